@@ -1,0 +1,1 @@
+"""The data types and limits that every other package shares."""

@@ -1,0 +1,57 @@
+"""What a fleet file says: the robots, their size and the named stations."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.geometry import Pose
+from ppas_ros.model.limits import MAX_ROBOTS
+
+DEFAULT_ROBOT_RADIUS = 0.2
+DEFAULT_MARGIN = 0.1
+DEFAULT_MAX_SPEED = 0.8
+DEFAULT_MAX_TURN_RATE = 2.0
+
+_ROBOT_NAME = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*_?")
+_LONGEST_NAME = 100
+
+
+def check_robot_names(names: Sequence[str]) -> None:
+    """Refuse names that cannot each be one level of a ROS topic name."""
+    if len(names) > MAX_ROBOTS:
+        raise InputError(f"{len(names):,} robots; the limit is {MAX_ROBOTS:,}")
+    for name, count in Counter(names).items():
+        if len(name) > _LONGEST_NAME or not _ROBOT_NAME.fullmatch(name):
+            raise InputError(
+                f"ROS cannot use the robot name {name!r}: start with a letter, and use at most "
+                f"{_LONGEST_NAME} ASCII letters, digits and single underscores"
+            )
+        if count > 1:
+            raise InputError(f"the robot name {name!r} is repeated")
+
+
+@dataclass(frozen=True)
+class RobotSpec:
+    """One robot. Only simulators use `start`. A `goal` given as text names a station."""
+
+    name: str
+    start: Pose | None = None
+    goal: Pose | str | None = None
+
+
+@dataclass(frozen=True)
+class FleetSpec:
+    """Robots of one size and speed, and the stations that they can be sent to."""
+
+    robots: tuple[RobotSpec, ...]
+    stations: Mapping[str, Pose] = field(default_factory=dict)
+    robot_radius: float = DEFAULT_ROBOT_RADIUS
+    margin: float = DEFAULT_MARGIN
+    max_speed: float = DEFAULT_MAX_SPEED
+    max_turn_rate: float = DEFAULT_MAX_TURN_RATE
+
+    @property
+    def names(self) -> list[str]:
+        return [robot.name for robot in self.robots]

@@ -1,0 +1,60 @@
+"""An occupancy grid, whether it came from a file or a message."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.geometry import Pose
+from ppas_ros.model.limits import MAX_MAP_CELLS
+
+FREE, OCCUPIED, UNKNOWN = 0, 100, -1
+
+
+def check_grid_size(columns: int, rows: int) -> None:
+    """Refuse a size before its cells are read or copied."""
+    if columns < 1 or rows < 1:
+        raise InputError(f"the map is empty: {columns} x {rows} cells")
+    if columns * rows > MAX_MAP_CELLS:
+        raise InputError(f"the map has {columns} x {rows} cells; the limit is {MAX_MAP_CELLS:,} in all")
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Cells as in nav_msgs/OccupancyGrid: row 0 is the bottom row.
+
+    `origin` is the outer corner of cell (0, 0), and its yaw turns the grid about that corner.
+    """
+
+    cells: NDArray[np.int8]
+    resolution: float
+    origin: Pose
+
+    def __post_init__(self) -> None:
+        rows, columns = self.cells.shape
+        check_grid_size(columns, rows)
+        if not (math.isfinite(self.resolution) and self.resolution > 0):
+            raise InputError(f"resolution must be a positive number, not {self.resolution}")
+        if not self.origin.is_finite():
+            raise InputError(f"origin must be finite, not {list(self.origin)}")
+
+    def same_as(self, other: "Grid") -> bool:
+        return (
+            self.resolution == other.resolution
+            and self.origin == other.origin
+            and np.array_equal(self.cells, other.cells)
+        )
+
+    def to_cells(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Map-frame (x, y) as fractional (column, row); cell (0, 0) spans 0 to 1."""
+        return (points - np.array(self.origin.xy)) @ self._axes().T / self.resolution
+
+    def to_map(self, cells: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The inverse of `to_cells`."""
+        return cells * self.resolution @ self._axes() + np.array(self.origin.xy)
+
+    def _axes(self) -> NDArray[np.float64]:
+        cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)
+        return np.array([[cos, sin], [-sin, cos]])

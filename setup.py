@@ -1,0 +1,20 @@
+"""The pip build: everything but the ROS nodes. CMakeLists.txt builds the whole."""
+
+from pathlib import Path
+
+from setuptools import Extension, setup
+
+
+def compiled_modules() -> list[Extension]:
+    """A module is compiled if its first line is a Cython directive."""
+    return [
+        Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=["-O2", "-g0"])
+        for path in sorted(Path("ppas_ros").rglob("*.py"))
+        if path.read_bytes().startswith(b"# cython:")
+    ]
+
+
+if __name__ == "__main__":
+    from Cython.Build import cythonize
+
+    setup(ext_modules=cythonize(compiled_modules(), build_dir="build/cython", language_level=3))
