@@ -1,0 +1,63 @@
+"""What a user can set about how the fleet is run."""
+
+from dataclasses import dataclass
+
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.fleet import DEFAULT_MARGIN, DEFAULT_ROBOT_RADIUS
+from ppas_ros.model.parameters import Parameters, parameter
+
+MODES = ("synchronized", "pipelined")
+
+
+@dataclass(frozen=True)
+class Settings(Parameters):
+    """The parameters of the fleet's state machine."""
+
+    robot_radius: float = parameter(DEFAULT_ROBOT_RADIUS, "Radius of a robot's disc, in metres.", above=0)
+    margin: float = parameter(
+        DEFAULT_MARGIN, "Metres allowed for tracking and localisation error, on each side.", above=0
+    )
+    arrival_tolerance: float = parameter(
+        0.05, "Metres from a waypoint at which a robot has arrived. Less than `margin`.", above=0
+    )
+    heading_tolerance: float = parameter(
+        0.15, "Radians from a goal's heading at which the goal is reached.", above=0
+    )
+    mode: str = parameter(
+        "synchronized", "Move all robots step by step, or each as soon as its way is free.", choices=MODES
+    )
+    stall_timeout: float = parameter(
+        5.0, "Seconds without a pose, or without progress, before a robot is routed round.", above=0
+    )
+    goal_dwell: float = parameter(
+        0.3, "Seconds that a robot rests on its goal before it goes on.", at_least=0
+    )
+    lookahead: int = parameter(4, "The most edges granted ahead of a robot in pipelined mode.", at_least=1)
+    solver: str = parameter(
+        "auto", "The planner: `pps` alone, or with complete search.", choices=("auto", "pps")
+    )
+    plan_time_limit: float = parameter(10.0, "Seconds allowed for finding a plan.", above=0)
+    refine_time: float = parameter(0.05, "Seconds spent improving each plan.", at_least=0)
+    replan_interval: float = parameter(
+        0.5, "The least seconds between plans while robots move; goals are gathered meanwhile.", at_least=0
+    )
+    wait_for_all_robots: bool = parameter(
+        True, "Move nobody until every listed robot has sent a pose. If false, go on without the unseen."
+    )
+    unknown_is_free: bool = parameter(False, "Drive over the map's unknown cells.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.margin <= self.arrival_tolerance:
+            raise InputError(
+                f"parameter margin ({self.margin:g}) must exceed "
+                f"arrival_tolerance ({self.arrival_tolerance:g})"
+            )
+
+    @property
+    def spacing(self) -> float:
+        return 2 * (self.robot_radius + self.margin)
+
+    @property
+    def synchronized(self) -> bool:
+        return self.mode == "synchronized"
