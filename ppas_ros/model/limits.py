@@ -3,3 +3,7 @@
 MAX_MAP_CELLS = 100_000_000  # 500 m square at 5 cm
 MAX_ROBOTS = 10_000
 MAX_YAML_BYTES = 4 * 1024 * 1024
+MAX_YAML_DEPTH = 32
+MAX_YAML_VALUES = 500_000  # a robot with a start and a goal takes 13
+MAX_MOVINGAI_CELLS = 4_200_000  # 2048 square; each free cell becomes a vertex of a networkx graph
+MAX_MOVINGAI_BYTES = 32 * 1024 * 1024

@@ -1,0 +1,48 @@
+"""Checked argument types for argparse's `type=`, shared by the subcommands and the demo."""
+
+import argparse
+import math
+from collections.abc import Callable
+
+from ppas_ros.formats.output import check_writable
+from ppas_ros.formats.text import parse_number, quoted, user_path
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.limits import MAX_ROBOTS
+
+
+def positive_number(word: str) -> float:
+    return _number(word, "a number above 0", lambda number: number > 0)
+
+
+def non_negative_number(word: str) -> float:
+    return _number(word, "a number of 0 or more", lambda number: number >= 0)
+
+
+def fraction(word: str) -> float:
+    return _number(word, "a number from 0 to 1", lambda number: 0 <= number <= 1)
+
+
+def whole_number(least: int, most: int = 2**32 - 1) -> Callable[[str], int]:
+    """The type of the whole numbers in a range, both ends included."""
+    wanted = f"a whole number from {least:,} to {most:,}"
+    return lambda word: int(_number(word, wanted, lambda n: n.is_integer() and least <= n <= most))
+
+
+robot_count = whole_number(1, MAX_ROBOTS)
+seed_number = whole_number(0)
+
+
+def output_file(word: str) -> str:
+    """A path that can be written, found out before any work is done."""
+    try:
+        check_writable(word)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
+    return str(user_path(word))
+
+
+def _number(word: str, wanted: str, accepts: Callable[[float], bool]) -> float:
+    number = parse_number(word)
+    if number is None or not math.isfinite(number) or not accepts(number):
+        raise argparse.ArgumentTypeError(f"expected {wanted}, found {quoted(word)}")
+    return number

@@ -1,0 +1,89 @@
+"""The fleet file: robots, their size and speed, and named stations."""
+
+import unicodedata
+from collections.abc import Mapping
+
+from ppas_ros.formats.text import AnyPath, quoted, suggestion
+from ppas_ros.formats.yaml_file import Value, read_yaml
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.fleet import FleetSpec, RobotSpec, check_robot_names
+from ppas_ros.model.geometry import Pose
+from ppas_ros.model.limits import MAX_ROBOTS
+
+_QUANTITIES = ("robot_radius", "margin", "max_speed", "max_turn_rate")
+_POSE = "[x, y] or [x, y, yaw]"
+
+
+def read_fleet(path: AnyPath) -> FleetSpec:
+    """Every key is checked, and every goal that names a station names one of this file."""
+    fields = read_yaml(path).fields(["robots"], [*_QUANTITIES, "stations"])
+    quantities = {key: fields[key].positive_number() for key in _QUANTITIES if key in fields}
+    stations = _stations(fields["stations"]) if "stations" in fields else {}
+    return FleetSpec(_robots(fields["robots"], stations), stations, **quantities)
+
+
+def _stations(section: Value) -> dict[str, Pose]:
+    stations = {}
+    for key, value in section.entries().items():
+        name = _station_name(key, value)
+        if name in stations:
+            raise value.error("the station name is repeated")
+        stations[name] = _pose(value)
+    return stations
+
+
+def _station_name(name: str, place: Value) -> str:
+    if not name.isascii() and not place.source.is_unicode:
+        raise place.error(f"the name {quoted(name)} is in an unknown code page; save the file as UTF-8")
+    if not name or not name.isprintable():
+        raise place.error(f"a station's name must be printable text, not {quoted(name)}")
+    return unicodedata.normalize("NFC", name)
+
+
+def _robots(section: Value, stations: Mapping[str, Pose]) -> tuple[RobotSpec, ...]:
+    items = section.items("a list of robots, each on a line that begins with '- '")
+    if not items:
+        raise section.error("the list is empty")
+    if len(items) > MAX_ROBOTS:
+        raise section.error(f"{len(items):,} robots; the limit is {MAX_ROBOTS:,}")
+    robots = []
+    lines: dict[str, int] = {}
+    for item in items:
+        fields = item.fields(["name"], ["start", "goal"]) if item.is_mapping else {"name": item}
+        name = _robot_name(fields["name"])
+        if name in lines:
+            raise item.error(f"the robot name {name!r} is repeated; it is also on line {lines[name]}")
+        lines[name] = item.line
+        start = _place(fields["start"], stations) if "start" in fields else None
+        goal = _place(fields["goal"], stations) if "goal" in fields else None
+        robots.append(RobotSpec(name, stations[start] if isinstance(start, str) else start, goal))
+    return tuple(robots)
+
+
+def _robot_name(value: Value) -> str:
+    name = value.text("a robot's name")
+    try:
+        check_robot_names([name])
+    except InputError as error:
+        raise value.error(str(error)) from error
+    return name
+
+
+def _place(value: Value, stations: Mapping[str, Pose]) -> Pose | str:
+    if not value.is_text:
+        return _pose(value)
+    name = _station_name(value.text(), value)
+    if name in stations:
+        return name
+    if "," in name:
+        raise value.expected(f"{_POSE} in square brackets, or a station's name")
+    raise value.error(f"unknown station {quoted(name)}; {suggestion(name, stations)}")
+
+
+def _pose(value: Value) -> Pose:
+    if value.is_mapping:
+        return Pose(**{key: part.number() for key, part in value.fields(["x", "y"], ["yaw"]).items()})
+    parts = value.items(_POSE)
+    if len(parts) not in (2, 3):
+        raise value.expected(_POSE)
+    return Pose(*(part.number() for part in parts))
