@@ -1,0 +1,82 @@
+"""A recording packed small, as JSON values. `recording.js` unpacks it."""
+
+import base64
+import io
+import math
+import zlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ppas_ros.model.colours import robot_colour
+from ppas_ros.model.recording import Recording
+from ppas_ros.views.backdrop import Backdrop, backdrop
+
+_UNKNOWN = 0  # the code of an absent robot's position, and of a missing heading
+_LARGEST_CODE = 2**16 - 1
+_HEADINGS = 256
+_SLATE = (100, 112, 132)  # shows on the light theme and on the dark one
+_OPACITIES = bytes([0, 70, 255])  # floor, unknown, wall
+
+
+def payload(recording: Recording) -> dict[str, Any]:
+    """Positions become 16-bit codes: `corner + code * quantum` along each axis."""
+    floor = backdrop(recording)
+    corner, quantum = _lattice(recording)
+
+    def position_codes(points: NDArray[np.floating[Any]]) -> NDArray[np.uint16]:
+        codes = np.clip(np.rint((points - corner) / quantum), _UNKNOWN + 1, _LARGEST_CODE)
+        return np.where(np.isfinite(points).all(axis=-1, keepdims=True), codes, _UNKNOWN).astype(np.uint16)
+
+    colours = (robot_colour(robot) for robot in range(len(recording.names)))
+    return {
+        "names": list(recording.names),
+        "colours": ["#" + bytes(round(255 * part) for part in colour).hex() for colour in colours],
+        "radius": recording.robot_radius,
+        "timeUnit": recording.time_unit,
+        "bounds": floor.bounds,
+        "map": {"image": _png(floor), "resolution": floor.resolution, "origin": floor.origin},
+        "corner": corner.tolist(),
+        "quantum": quantum,
+        "times": _pack(np.rint(recording.times * 1000).astype(np.int64), "<u4"),
+        "positions": _pack(position_codes(recording.poses[..., :2]).T, "<u2"),  # [axis][robot][frame]
+        "headings": _pack(_heading_codes(recording.poses[..., 2]).T, "<u2"),  # [robot][frame]
+        "vertices": _pack(position_codes(recording.vertices).T, "<u2"),  # [axis][vertex]
+        "edges": _pack(recording.edges.T, "<u4"),  # [end][edge]
+        "goals": [
+            [round(float(time), 3), int(robot), goal and [round(float(part), 3) for part in goal]]
+            for time, robot, goal in sorted(recording.goals, key=lambda change: change[0])
+        ],
+    }
+
+
+def _lattice(recording: Recording) -> tuple[NDArray[np.float64], float]:
+    """Covers the map and some room round it. A power of two keeps equal moves equal, which packs well."""
+    grid = recording.grid
+    rows, columns = grid.cells.shape
+    middle = grid.to_map(np.array([columns / 2, rows / 2]))
+    side = 1.1 * math.hypot(rows, columns) * grid.resolution
+    quantum = 2.0 ** math.ceil(math.log2(max(side / _LARGEST_CODE, recording.robot_radius / 32)))
+    return (np.rint(middle / quantum) - _LARGEST_CODE // 2) * quantum, quantum
+
+
+def _heading_codes(yaws: NDArray[np.float32]) -> NDArray[np.uint16]:
+    known = np.isfinite(yaws)
+    codes = np.rint(np.where(known, yaws, 0) / math.tau * _HEADINGS) % _HEADINGS + 1
+    return np.where(known, codes, _UNKNOWN).astype(np.uint16)
+
+
+def _pack(numbers: NDArray[Any], unsigned_type: str) -> str:
+    """Differences between neighbours (wrapping round), first bytes first, deflated, in base64."""
+    differences = numbers.astype(unsigned_type).ravel()
+    differences[1:] -= differences[:-1].copy()
+    planes = differences.view(np.uint8).reshape(-1, differences.itemsize).T
+    return base64.b64encode(zlib.compress(planes.tobytes())).decode()
+
+
+def _png(floor: Backdrop) -> str:
+    floor.image.putpalette(_SLATE * len(_OPACITIES))
+    file = io.BytesIO()
+    floor.image.save(file, "PNG", transparency=_OPACITIES)
+    return "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()

@@ -1,0 +1,188 @@
+// Draws on two canvases: the floor, only when the view changes, and the robots, for every picture.
+
+const SMALLEST_ROBOT = 2; // radius in pixels
+const SHORTEST_LANE = 5; // pixels; a denser roadmap would only tint the floor
+const LONGEST_TRIP = 3000; // frames drawn before and after the present
+const MOST_NAMES = 300;
+
+class Scene {
+  constructor(recording, camera, floorCanvas, robotCanvas) {
+    this.recording = recording;
+    this.camera = camera;
+    this.floorPen = floorCanvas.getContext("2d");
+    this.robotPen = robotCanvas.getContext("2d");
+    this.lanes = recording.lanes();
+    let length = 0;
+    for (let i = 0; i < this.lanes.length; i += 4) {
+      length += Math.hypot(this.lanes[i + 2] - this.lanes[i], this.lanes[i + 3] - this.lanes[i + 1]);
+    }
+    this.meanLane = length / (this.lanes.length / 4);
+  }
+
+  get radius() {
+    return Math.max(this.recording.radius * this.camera.scale, SMALLEST_ROBOT);
+  }
+
+  // The robot under a screen position, or -1. Small robots can be hit from a little way off.
+  pick(robots, screenX, screenY) {
+    let [nearest, reach] = [-1, Math.max(this.radius, 10)];
+    robots.forEach(({ x, y }, robot) => {
+      const distance = Math.hypot(this.camera.screenX(x) - screenX, this.camera.screenY(y) - screenY);
+      if (distance <= reach) [nearest, reach] = [robot, distance];
+    });
+    return nearest;
+  }
+
+  drawFloor({ showRoadmap, chosen }) {
+    const style = getComputedStyle(document.documentElement);
+    this.theme = Object.fromEntries(["floor", "lane", "ink"].map((key) => [key, style.getPropertyValue(`--${key}`)]));
+    const pen = this.#cleared(this.floorPen);
+    this.#drawMap(pen);
+    if (showRoadmap && this.meanLane * this.camera.scale >= SHORTEST_LANE) this.#drawRoadmap(pen);
+    if (chosen >= 0) {
+      pen.globalAlpha = 0.25;
+      this.#drawRoute(pen, chosen, this.#positions(chosen, 0, this.recording.times.length - 1));
+    }
+  }
+
+  drawRobots(robots, time, { showGoals, showNames, chosen, hovered }) {
+    const pen = this.#cleared(this.robotPen);
+    const others = robots.flatMap(({ x, y }, robot) => (robot !== chosen && this.#isVisible(x, y) ? robot : []));
+    pen.globalAlpha = chosen >= 0 ? 0.25 : 0.85;
+    if (showGoals) robots.forEach((state, robot) => this.#drawGoal(pen, robot, state));
+    pen.globalAlpha = chosen >= 0 ? 0.45 : 1;
+    for (const robot of others) this.#drawRobot(pen, robot, robots[robot]);
+    pen.globalAlpha = 1;
+    if (chosen >= 0) this.#drawChosen(pen, chosen, robots[chosen], time);
+    const named = new Set([...(showNames ? others.slice(0, MOST_NAMES) : []), chosen, hovered]);
+    for (const robot of named) if (robot >= 0) this.#drawName(pen, robot, robots[robot]);
+  }
+
+  #cleared(pen) {
+    const { width, height } = this.camera;
+    const [columns, rows] = [width, height].map((side) => Math.round(side * devicePixelRatio));
+    if (pen.canvas.width !== columns || pen.canvas.height !== rows) {
+      Object.assign(pen.canvas, { width: columns, height: rows });
+    }
+    pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    pen.clearRect(0, 0, width + 1, height + 1);
+    return Object.assign(pen, { globalAlpha: 1, lineJoin: "round" });
+  }
+
+  #isVisible(x, y, slack = 1.5 * this.radius) {
+    const { camera } = this;
+    return (
+      Math.abs(x - camera.x) * camera.scale < camera.width / 2 + slack &&
+      Math.abs(y - camera.y) * camera.scale < camera.height / 2 + slack
+    );
+  }
+
+  #drawMap(pen) {
+    const { image, map } = this.recording;
+    const [x, y, yaw] = map.origin;
+    const cell = map.resolution * this.camera.scale;
+    pen.save();
+    pen.translate(this.camera.screenX(x), this.camera.screenY(y));
+    pen.rotate(-yaw);
+    pen.scale(cell, -cell);
+    pen.fillStyle = this.theme.floor;
+    pen.fillRect(0, 0, image.width, image.height);
+    pen.imageSmoothingEnabled = cell * devicePixelRatio < 1.5;
+    pen.imageSmoothingQuality = "high";
+    pen.drawImage(image, 0, 0);
+    pen.restore();
+  }
+
+  // Lanes are stroked in batches, since one huge path is far slower to rasterise.
+  #drawRoadmap(pen) {
+    const { camera, lanes } = this;
+    const dot = clamp(this.radius / 6, 0, 4);
+    Object.assign(pen, { strokeStyle: this.theme.lane, fillStyle: this.theme.lane, lineWidth: 1 });
+    pen.beginPath();
+    for (let i = 0, drawn = 0; i < lanes.length; i += 4) {
+      const reach = Math.abs(lanes[i + 2] - lanes[i]) + Math.abs(lanes[i + 3] - lanes[i + 1]);
+      if (!this.#isVisible(lanes[i], lanes[i + 1], reach * camera.scale)) continue;
+      const [fromX, fromY] = [camera.screenX(lanes[i]), camera.screenY(lanes[i + 1])];
+      const [toX, toY] = [camera.screenX(lanes[i + 2]), camera.screenY(lanes[i + 3])];
+      pen.moveTo(fromX, fromY);
+      pen.lineTo(toX, toY);
+      if (dot > 1) {
+        pen.fillRect(fromX - dot, fromY - dot, 2 * dot, 2 * dot);
+        pen.fillRect(toX - dot, toY - dot, 2 * dot, 2 * dot);
+      }
+      if (++drawn % 200 === 0) {
+        pen.stroke();
+        pen.beginPath();
+      }
+    }
+    pen.stroke();
+  }
+
+  #positions(robot, first, last) {
+    return Array.from({ length: Math.max(last - first + 1, 0) }, (_, i) => this.recording.position(robot, first + i));
+  }
+
+  // A route has a gap where the robot was absent. Moves of under a pixel are left out.
+  #drawRoute(pen, robot, points) {
+    Object.assign(pen, { strokeStyle: this.recording.colours[robot], lineWidth: clamp(this.radius / 3, 2, 6) });
+    pen.beginPath();
+    let [lastX, lastY] = [NaN, NaN];
+    for (const point of points) {
+      const [x, y] = [this.camera.screenX(point[0]), this.camera.screenY(point[1])];
+      if (Math.abs(x - lastX) + Math.abs(y - lastY) < 1) continue;
+      if (Number.isNaN(lastX)) pen.moveTo(x, y);
+      else pen.lineTo(x, y);
+      [lastX, lastY] = [x, y];
+    }
+    pen.stroke();
+  }
+
+  // The trip to the present goal: solid behind the robot, and dashed ahead of it.
+  #drawChosen(pen, robot, state, time) {
+    const { recording } = this;
+    const now = recording.frameAt(time);
+    const first = Math.max(recording.frameAt(state.since), now - LONGEST_TRIP);
+    const last = Math.min(recording.frameAt(state.until), now + LONGEST_TRIP);
+    this.#drawRoute(pen, robot, [...this.#positions(robot, first, now), [state.x, state.y]]);
+    pen.setLineDash([7, 5]);
+    this.#drawRoute(pen, robot, [[state.x, state.y], ...this.#positions(robot, now + 1, last)].reverse());
+    pen.setLineDash([]);
+    this.#drawGoal(pen, robot, state);
+    this.#drawRobot(pen, robot, state);
+    Object.assign(pen, { strokeStyle: this.theme.ink, lineWidth: 2 });
+    pen.beginPath();
+    pen.arc(this.camera.screenX(state.x), this.camera.screenY(state.y), this.radius + 2, 0, TURN);
+    pen.stroke();
+  }
+
+  #drawGoal(pen, robot, { goal }) {
+    if (goal === null || !this.#isVisible(...goal)) return;
+    const half = 1.15 * this.radius;
+    pen.strokeStyle = this.recording.colours[robot];
+    pen.lineWidth = clamp(half / 7, 0.7, 4);
+    pen.strokeRect(this.camera.screenX(goal[0]) - half, this.camera.screenY(goal[1]) - half, 2 * half, 2 * half);
+  }
+
+  #drawRobot(pen, robot, state) {
+    const [x, y, radius] = [this.camera.screenX(state.x), this.camera.screenY(state.y), this.radius];
+    pen.fillStyle = this.recording.colours[robot];
+    pen.beginPath();
+    pen.arc(x, y, radius, 0, TURN);
+    pen.fill();
+    if (radius < 4 || Number.isNaN(state.yaw)) return;
+    pen.fillStyle = "#fff";
+    pen.beginPath();
+    for (const [angle, reach] of [[0, 0.75], [2.3, 0.62], [Math.PI, 0.18], [-2.3, 0.62]]) {
+      pen.lineTo(x + reach * radius * Math.cos(state.yaw + angle), y - reach * radius * Math.sin(state.yaw + angle));
+    }
+    pen.fill();
+  }
+
+  #drawName(pen, robot, state) {
+    const [x, y] = [this.camera.screenX(state.x), this.camera.screenY(state.y) - 1.15 * this.radius - 6];
+    Object.assign(pen, { font: "600 12px system-ui, sans-serif", textAlign: "center", lineWidth: 3 });
+    Object.assign(pen, { strokeStyle: this.theme.floor, fillStyle: this.theme.ink });
+    pen.strokeText(this.recording.names[robot], x, y);
+    pen.fillText(this.recording.names[robot], x, y);
+  }
+}
