@@ -1,0 +1,5 @@
+cdef enum:
+    NO_GOAL = -1
+    NOBODY = -1
+    UNREACHABLE = 65535
+    FOREVER = 1000000000

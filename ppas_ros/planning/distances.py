@@ -1,0 +1,126 @@
+# cython: annotation_typing=False, infer_types=True, cdivision=True, auto_pickle=False, binding=False
+"""Breadth-first distances to each goal, two bytes a vertex, kept from one plan to the next."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+
+import cython
+import numpy as np
+from numpy.typing import NDArray
+
+from ppas_ros.planning.arrays import IntArray, Ints, Memory
+from ppas_ros.planning.deadline import Deadline
+from ppas_ros.planning.flat_graph import FlatGraph
+from ppas_ros.planning.threads import run_both
+
+if not cython.compiled:
+    from ppas_ros.planning.constants import NO_GOAL, UNREACHABLE
+
+CACHE_BYTES = 256 * 1024 * 1024
+WORTH_A_THREAD = 200_000  # table entries; about a millisecond of work
+
+
+class Distances:
+    """Each robot's distance to its goal from every vertex; zero everywhere for a robot with no goal.
+
+    Valid until the cache that made it is asked again.
+    """
+
+    def __init__(self, tables: NDArray[np.uint16], slots: Sequence[int]) -> None:
+        self.tables = tables
+        self.size: int = tables.shape[1]
+        self.memory = Memory()
+        self.entries = self.memory.share_shorts(tables)
+        self.slot_array = np.array(slots, np.int32)
+        self.slot: Ints = self.memory.share(self.slot_array)
+
+    def get(self, robot: int, vertex: int) -> int:
+        return self.entries[self.slot[robot] * self.size + vertex]
+
+    def row(self, robot: int) -> Ints:
+        """`row(robot)[vertex]` is `get(robot, vertex)`, for inner loops."""
+        start = self.slot[robot] * self.size
+        if cython.compiled:
+            return self.entries + start  # type: ignore[return-value]
+        else:
+            return self.entries[start : start + self.size]
+
+    def at(self, vertices: IntArray) -> IntArray:
+        """Each robot's distance from its own one of these vertices."""
+        return self.tables[self.slot_array, vertices].astype(np.int32)
+
+
+class DistanceCache:
+    """The tables of one graph. It holds `limit` bytes, or what a single plan needs if that is more."""
+
+    def __init__(self, graph: FlatGraph, limit: int = CACHE_BYTES) -> None:
+        self.graph = graph
+        self.slots: dict[int, int] = {}  # by goal, least recently used first
+        # The system lends the pages only as they are written.
+        self.tables = self._allocate(min(graph.size + 1, limit // max(2 * graph.size, 1)))
+
+    def _allocate(self, count: int) -> NDArray[np.uint16]:
+        self.slots.clear()
+        self.free = list(reversed(range(count)))
+        return np.empty((count, self.graph.size), np.uint16)
+
+    def distances(self, goals: IntArray, deadline: Deadline) -> Distances | None:
+        """The tables for these goals (NO_GOAL for none), or None if the deadline passes first."""
+        wanted = dict.fromkeys(goals.tolist())
+        if len(wanted) > len(self.tables):
+            self.tables = self._allocate(len(wanted))
+        missing = [goal for goal in wanted if goal not in self.slots]
+        for goal in wanted:
+            if goal in self.slots:
+                self.slots[goal] = self.slots.pop(goal)
+        while len(self.free) < len(missing):
+            self.free.append(self.slots.pop(next(iter(self.slots))))
+        slots = self.free[::-1][: len(missing)]
+        fill = partial(fill_tables, self.graph, Distances(self.tables, slots), missing, deadline)
+        if len(missing) * self.graph.size < WORTH_A_THREAD:
+            fill(0, 1)
+        else:
+            run_both(partial(fill, 0, 2), partial(fill, 1, 2))
+        if deadline.expired():
+            return None
+        del self.free[len(self.free) - len(missing) :]
+        self.slots.update(zip(missing, slots, strict=True))
+        return Distances(self.tables, [self.slots[goal] for goal in goals.tolist()])
+
+
+def fill_tables(
+    graph: FlatGraph, tables: Distances, goals: list[int], deadline: Deadline, start: int, stride: int
+) -> None:
+    """Fill every `stride`th table."""
+    memory = Memory()
+    queue = memory.ints(graph.size + 1, 0)
+    goal = memory.copy(goals)
+    count = len(goals)
+    with cython.nogil:
+        while start < count and not deadline.passed():
+            search(graph, goal[start], tables.row(start), queue)
+            start += stride
+
+
+def search(graph: FlatGraph, goal: int, table: Ints, queue: Ints) -> None:
+    first, head = graph.first, graph.head
+    blank = 0 if goal == NO_GOAL else UNREACHABLE
+    for vertex in range(graph.size):
+        table[vertex] = blank
+    if goal == NO_GOAL:
+        return
+    table[goal] = 0
+    queue[0] = goal
+    done, found = 0, 1
+    while done < found:
+        vertex = queue[done]
+        done += 1
+        further = min(table[vertex] + 1, UNREACHABLE - 1)
+        for arc in range(first[vertex], first[vertex + 1]):
+            neighbour = head[arc]
+            if table[neighbour] == blank:
+                table[neighbour] = further
+                queue[found] = neighbour
+                found += 1
