@@ -33,7 +33,7 @@ class _Shading:
     occupied: float
 
     def table(self) -> NDArray[np.int8]:
-        """The cell for each of the 256 levels."""
+        """The cell for each of the 256 levels. Single precision and the order of the rules are Nav2's."""
         levels = np.arange(256)
         if self.mode == "raw":
             return np.where(levels <= OCCUPIED, levels, UNKNOWN).astype(np.int8)
@@ -44,8 +44,8 @@ class _Shading:
         if self.mode == "scale":
             between = (free < occupancy) & (occupancy < occupied)
             table[between] = np.floor((occupancy[between] - free) / (occupied - free) * 100 + 0.5)
-        table[occupancy <= free] = FREE
         table[occupancy >= occupied] = OCCUPIED
+        table[occupancy <= free] = FREE
         return table
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, UnidentifiedImageError
+from PIL import Image, ImageFile, UnidentifiedImageError
 
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.grid import check_grid_size
@@ -14,6 +14,8 @@ from ppas_ros.model.limits import MAX_MAP_CELLS
 
 # Named, because some of Pillow's other readers start outside programs. PPM includes PGM and PBM.
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")
+_LUMA_WEIGHTS = (306, 601, 117)  # Rec. 601, rounded as by GraphicsMagick, which map_server reads with
+_WIDENING = {"L;2": 85, "L;4": 17}
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,7 @@ class MapImage:
     """Row 0 is the top row."""
 
     grey: NDArray[np.uint8]
-    translucent: NDArray[np.bool_] | None  # None if the image has no alpha
+    translucent: NDArray[np.bool_] | None  # None is short for nowhere
 
 
 def read_image(path: Path) -> MapImage:
@@ -43,14 +45,27 @@ def read_image(path: Path) -> MapImage:
         raise InputError(cause) from error
 
 
-def _decode(image: Image.Image) -> MapImage:
-    key = image.info.get("transparency")
-    if image.mode.startswith("I"):  # 16 bits, which Pillow's own conversion would clip, not scale
-        levels = np.asarray(image)
-        return MapImage((levels // 257).astype(np.uint8), None if key is None else levels == key)
+def _decode(image: ImageFile.ImageFile) -> MapImage:
     if image.mode == "F":
         raise InputError("its pixels are floating-point numbers; save it with 8 or 16 bits a pixel")
-    if key is None and image.mode not in ("LA", "PA", "RGBA"):
-        return MapImage(np.asarray(image.convert("L")), None)
-    image = image.convert("RGBA")
-    return MapImage(np.asarray(image.convert("L")), np.asarray(image.getchannel("A")) < 255)
+    key = _transparent_key(image)
+    if image.mode.startswith("I"):  # 16 bits, which Pillow's own conversion would clip, not scale
+        levels = np.asarray(image).clip(0, 2**16 - 1)
+        return MapImage((levels // 257).astype(np.uint8), None if key is None else levels == key)
+    if image.mode == "L":
+        levels = np.asarray(image)
+        return MapImage(levels, None if key is None else levels == key)
+    *colours, alpha = (np.asarray(band) for band in image.convert("RGBA").split())
+    luma = np.zeros(alpha.shape, np.uint32)
+    for colour, weight in zip(colours, _LUMA_WEIGHTS, strict=True):
+        luma += np.multiply(colour, weight, dtype=np.uint32)
+    return MapImage((luma // sum(_LUMA_WEIGHTS)).astype(np.uint8), alpha < 255)
+
+
+def _transparent_key(image: ImageFile.ImageFile) -> object:
+    """The grey level that stands for transparency, if any. Pillow widens few-bit pixels, but not this key."""
+    key = image.info.get("transparency")
+    if image.format == "PNG" and isinstance(key, int):
+        widened = key * _WIDENING.get(str(image.tile[0][3]), 1)
+        return widened if widened <= 255 else key
+    return key
