@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
@@ -18,10 +18,14 @@ _ROBOT_NAME = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*_?")
 _LONGEST_NAME = 100
 
 
+def check_robot_count(count: int) -> None:
+    if count > MAX_ROBOTS:
+        raise InputError(f"{count:,} robots; the limit is {MAX_ROBOTS:,}")
+
+
 def check_robot_names(names: Sequence[str]) -> None:
     """Refuse names that cannot each be one level of a ROS topic name."""
-    if len(names) > MAX_ROBOTS:
-        raise InputError(f"{len(names):,} robots; the limit is {MAX_ROBOTS:,}")
+    check_robot_count(len(names))
     for name, count in Counter(names).items():
         if len(name) > _LONGEST_NAME or not _ROBOT_NAME.fullmatch(name):
             raise InputError(
@@ -55,3 +59,21 @@ class FleetSpec:
     @property
     def names(self) -> list[str]:
         return [robot.name for robot in self.robots]
+
+    @property
+    def goals(self) -> dict[str, Pose | str]:
+        """By robot, for those that have one."""
+        return {robot.name: robot.goal for robot in self.robots if robot.goal is not None}
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The values that stand in for the defaults of parameters of the same name."""
+        return {
+            "robot_radius": self.robot_radius,
+            "margin": self.margin,
+            "max_speed": self.max_speed,
+            "max_turn_rate": self.max_turn_rate,
+        }
+
+    def with_robots(self, robots: Iterable[RobotSpec]) -> "FleetSpec":
+        return replace(self, robots=tuple(robots))

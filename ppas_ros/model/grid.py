@@ -49,11 +49,11 @@ class Grid:
 
     def to_cells(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
         """Map-frame (x, y) as fractional (column, row); cell (0, 0) spans 0 to 1."""
-        return (points - np.array(self.origin.xy)) @ self._axes().T / self.resolution
+        return np.asarray((points - np.array(self.origin.xy)) @ self._axes().T / self.resolution)
 
     def to_map(self, cells: NDArray[np.float64]) -> NDArray[np.float64]:
         """The inverse of `to_cells`."""
-        return cells * self.resolution @ self._axes() + np.array(self.origin.xy)
+        return np.asarray(cells * self.resolution @ self._axes() + np.array(self.origin.xy))
 
     def _axes(self) -> NDArray[np.float64]:
         cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)

@@ -1,5 +1,6 @@
 """Declare a parameter once, as a dataclass field; its checks, ROS declaration and docs follow."""
 
+import contextlib
 import dataclasses
 import math
 from collections.abc import Iterator
@@ -28,6 +29,26 @@ class Declaration:
         if isinstance(value, str):
             return value.lower() if self.choices else value
         return cast(Any, type(self.default))(value)
+
+    def parsed(self, text: str) -> object:
+        """A command-line text in the declared type. What does not parse is left for `checked`."""
+        if isinstance(self.default, bool):
+            return {"true": True, "1": True, "false": False, "0": False}.get(text.lower(), text)
+        if isinstance(self.default, int | float):
+            with contextlib.suppress(ValueError):
+                return float(text)
+        return text
+
+    @property
+    def help(self) -> str:
+        return f"{self.description} One of {', '.join(self.choices)}." if self.choices else self.description
+
+    @property
+    def default_text(self) -> str:
+        """The default as a command line or a YAML file would give it."""
+        if isinstance(self.default, tuple):
+            return "[" + ", ".join(self.default) + "]"
+        return str(self.default).lower() if isinstance(self.default, bool) else str(self.default)
 
     def _unmet(self, value: object) -> str:
         if isinstance(self.default, bool):
