@@ -1,0 +1,11 @@
+"""Coordinate a fleet. With no arguments: twelve simulated robots in the bundled warehouse."""
+
+from launch import LaunchDescription
+from launch.actions import OpaqueFunction
+
+from ppas_ros.nodes.description import Arguments
+from ppas_ros.nodes.launching import declare_arguments, fleet_actions
+
+
+def generate_launch_description() -> LaunchDescription:
+    return LaunchDescription([*declare_arguments(Arguments), OpaqueFunction(function=fleet_actions)])

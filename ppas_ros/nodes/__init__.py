@@ -1,0 +1,1 @@
+"""Thin rclpy shells round the ROS-free packages. Nothing else imports ROS."""

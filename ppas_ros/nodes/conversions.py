@@ -1,0 +1,159 @@
+"""Messages to and from the project's own types, and the QoS that they travel with."""
+
+import array
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from geometry_msgs import msg as geometry_msgs
+from nav_msgs.msg import OccupancyGrid, Path
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from std_msgs.msg import Header
+
+from ppas_ros import msg
+from ppas_ros.execution import ErrorCode, FleetStatus, Outcome, Refusal, RobotStatus
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.geometry import Point, Pose
+from ppas_ros.model.grid import Grid, check_grid_size
+from ppas_ros.model.waypoint import Waypoint
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+RELIABLE = QoSProfile(depth=10)
+# A best-effort subscription hears publishers of either reliability, and never waits for an old pose.
+LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+def time_to_ros(seconds: float) -> Time:
+    whole, nanoseconds = divmod(round(seconds * 1e9), 10**9)
+    return Time(sec=whole, nanosec=nanoseconds)
+
+
+def time_from_ros(stamp: Time) -> float:
+    return float(stamp.sec + stamp.nanosec * 1e-9)
+
+
+def header_to_ros(frame: str, seconds: float) -> Header:
+    return Header(stamp=time_to_ros(seconds), frame_id=frame)
+
+
+def check_frame(header: Header, frame: str) -> None:
+    if header.frame_id != frame and header.frame_id.lstrip("/") != frame:
+        raise InputError(f"its frame is {header.frame_id!r}, not {frame!r}")
+
+
+def point_to_ros(point: Point, height: float = 0.0) -> geometry_msgs.Point:
+    return geometry_msgs.Point(x=float(point[0]), y=float(point[1]), z=height)
+
+
+def pose_to_ros(pose: Pose) -> geometry_msgs.Pose:
+    orientation = geometry_msgs.Quaternion(z=math.sin(pose.yaw / 2), w=math.cos(pose.yaw / 2))
+    return geometry_msgs.Pose(position=point_to_ros(pose.xy), orientation=orientation)
+
+
+def yaw_from_ros(orientation: geometry_msgs.Quaternion) -> float:
+    """The heading of a quaternion of any length; NaN if it is not finite."""
+    x, y, z, w = orientation.x, orientation.y, orientation.z, orientation.w
+    if not math.isfinite(x + y + z + w):
+        return math.nan
+    return math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+
+
+def pose_from_ros(pose: geometry_msgs.Pose) -> Pose:
+    return Pose(pose.position.x, pose.position.y, yaw_from_ros(pose.orientation))
+
+
+def stamped_pose_to_ros(pose: Pose, header: Header) -> geometry_msgs.PoseStamped:
+    return geometry_msgs.PoseStamped(header=header, pose=pose_to_ros(pose))
+
+
+def waypoint_to_ros(waypoint: Waypoint, header: Header) -> msg.Waypoint:
+    return msg.Waypoint(
+        header=header,
+        plan_id=waypoint.plan_id,
+        step=waypoint.step,
+        start=point_to_ros(waypoint.start),
+        pose=pose_to_ros(waypoint.pose),
+    )
+
+
+def waypoint_from_ros(message: msg.Waypoint) -> Waypoint:
+    start = (message.start.x, message.start.y)
+    return Waypoint(message.plan_id, message.step, start, pose_from_ros(message.pose))
+
+
+def path_to_ros(points: Sequence[Point], header: Header) -> Path:
+    """Each pose faces the way that the robot came."""
+    poses, yaw = [], 0.0
+    for before, (x, y) in zip([*points[:1], *points], points, strict=False):
+        if before != (x, y):
+            yaw = math.atan2(y - before[1], x - before[0])
+        poses.append(stamped_pose_to_ros(Pose(x, y, yaw), header))
+    return Path(header=header, poses=poses)
+
+
+def velocity_to_ros(speed: float, turn_rate: float) -> geometry_msgs.Twist:
+    return geometry_msgs.Twist(
+        linear=geometry_msgs.Vector3(x=float(speed)), angular=geometry_msgs.Vector3(z=float(turn_rate))
+    )
+
+
+def grid_to_ros(grid: Grid, header: Header) -> OccupancyGrid:
+    message = OccupancyGrid(header=header, data=array.array("b", grid.cells.tobytes()))
+    message.info.map_load_time = header.stamp
+    message.info.height, message.info.width = grid.cells.shape
+    message.info.resolution = float(grid.resolution)
+    message.info.origin = pose_to_ros(grid.origin)
+    return message
+
+
+def grid_from_ros(message: OccupancyGrid) -> Grid:
+    """The grid, under the same checks as a map file."""
+    info = message.info
+    check_grid_size(info.width, info.height)
+    if len(message.data) != info.width * info.height:
+        raise InputError(f"it has {len(message.data)} cells, not {info.width} x {info.height}")
+    cells = np.frombuffer(message.data, np.int8).reshape(info.height, info.width)
+    # The resolution travels as a float32; its shortest decimal is the number that the map file held.
+    return Grid(cells, float(str(np.float32(info.resolution))), pose_from_ros(info.origin))
+
+
+def goal_from_ros(message: geometry_msgs.PoseStamped, frame: str) -> Pose:
+    try:
+        check_frame(message.header, frame)
+    except InputError as error:
+        raise Refusal(ErrorCode.WRONG_FRAME, f"the goal is refused: {error}") from None
+    return pose_from_ros(message.pose)
+
+
+def outcome_to_ros(outcome: Outcome) -> msg.GoalOutcome:
+    return msg.GoalOutcome(robot=outcome.robot, error_code=int(outcome.code), error_msg=outcome.text)
+
+
+def robot_status_to_ros(robot: RobotStatus, failure: Outcome | None) -> msg.RobotStatus:
+    return msg.RobotStatus(
+        name=robot.name,
+        state=int(robot.state),
+        detail=robot.detail,
+        waiting_for=list(robot.waiting_for),
+        pose=pose_to_ros(robot.pose or Pose(0.0, 0.0)),
+        has_goal=robot.goal is not None,
+        goal=pose_to_ros(robot.goal or Pose(0.0, 0.0)),
+        error_code=int(failure.code) if failure else 0,
+        error_msg=failure.text if failure else "",
+    )
+
+
+def fleet_status_to_ros(
+    status: FleetStatus, robots: list[msg.RobotStatus], header: Header
+) -> msg.FleetStatus:
+    return msg.FleetStatus(
+        header=header,
+        state=int(status.state),
+        waiting_for=status.waiting_for,
+        warnings=list(status.warnings),
+        plan_id=status.plan_id,
+        step=status.step,
+        goals_reached=status.goals_reached,
+        robots=robots,
+    )

@@ -1,0 +1,133 @@
+"""Which nodes make up a running fleet. The launch file and the demo both start from this."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import yaml
+from ament_index_python.packages import PackageNotFoundError, get_package_prefix, get_package_share_directory
+
+from ppas_ros.execution import MODES
+from ppas_ros.formats.fleet_file import read_fleet
+from ppas_ros.formats.map_file import read_map
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.fleet import FleetSpec
+from ppas_ros.model.grid import Grid
+from ppas_ros.model.parameters import Parameters, parameter
+from ppas_ros.simulation.placement import place_robots, random_fleet
+
+
+@dataclass(frozen=True)
+class Arguments(Parameters):
+    """The arguments of fleet.launch.py."""
+
+    map: str = parameter(
+        "", "A map_server YAML file. Empty: the bundled warehouse, or for real robots the `map` topic."
+    )
+    fleet: str = parameter(
+        "", "A fleet file. Empty: the bundled fleet, or on your own map robots with random goals."
+    )
+    robots: int = parameter(0, "Without `fleet`, this many robots with random goals. 0: twelve.", at_least=0)
+    simulator: str = parameter(
+        "builtin", "What moves the robots; `none` for real ones.", choices=("builtin", "gazebo", "none")
+    )
+    mode: str = parameter("synchronized", "How waypoints are released.", choices=MODES)
+    keepout: str = parameter("", "A Nav2 keep-out mask's YAML file.")
+    state_file: str = parameter("", "Where the coordinator saves goals and granted lanes.")
+    params_file: str = parameter("", "A ROS parameters file for the nodes. It overrides the other arguments.")
+    namespace: str = parameter("", "The namespace of every node and topic.")
+    use_sim_time: bool = parameter(False, "Follow `/clock`. Gazebo and `clock_speed` turn it on.")
+    clock_speed: float = parameter(1.0, "How many times faster the built-in simulator may run.", above=0)
+    seed: int = parameter(0, "Seed of random starts, goals, speeds and noise.", at_least=0)
+    rviz: bool = parameter(False, "Start RViz, showing the roadmap, robots and paths.")
+    gui: bool = parameter(True, "Show Gazebo's window.")
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    """One process to start."""
+
+    executable: str
+    parameters: dict[str, object]
+    package: str = "ppas_ros"
+    arguments: list[str] = field(default_factory=list)
+
+    def path(self) -> str:
+        try:
+            return str(Path(get_package_prefix(self.package), "lib", self.package, self.executable))
+        except PackageNotFoundError:
+            raise InputError(
+                f"{self.package} is missing: apt install ros-$ROS_DISTRO-{self.package}"
+            ) from None
+
+
+@dataclass(frozen=True)
+class Description:
+    """The nodes, and what was read to choose them. `grid` is None when the map comes by topic."""
+
+    nodes: list[NodeSpec]
+    map_file: str
+    grid: Grid | None
+    keepout: Grid | None
+    fleet: FleetSpec
+
+
+def bundled(name: str) -> str:
+    return str(Path(get_package_share_directory("ppas_ros"), "config", name))
+
+
+def describe(arguments: Arguments, scratch: Path) -> Description:
+    """Check every file, so that bad input stops a launch before any process starts.
+
+    A fleet that is made up here is written under `scratch`, which must outlive the nodes.
+    """
+    simulated = arguments.simulator != "none"
+    map_file = _absolute(arguments.map) or (bundled("warehouse.yaml") if simulated else "")
+    keepout_file = _absolute(arguments.keepout)
+    grid = read_map(map_file) if map_file else None
+    keepout = read_map(keepout_file) if keepout_file else None
+    fleet_file = _fleet_file(arguments, grid, keepout, scratch)
+    fleet = read_fleet(fleet_file)
+    if arguments.params_file and not Path(_absolute(arguments.params_file)).is_file():
+        raise InputError(f"params_file: there is no file {arguments.params_file}")
+    if simulated and grid:
+        fleet = place_robots(grid, fleet, arguments.seed, keepout)
+
+    fast = arguments.simulator == "builtin" and arguments.clock_speed != 1
+    clock = {"use_sim_time": arguments.use_sim_time or fast or arguments.simulator == "gazebo"}
+    roster = {**clock, "fleet_file": fleet_file}
+    site = {**roster, "keepout_file": keepout_file}
+    state_file = _absolute(arguments.state_file)
+    nodes = [NodeSpec("coordinator", {**site, "mode": arguments.mode, "state_file": state_file})]
+    if map_file:
+        nodes.append(NodeSpec("map_publisher", {**clock, "map_file": map_file}))
+    if simulated:
+        nodes.append(NodeSpec("follower", {**roster}))
+    if arguments.simulator == "builtin":
+        run = {"map_file": map_file, "clock_speed": arguments.clock_speed, "seed": arguments.seed}
+        nodes.append(NodeSpec("simulator", {**site, **run}))
+    if arguments.rviz:
+        nodes.append(NodeSpec("rviz2", {**clock}, package="rviz2", arguments=["-d", bundled("fleet.rviz")]))
+    return Description(nodes, map_file, grid, keepout, fleet)
+
+
+def _absolute(path: str) -> str:
+    """A shell leaves the ~ of `map:=~/map.yaml` alone."""
+    return str(Path(path).expanduser().absolute()) if path else ""
+
+
+def _fleet_file(arguments: Arguments, grid: Grid | None, keepout: Grid | None, scratch: Path) -> str:
+    if arguments.fleet:
+        if arguments.robots:
+            raise InputError("give fleet or robots, not both")
+        return _absolute(arguments.fleet)
+    if grid is None or arguments.simulator == "none":
+        raise InputError("real robots need a fleet file that names them: add fleet:=FILE")
+    if not (arguments.map or arguments.robots):
+        return bundled("fleet.yaml")
+    fleet = random_fleet(grid, arguments.robots or 12, arguments.seed, keepout)
+    robots = [
+        {"name": r.name, "start": [*r.start], "goal": [*r.goal]} for r in fleet.robots if r.start and r.goal
+    ]
+    path = scratch / "fleet.yaml"
+    path.write_text(yaml.safe_dump({"robots": robots}), encoding="utf-8")
+    return str(path)

@@ -1,0 +1,114 @@
+"""The coordinator's `fleet/markers`: roadmap, robots, lanes, goals and paths for RViz."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+
+from geometry_msgs.msg import Vector3
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+from std_msgs.msg import ColorRGBA, Header
+from visualization_msgs.msg import Marker, MarkerArray
+
+from ppas_ros.execution import FleetStatus, RobotStatus
+from ppas_ros.model.colours import robot_colour
+from ppas_ros.model.geometry import Point, Pose
+from ppas_ros.nodes import conversions
+from ppas_ros.nodes.chores import Chore
+from ppas_ros.roadmap import Roadmap
+
+_EDGES_PER_MARKER = 500
+_GREY = (0.55, 0.6, 0.65)
+_ORIGIN = Pose(0.0, 0.0)
+_PARTS = ("robots", "names", "lanes", "goals", "paths")
+
+
+class Markers:
+    """Draws the fleet, but only while somebody is looking."""
+
+    def __init__(self, node: Node, robot_radius: float) -> None:
+        self._publisher = node.create_publisher(MarkerArray, "fleet/markers", QoSProfile(depth=100))
+        self._radius = robot_radius
+        self._viewers = 0
+        self._drawn: Roadmap | None = None
+        self._robots_drawn = 0
+
+    def publish(
+        self, status: FleetStatus, roadmap: Roadmap | None, paths: Mapping[str, list[Point]], frame: str
+    ) -> Chore:
+        viewers, before = self._publisher.get_subscription_count(), self._viewers
+        self._viewers = viewers
+        if not viewers:
+            return
+        header = Header(frame_id=frame)  # With no stamp, RViz draws at once whatever the clock.
+        if roadmap is not None and (viewers > before or roadmap is not self._drawn):
+            self._drawn = roadmap
+            yield from self._publish_roadmap(roadmap, header)
+        markers: list[Marker] = []
+        for index in range(max(len(status.robots), self._robots_drawn)):
+            parts = {}
+            if index < len(status.robots):
+                robot = status.robots[index]
+                parts = self._robot_markers(robot, paths.get(robot.name, []), robot_colour(index))
+            for part in _PARTS:
+                marker = parts.get(part) or Marker(action=Marker.DELETE)
+                marker.header, marker.ns, marker.id = header, part, index
+                markers.append(marker)
+            yield
+        self._robots_drawn = len(status.robots)
+        self._publisher.publish(MarkerArray(markers=markers))
+
+    def _publish_roadmap(self, roadmap: Roadmap, header: Header) -> Chore:
+        self._publisher.publish(MarkerArray(markers=[Marker(header=header, action=Marker.DELETEALL)]))
+        for first in range(0, len(roadmap.edges), _EDGES_PER_MARKER):
+            ends = roadmap.xy[roadmap.edges[first : first + _EDGES_PER_MARKER].ravel()].tolist()
+            marker = _line(Marker.LINE_LIST, ends, self._radius / 10, _GREY, 1.0)
+            marker.header, marker.ns, marker.id = header, "roadmap", first
+            self._publisher.publish(MarkerArray(markers=[marker]))
+            yield
+
+    def _robot_markers(
+        self, robot: RobotStatus, path: list[Point], colour: Sequence[float]
+    ) -> dict[str, Marker]:
+        if robot.pose is None:
+            return {}
+        radius = self._radius
+        parts = {
+            "robots": _shape(Marker.CYLINDER, robot.pose, (2 * radius, 2 * radius, radius), colour, 1.0),
+            "names": _shape(Marker.TEXT_VIEW_FACING, robot.pose, (0.0, 0.0, radius), (0.0, 0.0, 0.0), 1.0),
+        }
+        parts["names"].text = robot.name
+        parts["names"].pose.position.z = 2 * radius
+        if robot.lane and robot.lane[0] != robot.lane[1]:
+            parts["lanes"] = _line(Marker.LINE_STRIP, robot.lane, 2 * radius, colour, 0.3)
+        if robot.goal:
+            parts["goals"] = _shape(
+                Marker.ARROW, robot.goal, (2 * radius, radius / 2, radius / 2), colour, 1.0
+            )
+        if robot.goal and len(path) > 1:
+            parts["paths"] = _line(Marker.LINE_STRIP, _corners(path), radius / 4, colour, 0.8)
+        return parts
+
+
+def _shape(kind: int, pose: Pose, size: Sequence[float], colour: Sequence[float], alpha: float) -> Marker:
+    return Marker(
+        type=kind,
+        pose=conversions.pose_to_ros(pose),
+        scale=Vector3(x=size[0], y=size[1], z=size[2]),
+        color=ColorRGBA(r=colour[0], g=colour[1], b=colour[2], a=alpha),
+    )
+
+
+def _line(kind: int, points: Iterable[Point], width: float, colour: Sequence[float], alpha: float) -> Marker:
+    marker = _shape(kind, _ORIGIN, (width, 0.0, 0.0), colour, alpha)
+    marker.points = [conversions.point_to_ros(point, 0.01) for point in points]
+    return marker
+
+
+def _corners(path: list[Point]) -> list[Point]:
+    """The path without the points that lie on a straight run."""
+    kept = path[:1]
+    for point, after in pairwise(path[1:]):
+        if math.dist(kept[-1], point) + math.dist(point, after) > math.dist(kept[-1], after) + 1e-9:
+            kept.append(point)
+    return [*kept, path[-1]]

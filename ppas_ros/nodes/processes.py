@@ -1,0 +1,64 @@
+"""Start described nodes as child processes, without `launch`, and leave none behind."""
+
+import ctypes
+import os
+import signal
+import subprocess
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import IO
+
+import yaml
+
+from ppas_ros.nodes.description import NodeSpec
+
+_PR_SET_PDEATHSIG = 1
+_GRACE = 10.0  # seconds between asking a node to stop and killing it
+
+
+class _QuotingDumper(yaml.SafeDumper):
+    """ROS guesses the type of a bare word by rules of its own, so every text is quoted."""
+
+
+_QuotingDumper.add_representer(
+    str, lambda dumper, text: dumper.represent_scalar("tag:yaml.org,2002:str", text, style='"')
+)
+
+
+@contextmanager
+def started(
+    node: NodeSpec,
+    ros_arguments: Sequence[str] = (),
+    environment: Mapping[str, str] | None = None,
+    output: IO[str] | None = None,
+    prefix: Sequence[str] = (),
+) -> Iterator["subprocess.Popen[bytes]"]:
+    """Run a node until the block ends or this process dies. `prefix` is a command that wraps it."""
+    prctl = ctypes.CDLL(None).prctl
+    with ExitStack() as stack:
+        parameters = stack.enter_context(tempfile.NamedTemporaryFile("w", suffix=".yaml", encoding="utf-8"))
+        values = {"/**": {"ros__parameters": {"use_sim_time": False, **node.parameters}}}
+        yaml.dump(values, parameters, _QuotingDumper, allow_unicode=True)
+        parameters.flush()
+        command = [*prefix, node.path(), *node.arguments]
+        process = subprocess.Popen(
+            [*command, "--ros-args", "--params-file", parameters.name, *ros_arguments],
+            env={**os.environ, **(environment or {})},
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
+            start_new_session=True,  # Ctrl-C reaches only the parent, which stops the nodes in order.
+            preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGTERM),
+        )
+        stack.callback(_stop, process)
+        yield process
+
+
+def _stop(process: "subprocess.Popen[bytes]") -> None:
+    process.terminate()
+    try:
+        process.wait(_GRACE)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()

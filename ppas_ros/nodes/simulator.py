@@ -1,0 +1,103 @@
+"""The `simulator` executable: `cmd_vel` in, noisy poses and a count of contacts out.
+
+Under `use_sim_time` it owns `/clock`, and holds the clock back while a moving robot's follower has
+yet to answer. A busy computer then slows the run down instead of making robots overshoot.
+"""
+
+import time
+from functools import partial
+
+import numpy as np
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Header
+
+from ppas_ros.formats.map_file import read_map
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.geometry import Pose
+from ppas_ros.msg import SimulatorReport
+from ppas_ros.nodes import conversions, shell
+from ppas_ros.nodes.parameters import SimulatorParameters, declare_fleet
+from ppas_ros.roadmap import Floor
+from ppas_ros.simulation.placement import place_robots
+from ppas_ros.simulation.robots import RobotModel, Robots
+
+_STEP = 0.05  # simulated seconds
+_REPORT_STEPS = 4
+_COMMAND_TIMEOUT = 0.25  # simulated seconds after which a robot stops, as a real base does
+_LONGEST_HOLD = 1.0  # real seconds that the clock waits for a follower
+
+
+class SimulatorNode(Node):  # type: ignore[misc]
+    """Simulates the robots of a fleet file on a map."""
+
+    def __init__(self) -> None:
+        super().__init__("simulator")
+        fleet = declare_fleet(self)
+        own = shell.declare(self, SimulatorParameters)
+        model = shell.declare(self, RobotModel, **fleet.parameters)
+        if not own.map_file:
+            raise InputError("no map: set the parameter map_file")
+        grid = read_map(own.map_file)
+        fleet = place_robots(grid, fleet, own.seed, read_map(own.keepout_file) if own.keepout_file else None)
+        self._names, self._frame = fleet.names, own.map_frame
+        self._robots = Robots(
+            Floor(grid), [robot.start for robot in fleet.robots if robot.start], model, own.seed
+        )
+        self._steps, self._stepped_at = 0, time.monotonic()
+        self._commanded_at = np.zeros(len(self._names), int)  # in steps
+
+        self._report = self.create_publisher(SimulatorReport, "simulator/report", conversions.LATCHED)
+        self._poses = []
+        for robot, name in enumerate(self._names):
+            self._poses.append(self.create_publisher(PoseStamped, f"{name}/pose", conversions.LATEST))
+            kind, on_command = TwistStamped if own.stamped else Twist, partial(self._on_command, robot)
+            self.create_subscription(kind, f"{name}/cmd_vel", on_command, conversions.LATEST)
+        if self.get_parameter("use_sim_time").value:
+            self._clock_out = self.create_publisher(Clock, "/clock", conversions.RELIABLE)
+            shell.steady_timer(self, _STEP / own.clock_speed, self._step_clock)
+        else:
+            shell.steady_timer(self, _STEP, lambda: self._step(shell.seconds_now(self)))
+
+    def _on_command(self, robot: int, message: Twist | TwistStamped) -> None:
+        twist = message.twist if isinstance(message, TwistStamped) else message
+        self._robots.command(robot, twist.linear.x, twist.angular.z)
+        self._commanded_at[robot] = self._steps
+
+    def _step_clock(self) -> None:
+        unanswered = self._robots.commands.any(axis=1) & (self._commanded_at < self._steps - 1)
+        if unanswered.any() and time.monotonic() - self._stepped_at < _LONGEST_HOLD:
+            return
+        self._stepped_at = time.monotonic()
+        now = (self._steps + 1) * _STEP
+        self._clock_out.publish(Clock(clock=conversions.time_to_ros(now)))
+        self._step(now)
+
+    def _step(self, now: float) -> None:
+        self._robots.commands[(self._steps - self._commanded_at) * _STEP > _COMMAND_TIMEOUT] = 0
+        contacts = self._robots.contacts
+        self._robots.advance(_STEP)
+        self._steps += 1
+        if self._robots.contacts > contacts:
+            self.get_logger().error(f"contact: {self._robots.contacts} so far")
+        header = conversions.header_to_ros(self._frame, now)
+        for publisher, pose in zip(self._poses, self._robots.measured().tolist(), strict=True):
+            publisher.publish(conversions.stamped_pose_to_ros(Pose(*pose), header))
+        if self._steps % _REPORT_STEPS == 0:
+            self._publish_report(header)
+
+    def _publish_report(self, header: Header) -> None:
+        self._report.publish(
+            SimulatorReport(
+                header=header,
+                names=self._names,
+                poses=[conversions.pose_to_ros(Pose(*pose)) for pose in self._robots.poses.tolist()],
+                contacts=self._robots.contacts,
+                closest_approach=self._robots.closest,
+            )
+        )
+
+
+def main() -> int:
+    return shell.run(SimulatorNode)
