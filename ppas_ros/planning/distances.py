@@ -43,7 +43,7 @@ class Distances:
         """`row(robot)[vertex]` is `get(robot, vertex)`, for inner loops."""
         start = self.slot[robot] * self.size
         if cython.compiled:
-            return self.entries + start  # type: ignore[return-value]
+            return self.entries + start  # type: ignore[operator, return-value]
         else:
             return self.entries[start : start + self.size]
 
