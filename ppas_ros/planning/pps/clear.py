@@ -1,0 +1,94 @@
+# cython: annotation_typing=False, infer_types=True, cdivision=True, auto_pickle=False, binding=False
+"""CLEAR: empty two neighbours of a swap vertex.
+
+The paper describes two cases in prose. All four are needed (de Wilde, ter Mors and Witteveen's
+Push and Rotate). Throughout, one robot of the pair is on `centre`, the swap vertex, and the other
+on its neighbour `behind`.
+"""
+
+from __future__ import annotations
+
+import cython
+
+from ppas_ros.planning.pps.board import Board
+
+if not cython.compiled:
+    from ppas_ros.planning.constants import NOBODY
+
+
+def clear(board: Board, centre: int, behind: int) -> bool:
+    """CLEAR. Leaves one of the pair on `centre`, the other beside it and two more neighbours free.
+
+    If that is impossible, nobody moves.
+    """
+    start = board.move_count()
+    freed = push_neighbours_away(board, centre, behind)
+    if freed != 1:
+        return freed == 2
+    empty = free_neighbour(board, centre, -1)
+    prepared = board.move_count()
+    for case in range(3):
+        for arc in range(board.graph.first[centre], board.graph.first[centre + 1]):
+            neighbour = board.graph.head[arc]
+            if neighbour == behind or board.occupant[neighbour] == NOBODY or not board.is_usable(neighbour):
+                continue
+            if case == 0:
+                cleared = push_through_empty(board, centre, behind, empty, neighbour)
+            elif case == 1:
+                cleared = step_forward(board, centre, behind, empty, neighbour)
+            else:
+                cleared = step_back(board, centre, behind, empty, neighbour)
+            if cleared:
+                return True
+            board.undo(prepared)
+    board.undo(start)
+    return False
+
+
+def free_neighbour(board: Board, centre: int, other: int) -> int:
+    """A free neighbour that is not `other`, or -1."""
+    for arc in range(board.graph.first[centre], board.graph.first[centre + 1]):
+        neighbour = board.graph.head[arc]
+        if neighbour != other and board.is_free(neighbour):
+            return neighbour
+    return -1
+
+
+def push_neighbours_away(board: Board, centre: int, behind: int) -> int:
+    """Case 1. Returns how many neighbours are free afterwards, counting to two."""
+    empty = free_neighbour(board, centre, -1)
+    if free_neighbour(board, centre, empty) >= 0:
+        return 2
+    for arc in range(board.graph.first[centre], board.graph.first[centre + 1]):
+        neighbour = board.graph.head[arc]
+        if board.vacate(neighbour, centre, behind, empty):
+            if empty >= 0:
+                return 2
+            empty = neighbour
+    return 1 if empty >= 0 else 0
+
+
+def push_through_empty(board: Board, centre: int, behind: int, empty: int, neighbour: int) -> bool:
+    """Case 2: the push from a neighbour runs round a loop into the empty one, which is then emptied again."""
+    return board.vacate(neighbour, centre, behind, -1) and board.vacate(empty, centre, behind, neighbour)
+
+
+def step_forward(board: Board, centre: int, behind: int, empty: int, neighbour: int) -> bool:
+    """Case 3: the pair steps forward, and clears behind itself."""
+    board.move(centre, empty)
+    board.move(behind, centre)
+    return board.vacate(neighbour, centre, empty, -1) and board.vacate(behind, centre, empty, neighbour)
+
+
+def step_back(board: Board, centre: int, behind: int, empty: int, neighbour: int) -> bool:
+    """Case 4: the pair steps back, to let a neighbour cross the swap vertex and leave by the empty one."""
+    follower = board.occupant[behind]
+    if not board.vacate(behind, centre, empty, neighbour):
+        return False
+    refuge = board.position[follower]
+    board.move(centre, behind)
+    board.move(neighbour, centre)
+    board.move(centre, empty)
+    board.move(behind, centre)
+    board.move(refuge, behind)
+    return board.vacate(empty, centre, behind, neighbour)

@@ -1,0 +1,39 @@
+# cython: annotation_typing=False
+cimport cython
+from ppas_ros.planning.arrays cimport IntList, Memory
+from ppas_ros.planning.constants cimport NO_GOAL, NOBODY
+from ppas_ros.planning.deadline cimport Deadline
+from ppas_ros.planning.distances cimport Distances
+from ppas_ros.planning.flat_graph cimport FlatGraph
+from ppas_ros.planning.pps.board cimport Board
+from ppas_ros.planning.pps.pairs cimport Pairs
+from ppas_ros.planning.randomness cimport Random
+
+cdef int SUCCESS, PAUSE, FAIL
+
+
+@cython.final
+cdef class Pusher:
+    cdef Board board
+    cdef FlatGraph graph
+    cdef Pairs pairs
+    cdef Distances distances
+    cdef Random random
+    cdef Memory memory
+    cdef IntList choices
+    cdef int* goal
+    cdef int* moved
+    cdef int* pushed
+    cdef int turn, step_began
+
+    cdef void begin_step(self) noexcept
+    cdef void begin_turn(self) noexcept
+    cdef bint has_moved(self, int robot) noexcept
+    cdef bint has_acted(self, int robot) noexcept
+    cdef void advance(self, int robot, int vertex) noexcept
+    cdef int push(self, int robot, int pusher) except -1
+    cdef int feasible(self, int robot, int vertex) except -1
+    cdef void list_choices(self, int robot, int pusher) noexcept
+    cdef int rank(self, int robot, int pusher, int vertex) noexcept
+    cdef bint depend(self, int robot, int other, int tail, int head) noexcept
+    cdef bint is_parking(self, int vertex) noexcept

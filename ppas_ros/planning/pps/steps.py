@@ -1,0 +1,96 @@
+# cython: annotation_typing=False, infer_types=True, cdivision=True, auto_pickle=False, binding=False
+"""PARALLEL_PUSH_AND_SWAP (Algorithm 1): in each step every robot pushes or swaps, in order of priority.
+
+Problem: take robots on a graph from their starts to their goals, many moving at once.
+Guarantee: the loop ends, with every robot home or at a stall. `escape.py` finishes from any stall.
+Paper: Sajid, Luna and Bekris, Multi-Agent Pathfinding with Simultaneous Execution of Single-Agent
+Primitives, SoCS 2012. docs/algorithm.md lists the departures from it.
+"""
+
+from __future__ import annotations
+
+import cython
+
+from ppas_ros.planning.arrays import IntArray, Memory
+from ppas_ros.planning.pps.board import Board
+from ppas_ros.planning.pps.pairs import Pairs
+from ppas_ros.planning.pps.push import Pusher
+from ppas_ros.planning.pps.swap import Swapper
+from ppas_ros.planning.problem import Problem
+
+if not cython.compiled:
+    from ppas_ros.planning.constants import NOBODY
+
+PATIENCE = 64  # steps without progress, at the least, that make a stall
+
+
+class Steps:
+    def __init__(self, problem: Problem, order: IntArray, seed: int) -> None:
+        """`order` lists the robots, the highest priority first."""
+        self.board = Board(problem.graph, problem.starts)
+        self.pairs = Pairs(self.board, problem.deadline)
+        self.pusher = Pusher(self.board, self.pairs, problem.goals, problem.distances, seed)
+        self.swapper = Swapper(self.pusher)
+        self.distances = problem.distances
+        self.deadline = problem.deadline
+        self.memory = Memory()
+        self.order = self.memory.copy(order)
+        self.home = self.memory.ints(len(order), 0)
+        self.away = self.farthest = self.remaining = 0
+        self.work = 0  # robots times steps
+
+    def parallel_push_and_swap(self) -> bool:
+        """Whether all robots got home. If not, the board is left where they were nearest to it."""
+        self.take_stock()
+        least, moves_until_least = self.remaining, 0
+        patience = PATIENCE + 4 * self.farthest
+        while self.remaining > 0:
+            if patience == 0 or self.deadline.passed():
+                self.board.undo(moves_until_least)
+                self.board.heed_reservations = False
+                return False
+            self.step()
+            self.take_stock()
+            patience -= 1
+            if self.remaining < least:
+                least, moves_until_least = self.remaining, self.board.move_count()
+                patience = PATIENCE + 4 * self.farthest + 4 * self.away
+        return True
+
+    def step(self) -> int:
+        board, pusher, partner = self.board, self.pusher, self.pairs.partner
+        pusher.begin_step()
+        self.swapper.play(0)
+        for place in range(board.robot_count):
+            robot = self.order[place]
+            here = board.position[robot]
+            if pusher.has_acted(robot) or board.reserved[here]:
+                continue
+            if partner[robot] == NOBODY and self.distances.get(robot, here) > 0:
+                pusher.begin_turn()
+                pusher.push(robot, NOBODY)
+            if partner[robot] != NOBODY:
+                pusher.begin_turn()
+                self.swapper.swap(robot)
+        self.work += board.robot_count
+        return 0
+
+    def take_stock(self) -> None:
+        """Measure what is left to do, and send the robots that are home (the paper's U) to the back.
+
+        So a robot's priority rises for as long as it is away from its goal.
+        """
+        self.away = self.farthest = self.remaining = home = 0
+        for place in range(self.board.robot_count):
+            robot = self.order[place]
+            distance = self.distances.get(robot, self.board.position[robot])
+            if distance > 0 or self.pairs.partner[robot] != NOBODY:
+                self.order[self.away] = robot
+                self.away += 1
+                self.remaining += distance
+                self.farthest = max(self.farthest, distance)
+            else:
+                self.home[home] = robot
+                home += 1
+        for place in range(home):
+            self.order[self.away + place] = self.home[place]

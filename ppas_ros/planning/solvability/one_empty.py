@@ -1,0 +1,123 @@
+"""Solvability with a single empty vertex: the sliding puzzle of Wilson (J. Combin. Theory B, 1974).
+
+Bring the empty vertex to the forest's root, and no robot can ever be in another block than it is now.
+Within a block the robots can rotate if it is a cycle, take the even orders if it is bipartite, and any
+order otherwise, with one exception of seven vertices.
+"""
+
+from collections import defaultdict
+from functools import cached_property
+
+import numpy as np
+
+from ppas_ros.planning.solvability.island import Island, Places
+
+Shuffle = dict[int, int]  # where the robots on some vertices must go
+
+
+class OneEmptyIsland(Island):
+    obstacle = "with only one empty vertex that order cannot be reached"
+
+    def is_solvable(self, goals: Places) -> bool:
+        return self.final_empty(goals) is not None
+
+    def final_empty(self, goals: Places) -> int | None:
+        """A vertex that can be the empty one when these robots are on their goals."""
+        taken = set(goals.values())
+        for vertex in (self.empty, *self.vertices.tolist()):
+            if vertex not in taken:
+                shuffles = self.shuffles(goals, vertex)
+                if all(self._is_possible(block, shuffle) for block, shuffle in shuffles.items()):
+                    return vertex
+        return None
+
+    def shuffles(self, goals: Places, final_empty: int) -> dict[int, Shuffle]:
+        """What must happen in each block, seen with the empty vertex brought to the root before and after."""
+        before, after = self._slides(self.empty), self._slides(final_empty)
+        shuffles: dict[int, Shuffle] = defaultdict(dict)
+        for robot, goal in goals.items():
+            source = before.get(self.positions[robot], self.positions[robot])
+            shuffles[int(self.forest.blocks[source])][source] = after.get(goal, goal)
+        return shuffles
+
+    @cached_property
+    def empty(self) -> int:
+        return int(np.setdiff1d(self.vertices, list(self.positions.values()))[0])
+
+    @cached_property
+    def members(self) -> dict[int, list[int]]:
+        """Each block's vertices in the forest's order, but for the one nearest to the root."""
+        members = defaultdict(list)
+        for vertex in self.vertices[1:].tolist():
+            members[int(self.forest.blocks[vertex])].append(vertex)
+        return members
+
+    def neighbours(self, block: int) -> dict[int, list[int]]:
+        """The block as a graph, with the vertex nearest to the root first."""
+        first, heads = self.graph.first_array, self.graph.head_array
+        inside = dict.fromkeys([int(self.forest.parents[block]), *self.members[block]])
+        return {
+            v: [head for head in heads[first[v] : first[v + 1]].tolist() if head in inside] for v in inside
+        }
+
+    def _slides(self, empty: int) -> Shuffle:
+        """The moves that take the empty vertex up to the root."""
+        slides = {}
+        while empty != self.root:
+            parent = int(self.forest.parents[empty])
+            slides[parent] = empty
+            empty = parent
+        return slides
+
+    def _is_possible(self, block: int, shuffle: Shuffle) -> bool:
+        if all(source == target for source, target in shuffle.items()):
+            return True
+        if any(self.forest.blocks[target] != block for target in shuffle.values()):
+            return False
+        members, neighbours = self.members[block], self.neighbours(block)
+        edge_count = sum(map(len, neighbours.values())) // 2
+        if edge_count == len(neighbours):
+            place = {vertex: number for number, vertex in enumerate(members)}
+            return len({(place[end] - place[start]) % len(members) for start, end in shuffle.items()}) == 1
+        if (len(neighbours), edge_count) == (7, 8):
+            return _is_reached_by_trial(neighbours, shuffle)
+        return len(shuffle) <= len(members) - 2 or not _is_bipartite(neighbours) or _is_even(members, shuffle)
+
+
+def _is_bipartite(neighbours: dict[int, list[int]]) -> bool:
+    """Each vertex but the first must have a neighbour earlier in the dictionary."""
+    sides: dict[int, bool] = {}
+    for vertex, around in neighbours.items():
+        taken = {sides[other] for other in around if other in sides}
+        if len(taken) == 2:
+            return False
+        sides[vertex] = True not in taken
+    return True
+
+
+def _is_even(members: list[int], shuffle: Shuffle) -> bool:
+    """The parity of a permutation of which at most one entry is left out."""
+    left_out = zip(set(members) - set(shuffle), set(members) - set(shuffle.values()), strict=True)
+    remaining = shuffle | dict(left_out)
+    cycles = 0
+    while remaining:
+        cycles += 1
+        _, vertex = remaining.popitem()
+        while vertex in remaining:
+            vertex = remaining.pop(vertex)
+    return (len(members) - cycles) % 2 == 0
+
+
+def _is_reached_by_trial(neighbours: dict[int, list[int]], shuffle: Shuffle) -> bool:
+    """For the blocks of the size of Wilson's exception, which have at most 5,040 placements."""
+    vertices = tuple(neighbours)  # a placement lists where the empty vertex and each robot have gone
+    seen, frontier = {vertices}, [vertices]
+    for placement in frontier:
+        if placement[0] == vertices[0] and shuffle.items() <= set(zip(vertices, placement, strict=True)):
+            return True
+        for vertex in neighbours[placement[0]]:
+            after = (vertex, *(placement[0] if other == vertex else other for other in placement[1:]))
+            if after not in seen:
+                seen.add(after)
+                frontier.append(after)
+    return False
