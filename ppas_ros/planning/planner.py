@@ -15,10 +15,9 @@ from ppas_ros.planning.distances import DistanceCache
 from ppas_ros.planning.flat_graph import flatten
 from ppas_ros.planning.pps.solver import solve_auto, solve_pps
 from ppas_ros.planning.problem import NoPlanError, Problem, Solver, check_time
-from ppas_ros.planning.refinement import refine as refined
 from ppas_ros.planning.result import Result, Status
 from ppas_ros.planning.solvability.verdict import require_reachable_goals
-from ppas_ros.planning.spacing import space
+from ppas_ros.planning.spacing import arrivals, space
 from ppas_ros.planning.validation import first_fault
 
 SOLVERS: dict[str, Solver] = {
@@ -132,18 +131,13 @@ class Planner:
             plan = solution.plan if following else space(solution.plan, cache.graph.size)
             _validate(problem, plan, following)
             seconds = time.monotonic() - began
-            if refine > 0:
-                plan = refined(
-                    cache.graph, plan, goal_numbers, distances, int(seed), Deadline(refine, cancel), following
-                )
-                _validate(problem, plan, following)
         except NoPlanError as failure:
             seconds = time.monotonic() - began
             return Result(failure.status, solver, str(failure), [], seconds, culprits=failure.culprits)
-        arrivals = _arrivals(plan)
-        makespan = int(arrivals.max())
+        costs = arrivals(plan)
+        makespan = int(costs.max())
         paths = self._labels[plan[: makespan + 1].T].tolist()
-        return Result(Status.SOLVED, solution.solver, "", paths, seconds, makespan, int(arrivals.sum()))
+        return Result(Status.SOLVED, solution.solver, "", paths, seconds, makespan, int(costs.sum()))
 
     def _cache_without(self, vertices: Iterable[Hashable], edges: Iterable[Edge]) -> DistanceCache:
         numbers = {request.vertex_number(self._graph, vertex, "a blocked vertex") for vertex in vertices}
@@ -160,9 +154,3 @@ def _validate(problem: Problem, plan: IntArray, following: bool) -> None:
         raise NoPlanError(
             Status.GAVE_UP, f"the plan failed validation, which is a fault in the planner: {fault}"
         )
-
-
-def _arrivals(plan: IntArray) -> IntArray:
-    """The step of each robot's last move."""
-    away = (plan != plan[-1])[::-1]
-    return np.where(away.any(axis=0), len(plan) - away.argmax(axis=0), 0)

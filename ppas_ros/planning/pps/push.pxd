@@ -14,9 +14,9 @@ cdef int SUCCESS, PAUSE, FAIL
 
 @cython.final
 cdef class Pusher:
-    cdef Board board
+    cdef readonly Board board
     cdef FlatGraph graph
-    cdef Pairs pairs
+    cdef readonly Pairs pairs
     cdef Distances distances
     cdef Random random
     cdef Memory memory

@@ -55,7 +55,7 @@ def _solve(problem: Problem, last_resort: Callable[[Problem, Board], None]) -> S
 
 
 def _priority_order(problem: Problem, attempt: int) -> IntArray:
-    ties = -problem.distances.at(problem.starts)
+    ties = (-problem.distances.at(problem.starts)).tolist()
     if attempt:
         random.Random(problem.seed * MOST_ATTEMPTS + attempt).shuffle(ties)
     return np.lexsort((ties, -np.array(problem.priorities))).astype(np.int32)

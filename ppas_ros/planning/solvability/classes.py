@@ -112,7 +112,7 @@ class RoomyIsland(Island):
         return spot.corridor[-1], rank
 
     def _bounds(self, goal: int, wanted: Class) -> Iterator[tuple[int, int, int]]:
-        """Subtrees, with the least and most empty vertices in each, that give a robot on `goal` this class."""
+        """Subtrees, each with its least and most empty vertices, that give a robot on `goal` this class."""
         impossible = (self.root, 0, 0)
         spots = self.spots.get(goal, [])
         if spots and not self._is_junction(goal):

@@ -33,7 +33,7 @@ class Forest:
         self.count = 0
         for rings in range(2):
             for vertex in range(graph.size):
-                if self.start[vertex] < 0 and (rings or graph.degree(vertex) != 2):
+                if self.start[vertex] < 0 and (rings or self.graph.degree(vertex) != 2):
                     self.explore(vertex)
         self.group()
 
