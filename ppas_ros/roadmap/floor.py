@@ -10,7 +10,7 @@ from ppas_ros.model.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from ppas_ros.roadmap.keepout import kept_out
 from ppas_ros.roadmap.walls import Walls
 
-ROUNDING = 1e-7  # metres by which a distance may fall short of a rule
+ROUNDING = 1e-6  # metres by which a distance may fall short of a rule
 
 
 def _as_sent(grid: Grid) -> Grid:
@@ -34,9 +34,8 @@ class Floor:
             self.blocked &= grid.cells != UNKNOWN
         if keepout is not None:
             self.blocked |= kept_out(self.frame, _as_sent(keepout), keepout.cells == OCCUPIED)
-        self.walls = Walls(self.blocked)
-        resolution, yaw = self.frame.resolution, grid.origin.yaw
-        self._cos, self._sin = math.cos(yaw) / resolution, math.sin(yaw) / resolution
+        self._walls = Walls(self.blocked, self.frame.resolution)
+        self._cos, self._sin = math.cos(grid.origin.yaw), math.sin(grid.origin.yaw)
 
     def __reduce__(self) -> tuple[type["Floor"], tuple[Grid, Grid | None, bool]]:
         return Floor, (self.grid, self.keepout, self.unknown_is_free)
@@ -49,17 +48,19 @@ class Floor:
         self, starts: ArrayLike, ends: ArrayLike, limit: float = math.inf
     ) -> NDArray[np.float64]:
         """`lane_clearance` of many lanes, given as two (K, 2) arrays."""
-        a, b = (self.frame.to_cells(np.asarray(p, np.float64).reshape(-1, 2)) for p in (starts, ends))
+        a, b = (
+            self.frame.to_cells(np.asarray(points, np.float64).reshape(-1, 2)) * self.frame.resolution
+            for points in (starts, ends)
+        )
         if len(a) != len(b):
             raise ValueError(f"{len(a)} starts for {len(b)} ends")
-        cells = np.empty(len(a))
-        self.walls.lanes(a, b, limit / self.frame.resolution, cells)
-        return cells * self.frame.resolution
+        clearances = np.empty(len(a))
+        self._walls.lanes(a, b, limit, clearances)
+        return clearances
 
     def lane_clearance(self, a: Point, b: Point, limit: float = math.inf) -> float:
         """The least clearance along the segment from a to b, capped at `limit`."""
-        resolution = self.frame.resolution
-        return self.walls.lane(*self._cell(a), *self._cell(b), limit / resolution) * resolution
+        return self._walls.lane(*self._along_grid(a), *self._along_grid(b), limit)
 
     def can_join(self, point: Point, other: Point, robot_radius: float, margin: float) -> bool:
         """Whether a robot at `point` may drive straight to `other`, or back.
@@ -72,6 +73,6 @@ class Floor:
             return False
         return self.lane_clearance(point, other, needed) >= needed - ROUNDING
 
-    def _cell(self, point: Point) -> Point:
+    def _along_grid(self, point: Point) -> Point:
         x, y = point[0] - self.grid.origin.x, point[1] - self.grid.origin.y
         return x * self._cos + y * self._sin, y * self._cos - x * self._sin

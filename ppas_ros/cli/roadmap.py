@@ -1,0 +1,110 @@
+"""Build the roadmap of a map_server map, as the coordinator would, and report what it reaches."""
+
+import argparse
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ppas_ros.cli import DONE, warn
+from ppas_ros.cli.arguments import non_negative_number, output_file, positive_number
+from ppas_ros.formats.fleet_file import read_fleet
+from ppas_ros.formats.geojson import roadmap_geojson
+from ppas_ros.formats.map_file import read_map
+from ppas_ros.formats.output import write_atomically
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.fleet import DEFAULT_MARGIN, FleetSpec
+from ppas_ros.model.geometry import Point
+from ppas_ros.roadmap import Report, Roadmap, build_roadmap, make_report
+from ppas_ros.views.roadmap_picture import roadmap_picture
+
+_LISTED = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("map", metavar="MAP.yaml", help="a map_server map")
+    add("--robot-radius", type=positive_number, metavar="R", help="metres; needed unless --fleet is given")
+    add(
+        "--margin",
+        type=non_negative_number,
+        metavar="M",
+        help=f"metres kept free round a robot (default: the fleet file's, or {DEFAULT_MARGIN})",
+    )
+    add("--fleet", metavar="FLEET.yaml", help="take the stations, radius and margin from a fleet file")
+    add("--keepout", metavar="MASK.yaml", help="a Nav2 keep-out mask; its occupied cells count as walls")
+    add("--unknown-is-free", action="store_true", help="let robots drive on unknown cells")
+    add("--out", type=output_file, metavar="FILE.geojson", help="write the roadmap as a Nav2 route graph")
+    add("--picture", type=_png_file, metavar="FILE.png", help="draw the roadmap and the report over the map")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.robot_radius is None and arguments.fleet is None:
+        raise InputError("give the robot's size, with --robot-radius or --fleet")
+    fleet = FleetSpec(()) if arguments.fleet is None else read_fleet(arguments.fleet)
+    roadmap = build_roadmap(
+        read_map(arguments.map, warn),
+        fleet.robot_radius if arguments.robot_radius is None else arguments.robot_radius,
+        fleet.margin if arguments.margin is None else arguments.margin,
+        stations=fleet.stations,
+        # Unknown cells of a mask forbid nothing, so the warning about them does not apply.
+        keepout=None if arguments.keepout is None else read_map(arguments.keepout, lambda _: None),
+        unknown_is_free=arguments.unknown_is_free,
+    )
+    if arguments.out:
+        write_atomically(arguments.out, roadmap_geojson(roadmap))
+    report = make_report(roadmap)
+    if arguments.picture:
+        write_atomically(arguments.picture, roadmap_picture(roadmap, report))
+    print("\n".join(_summary(roadmap, report)))
+    return DONE
+
+
+def _png_file(word: str) -> str:
+    if Path(word).suffix.lower() not in ("", ".png"):
+        raise argparse.ArgumentTypeError("the picture is a PNG, so its name must end in .png")
+    return output_file(word)
+
+
+def _summary(roadmap: Roadmap, report: Report) -> Iterator[str]:
+    yield f"{len(roadmap.xy):,} vertices and {len(roadmap.edges):,} edges; spacing {roadmap.spacing:g} m"
+    yield f"reach: {math.floor(report.reach * 1000) / 10:.1f}% of the largest drivable area"
+    _, firsts, sizes = np.unique(roadmap.islands, return_index=True, return_counts=True)
+    islands = [
+        f"{size:,} vertices at {_text(roadmap.xy[first])}" for first, size in zip(firsts, sizes, strict=True)
+    ]
+    yield from _section("separate islands", islands[1:])
+    narrow: list[str] = []
+    winding: list[str] = []
+    for place, width, cuts_off in report.passages:
+        line = f"{width:.2f} m wide at {_text(place)}" + (", between islands" if cuts_off else "")
+        (narrow if width < roadmap.spacing else winding).append(line)
+    yield from _section(f"passages too narrow for {roadmap.spacing:g} m", narrow)
+    if winding:
+        yield from _section("passages whose bends are too tight for a lane", winding)
+    if roadmap.stations:
+        yield f"stations: {len(roadmap.stations):,}"
+        yield from (f"  {name}: {_access(roadmap, pose.xy)}" for name, pose in roadmap.stations.items())
+
+
+def _section(title: str, lines: list[str]) -> Iterator[str]:
+    yield f"{title}: {len(lines):,}"
+    yield from (f"  {line}" for line in lines[:_LISTED])
+    if len(lines) > _LISTED:
+        yield f"  and {len(lines) - _LISTED:,} more, which --picture shows"
+
+
+def _access(roadmap: Roadmap, station: Point) -> str:
+    clearance = roadmap.floor.lane_clearance(station, station)
+    if not roadmap.floor.can_join(station, station, roadmap.robot_radius, roadmap.margin):
+        return f"UNREACHABLE, {clearance:.2f} m from an obstacle, which is less than the robot's radius"
+    for vertex in roadmap.joins(station, 1):
+        length = math.dist(station, roadmap.xy[vertex])
+        way = f"joined by a lane of {length:.2f} m" if length else "on a vertex"
+        return way + (", of a SEPARATE ISLAND" if roadmap.islands[vertex] else "")
+    return "UNREACHABLE, no clear straight lane leads to a vertex"
+
+
+def _text(place: Point) -> str:
+    return f"({place[0]:.2f}, {place[1]:.2f})"

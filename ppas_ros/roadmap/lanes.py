@@ -1,0 +1,60 @@
+"""Draw a lane along a trail of pixels, and fit it into the sketch."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import pairwise
+
+from ppas_ros.model.geometry import Point
+from ppas_ros.roadmap.sketch import Sketch
+from ppas_ros.roadmap.survey import Survey
+from ppas_ros.roadmap.untangle import between, untangle
+
+_ENOUGH_CLEARANCE = 0.6
+_CORNER_CUT = 0.04  # how much tighter than its trail a lane may be drawn; untangling restores rule 1
+_PIECE = 8  # vertices fitted at a time
+
+
+def straighten(survey: Survey, trail: Sequence[Point]) -> list[Point]:
+    """Places about a spacing apart, on a few straight lines that follow the trail. Both ends are kept."""
+    clearances = [survey.walls.lane(*place, *place, _ENOUGH_CLEARANCE) for place in trail]
+    corners, start, tightest = [trail[0]], 0, clearances[0]
+    for index in range(1, len(trail)):
+        tightest = min(tightest, clearances[index])
+        needed = tightest - _CORNER_CUT
+        if index - start > 1 and survey.walls.lane(*trail[start], *trail[index], needed) < needed:
+            start, tightest = index - 1, min(clearances[index - 1 : index + 1])
+            corners.append(trail[start])
+    places = [trail[0]]
+    for a, b in pairwise([*corners, trail[-1]]):
+        count = max(1, int(math.dist(a, b)))
+        places += [between(a, b, step / count) for step in range(1, count + 1)]
+    return places
+
+
+def lay_lane(
+    sketch: Sketch,
+    start: int,
+    places: list[Point],
+    end: int | None,
+    tries: int,
+    wanted: Callable[[], bool] = lambda: True,
+) -> None:
+    """Add a lane from a vertex through `places`, to the vertex `end` if there is one.
+
+    A long lane is laid piece by piece, and may stop short. `wanted` judges the last piece.
+    """
+    while len(places) > _PIECE + 3:
+        start, places = _draw(sketch, start, places[:_PIECE]), places[_PIECE:]
+        if not untangle(sketch, tries, partial(sketch.vertices.__contains__, start)):
+            return
+    if end is None or end in sketch.vertices:
+        tip = _draw(sketch, start, places)
+        sketch.connect(tip, tip if end is None else end)
+        untangle(sketch, tries, wanted)
+
+
+def _draw(sketch: Sketch, start: int, places: list[Point]) -> int:
+    for place in places:
+        start = sketch.add(place, neighbours=[start])
+    return start

@@ -1,0 +1,160 @@
+"""Give a lane to every passage and corner of the floor that the sketch misses."""
+
+import math
+from collections import Counter
+from functools import reduce
+from itertools import pairwise
+from operator import xor
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from ppas_ros.model.geometry import Point
+from ppas_ros.roadmap.lanes import lay_lane, straighten
+from ppas_ros.roadmap.routes import has_route
+from ppas_ros.roadmap.sketch import Kind, Sketch
+from ppas_ros.roadmap.strain import commit_if_sound
+from ppas_ros.roadmap.survey import PIXELS, RADIUS
+from ppas_ros.roadmap.territories import Territories
+
+_ROUNDS = 30
+_ATTEMPTS = 3  # at one spot
+_FAR = 1.75  # floor farther than this from every vertex gets a lane
+_SIGHT = 2.5  # and so does floor that sees no vertex within this
+_NOOK = RADIUS + 0.03  # unless it has less clearance than this
+_STRETCH, _SLACK = 1.5, 2.5  # a route serves a way if it is at most so many times as long, plus so much
+_TRIES, _NOOK_TRIES = 80, 20
+
+
+class Explorer:
+    """Works in rounds: look at the floor, then lay the lanes that do not get in each other's way."""
+
+    def __init__(self, sketch: Sketch) -> None:
+        self._sketch = sketch
+        self._survey = sketch.survey
+        self._territories = Territories(self._survey, self._survey.passable)
+        self._attempts: Counter[tuple[bool, int, int]] = Counter()
+        self._seeded: dict[int, Point] = {}
+        self._put_off: set[int] = set()
+        self._seed_empty_areas()
+
+    def open_passages(self) -> None:
+        """May be called again after other changes to the sketch, and then looks only at those."""
+        for _ in range(_ROUNDS):
+            if self._sketch.changed or self._put_off:
+                self._run_round()
+
+    def _run_round(self) -> None:
+        wanted, places = self._update_territories()
+        for _, pixel, other in self._territories.borders(wanted):
+            self._link(pixel, other)
+        served = set()
+        for length, pixel in self._territories.strays(wanted, places, _FAR, _NOOK):
+            owner = int(self._territories.owner[pixel])
+            if owner not in served and self._reach(owner, pixel, length > _FAR):
+                served.add(owner)
+
+    def _seed_empty_areas(self) -> None:
+        """Put a vertex in each stretch of floor that has none, for lanes to grow from."""
+        areas, count = ndimage.label(self._survey.passable, np.ones((3, 3)))
+        empty = np.bincount(areas.ravel(), minlength=count + 1) > PIXELS
+        empty[
+            [0, *(areas.flat[self._survey.pixel(vertex.place)] for vertex in self._sketch.vertices.values())]
+        ] = False
+        pixels = np.flatnonzero(empty[areas] & (self._survey.clearance > RADIUS))
+        pixels = pixels[np.argsort(-self._survey.clearance.flat[pixels], kind="stable")]
+        for pixel in pixels[np.unique(areas.flat[pixels], return_index=True)[1]].tolist():
+            self._sketch.add(self._survey.place(pixel))
+            commit_if_sound(self._sketch)
+
+    def _update_territories(self) -> tuple[NDArray[np.uint8], NDArray[np.float64]]:
+        """Returns which territories need a look, and the places of the vertices, by number."""
+        vertices = self._sketch.vertices
+        stale, wanted = np.zeros((2, self._sketch.numbers_used), np.uint8)
+        seeds = {}
+        for vertex in self._sketch.changed:
+            place = vertices[vertex].place if vertex in vertices else None
+            if place != self._seeded.get(vertex):
+                stale[vertex] = 1
+                self._seeded.pop(vertex, None)
+                if place is not None:
+                    self._seeded[vertex] = place
+                    seeds[self._survey.pixel(place)] = vertex
+        self._territories.update(seeds, stale, wanted)
+        wanted[list(self._sketch.changed | self._put_off)] = 1
+        self._sketch.changed, self._put_off = set(), set()
+        places = np.zeros((len(wanted), 2))
+        for vertex in np.flatnonzero(wanted).tolist():
+            if vertex in vertices:
+                places[vertex] = vertices[vertex].place
+            if vertex not in vertices or self._is_enclosed(vertex):
+                wanted[vertex] = 0
+        return wanted, places
+
+    def _is_enclosed(self, vertex: int) -> bool:
+        """Whether the lattice's own edges surround a vertex's territory."""
+        place, kind, neighbours = self._sketch.vertices[vertex]
+        return (
+            kind == Kind.LATTICE
+            and len(neighbours) == 4
+            and self._survey.walls.lane(*place, *place, 1.5) >= 1.5
+        )
+
+    def _link(self, pixel: int, other: int) -> None:
+        """Lay a lane across the border between two territories, unless a route serves as well."""
+        sketch, territories = self._sketch, self._territories
+        a, b = int(territories.owner[pixel]), int(territories.owner[other])
+        if a not in sketch.vertices or b not in sketch.vertices:
+            self._put_off.update((a, b))
+            return
+        if b in sketch.neighbours(a) or not set(sketch.neighbours(a)).isdisjoint(sketch.neighbours(b)):
+            return
+        pixels = territories.trail(pixel)[::-1] + territories.trail(other)
+        trail = [sketch.place(a), *map(self._survey.place, pixels[1:-1]), sketch.place(b)]
+        signature = reduce(
+            xor, (self._survey.signature(*step) for step in pairwise([*trail[:-1:3], trail[-1]]))
+        )
+        length = float(territories.length[pixel] + territories.length[other])
+        if has_route(sketch, a, b, signature, _STRETCH * length + _SLACK):
+            return
+        neck = self._survey.place(min(pixels, key=self._survey.clearance.flat.__getitem__))
+        if self._may_try(trail, neck, (a, b)):
+            places = straighten(self._survey, trail)[1:-1]
+            lay_lane(sketch, a, places, b, _TRIES)
+
+    def _reach(self, owner: int, pixel: int, far: bool) -> bool:
+        """Lay a dead end towards a pixel. Returns False if some vertex serves the pixel already."""
+        sketch, target = self._sketch, self._survey.place(pixel)
+        if owner not in sketch.vertices:
+            return True
+        if not far and sketch.sees(target, _SIGHT):
+            return False
+        trail = [sketch.place(owner), *map(self._survey.place, self._territories.trail(pixel)[-2::-1])]
+        if far:  # the very end is a corner, or a crack
+            trail = trail[: -PIXELS // 2]
+        if self._may_try(trail, target, (owner,)):
+            places = straighten(self._survey, trail)[1:]
+            lay_lane(
+                sketch,
+                owner,
+                places,
+                None,
+                _TRIES if far else _NOOK_TRIES,
+                (lambda: bool(sketch.near(trail[-1], 0.9))) if far else lambda: sketch.sees(target, _SIGHT),
+            )
+        return True
+
+    def _may_try(self, trail: list[Point], spot: Point, ends: tuple[int, ...]) -> bool:
+        """Counts an attempt. A trail beside this round's lanes is out of date, and is put off."""
+        key = (len(ends) > 1, math.floor(spot[0]), math.floor(spot[1]))
+        if self._attempts[key] >= (_ATTEMPTS if len(ends) > 1 else 2):
+            return False
+        if not self._sketch.changed.isdisjoint(ends) or any(
+            not self._sketch.changed.isdisjoint(self._sketch.near(place, 1.2))
+            for place in trail[:: PIXELS // 2]
+        ):
+            self._put_off.update(ends)
+            return False
+        self._attempts[key] += 1
+        return True

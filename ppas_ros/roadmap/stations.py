@@ -1,0 +1,75 @@
+"""Put a vertex on each station, or else where a straight lane can join it."""
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+import numpy as np
+
+from ppas_ros.model.geometry import Point, Pose
+from ppas_ros.roadmap.sketch import Kind, Sketch
+from ppas_ros.roadmap.survey import PIXELS
+from ppas_ros.roadmap.untangle import untangle
+
+_TRIES = 150
+_ATTACHMENTS = 3  # vertices to try as a station's first neighbour
+_APPROACH = 4  # spacings from a station in which the other end of its joining lane is sought
+_APPROACHES = 6
+
+
+def place_stations(
+    sketch: Sketch, poses: Iterable[Pose], robot_radius: float, margin: float
+) -> dict[int, Point]:
+    """Returns the map-frame place of each vertex that lies on a station.
+
+    Of two stations less than a spacing apart, the first gets the vertex. No route is given up for a
+    station, and one that no robot can reach is passed over.
+    """
+    survey = sketch.survey
+    on_station, beside = {}, []
+    for point in dict.fromkeys(pose.xy for pose in poses):
+        x, y = survey.from_map(np.array(point)).tolist()
+        vertex = _pin(sketch, (x, y))
+        if vertex is not None:
+            on_station[vertex] = point
+        elif survey.floor.can_join(point, point, robot_radius, margin):
+            beside.append((point, (x, y)))
+
+    for point, place in beside:
+
+        def joins(other: Point, point: Point = point) -> bool:
+            x, y = survey.to_map(np.array(other)).tolist()
+            return survey.floor.can_join(point, (x, y), robot_radius, margin)
+
+        vertex = next((v for v in sketch.near(place, _APPROACH) if joins(sketch.place(v))), None)
+        if vertex is not None:  # keep it from later changes
+            sketch.move(vertex, sketch.place(vertex), Kind.STATION)
+            sketch.commit()
+            continue
+        for approach in islice(filter(joins, _places_round(sketch, place)), 0, 5 * _APPROACHES, 5):
+            if _pin(sketch, approach) is not None:
+                break
+    return on_station
+
+
+def _pin(sketch: Sketch, place: Point) -> int | None:
+    """Add a vertex that stays exactly here, if the sketch can make way for it."""
+    survey = sketch.survey
+    if not survey.is_clear(place, place):
+        return None
+    if any(sketch.vertices[v].kind == Kind.STATION for v in sketch.near(place, 1 - 1e-9)):
+        return None
+    in_sight = (v for v in sketch.near(place, 2.5) if survey.walls.lane(*place, *sketch.place(v), 0.3) >= 0.3)
+    for neighbour in list(islice(in_sight, _ATTACHMENTS)):
+        vertex = sketch.add(place, Kind.STATION, [neighbour])
+        if untangle(sketch, _TRIES, lambda: bool(sketch.neighbours(vertex))):  # noqa: B023
+            return vertex
+    return None
+
+
+def _places_round(sketch: Sketch, centre: Point) -> Iterator[Point]:
+    """Places where a vertex could stand, nearest first."""
+    steps = np.arange(-_APPROACH * PIXELS, _APPROACH * PIXELS + 1) / PIXELS
+    places = [(centre[0] + dx, centre[1] + dy) for dx in steps.tolist() for dy in steps.tolist()]
+    places.sort(key=lambda place: math.dist(place, centre))
+    return (place for place in places if sketch.survey.is_clear(place, place))
