@@ -75,6 +75,8 @@ def _place(value: Value, stations: Mapping[str, Pose]) -> Pose | str:
     name = _station_name(value.text(), value)
     if name in stations:
         return name
+    if len(alike := [other for other in stations if other.casefold() == name.casefold()]) == 1:
+        return alike[0]
     if "," in name:
         raise value.expected(f"{_POSE} in square brackets, or a station's name")
     raise value.error(f"unknown station {quoted(name)}; {suggestion(name, stations)}")

@@ -14,7 +14,7 @@ from ppas_ros.model.limits import MAX_MAP_CELLS
 
 # Named, because some of Pillow's other readers start outside programs. PPM includes PGM and PBM.
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")
-_LUMA_WEIGHTS = (306, 601, 117)  # Rec. 601, rounded as by GraphicsMagick, which map_server reads with
+_LUMA_WEIGHTS = (299, 587, 114)  # Rec. 601, rounded down as in map_server
 _WIDENING = {"L;2": 85, "L;4": 17}
 
 

@@ -1,9 +1,11 @@
 """The MovingAI benchmark's `.map` and `.scen` files. A vertex is (x, y): column, and row from the top."""
 
+import logging
+import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
 import networkx as nx
@@ -18,8 +20,11 @@ from ppas_ros.model.limits import MAX_MOVINGAI_BYTES, MAX_MOVINGAI_CELLS, MAX_RO
 
 Vertex = tuple[int, int]
 
+_LOG = logging.getLogger(__name__)
 _PASSABLE, _BLOCKED = ".GS", "@OTW"
 _NOT_TERRAIN = re.compile(f"[^{_PASSABLE}{_BLOCKED}]", re.ASCII | re.IGNORECASE)
+_COMMENT = re.compile(r"#(?![#.@T]+$)")  # but not a row in which # was meant as a wall
+_NAME_AND_SURPLUS = re.compile(r"\t|\.map\s", re.IGNORECASE)
 _HEADER_KEYS = ("type", "height", "width", "map")
 _NUMBERS = ("map width", "map height", "start x", "start y", "goal x", "goal y")
 
@@ -44,7 +49,12 @@ class _Row:
     goal: Vertex
 
 
-def read_instance(map_path: AnyPath, scenario_path: AnyPath, agents: int | None = None) -> Instance:
+def read_instance(
+    map_path: AnyPath,
+    scenario_path: AnyPath,
+    agents: int | None = None,
+    warn: Callable[[str], None] = _LOG.warning,
+) -> Instance:
     """The first `agents` robots of the scenario, or all of them."""
     map_text = read_text(map_path, MAX_MOVINGAI_BYTES)
     free = _free_cells(map_text)
@@ -52,9 +62,13 @@ def read_instance(map_path: AnyPath, scenario_path: AnyPath, agents: int | None 
     rows = _scenario_rows(scenario, agents)
     started: dict[Vertex, int] = {}
     for row in rows:
+        if row.map_name != rows[0].map_name:
+            cause = f"this robot is on {quoted(row.map_name)}, but the first on {quoted(rows[0].map_name)}"
+            raise scenario.error(cause, row.line)
         _check_row(scenario, row, map_text.path, free)
         if started.setdefault(row.start, row.line) != row.line:
             raise scenario.error(f"the start {row.start} is also that of line {started[row.start]}", row.line)
+    _check_map_name(scenario, rows[0], map_text.path, free, warn)
     grid = Grid(np.where(free[::-1], FREE, OCCUPIED).astype(np.int8), 1.0, Pose(0.0, 0.0))
     return Instance(_graph(free), [row.start for row in rows], [row.goal for row in rows], grid)
 
@@ -62,7 +76,7 @@ def read_instance(map_path: AnyPath, scenario_path: AnyPath, agents: int | None 
 def _lines(text: Text) -> Iterator[tuple[int, str]]:
     """Numbered and trimmed, without blank lines and comments."""
     for number, line in enumerate(text.content.split("\n"), 1):
-        if (line := line.strip()) and not line.startswith("#"):
+        if (line := line.strip()) and not _COMMENT.match(line):
             yield number, line
 
 
@@ -82,6 +96,8 @@ def _map_size(text: Text, lines: Iterator[tuple[int, str]]) -> tuple[int, int]:
             break
         if key == "version":
             raise text.error("this is a scenario; give the map first, then the scenario", number)
+        if not _NOT_TERRAIN.search(line):
+            raise text.error("the line 'map' must come before the rows", number)
         if key not in _HEADER_KEYS:
             cause = f"{quoted(key)} is not a keyword of a MovingAI map; {suggestion(key, _HEADER_KEYS)}"
             raise text.error(cause, number)
@@ -141,13 +157,14 @@ def _row(text: Text, number: int, line: str) -> _Row:
     """Fields are counted from the right, since a map's name may hold spaces."""
     head, *words = line.rsplit(maxsplit=len(_NUMBERS) + 1)
     bucket_and_map = head.split(maxsplit=1)
-    if len(bucket_and_map) != 2:
+    if len(bucket_and_map) != 2 or _NAME_AND_SURPLUS.search(bucket_and_map[1]):
         wanted = f"9 fields between tabs or spaces (bucket, map, {', '.join(_NUMBERS)}, length)"
         raise text.error(f"expected {wanted}, found {quoted(line)}", number)
     width, height, start_x, start_y, goal_x, goal_y = (
         _whole_number(text, number, name, word) for name, word in zip(_NUMBERS, words[:-1], strict=True)
     )
-    return _Row(number, bucket_and_map[1].strip('"'), (width, height), (start_x, start_y), (goal_x, goal_y))
+    map_name = PureWindowsPath(bucket_and_map[1].strip('"')).name  # without folders, after either slash
+    return _Row(number, map_name, (width, height), (start_x, start_y), (goal_x, goal_y))
 
 
 def _check_row(scenario: Text, row: _Row, map_path: Path, free: NDArray[np.bool_]) -> None:
@@ -160,6 +177,21 @@ def _check_row(scenario: Text, row: _Row, map_path: Path, free: NDArray[np.bool_
             place = "on an obstacle of" if x < width and y < height else "outside"
             cause = f"the {name} ({x}, {y}) is {place} {map_path}"
             raise scenario.error(f"{cause}; the scenario is for {quoted(row.map_name)}", row.line)
+
+
+def _check_map_name(
+    scenario: Text, row: _Row, map_path: Path, free: NDArray[np.bool_], warn: Callable[[str], None]
+) -> None:
+    """Maps get renamed, so another name is refused only if a different map of that name is at hand."""
+    if row.map_name.casefold() in (map_path.name.casefold(), map_path.stem.casefold()):
+        return
+    cause = f"the scenario is for {quoted(row.map_name)}, not {quoted(map_path.name)}"
+    for folder in (map_path.parent, scenario.path.parent):
+        if os.path.isfile(named := folder / row.map_name):  # noqa: PTH113 (safe with overlong names)
+            if not np.array_equal(_free_cells(read_text(named, MAX_MOVINGAI_BYTES)), free):
+                raise scenario.error(f"{cause}; give {named}, or change the name in the scenario", row.line)
+            return
+    warn(f"{scenario.path}: {cause}; going on, since it fits this map")
 
 
 def _graph(free: NDArray[np.bool_]) -> nx.Graph:

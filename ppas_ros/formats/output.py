@@ -62,6 +62,8 @@ def _is_stream(path: Path) -> bool:
 
 def _target(path: AnyPath) -> Path:
     target = Path(os.path.realpath(user_path(path)))
+    with contextlib.suppress(FileNotFoundError):
+        target.stat()  # raises for a name that is too long, or a loop of links
     if target.is_dir() or os.fspath(path).endswith("/"):
         raise IsADirectoryError(errno.EISDIR, "it is a folder; give a file name")
     if target.exists() and not os.access(target, os.W_OK):

@@ -4,6 +4,7 @@ A scalar stays text until its reader asks for a number or a flag. So `no` and `0
 `5e-2` is a number, none of which holds under PyYAML's own typing.
 """
 
+import contextlib
 import difflib
 import math
 import re
@@ -17,7 +18,9 @@ from ppas_ros.model.errors import InputError
 from ppas_ros.model.limits import MAX_YAML_BYTES, MAX_YAML_DEPTH, MAX_YAML_VALUES
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_VERSION_HEADER = re.compile(r"^%YAML[: ].*$", re.MULTILINE | re.IGNORECASE)  # OpenCV's is not valid YAML
+# A version header (OpenCV's is not valid YAML), and the fence that comes along with pasted Markdown.
+_IGNORED_LINE = re.compile(r"^(%YAML[: ].*|```\w*[ \t]*)$", re.MULTILINE | re.IGNORECASE)
+_TAB_WIDTHS = (2, 4, 8)
 _NULLS = ("", "~", "null")
 _FLAGS = dict.fromkeys(("true", "yes", "on", "y"), True) | dict.fromkeys(("false", "no", "off", "n"), False)
 
@@ -135,9 +138,8 @@ class Value:
 def read_yaml(path: AnyPath) -> Value:
     """The file's one document. Tags are ignored, and aliases are shared instead of expanded."""
     source = read_text(path, MAX_YAML_BYTES)
-    content = _VERSION_HEADER.sub("", source.content).expandtabs(4)
     try:
-        documents = _TreeBuilder(source, yaml.parse(content, _LOADER)).documents()
+        documents = _documents(source)
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(source, error) from error
     except yaml.reader.ReaderError as error:
@@ -147,6 +149,15 @@ def read_yaml(path: AnyPath) -> Value:
     if len(documents) > 1:
         raise source.error("a second YAML document begins; a file may hold only one", documents[1].line)
     return Value(source, "", documents[0])
+
+
+def _documents(source: Text) -> list[_Node]:
+    """YAML forbids indenting with tabs, so they become spaces, at the first width that makes sense."""
+    content = _IGNORED_LINE.sub("", source.content)
+    for width in _TAB_WIDTHS[:-1] if "\t" in content else ():
+        with contextlib.suppress(yaml.MarkedYAMLError):
+            return _TreeBuilder(source, content.expandtabs(width)).documents()
+    return _TreeBuilder(source, content.expandtabs(_TAB_WIDTHS[-1])).documents()
 
 
 def _is_misspelt(key: str, known: Collection[str], missing: Collection[str]) -> bool:
@@ -168,9 +179,9 @@ def _syntax_error(source: Text, error: yaml.MarkedYAMLError) -> InputError:
 class _TreeBuilder:
     """Turns the parser's events into nodes, and stops at the first one that is past a limit."""
 
-    def __init__(self, source: Text, events: Iterator[yaml.Event]) -> None:
+    def __init__(self, source: Text, content: str) -> None:
         self._source = source
-        self._events = events
+        self._events: Iterator[yaml.Event] = yaml.parse(content, _LOADER)
         self._anchors: dict[str, _Node] = {}
         self._count = 0
 
