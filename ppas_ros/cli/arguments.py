@@ -2,7 +2,8 @@
 
 import argparse
 import math
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterable
 
 from ppas_ros.formats.output import check_writable
 from ppas_ros.formats.text import parse_number, quoted, user_path
@@ -39,6 +40,16 @@ def output_file(word: str) -> str:
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from error
     return str(user_path(word))
+
+
+def check_distinct_files(inputs: Iterable[str | None], outputs: Iterable[str | None]) -> None:
+    """Refuse an output that would replace an input or another output. None is an option not given."""
+    taken = {os.path.realpath(user_path(name)): "an input" for name in inputs if name}
+    for name in outputs:
+        if name and (path := os.path.realpath(name)) != os.devnull:
+            if path in taken:
+                raise InputError(f"{name} is also {taken[path]}, which would be lost; choose another name")
+            taken[path] = "another output"
 
 
 def _number(word: str, wanted: str, accepts: Callable[[float], bool]) -> float:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import networkx as nx
 import numpy as np
-from numpy.typing import NDArray
 
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.recording import Recording
@@ -16,19 +15,13 @@ Vertex = tuple[int, int]
 _ROBOT_RADIUS = 0.35  # just under the size at which a robot that follows round a corner would overlap
 
 
-def plan_recording(
-    title: str, grid: Grid, graph: nx.Graph, paths: Sequence[Sequence[Vertex]], goals: Sequence[Vertex]
-) -> Recording:
+def plan_recording(title: str, grid: Grid, graph: nx.Graph, paths: Sequence[Sequence[Vertex]]) -> Recording:
     """Vertices are (column, row from the top), and the paths are of equal length. Robots have no heading."""
-
-    def centres(vertices: Sequence[Vertex]) -> NDArray[np.float64]:
-        column, row = np.array(vertices, np.float64).reshape(-1, 2).T
-        return np.column_stack([column + 0.5, len(grid.cells) - row - 0.5])
-
     last = len(paths[0]) - 1
     steps = [*range(0, last, max(1, math.ceil(last / (frame_limit(len(paths)) - 1)))), last]
     indices = {vertex: index for index, vertex in enumerate(graph)}
-    vertices = centres(list(graph))
+    column, row = np.array(list(graph), np.float64).T
+    vertices = np.column_stack([column + 0.5, len(grid.cells) - row - 0.5])
     poses = np.full((len(steps), len(paths), 3), np.nan, np.float32)
     for robot, path in enumerate(paths):
         poses[:, robot, :2] = vertices[[indices[path[step]] for step in steps]]
@@ -41,6 +34,6 @@ def plan_recording(
         robot_radius=_ROBOT_RADIUS,
         times=np.array(steps, np.float64),
         poses=poses,
-        goals=[(0.0, robot, (x, y)) for robot, (x, y) in enumerate(centres(goals).tolist())],
+        goals=[(0.0, robot, (x, y)) for robot, (x, y) in enumerate(poses[-1, :, :2].tolist())],
         time_unit="step",
     )

@@ -194,7 +194,7 @@ class Player {
 
   #writeProgress() {
     const arrived = this.robots.filter((robot) => robot.arrived).length.toLocaleString("en");
-    element("summary").textContent = `${counted(this.robots.length, "robot")}, ${arrived} at their goals`;
+    element("summary").textContent = `${counted(this.robots.length, "robot")}, ${arrived} at a goal`;
     element("clock").textContent = this.#clockText(this.time);
     element("scrub").value = this.time;
     element("scrub").setAttribute("aria-valuetext", element("clock").textContent);
