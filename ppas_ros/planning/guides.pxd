@@ -1,0 +1,49 @@
+# cython: annotation_typing=False
+cimport cython
+from ppas_ros.planning.arrays cimport IntList, Memory
+from ppas_ros.planning.constants cimport NOBODY, UNREACHABLE
+from ppas_ros.planning.deadline cimport Deadline
+from ppas_ros.planning.distances cimport Distances
+from ppas_ros.planning.flat_graph cimport FlatGraph
+from ppas_ros.planning.frontier cimport Frontier
+from ppas_ros.planning.randomness cimport Random
+
+cdef int STEP, HASTE, ONCOMING, ALONGSIDE
+
+
+@cython.final
+cdef class Guides:
+    cdef Memory memory
+    cdef IntList pairs
+    cdef int* start
+    cdef int* mask
+
+    cdef int next_vertex(self, int robot, int vertex) noexcept nogil
+    cdef int place_of(self, int robot, int vertex) noexcept nogil
+    cdef void open_route(self, int robot, int length) noexcept nogil
+    cdef void add_move(self, int robot, int vertex, int following) noexcept nogil
+
+
+cpdef Guides plan_guides(FlatGraph graph, starts, goals, Distances distances, seed, Deadline deadline)
+
+
+@cython.final
+cdef class Router:
+    cdef FlatGraph graph
+    cdef Distances distances
+    cdef int robots
+    cdef Random random
+    cdef Guides guides
+    cdef Frontier frontier
+    cdef Memory memory
+    cdef int* starts
+    cdef int* goals
+    cdef int* order
+    cdef int* toll
+    cdef int* seen_by
+    cdef int* cost
+    cdef int* parent
+
+    cdef void route_all(self, Deadline deadline) noexcept nogil
+    cdef void search(self, int robot) noexcept nogil
+    cdef void record(self, int robot) noexcept nogil

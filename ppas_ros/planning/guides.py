@@ -1,0 +1,138 @@
+# cython: annotation_typing=False, infer_types=True, cdivision=True, auto_pickle=False, binding=False
+"""Guide routes: a way to each robot's goal that avoids crowds and oncoming traffic.
+
+Robots are routed one after another, each paying for the traffic of those before it, so that opposite
+streams settle in different lanes (after Chen, Harabor, Li and Stuckey, AAAI 2024). The routes ignore time
+and bind nobody: the solver only prefers them.
+"""
+
+from __future__ import annotations
+
+import cython
+import numpy as np
+
+from ppas_ros.planning.arrays import IntArray, IntList, Memory
+from ppas_ros.planning.deadline import Deadline
+from ppas_ros.planning.distances import Distances
+from ppas_ros.planning.flat_graph import FlatGraph
+from ppas_ros.planning.frontier import Frontier
+from ppas_ros.planning.randomness import Random
+
+if not cython.compiled:
+    from ppas_ros.planning.constants import NOBODY, UNREACHABLE
+
+STEP = 64
+HASTE = 96
+ONCOMING = 16
+ALONGSIDE = 1
+
+
+class Guides:
+    """Each robot's route, as a small hash table of (vertex, next vertex)."""
+
+    def __init__(self, robots: int) -> None:
+        self.memory = Memory()
+        self.start = self.memory.ints(robots, 0)
+        self.mask = self.memory.ints(robots, 0)
+        self.pairs = IntList()
+        self.pairs.append(NOBODY)  # the empty table of every robot without a route
+        self.pairs.append(NOBODY)
+
+    def next_vertex(self, robot: int, vertex: int) -> int:
+        """Where the robot's route goes on from this vertex; -1 off the route and at its end."""
+        return self.pairs.items[self.place_of(robot, vertex) + 1]
+
+    def place_of(self, robot: int, vertex: int) -> int:
+        bucket = ((vertex & 0xFFFFF) * 1237) >> 3
+        while True:
+            place = self.start[robot] + 2 * (bucket & self.mask[robot])
+            if self.pairs.items[place] == vertex or self.pairs.items[place] == NOBODY:
+                return place
+            bucket += 1
+
+    def open_route(self, robot: int, length: int) -> None:
+        buckets = 2
+        while buckets < 2 * length:
+            buckets *= 2
+        self.start[robot] = self.pairs.size
+        self.mask[robot] = buckets - 1
+        for _ in range(2 * buckets):
+            self.pairs.append(NOBODY)
+
+    def add_move(self, robot: int, vertex: int, following: int) -> None:
+        place = self.place_of(robot, vertex)
+        self.pairs.items[place] = vertex
+        self.pairs.items[place + 1] = following
+
+
+def plan_guides(
+    graph: FlatGraph, starts: IntArray, goals: IntArray, distances: Distances, seed: int, deadline: Deadline
+) -> Guides:
+    """The same seed gives the same routes. Robots not reached by the deadline get none."""
+    router = Router(graph, starts, goals, distances, seed)
+    with cython.nogil:
+        router.route_all(deadline)
+    return router.guides
+
+
+class Router:
+    """Weighted A* over arcs whose toll rises with the traffic routed so far."""
+
+    def __init__(
+        self, graph: FlatGraph, starts: IntArray, goals: IntArray, distances: Distances, seed: int
+    ) -> None:
+        self.graph = graph
+        self.distances = distances
+        self.robots = len(starts)
+        self.random = Random(seed)
+        self.guides = Guides(self.robots)
+        self.frontier = Frontier()
+        self.memory = Memory()
+        self.starts = self.memory.copy(starts)
+        self.goals = self.memory.copy(goals)
+        self.order = self.memory.copy(np.arange(self.robots))
+        self.toll = self.memory.ints(graph.arc_count, STEP)
+        self.seen_by = self.memory.ints(graph.size, NOBODY)
+        self.cost = self.memory.ints(graph.size, 0)
+        self.parent = self.memory.ints(graph.size, 0)
+
+    def route_all(self, deadline: Deadline) -> None:
+        self.random.shuffle(self.order, self.robots)
+        for place in range(self.robots):
+            robot = self.order[place]
+            if 0 < self.distances.get(robot, self.starts[robot]) < UNREACHABLE and not deadline.passed():
+                self.search(robot)
+                self.record(robot)
+
+    def search(self, robot: int) -> None:
+        first, head, distance = self.graph.first, self.graph.head, self.distances.row(robot)
+        vertex = self.starts[robot]
+        self.seen_by[vertex] = robot
+        self.cost[vertex] = 0
+        self.frontier.clear()
+        while vertex != self.goals[robot]:
+            so_far = self.cost[vertex]
+            if so_far >= 0:
+                self.cost[vertex] = -1  # closed
+                for arc in range(first[vertex], first[vertex + 1]):
+                    neighbour, cost = head[arc], so_far + self.toll[arc]
+                    if self.seen_by[neighbour] != robot or cost < self.cost[neighbour]:
+                        self.seen_by[neighbour] = robot
+                        self.cost[neighbour] = cost
+                        self.parent[neighbour] = vertex
+                        self.frontier.push(cost + HASTE * distance[neighbour], neighbour)
+            vertex = self.frontier.pop()
+
+    def record(self, robot: int) -> None:
+        length, vertex = 0, self.goals[robot]
+        while vertex != self.starts[robot]:
+            length += 1
+            vertex = self.parent[vertex]
+        self.guides.open_route(robot, length)
+        vertex = self.goals[robot]
+        while vertex != self.starts[robot]:
+            before = self.parent[vertex]
+            self.guides.add_move(robot, before, vertex)
+            self.toll[self.graph.arc(vertex, before)] += ONCOMING
+            self.toll[self.graph.arc(before, vertex)] += ALONGSIDE
+            vertex = before
