@@ -1,5 +1,6 @@
 """The fleet as a state machine: poses, goals and the time in; waypoints and status out."""
 
+from ppas_ros.execution.fleet import Fleet
 from ppas_ros.execution.reports import (
     ErrorCode,
     FleetState,
@@ -12,17 +13,22 @@ from ppas_ros.execution.reports import (
     RobotStatus,
 )
 from ppas_ros.execution.settings import MODES, Settings
+from ppas_ros.execution.workers import InlineWorker, ProcessWorker, Worker
 
 __all__ = [
     "MODES",
     "ErrorCode",
+    "Fleet",
     "FleetState",
     "FleetStatus",
+    "InlineWorker",
     "Log",
     "Outcome",
     "Output",
+    "ProcessWorker",
     "Refusal",
     "RobotState",
     "RobotStatus",
     "Settings",
+    "Worker",
 ]

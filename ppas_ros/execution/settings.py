@@ -29,6 +29,9 @@ class Settings(Parameters):
     stall_timeout: float = parameter(
         5.0, "Seconds without a pose, or without progress, before a robot is routed round.", above=0
     )
+    jump_speed: float = parameter(
+        8.0, "Metres a second above which a change of pose is a jump, and frees no space.", above=0
+    )
     goal_dwell: float = parameter(
         0.3, "Seconds that a robot rests on its goal before it goes on.", at_least=0
     )

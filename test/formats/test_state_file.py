@@ -1,0 +1,61 @@
+"""The state file: a round trip, and damage that is reported and kept."""
+
+import json
+
+import pytest
+
+from ppas_ros.execution.saved import SavedRobot, SavedState
+from ppas_ros.formats.state_file import StateFile
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.geometry import Pose
+
+ROBOT = SavedRobot("a", ((0.1, 1 / 3), (2.0, 1 / 3)), 0.5, Pose(4, 5, 6), None)
+STATE = SavedState(2**62 + 1, (ROBOT, SavedRobot("b", None, 0.0, None, Pose(1, 2, 3))))
+
+
+def document(robot=(), **changes):
+    return json.dumps({"format": 1, "plan_id": 7, "robots": [ROBOT._asdict() | dict(robot)]} | changes)
+
+
+def test_a_state_comes_back_exactly(tmp_path):
+    store = StateFile(tmp_path / "state.json")
+    assert store.load() is None
+    store.save(STATE)
+    assert StateFile(tmp_path / "state.json").load() == STATE
+    assert [path.name for path in tmp_path.iterdir()] == ["state.json"]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("", "empty"),
+        (document()[:40], "line 1"),
+        ("[" * 100_000, "damaged"),
+        ("[]", "no format"),
+        (document(format=2), "format 2"),
+        (document(plan_id=-1), "plan_id"),
+        (document(robots=[3]), "each robot"),
+        (document(robots=[ROBOT._asdict()] * 2), "repeated"),
+        (document({"lane": [[0, 0]]}), "two ends"),
+        (document({"lane": [[0, 0], [1e8, 1e8]]}), "longer"),
+        (document({"goal": [0, float("nan"), 0]}), "a's goal"),
+        (document({"yaw": "north"}), "a's yaw"),
+    ],
+    ids=lambda value: value[:12],
+)
+def test_a_damaged_file_is_named_and_kept(tmp_path, content, cause):
+    path = tmp_path / "state.json"
+    (tmp_path / "state.json.damaged-1").write_text("earlier")
+    path.write_text(content)
+    store = StateFile(path)
+    with pytest.raises(InputError, match=rf"state\.json.*{cause}.*damaged-2"):
+        store.load()
+    store.save(STATE)
+    assert (tmp_path / "state.json.damaged-1").read_text() == "earlier"
+    assert (tmp_path / "state.json.damaged-2").read_text() == content
+
+
+@pytest.mark.parametrize("name", ["missing/state.json", "."])
+def test_a_path_that_cannot_be_written_is_refused_at_once(tmp_path, name):
+    with pytest.raises(InputError, match="folder"):
+        StateFile(tmp_path / name)
