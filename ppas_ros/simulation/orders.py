@@ -1,0 +1,40 @@
+"""Endless goals for a simulated fleet."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.geometry import Pose
+from ppas_ros.roadmap import Roadmap
+
+_TRIES = 20
+
+
+class Orders:
+    """Goals at the given stations, or else anywhere on the floor of the roadmap's largest island."""
+
+    def __init__(
+        self, roadmap: Roadmap, stations: Sequence[Pose] | None, random: np.random.Generator
+    ) -> None:
+        if stations is not None and len({station.xy for station in stations}) < 2:
+            raise InputError("station goals need a fleet file with stations at two places or more")
+        self._roadmap, self._stations, self._random = roadmap, stations, random
+        self._vertices = roadmap.xy[roadmap.islands == 0]
+
+    def next_after(self, last: Pose | None) -> Pose:
+        if self._stations is None:
+            return self._anywhere()
+        others = [station for station in self._stations if last is None or station.xy != last.xy]
+        return others[self._random.integers(len(others))]
+
+    def _anywhere(self) -> Pose:
+        """A place between the vertices that keeps the margin from the walls, or else a vertex."""
+        half, random = self._roadmap.spacing / 2, self._random
+        x, y = self._vertices[random.integers(len(self._vertices))].tolist()
+        yaw = random.uniform(-math.pi, math.pi)
+        for dx, dy in random.uniform(-half, half, (_TRIES, 2)).tolist():
+            if self._roadmap.floor.lane_clearance((x, y), (x + dx, y + dy), 2 * half) >= half:
+                return Pose(x + dx, y + dy, yaw)
+        return Pose(x, y, yaw)

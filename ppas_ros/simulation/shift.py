@@ -1,0 +1,143 @@
+"""A working shift on a virtual clock: endless goals, injected faults, and what came of them."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ppas_ros.execution import ErrorCode, Fleet, InlineWorker, Log, Outcome, Refusal, Settings
+from ppas_ros.execution.follower import FollowerSettings
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.fleet import FleetSpec
+from ppas_ros.model.geometry import Pose
+from ppas_ros.model.grid import Grid
+from ppas_ros.roadmap import Floor
+from ppas_ros.simulation.faults import Faults
+from ppas_ros.simulation.orders import Orders
+from ppas_ros.simulation.placement import place_robots
+from ppas_ros.simulation.robots import RobotModel, Robots
+from ppas_ros.simulation.site import TICK, Site
+
+_STANDING = 0.01  # a robot with less speed and turn rate than this is waiting
+_LONGEST_TRIP = 30
+
+
+def build_site(
+    grid: Grid, spec: FleetSpec, settings: Settings, log: Log, *, keepout: Grid | None = None, seed: int = 0
+) -> Site:
+    """Robots at their starts, under a coordinator that has the map. A plan takes it one tick."""
+    if not spec.robots:
+        raise InputError("the fleet has no robots")
+    spec = place_robots(grid, spec, seed, keepout)
+    worker = InlineWorker(delay=TICK / 2)
+    fleet = Fleet(settings, spec.names, worker=worker, log=log, stations=spec.stations, first_plan_id=1)
+    fleet.set_map(grid)
+    if keepout is not None:
+        fleet.set_keepout(keepout)
+    model = RobotModel(spec.robot_radius, spec.max_speed, spec.max_turn_rate)
+    robots = Robots(Floor(grid), [robot.start for robot in spec.robots if robot.start], model, seed)
+    follower = FollowerSettings(
+        margin=settings.margin,
+        arrival_tolerance=settings.arrival_tolerance,
+        max_speed=spec.max_speed,
+        max_turn_rate=spec.max_turn_rate,
+    )
+    return Site(fleet, robots, follower, seed)
+
+
+@dataclass
+class Durations:
+    """Counted by the tick, so that memory does not grow with the number of goals."""
+
+    ticks: Counter[int] = field(default_factory=Counter)
+
+    def add(self, seconds: float) -> None:
+        self.ticks[round(seconds / TICK)] += 1
+
+    def mean(self) -> float:
+        return TICK * sum(ticks * count for ticks, count in self.ticks.items()) / max(self.ticks.total(), 1)
+
+    def quantile(self, share: float) -> float:
+        left = math.ceil(share * self.ticks.total())
+        for ticks in sorted(self.ticks):
+            left -= self.ticks[ticks]
+            if left <= 0:
+                return TICK * ticks
+        return 0.0
+
+
+class Shift:
+    """Gives each robot the goal of its fleet file first, and a new one whenever its goal ends.
+
+    `trips` are the times from a goal to its arrival, and `waits` the part of each spent standing still.
+    """
+
+    def __init__(
+        self, site: Site, spec: FleetSpec, faults: Faults, *, to_stations: bool = False, seed: int = 0
+    ) -> None:
+        self.site, self._faults, self._random = site, faults, np.random.default_rng(seed)
+        self.reached = self.struck = 0
+        self.refusals: Counter[str] = Counter()  # by the error code's name
+        self.trips, self.waits = Durations(), Durations()
+        self.goals: dict[str, Pose] = {}
+        while site.fleet.roadmap is None:
+            if warnings := site.fleet.status(site.now).warnings:
+                raise InputError(warnings[0])
+            site.step()
+        stations = list(spec.stations.values()) if to_stations else None
+        self._orders = Orders(site.fleet.roadmap, stations, self._random)
+        self._began = self._reached_at = self._drove_at = site.now
+        self._sent_at, self._stood = np.full(len(site.names), site.now), np.zeros(len(site.names))
+        self._idle: dict[str, Pose | str | None] = {robot.name: robot.goal for robot in spec.robots}
+
+    @property
+    def seconds(self) -> float:
+        return self.site.now - self._began
+
+    @property
+    def goals_per_minute(self) -> float:
+        return 60 * self.reached / max(self.seconds, TICK)
+
+    @property
+    def oldest_goal(self) -> float:
+        """Seconds since the oldest goal that is still open was sent."""
+        return self.site.now - float(self._sent_at.min())
+
+    def is_stuck(self, patience: float) -> bool:
+        """Whether nobody has driven for `patience` seconds, or arrived for many times as long."""
+        now = self.site.now
+        return now - self._drove_at > patience or now - self._reached_at > _LONGEST_TRIP * patience
+
+    def step(self) -> list[str]:
+        """One tick. Returns the robots that were given a new goal."""
+        site, idle, self._idle = self.site, self._idle, {}
+        for name, goal in idle.items():
+            self._order(name, goal or self._orders.next_after(self.goals.get(name)))
+        self.struck += self._faults.strike(site, self._random)
+        outcomes = site.step().outcomes
+        self._stood += TICK * (np.abs(site.robots.velocities).max(axis=1) < _STANDING)
+        if site.robots.velocities[:, 0].max() > _STANDING:
+            self._drove_at = site.now
+        for outcome in outcomes:
+            self._count(outcome)
+        return [name for name in idle if name in self.goals]
+
+    def _order(self, name: str, goal: Pose | str) -> None:
+        site, number = self.site, self.site.numbers[name]
+        self._sent_at[number], self._stood[number] = site.now, 0
+        try:
+            self.goals[name] = site.fleet.check_goal(name, goal)
+            site.fleet.set_goal(name, goal, site.now)
+        except Refusal as refusal:
+            self._count(Outcome(0, name, refusal.code, refusal.text))
+
+    def _count(self, outcome: Outcome) -> None:
+        site, number = self.site, self.site.numbers[outcome.robot]
+        self._idle[outcome.robot] = None
+        if outcome.code is ErrorCode.NONE:
+            self.reached, self._reached_at = self.reached + 1, site.now
+            self.trips.add(site.now - self._sent_at[number])
+            self.waits.add(self._stood[number])
+        else:
+            self.refusals[outcome.code.name.lower()] += 1
