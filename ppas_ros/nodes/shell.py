@@ -20,7 +20,7 @@ from ppas_ros.model.parameters import Parameters
 Declared = TypeVar("Declared", bound=Parameters)
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-_STOP_POLL = 0.05  # seconds
+_STOP_POLL = 0.1  # seconds
 
 
 def declare(node: Node, kind: type[Declared], **defaults: object) -> Declared:
@@ -60,6 +60,11 @@ def make_executor(context: Any = None) -> Any:
     return EventsExecutor(context=context)
 
 
+def spin_for(executor: Any, seconds: float) -> None:
+    """Run callbacks for a while. Some builds of the events executor hang when given no time limit."""
+    executor.spin_until_future_complete(Future(), seconds)
+
+
 def stop_on_signals() -> threading.Event:
     """An event that Ctrl-C, termination or a closed terminal sets."""
     stop = threading.Event()
@@ -88,16 +93,11 @@ def run(make_node: Callable[[], Node]) -> int:
 
 
 def _spin(node: Node, stop: threading.Event) -> None:
-    executor, stopped = make_executor(), Future()
-
-    def poll() -> None:
-        if stop.is_set() and not stopped.done():
-            stopped.set_result(None)
-
-    steady_timer(node, _STOP_POLL, poll)
+    executor = make_executor()
     executor.add_node(node)
     try:
-        executor.spin_until_future_complete(stopped)
+        while not stop.is_set():
+            spin_for(executor, _STOP_POLL)
     finally:
         executor.remove_node(node)
         executor.shutdown()

@@ -73,9 +73,7 @@ class Ros:
         return value
 
     def spin(self, seconds):
-        deadline = time.monotonic() + seconds
-        while (left := deadline - time.monotonic()) > 0:
-            self._executor.spin_once(timeout_sec=left)
+        shell.spin_for(self._executor, seconds)
 
 
 @contextmanager

@@ -1,0 +1,62 @@
+import math
+
+import numpy as np
+import pytest
+from geometry_msgs.msg import Quaternion
+from hypothesis import given
+from hypothesis import strategies as st
+from nav_msgs.msg import OccupancyGrid
+from rclpy.serialization import deserialize_message, serialize_message
+
+from ppas_ros import msg
+from ppas_ros.execution import ErrorCode, FleetState, RobotState
+from ppas_ros.model.geometry import Pose
+from ppas_ros.model.grid import Grid
+from ppas_ros.nodes import conversions
+from ppas_ros.nodes.chores import Chores
+from support.outside_robots import HEADER
+
+
+@pytest.mark.parametrize(
+    ("enum", "message"),
+    [(ErrorCode, msg.ErrorCode), (RobotState, msg.RobotStatus), (FleetState, msg.FleetStatus)],
+)
+def test_message_constants_mirror_the_enums(enum, message):
+    constants = {
+        name: getattr(message, name) for name in dir(message) if name.isupper() and name != "SLOT_TYPES"
+    }
+    constants = {name: value for name, value in constants.items() if not name.startswith("_")}
+    assert constants == {member.name: member.value for member in enum}
+
+
+@given(yaw=st.floats(-3.14, 3.14), length=st.floats(0.1, 10))
+def test_yaw_comes_from_a_quaternion_of_any_length(yaw, length):
+    orientation = Quaternion(z=length * math.sin(yaw / 2), w=length * math.cos(yaw / 2))
+    assert conversions.yaw_from_ros(orientation) == pytest.approx(yaw, abs=1e-9)
+
+
+def test_an_infinite_quaternion_has_no_yaw():
+    assert math.isnan(conversions.yaw_from_ros(Quaternion(w=math.inf)))
+
+
+def test_a_grid_is_the_same_after_the_wire():
+    grid = Grid(np.array([[0, 100, -1], [-1, 0, 55]], np.int8), 0.05, Pose(-1.5, 2.0))
+    sent = serialize_message(conversions.grid_to_ros(grid, HEADER))
+    assert conversions.grid_from_ros(deserialize_message(sent, OccupancyGrid)).same_as(grid)
+
+
+def test_chores_take_turns_and_do_not_pile_up():
+    done = []
+
+    def chore(name):
+        for part in range(2):
+            done.append(f"{name}{part}")
+            yield
+
+    chores = Chores()
+    for key, name in (("status", "a"), ("paths", "b"), ("status", "c")):
+        chores.start(key, chore(name))
+    chores.work(0)
+    assert done == []
+    chores.work(math.inf)
+    assert done == ["a0", "b0", "a1", "b1"]

@@ -1,0 +1,37 @@
+import signal
+
+import pytest
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
+
+from ppas_ros import msg
+from ppas_ros.model.geometry import Pose
+from ppas_ros.model.waypoint import Waypoint
+from ppas_ros.nodes import conversions, shell
+from support.outside_robots import HEADER, stamped
+
+
+@pytest.mark.parametrize("kind", [Twist, TwistStamped])
+def test_drives_and_stops_off_lane_when_stale_and_on_shutdown(ros, kind):
+    commands = ros.collect(kind, "ada/cmd_vel")
+    follower = ros.start("follower", robots=["ada", "bo"], stamped=kind is TwistStamped, pose_timeout=1)
+    lane = conversions.waypoint_to_ros(Waypoint(1, 0, (0.0, 0.0), Pose(5.0, 0.0)), HEADER)
+    ros.publisher(msg.Waypoint, "ada/waypoint", conversions.LATCHED).publish(lane)
+    poses, sent = ros.publisher(PoseStamped, "ada/pose"), []
+    shell.steady_timer(ros.node, 0.05, lambda: [poses.publish(pose) for pose in sent])
+
+    def speed():
+        return getattr(commands[-1], "twist", commands[-1]).linear.x if commands else 0
+
+    frozen = stamped((1.0, 0.0))
+    frozen.header.stamp.sec = 7
+    for cause in ([stamped((1.0, 0.2))], [], [stamped((1.0, 0.0), "odom")], [frozen]):
+        sent[:] = [stamped((1.0, 0.0))]
+        ros.until(lambda: speed() > 0.3, "driving")
+        sent[:] = cause
+        ros.until(lambda: speed() == 0, f"a stop for {cause}")
+
+    sent[:] = [stamped((1.0, 0.0))]
+    ros.until(lambda: speed() > 0.3, "driving")
+    follower.send_signal(signal.SIGINT)
+    ros.until(lambda: follower.poll() is not None and speed() == 0, "a stop on shutdown")
+    assert follower.returncode == 0
