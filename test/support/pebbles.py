@@ -1,8 +1,19 @@
-"""Small crowded instances, and judges of them that share no code with the planner."""
+"""Small crowded instances, and exhaustive judges of them."""
 
 import itertools
+import os
+import random
 
 import networkx as nx
+import numpy as np
+from hypothesis import given, settings, strategies
+
+from ppas_ros.planning.constants import NO_GOAL
+from ppas_ros.planning.deadline import Deadline
+from ppas_ros.planning.distances import DistanceCache
+from ppas_ros.planning.flat_graph import flatten
+from ppas_ros.planning.pps.board import Board
+from ppas_ros.planning.problem import Problem
 
 
 def small_graph(rng, size, loops):
@@ -40,6 +51,12 @@ def serves(placement, goals):
     return all(goal in (None, vertex) for vertex, goal in zip(placement, goals, strict=True))
 
 
+def thinned(goals, rng):
+    """The goals, in half of all calls with some of them None."""
+    share = rng.choice([0, 0, 0.3, 0.6])
+    return [None if rng.random() < share else goal for goal in goals]
+
+
 def scrambled(graph, starts, rng, moves=3000):
     """A placement that the robots can reach."""
     robots = {vertex: robot for robot, vertex in enumerate(starts)}
@@ -64,3 +81,41 @@ def assert_solved(result, graph, starts, goals):
         assert len(set(after)) == len(after)
         for tail, head in zip(before, after, strict=True):
             assert tail == head or (graph.has_edge(tail, head) and head not in occupied)
+
+
+def problem_of(graph, starts, goals, seconds=60):
+    """What the planner would hand to a solver. The graph's vertices must be 0, 1, 2 and so on."""
+    ordered = nx.empty_graph(len(graph))
+    ordered.add_edges_from(graph.edges)
+    flat, deadline = flatten(ordered), Deadline(seconds)
+    numbers = np.array([NO_GOAL if goal is None else goal for goal in goals], np.int32)
+    distances = DistanceCache(flat).distances(numbers, Deadline(60))
+    names = [f"robot {robot}" for robot in range(len(starts))]
+    return Problem(
+        flat, np.array(starts, np.int32), numbers, distances, [0] * len(starts), names, 0, 10, deadline
+    )
+
+
+def board_of(graph, starts):
+    problem = problem_of(graph, starts, [None] * len(starts))
+    return Board(problem.graph, problem.starts)
+
+
+def assert_legal(board, graph, starts):
+    """The log is a series of moves along edges into empty vertices, which ends at the board's positions."""
+    positions = list(starts)
+    for robot, tail, head in board.log.to_array().reshape(-1, 3).tolist():
+        assert positions[robot] == tail
+        assert graph.has_edge(tail, head)
+        assert head not in positions
+        positions[robot] = head
+    assert positions == board.positions.tolist()
+
+
+def seeded(examples):
+    """Run a test with this many random generators, or PPAS_EXAMPLES of them if that is set."""
+    count = int(os.environ.get("PPAS_EXAMPLES", examples))
+    generators = strategies.integers(0, 2**32).map(random.Random)
+    return lambda test: settings(max_examples=count, derandomize=True, deadline=None)(
+        given(rng=generators)(test)
+    )
