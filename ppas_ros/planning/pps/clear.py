@@ -83,9 +83,12 @@ def step_forward(board: Board, centre: int, behind: int, empty: int, neighbour: 
 def step_back(board: Board, centre: int, behind: int, empty: int, neighbour: int) -> bool:
     """Case 4: the pair steps back, to let a neighbour cross the swap vertex and leave by the empty one."""
     follower = board.occupant[behind]
-    if not board.vacate(behind, centre, empty, neighbour):
+    # On a loop the only room behind may be that in front, which must then be made again.
+    if not (board.vacate(behind, centre, empty, -1) or board.vacate(behind, centre, -1, -1)):
         return False
     refuge = board.position[follower]
+    if not board.vacate(empty, centre, behind, refuge):
+        return False
     board.move(centre, behind)
     board.move(neighbour, centre)
     board.move(centre, empty)

@@ -13,7 +13,7 @@ from ppas_ros.planning.arrays import IntArray
 from ppas_ros.planning.constants import NOBODY
 from ppas_ros.planning.pps.board import Board
 from ppas_ros.planning.pps.exchange import transpose
-from ppas_ros.planning.pps.schedule import LARGEST_PLAN
+from ppas_ros.planning.pps.schedule import LARGEST_PLAN, drop_detours
 from ppas_ros.planning.problem import NoPlanError, Problem, check_time, listed
 from ppas_ros.planning.result import Status
 from ppas_ros.planning.solvability.classes import RoomyIsland
@@ -22,7 +22,7 @@ from ppas_ros.planning.solvability.one_empty import OneEmptyIsland
 from ppas_ros.planning.solvability.ring import Ring
 from ppas_ros.planning.solvability.verdict import unfinished_islands
 
-MOST_MOVES = LARGEST_PLAN // 4
+MOST_MOVES = LARGEST_PLAN // 2
 
 Answer = TypeVar("Answer")
 
@@ -33,7 +33,7 @@ def escape(problem: Problem, board: Board) -> None:
         if isinstance(island, Ring):
             _rotate(problem, board, island, goals)
         elif isinstance(island, RoomyIsland):
-            _occupy(problem, board, np.setdiff1d(island.vertices, _known(island.final_empties(goals))))
+            _occupy(problem, board, np.setdiff1d(island.vertices, island.final_empties(goals)))
             _put_in_order(problem, board, goals)
         elif isinstance(island, OneEmptyIsland):
             _occupy(problem, board, np.setdiff1d(island.vertices, [_known(island.final_empty(goals))]))
@@ -57,11 +57,13 @@ def _put_in_order(problem: Problem, board: Board, goals: Places) -> None:
         other = int(board.occupants[goal])
         if other == robot:
             continue
-        swapped = board.move_count() < MOST_MOVES and transpose(board, robot, other, problem.deadline)
+        if board.move_count() > MOST_MOVES:
+            drop_detours(board)  # most of them: one swap's way back is often the next one's way there
+        swapped = board.move_count() <= MOST_MOVES and transpose(board, robot, other, problem.deadline)
         check_time(problem.deadline)
         if not swapped:
             pair = listed(problem.names, [robot, other])
-            raise NoPlanError(Status.GAVE_UP, f"{board.move_count()} moves did not suffice to swap {pair}")
+            raise NoPlanError(Status.GAVE_UP, f"after {board.move_count()} moves {pair} had still to swap")
 
 
 def _rotate(problem: Problem, board: Board, ring: Ring, goals: Places) -> None:

@@ -10,6 +10,7 @@ from ppas_ros.planning.arrays import IntArray, Memory
 from ppas_ros.planning.pps.board import Board
 from ppas_ros.planning.problem import NoPlanError, Problem, check_time
 from ppas_ros.planning.result import Status
+from ppas_ros.planning.spacing import plan_from_moves
 
 if not cython.compiled:
     from ppas_ros.planning.constants import NOBODY
@@ -24,18 +25,12 @@ def parallel_plan(problem: Problem, board: Board) -> IntArray:
         check_time(problem.deadline)
         if not drop_detours(board):
             break
-    return plan_from_moves(problem.starts, board.log.to_array().reshape(-1, 3), earliest_steps(board))
-
-
-def plan_from_moves(starts: IntArray, moves: IntArray, steps: IntArray) -> IntArray:
-    """`plan[step, robot]`, from rows of a board's log and the step, from 1, at which each move ends."""
-    length = int(steps.max(initial=0)) + 1
-    if length * len(starts) > LARGEST_PLAN:
+    steps = earliest_steps(board)
+    length = int(steps.max(initial=0))
+    if length * board.robot_count > LARGEST_PLAN:
         raise NoPlanError(Status.GAVE_UP, f"the only plan found has {length} steps, too many to be of use")
-    plan = np.zeros((length, len(starts)), np.int32)
-    plan[0] = starts
-    plan[steps, moves[:, 0]] = moves[:, 2] - moves[:, 1]
-    return np.cumsum(plan, axis=0, out=plan)
+    log = board.log.to_array()
+    return plan_from_moves(problem.starts, np.column_stack([steps, log[::3], log[2::3]]).ravel())
 
 
 def drop_detours(board: Board) -> int:
@@ -68,7 +63,7 @@ def drop_detours(board: Board) -> int:
 
 
 def earliest_steps(board: Board) -> IntArray:
-    """The step of each move, if a robot may enter a vertex as the one before it leaves."""
+    """The step at which each move ends, if a robot may enter a vertex as the one before it leaves."""
     count, moves = board.move_count(), board.log.items
     steps = np.zeros(count, np.int32)
     memory = Memory()

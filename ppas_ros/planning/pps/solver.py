@@ -1,7 +1,8 @@
 """The solvers `pps` and `auto`."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -14,9 +15,13 @@ from ppas_ros.planning.problem import NoPlanError, Problem, Solution, check_time
 from ppas_ros.planning.result import Status
 from ppas_ros.planning.search import complete_search
 from ppas_ros.planning.solvability.verdict import require_solvable
+from ppas_ros.planning.spacing import arrivals
 
 MOST_ATTEMPTS = 16
-RETRY_WORK = 20_000  # robots times steps, in all attempts; about two milliseconds
+RETRY_WORK = 20_000  # robots times steps, in all attempts; a few milliseconds
+LARGE = 500_000  # robots times vertices; from here the structural verdict costs little beside the plan
+
+LastResort = Callable[[Problem, Board], None]
 
 
 def solve_pps(problem: Problem) -> Solution:
@@ -27,38 +32,47 @@ def solve_auto(problem: Problem) -> Solution:
     return _solve(problem, complete_search)
 
 
-def _solve(problem: Problem, last_resort: Callable[[Problem, Board], None]) -> Solution:
+def _solve(problem: Problem, last_resort: LastResort) -> Solution:
     """In a tight spot the order of the robots matters most and an attempt costs least, so try a few."""
-    plans = []
+    attempts = _attempts(problem, last_resort)
+    solutions = [next(attempts)]
+    with suppress(NoPlanError):  # time is up, but there is a plan
+        solutions.extend(attempts)
+    return min(solutions, key=lambda solution: int(arrivals(solution.plan).sum()))
+
+
+def _attempts(problem: Problem, last_resort: LastResort) -> Iterator[Solution]:
+    """One plan, and if it took a swap, as many more as RETRY_WORK pays for."""
+    known_solvable = len(problem.starts) * problem.graph.size >= LARGE
+    if known_solvable:
+        require_solvable(problem)
     work = 0
-    known_solvable = False
     for attempt in range(MOST_ATTEMPTS):
         steps = Steps(problem, _priority_order(problem, attempt), problem.seed * MOST_ATTEMPTS + attempt)
         board = steps.board
-        finished = steps.parallel_push_and_swap()
-        if not finished:
+        stalled = not steps.parallel_push_and_swap()
+        if stalled:
             check_time(problem.deadline)
             if not known_solvable:
                 require_solvable(problem)
             escape(problem, board)
-            if problem.distances.at(board.positions).any():
-                last_resort(problem, board)
-                return Solution(parallel_plan(problem, board), "search")
         known_solvable = True
-        work += steps.work + board.move_count()
-        plans.append(parallel_plan(problem, board))
-        if (finished and not steps.pairs.formed and attempt == 0) or work * (attempt + 2) > RETRY_WORK * (
-            attempt + 1
-        ):
-            break
-    return Solution(min(plans, key=len), "pps")
+        if problem.distances.at(board.positions).any():
+            last_resort(problem, board)
+            yield Solution(parallel_plan(problem, board), "search")
+            return
+        work += steps.work + board.move_count() + problem.graph.size // 8
+        yield Solution(parallel_plan(problem, board), "pps")
+        was_easy = attempt == 0 and not stalled and not steps.pairs.formed
+        if was_easy or work + work // (attempt + 1) > RETRY_WORK:
+            return
 
 
 def _priority_order(problem: Problem, attempt: int) -> IntArray:
     ties = (-problem.distances.at(problem.starts)).tolist()
     if attempt:
         random.Random(problem.seed * MOST_ATTEMPTS + attempt).shuffle(ties)
-    return np.lexsort((ties, -np.array(problem.priorities))).astype(np.int32)
+    return np.lexsort((ties, -np.array(problem.priorities, float))).astype(np.int32)
 
 
 def _give_up(problem: Problem, board: Board) -> None:

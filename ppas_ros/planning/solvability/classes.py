@@ -13,15 +13,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppas_ros.planning.arrays import IntArray
-from ppas_ros.planning.flat_graph import FlatGraph
+from ppas_ros.planning.problem import Problem
 from ppas_ros.planning.solvability.forest import Forest
 from ppas_ros.planning.solvability.island import Island, Places
-from ppas_ros.planning.solvability.quotas import Quota, meet_quotas
+from ppas_ros.planning.solvability.quotas import Quota, Quotas
 
 Class = int | tuple[int, int]  # a room that stands for its group, or a corridor's last vertex and a rank
+IMPOSSIBLE = (1, 0)  # bounds that no count meets
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Spot:
     """A vertex as part of a corridor: a run of bridges, downwards in the forest, with no junction inside."""
 
@@ -37,30 +38,35 @@ class Spot:
 class RoomyIsland(Island):
     obstacle = "there is no junction within their reach that has room for a swap"
 
-    def __init__(self, graph: FlatGraph, forest: Forest, root: int, positions: Places) -> None:
-        super().__init__(graph, forest, root, positions)
+    def __init__(self, problem: Problem, forest: Forest, root: int, positions: Places) -> None:
+        super().__init__(problem, forest, root, positions)
         self.spots: dict[int, list[Spot]] = defaultdict(list)
         self.groups: dict[int, int] = {}  # of the rooms that belong with one higher up
         self._trace_corridors()
-        self.empty = np.ones(graph.size, bool)  # in the forest's order
+        self.empty = np.ones(self.graph.size, bool)  # in the forest's order
         self.empty[forest.starts[list(positions.values())]] = False
         self.empty_before = np.concatenate([[0], np.cumsum(self.empty)])
         self.classes = {robot: self._class_at(vertex) for robot, vertex in positions.items()}
 
     def is_solvable(self, goals: Places) -> bool:
-        return self.final_empties(goals) is not None
+        return self._quotas(goals).can_be_met
 
-    def final_empties(self, goals: Places) -> IntArray | None:
-        """Vertices to leave empty, as near to today's as may be, so that each goal has its robot's class."""
+    def final_empties(self, goals: Places) -> IntArray:
+        """Vertices to leave empty, near to those that are, so that each goal has its robot's class."""
+        empties: IntArray = self.forest.order[self._quotas(goals).choose(self.empty)]
+        return empties
+
+    def _quotas(self, goals: Places) -> Quotas:
+        """Robots without a goal leave a choice of which vertices end empty. This is what limits it."""
         starts, ends = self.forest.starts, self.forest.ends
         bounds = [(self.root, self.empty_count, self.empty_count)]
         for robot, goal in goals.items():
             bounds.extend(self._bounds(goal, self.classes[robot]))
-        quotas = [Quota(int(starts[gate]), int(ends[gate]), least, most) for gate, least, most in bounds]
         allowed = np.ones(self.graph.size, bool)
         allowed[starts[list(goals.values())]] = False
-        chosen = meet_quotas(quotas, allowed, self.empty)
-        return None if chosen is None else self.forest.order[chosen]
+        return Quotas(
+            [Quota(int(starts[v]), int(ends[v]), least, most) for v, least, most in bounds], allowed
+        )
 
     def _trace_corridors(self) -> None:
         below_bridges = self.vertices[self.forest.rooms[self.vertices] == self.vertices][1:]
@@ -113,32 +119,29 @@ class RoomyIsland(Island):
 
     def _bounds(self, goal: int, wanted: Class) -> Iterator[tuple[int, int, int]]:
         """Subtrees, each with its least and most empty vertices, that give a robot on `goal` this class."""
-        impossible = (self.root, 0, 0)
         spots = self.spots.get(goal, [])
         if spots and not self._is_junction(goal):
-            yield (spots[0].gate, *self._corridor_bounds(spots[0], wanted))
+            yield spots[0].gate, *self._corridor_bounds(spots[0], wanted)
             return
-        leading = [s for s in spots if self._class_in_corridor(s, self._all_inside(s)) == wanted]
+        # With every empty vertex on the side of one of these, the robot would have the class wanted.
+        fitting = [spot for spot in spots if self._class_in_corridor(spot, self._all_inside(spot)) == wanted]
         if wanted == self._group(goal):
             for spot in spots:
-                if spot not in leading:
-                    yield (
-                        (spot.gate, 0, self.empty_count - 1)
-                        if spot.depth == 0
-                        else (spot.gate, 1, self.empty_count)
-                    )
-        elif leading:
-            yield leading[0].gate, self._all_inside(leading[0]), self._all_inside(leading[0])
+                if spot not in fitting:
+                    least = 0 if spot.depth == 0 else 1
+                    yield spot.gate, least, least + self.empty_count - 1
+        elif fitting:
+            yield fitting[0].gate, self._all_inside(fitting[0]), self._all_inside(fitting[0])
         else:
-            yield impossible
+            yield self.root, *IMPOSSIBLE
 
     def _corridor_bounds(self, spot: Spot, wanted: Class) -> tuple[int, int]:
-        """Inverts `_class_in_corridor`. The least is above the most if no count will do."""
+        """Inverts `_class_in_corridor`."""
         count, corridor = self.empty_count, spot.corridor
         if isinstance(wanted, tuple):
             below = wanted[1] + count - spot.depth
-            return (below, below) if wanted[0] == corridor[-1] else (1, 0)
+            return (below, below) if wanted[0] == corridor[-1] else IMPOSSIBLE
         top, bottom = wanted == self._group(corridor[0]), wanted == self._group(corridor[-1])
-        return 0 if top else len(
-            corridor
-        ) - spot.depth, count if bottom else count - spot.depth - 1 if top else -1
+        if top:
+            return 0, count if bottom else count - spot.depth - 1
+        return (len(corridor) - spot.depth, count) if bottom else IMPOSSIBLE

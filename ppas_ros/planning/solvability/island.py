@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 
 from ppas_ros.planning.arrays import IntArray
-from ppas_ros.planning.flat_graph import FlatGraph
+from ppas_ros.planning.problem import Problem
 from ppas_ros.planning.solvability.forest import Forest
 
 Places = Mapping[int, int]  # a vertex for each of some robots
@@ -15,8 +15,9 @@ class Island(ABC):
 
     obstacle: str  # why robots here may be unable to change places
 
-    def __init__(self, graph: FlatGraph, forest: Forest, root: int, positions: Places) -> None:
-        self.graph = graph
+    def __init__(self, problem: Problem, forest: Forest, root: int, positions: Places) -> None:
+        self.graph = problem.graph
+        self.deadline = problem.deadline
         self.forest = forest
         self.root = root
         self.positions = positions

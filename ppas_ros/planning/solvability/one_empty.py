@@ -6,10 +6,11 @@ order otherwise, with one exception of seven vertices.
 """
 
 from collections import defaultdict
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
+from ppas_ros.planning.problem import check_time
 from ppas_ros.planning.solvability.island import Island, Places
 
 Shuffle = dict[int, int]  # where the robots on some vertices must go
@@ -26,6 +27,7 @@ class OneEmptyIsland(Island):
         taken = set(goals.values())
         for vertex in (self.empty, *self.vertices.tolist()):
             if vertex not in taken:
+                check_time(self.deadline)
                 shuffles = self.shuffles(goals, vertex)
                 if all(self._is_possible(block, shuffle) for block, shuffle in shuffles.items()):
                     return vertex
@@ -80,7 +82,8 @@ class OneEmptyIsland(Island):
             place = {vertex: number for number, vertex in enumerate(members)}
             return len({(place[end] - place[start]) % len(members) for start, end in shuffle.items()}) == 1
         if (len(neighbours), edge_count) == (7, 8):
-            return _is_reached_by_trial(neighbours, shuffle)
+            orders = _orders_by_trial(tuple((vertex, *around) for vertex, around in neighbours.items()))
+            return any(shuffle.items() <= order.items() for order in orders)
         return len(shuffle) <= len(members) - 2 or not _is_bipartite(neighbours) or _is_even(members, shuffle)
 
 
@@ -108,16 +111,16 @@ def _is_even(members: list[int], shuffle: Shuffle) -> bool:
     return (len(members) - cycles) % 2 == 0
 
 
-def _is_reached_by_trial(neighbours: dict[int, list[int]], shuffle: Shuffle) -> bool:
-    """For the blocks of the size of Wilson's exception, which have at most 5,040 placements."""
+@lru_cache(maxsize=16)
+def _orders_by_trial(rows: tuple[tuple[int, ...], ...]) -> list[Shuffle]:
+    """Every shuffle of a block of the size of Wilson's exception. A row is a vertex and its neighbours."""
+    neighbours = {vertex: around for vertex, *around in rows}
     vertices = tuple(neighbours)  # a placement lists where the empty vertex and each robot have gone
-    seen, frontier = {vertices}, [vertices]
-    for placement in frontier:
-        if placement[0] == vertices[0] and shuffle.items() <= set(zip(vertices, placement, strict=True)):
-            return True
+    seen, placements = {vertices}, [vertices]
+    for placement in placements:
         for vertex in neighbours[placement[0]]:
             after = (vertex, *(placement[0] if other == vertex else other for other in placement[1:]))
             if after not in seen:
                 seen.add(after)
-                frontier.append(after)
-    return False
+                placements.append(after)
+    return [dict(zip(vertices, after, strict=True)) for after in placements if after[0] == vertices[0]]

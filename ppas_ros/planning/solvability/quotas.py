@@ -25,25 +25,29 @@ class Quota:
         return np.concatenate([np.arange(edges[i], edges[i + 1]) for i in range(0, len(edges), 2)])
 
 
-def meet_quotas(quotas: Iterable[Quota], allowed: Flags, preferred: Flags) -> Flags | None:
-    """A choice of allowed places, changed little from the preferred one, or None if there is none.
+class Quotas:
+    """Any two ranges are nested or disjoint, and one holds all the others."""
 
-    Any two ranges are nested or disjoint, and one holds all others. The quotas are used up.
-    """
-    ordered = _nest(quotas)
-    allowed_before = [0, *np.cumsum(allowed).tolist()]
-    for quota in reversed(ordered):
-        own = allowed_before[quota.end] - allowed_before[quota.start]
-        own -= sum(allowed_before[inner.end] - allowed_before[inner.start] for inner in quota.inner)
-        quota.least = max(quota.least, sum(inner.least for inner in quota.inner))
-        quota.most = min(quota.most, own + sum(inner.most for inner in quota.inner))
-        if quota.least > quota.most:
-            return None
-    preferred = preferred & allowed
-    chosen = np.zeros_like(allowed)
-    for quota in ordered:
-        _share_out(quota, allowed, preferred, chosen)
-    return chosen
+    def __init__(self, quotas: Iterable[Quota], allowed: Flags) -> None:
+        """Narrows each quota to what those inside it, and the places allowed, can make up."""
+        self.quotas = _nest(quotas)
+        self.allowed = allowed
+        before = np.concatenate([[0], np.cumsum(allowed)]).data
+        for quota in reversed(self.quotas):
+            own = before[quota.end] - before[quota.start]
+            own -= sum(before[inner.end] - before[inner.start] for inner in quota.inner)
+            quota.least = max(quota.least, sum(inner.least for inner in quota.inner))
+            quota.most = min(quota.most, own + sum(inner.most for inner in quota.inner))
+        self.can_be_met = all(quota.least <= quota.most for quota in self.quotas)
+
+    def choose(self, preferred: Flags) -> Flags:
+        """A choice that meets the quotas and differs little from the preferred one. Call it once."""
+        assert self.can_be_met
+        preferred = preferred & self.allowed
+        chosen = np.zeros_like(preferred)
+        for quota in self.quotas:
+            _share_out(quota, self.allowed, preferred, chosen)
+        return chosen
 
 
 def _nest(quotas: Iterable[Quota]) -> list[Quota]:

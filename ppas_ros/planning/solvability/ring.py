@@ -23,9 +23,8 @@ class Ring(Island):
         sources = [(place[robot] - first) % size for robot in robots] + [size]
         bound = [number for number, robot in enumerate(robots) if robot in goals]
         wanted = {number: int(self.forest.starts[goals[robots[number]]]) - first for number in bound}
-        laps = round(
-            sum(sources[n] - wanted[0] - (wanted[n] - wanted[0]) % size for n in bound) / len(bound) / size
-        )
+        lag = sum(sources[n] - wanted[0] - (wanted[n] - wanted[0]) % size for n in bound) / len(bound)
+        laps = round(lag / size)  # the number that makes the mean way shortest
         origin = wanted[0] + laps * size
         targets = {number: origin + (wanted[number] - origin) % size for number in bound}
         targets[len(robots)] = origin + size

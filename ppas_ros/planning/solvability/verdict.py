@@ -42,7 +42,7 @@ def unfinished_islands(problem: Problem, positions: IntArray) -> Iterator[tuple[
     for root, places in by_root.items():
         goals = {robot: all_goals[robot] for robot in places if all_goals[robot] != NO_GOAL}
         if not goals.items() <= places.items():
-            yield _kind(forest, root, len(places))(problem.graph, forest, root, places), goals
+            yield _kind(forest, root, len(places))(problem, forest, root, places), goals
 
 
 def _kind(forest: Forest, root: int, robot_count: int) -> type[Island]:

@@ -18,6 +18,7 @@ TEE = [(0, 1), (0, 2), (0, 3)]  # the pair stands on 0 and 1
         pytest.param([(2, 3), (2, 4)], [3], [0, 1, 4], id="push through the empty neighbour"),
         pytest.param([(1, 4), (4, 3), (2, 5), (1, 6)], [3, 4], [2, 0, 4, 6], id="step forward"),
         pytest.param([(1, 4), (2, 5)], [3], [0, 1, 5], id="step back"),
+        pytest.param([(1, 4), (4, 2), (2, 5)], [3, 4], [0, 1, 4, 5], id="step back round a loop"),
     ],
 )
 def test_each_case_of_clear(more_edges, others, after):

@@ -49,7 +49,7 @@ def test_pairs_swap_while_others_swap_and_push():
     alone = solve(fork, [3, 4], [4, 3], "pps", following=True)
     graph = nx.disjoint_union_all([fork, fork, nx.path_graph(alone.makespan + 1)])
     together = solve(graph, [3, 4, 10, 11, 14], [4, 3, 11, 10, len(graph) - 1], "pps", following=True)
-    assert together.makespan == alone.makespan == 10
+    assert together.makespan == alone.makespan == 9
 
 
 def test_a_pair_passes_over_a_junction_that_cannot_be_cleared():
