@@ -1,8 +1,6 @@
 """The coordinator's `fleet/markers`: roadmap, robots, lanes, goals and paths for RViz."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import pairwise
 
 from geometry_msgs.msg import Vector3
 from rclpy.node import Node
@@ -86,7 +84,7 @@ class Markers:
                 Marker.ARROW, robot.goal, (2 * radius, radius / 2, radius / 2), colour, 1.0
             )
         if robot.goal and len(path) > 1:
-            parts["paths"] = _line(Marker.LINE_STRIP, _corners(path), radius / 4, colour, 0.8)
+            parts["paths"] = _line(Marker.LINE_STRIP, path, radius / 4, colour, 0.8)
         return parts
 
 
@@ -103,12 +101,3 @@ def _line(kind: int, points: Iterable[Point], width: float, colour: Sequence[flo
     marker = _shape(kind, _ORIGIN, (width, 0.0, 0.0), colour, alpha)
     marker.points = [conversions.point_to_ros(point, 0.01) for point in points]
     return marker
-
-
-def _corners(path: list[Point]) -> list[Point]:
-    """The path without the points that lie on a straight run."""
-    kept = path[:1]
-    for point, after in pairwise(path[1:]):
-        if math.dist(kept[-1], point) + math.dist(point, after) > math.dist(kept[-1], after) + 1e-9:
-            kept.append(point)
-    return [*kept, path[-1]]

@@ -1,7 +1,7 @@
 """The `simulator` executable: `cmd_vel` in, noisy poses and a count of contacts out.
 
-Under `use_sim_time` it owns `/clock`, and holds the clock back while a moving robot's follower has
-yet to answer. A busy computer then slows the run down instead of making robots overshoot.
+Under `use_sim_time` it owns `/clock`. The clock runs fast only while robots move, and waits for their
+followers to answer. A busy computer then slows the run down, and no robot overshoots or seems stalled.
 """
 
 import time
@@ -26,6 +26,7 @@ from ppas_ros.simulation.robots import RobotModel, Robots
 _STEP = 0.05  # simulated seconds
 _REPORT_STEPS = 4
 _COMMAND_TIMEOUT = 0.25  # simulated seconds after which a robot stops, as a real base does
+_IDLE_PACE = 0.8  # real seconds a simulated second, at least, while no robot moves
 _LONGEST_HOLD = 1.0  # real seconds that the clock waits for a follower
 
 
@@ -66,8 +67,10 @@ class SimulatorNode(Node):  # type: ignore[misc]
         self._commanded_at[robot] = self._steps
 
     def _step_clock(self) -> None:
-        unanswered = self._robots.commands.any(axis=1) & (self._commanded_at < self._steps - 1)
-        if unanswered.any() and time.monotonic() - self._stepped_at < _LONGEST_HOLD:
+        moving = self._robots.commands.any(axis=1)
+        unanswered = (moving & (self._commanded_at < self._steps - 1)).any()
+        hold = _LONGEST_HOLD if unanswered else 0.0 if moving.any() else _STEP * _IDLE_PACE
+        if time.monotonic() - self._stepped_at < hold:
             return
         self._stepped_at = time.monotonic()
         now = (self._steps + 1) * _STEP

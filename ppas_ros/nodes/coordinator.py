@@ -1,0 +1,243 @@
+"""The `coordinator` executable: the fleet's state machine behind topics, services and an action."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path as FilePath
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import OccupancyGrid, Path
+from rclpy.event_handler import SubscriptionEventCallbacks
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+from std_srvs.srv import Trigger
+
+from ppas_ros.execution import ErrorCode, Fleet, Outcome, ProcessWorker, Refusal, Settings
+from ppas_ros.formats.map_file import read_map
+from ppas_ros.formats.state_file import StateFile
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.geometry import Point, Pose
+from ppas_ros.model.grid import Grid
+from ppas_ros.msg import Waypoint
+from ppas_ros.nodes import conversions, shell
+from ppas_ros.nodes.chores import Chore, Chores
+from ppas_ros.nodes.markers import Markers
+from ppas_ros.nodes.move_fleet import MoveFleetServer
+from ppas_ros.nodes.parameters import CoordinatorParameters, declare_fleet
+from ppas_ros.nodes.reporting import Reporter
+from ppas_ros.srv import ChangeRobot
+
+_TICK = 0.01  # seconds
+_CHORE_BUDGET = 0.002  # seconds of each tick
+_STATUS_PERIOD = 0.2  # seconds, or longer so that at most this many robots are reported a second:
+_ROBOTS_REPORTED = 250
+_DIAGNOSTICS_PERIOD = 1.0
+_ASKED_FOR = {ErrorCode.NONE, ErrorCode.CANCELLED, ErrorCode.REPLACED, ErrorCode.ROBOT_REMOVED}
+
+
+@dataclass(frozen=True)
+class _RobotTopics:
+    waypoint: Any
+    path: Any
+    subscriptions: list[Any]
+
+
+class CoordinatorNode(Node):  # type: ignore[misc]
+    """Callbacks only hand their input to the fleet. A timer sends what the fleet then decides."""
+
+    def __init__(self) -> None:
+        super().__init__("coordinator")
+        spec = declare_fleet(self, may_be_empty=True)
+        own = shell.declare(self, CoordinatorParameters)
+        settings = shell.declare(self, Settings, **spec.parameters)
+        keepout = read_map(own.keepout_file) if own.keepout_file else None
+        state_file = FilePath(own.state_file).expanduser() if own.state_file else None
+        resumed = state_file is not None and state_file.exists()
+        if not spec.robots:
+            self.get_logger().warning("no robots yet: set robots or fleet_file, or call add_robot")
+
+        self._frame = own.map_frame
+        self._worker = ProcessWorker()
+        self._fleet = Fleet(
+            settings,
+            spec.names,
+            worker=self._worker,
+            log=self.get_logger(),
+            stations=spec.stations,
+            store=StateFile(state_file) if state_file else None,
+            first_plan_id=time.time_ns(),
+        )
+        if keepout:
+            self._fleet.set_keepout(keepout)
+        self._reporter, self._markers = Reporter(self), Markers(self, settings.robot_radius)
+        self._chores = Chores()
+        self._status_due = self._diagnostics_due = 0.0
+        self._topics: dict[str, _RobotTopics] = {}
+        self._paths: dict[str, list[Point]] = {}
+        self._unsent_paths: set[str] = set()
+
+        for name in self._fleet.names:
+            self._connect(name)
+        self._subscribe_to_grid("map", self._fleet.set_map)
+        self._subscribe_to_grid("keepout_filter_mask", self._fleet.set_keepout)
+        self._offer_services()
+        spec = replace(spec, robot_radius=settings.robot_radius)
+        self._action = MoveFleetServer(self, self._fleet, spec, self._submit)
+        if not resumed:  # After a restart, the fleet file's goals have been given once already.
+            for name, goal in spec.goals.items():
+                self._submit(name, goal)
+        shell.steady_timer(self, _TICK, self._tick)
+
+    def destroy_node(self) -> None:
+        self._worker.close()
+        self._action.destroy()
+        super().destroy_node()
+
+    # Input
+
+    def _connect(self, name: str) -> None:
+        on_pose = partial(self._on_pose, name, f"{name}/pose")
+        self._topics[name] = _RobotTopics(
+            self.create_publisher(Waypoint, f"{name}/waypoint", conversions.LATCHED),
+            self.create_publisher(Path, f"{name}/path", conversions.LATCHED),
+            [
+                self.create_subscription(PoseStamped, f"{name}/pose", on_pose, conversions.LATEST),
+                self.create_subscription(
+                    PoseStamped, f"{name}/goal", partial(self._on_goal, name), conversions.RELIABLE
+                ),
+            ],
+        )
+
+    def _subscribe_to_grid(self, topic: str, use: Callable[[Grid], None]) -> None:
+        """Listen twice: a latched subscription cannot hear a volatile publisher, and need not say so."""
+
+        def on_grid(message: OccupancyGrid) -> None:
+            self._reporter.accept(topic)
+            try:
+                conversions.check_frame(message.header, self._frame)
+                use(conversions.grid_from_ros(message))
+            except InputError as error:
+                self._reporter.complain(topic, error)
+
+        for qos in (conversions.LATCHED, QoSProfile(depth=1)):
+            quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
+            self.create_subscription(OccupancyGrid, topic, on_grid, qos, event_callbacks=quiet)
+
+    def _on_pose(self, name: str, topic: str, message: PoseStamped) -> None:
+        try:
+            conversions.check_frame(message.header, self._frame)
+            stamp = conversions.time_from_ros(message.header.stamp) or None
+            pose = conversions.pose_from_ros(message.pose)
+            self._fleet.update_pose(name, pose, shell.seconds_now(self), stamp)
+        except InputError as error:
+            self._reporter.complain(topic, error)
+        else:
+            self._reporter.accept(topic)
+
+    def _on_goal(self, name: str, message: PoseStamped) -> None:
+        self._submit(name, message)
+
+    def _submit(self, name: str, goal: PoseStamped | Pose | str) -> int | Outcome:
+        """Give a robot a goal, and return its ticket or the refusal."""
+        try:
+            target = goal if isinstance(goal, Pose | str) else conversions.goal_from_ros(goal, self._frame)
+            ticket = self._fleet.set_goal(name, target, shell.seconds_now(self))
+        except Refusal as refusal:
+            self.get_logger().error(f"refused a goal for {name}: {refusal.text}")
+            outcome = Outcome(0, name, refusal.code, refusal.text)
+            if name in self._topics:
+                self._reporter.failures[name] = outcome
+            return outcome
+        self._reporter.failures.pop(name, None)
+        return ticket
+
+    # Services
+
+    def _offer_services(self) -> None:
+        for name, switch in (("pause", self._fleet.pause), ("resume", self._fleet.resume)):
+            self.create_service(Trigger, name, partial(self._on_switch, switch))
+        for name, change in (
+            ("add_robot", self._add_robot),
+            ("remove_robot", self._remove_robot),
+            ("cancel_goal", self._fleet.cancel_goal),
+        ):
+            self.create_service(ChangeRobot, name, partial(self._on_change, change))
+
+    def _on_switch(self, switch: Callable[[float], object], _: Any, response: Any) -> Any:
+        switch(shell.seconds_now(self))
+        response.success = True
+        return response
+
+    def _on_change(self, change: Callable[[str, float], object], request: Any, response: Any) -> Any:
+        try:
+            change(request.robot, shell.seconds_now(self))
+        except InputError as error:
+            response.error_code = int(error.code if isinstance(error, Refusal) else ErrorCode.INVALID_REQUEST)
+            response.error_msg = str(error)
+        else:
+            response.success = True
+        return response
+
+    def _add_robot(self, name: str, now: float) -> None:
+        self._fleet.add_robot(name, now)
+        self._connect(name)
+
+    def _remove_robot(self, name: str, now: float) -> None:
+        self._fleet.remove_robot(name, now)
+        topics = self._topics.pop(name)
+        for subscription in topics.subscriptions:
+            self.destroy_subscription(subscription)
+        self.destroy_publisher(topics.waypoint)
+        self.destroy_publisher(topics.path)
+        self._paths.pop(name, None)
+        self._reporter.failures.pop(name, None)
+        self._reporter.accept(f"{name}/pose")
+
+    # Output
+
+    def _tick(self) -> None:
+        now = shell.seconds_now(self)
+        output = self._fleet.tick(now)
+        header = conversions.header_to_ros(self._frame, now) if output.waypoints else None
+        for name, waypoint in output.waypoints:
+            self._topics[name].waypoint.publish(conversions.waypoint_to_ros(waypoint, header))
+        for name, points in output.paths:
+            self._paths[name] = points
+            self._unsent_paths.add(name)
+        for outcome in output.outcomes:
+            if outcome.code not in _ASKED_FOR and outcome.robot in self._topics:
+                self._reporter.failures[outcome.robot] = outcome
+            self._action.record(outcome)
+        if time.monotonic() >= self._status_due:
+            self._report(now)
+        self._chores.work(_CHORE_BUDGET)
+
+    def _report(self, now: float) -> None:
+        status = self._reporter.completed(self._fleet.status(now))
+        header, steady = conversions.header_to_ros(self._frame, now), time.monotonic()
+        self._status_due = steady + max(_STATUS_PERIOD, len(status.robots) / _ROBOTS_REPORTED)
+        self._chores.start("status", self._reporter.publish_status(status, header))
+        self._chores.start(
+            "markers", self._markers.publish(status, self._fleet.roadmap, self._paths, self._frame)
+        )
+        self._chores.start("paths", self._publish_paths(header))
+        if steady >= self._diagnostics_due:
+            self._diagnostics_due = steady + _DIAGNOSTICS_PERIOD
+            self._chores.start("diagnostics", self._reporter.publish_diagnostics(status, header))
+        self._action.publish_feedback(status.waiting_for)
+
+    def _publish_paths(self, header: Any) -> Chore:
+        """Converting a path is slow, so each waits until somebody listens."""
+        for name in list(self._unsent_paths):
+            if name not in self._paths:
+                self._unsent_paths.discard(name)
+            elif self._topics[name].path.get_subscription_count():
+                self._unsent_paths.discard(name)
+                self._topics[name].path.publish(conversions.path_to_ros(self._paths[name], header))
+            yield
+
+
+def main() -> int:
+    return shell.run(CoordinatorNode)

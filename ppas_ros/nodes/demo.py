@@ -1,0 +1,127 @@
+"""Run a simulated fleet over ROS 2 until every robot has arrived, and write a replay of it.
+
+The nodes are those of fleet.launch.py, in a ROS domain of their own on this machine.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import rclpy
+from rclpy.signals import SignalHandlerOptions
+
+from ppas_ros.formats.output import check_writable, write_atomically
+from ppas_ros.model.errors import InputError
+from ppas_ros.nodes import shell
+from ppas_ros.nodes.description import Arguments, Description, describe
+from ppas_ros.nodes.isolation import private_domain
+from ppas_ros.nodes.processes import started
+from ppas_ros.nodes.spectator import Spectator
+from ppas_ros.views.animation import gif
+from ppas_ros.views.replay import replay_page
+
+_OPTIONS = ("map", "fleet", "robots", "mode", "keepout", "seed", "clock_speed")
+_DEFAULTS = Arguments(clock_speed=15.0)
+_PATIENCE = 120.0  # seconds, both real and simulated, in which no goal is reached before the demo gives up
+_INTERRUPTED = 130
+
+
+def main() -> int:
+    stop = shell.stop_on_signals()
+    options = _parse()
+    try:
+        arguments = replace(
+            _DEFAULTS, **{name: getattr(options, name) for name in _OPTIONS}, use_sim_time=True
+        )
+        for path in filter(None, (options.replay, options.gif)):
+            check_writable(path)
+        with ExitStack() as stack:
+            scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ppas_ros_")))
+            os.environ.update(stack.enter_context(private_domain()), ROS_LOG_DIR=str(scratch))
+            description = describe(arguments, scratch)
+            spectator, trouble = _watch(description, stop)
+        if stop.is_set():
+            print("interrupted")
+            return _INTERRUPTED
+        _write_replays(spectator, description, options)
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    for problem in filter(None, (trouble, *spectator.failures)):
+        print(problem)
+    print(spectator.summary())
+    return 0 if spectator.succeeded and not trouble else 1
+
+
+def _parse() -> Any:
+    parser = argparse.ArgumentParser(prog="./run demo", description=__doc__)
+    for name, declaration in Arguments.declarations():
+        if name in _OPTIONS:
+            flag, default = "--" + name.replace("_", "-"), getattr(_DEFAULTS, name)
+            parser.add_argument(flag, type=declaration.parsed, default=default, help=declaration.help)
+    parser.add_argument("--replay", default="demo.html", help="The replay page; empty for none.")
+    parser.add_argument("--gif", help="Also write the run as this animated GIF.")
+    return parser.parse_args()
+
+
+def _watch(description: Description, stop: threading.Event) -> tuple[Spectator, str]:
+    """Run the nodes to the end. The text says why the run was cut short, if it was."""
+    print(f"starting {', '.join(node.executable for node in description.nodes)}", flush=True)
+    with ExitStack() as stack:
+        processes = {
+            node.executable: stack.enter_context(started(node, ["--log-level", "warn"]))
+            for node in description.nodes
+        }
+        for process in processes.values():  # They stop side by side, not one after another.
+            stack.callback(process.terminate)
+        rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+        stack.callback(rclpy.try_shutdown)
+        spectator, executor = Spectator(description.fleet), shell.make_executor()
+        stack.callback(spectator.destroy_node)
+        stack.callback(executor.shutdown)
+        executor.add_node(spectator)
+        return spectator, _spin(executor, spectator, processes, stop)
+
+
+def _spin(
+    executor: Any,
+    spectator: Spectator,
+    processes: dict[str, "subprocess.Popen[bytes]"],
+    stop: threading.Event,
+) -> str:
+    shown, reached = time.monotonic(), -1
+    since = simulated_since = 0.0
+    while not (spectator.finished or stop.is_set()):
+        shell.spin_for(executor, 0.1)
+        now = time.monotonic()
+        if spectator.reached != reached:
+            reached, since, simulated_since = spectator.reached, now, spectator.seconds
+        if now - shown >= 2:
+            shown = now
+            print(spectator.progress(), flush=True)
+        for name, process in processes.items():
+            if process.poll() is not None:
+                return f"{name} ended with status {process.returncode}"
+        if now - since > _PATIENCE and (
+            not spectator.seconds or spectator.seconds - simulated_since > _PATIENCE
+        ):
+            return f"gave up: no goal was reached in {_PATIENCE:.0f} s"
+    return ""
+
+
+def _write_replays(spectator: Spectator, description: Description, options: Any) -> None:
+    if description.grid is None or not spectator.seconds or not (options.replay or options.gif):
+        return
+    recording = spectator.recording(Path(description.map_file).stem, description.grid, description.keepout)
+    for path, render in ((options.replay, replay_page), (options.gif, gif)):
+        if path:
+            write_atomically(path, render(recording))
+            print(f"replay: {Path(path).resolve()}")

@@ -1,0 +1,138 @@
+"""The coordinator's `move_fleet` action."""
+
+import contextlib
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.node import Node
+
+from ppas_ros.action import MoveFleet
+from ppas_ros.execution import ErrorCode, Fleet, Outcome, Refusal
+from ppas_ros.model.fleet import FleetSpec
+from ppas_ros.model.geometry import Point, Pose
+from ppas_ros.model.limits import MAX_ROBOTS
+from ppas_ros.msg import RobotGoal
+from ppas_ros.nodes import conversions, shell
+
+# Gives a robot a stamped pose or a station as its goal, and returns the ticket or the refusal.
+Submit = Callable[[str, Any], int | Outcome]
+
+
+@dataclass(eq=False)
+class _Request:
+    """One call of the action. Each entry is a ticket until its goal has ended."""
+
+    handle: Any
+    entries: list[int | Outcome] = field(default_factory=list)
+    refusal: Outcome | None = None  # of the request as a whole
+
+    @property
+    def ended(self) -> list[Outcome]:
+        return [entry for entry in self.entries if isinstance(entry, Outcome)]
+
+    @property
+    def waiting(self) -> list[tuple[str, int]]:
+        pairs = zip(self.handle.request.goals, self.entries, strict=False)
+        return [(goal.robot, entry) for goal, entry in pairs if isinstance(entry, int)]
+
+
+class MoveFleetServer(ActionServer):  # type: ignore[misc]
+    """Turns each request into goals of the fleet, and ends it when all have ended."""
+
+    def __init__(self, node: Node, fleet: Fleet, spec: FleetSpec, submit: Submit) -> None:
+        self._owner, self._fleet, self._spec, self._submit = node, fleet, spec, submit
+        self._requests: list[_Request] = []
+        self._by_ticket: dict[int, tuple[_Request, int]] = {}
+        super().__init__(
+            node,
+            MoveFleet,
+            "move_fleet",
+            lambda handle: MoveFleet.Result(),
+            handle_accepted_callback=self._begin,
+            cancel_callback=self._cancel,
+            result_timeout=60,
+        )
+
+    def notify_execute(self, goal_handle: Any, execute_callback: Any) -> None:
+        """Run nothing until the result is known: executors poll a waiting task at every message."""
+
+    def record(self, outcome: Outcome) -> None:
+        if outcome.ticket in self._by_ticket:
+            request, index = self._by_ticket.pop(outcome.ticket)
+            request.entries[index] = outcome
+            self._end_if_done(request)
+
+    def publish_feedback(self, waiting_for: str) -> None:
+        for request in self._requests:
+            request.handle.publish_feedback(
+                MoveFleet.Feedback(
+                    remaining=[robot for robot, _ in request.waiting],
+                    outcomes=[conversions.outcome_to_ros(outcome) for outcome in request.ended],
+                    waiting_for=waiting_for,
+                )
+            )
+
+    def _begin(self, handle: Any) -> None:
+        """Every request is accepted, since a rejection could not name its cause."""
+        handle.execute()
+        request, goals = _Request(handle), handle.request.goals
+        self._requests.append(request)
+        if not 0 < len(goals) <= MAX_ROBOTS:
+            text = f"a request holds 1 to {MAX_ROBOTS:,} goals, not {len(goals):,}"
+            request.refusal, goals = Outcome(0, "", ErrorCode.INVALID_REQUEST, text), []
+        taken: dict[str, Point] = {}
+        for index, goal in enumerate(goals):
+            entry = self._submit_one(goal, taken)
+            request.entries.append(entry)
+            if isinstance(entry, int):
+                self._by_ticket[entry] = (request, index)
+        self._end_if_done(request)
+
+    def _submit_one(self, goal: RobotGoal, taken: dict[str, Point]) -> int | Outcome:
+        """`taken` holds the places of the goals that this request has given so far."""
+        if goal.robot in taken:
+            return Outcome(0, goal.robot, ErrorCode.DUPLICATE_GOAL, "the request names this robot twice")
+        place = conversions.pose_from_ros(goal.pose.pose).xy
+        if goal.station:
+            place = self._spec.stations.get(goal.station, Pose(math.nan, math.nan)).xy
+        for other, held in taken.items():
+            if math.dist(place, held) < 2 * self._spec.robot_radius:
+                text = f"the request sends {other} to the same place"
+                return Outcome(0, goal.robot, ErrorCode.DUPLICATE_GOAL, text)
+        entry = self._submit(goal.robot, goal.station or goal.pose)
+        if isinstance(entry, int):
+            taken[goal.robot] = place
+        return entry
+
+    def _cancel(self, handle: Any) -> Any:
+        for request in self._requests:
+            if request.handle is handle:
+                for robot, ticket in request.waiting:
+                    # The robot may be gone, with its outcome due at the next tick.
+                    with contextlib.suppress(Refusal):
+                        self._fleet.cancel_goal(robot, shell.seconds_now(self._owner), ticket)
+        return CancelResponse.ACCEPT
+
+    def _end_if_done(self, request: _Request) -> None:
+        if all(isinstance(entry, Outcome) for entry in request.entries):
+            self._requests.remove(request)
+            super().notify_execute(request.handle, lambda _: _conclude(request))
+
+
+def _conclude(request: _Request) -> Any:
+    outcomes = request.ended
+    failure = request.refusal or next((o for o in outcomes if o.code != ErrorCode.NONE), None)
+    if failure is None:
+        request.handle.succeed()
+    elif request.handle.is_cancel_requested:
+        request.handle.canceled()
+    else:
+        request.handle.abort()
+    return MoveFleet.Result(
+        error_code=int(failure.code) if failure else 0,
+        error_msg=": ".join(filter(None, (failure.robot, failure.text))) if failure else "",
+        outcomes=[conversions.outcome_to_ros(outcome) for outcome in outcomes],
+    )

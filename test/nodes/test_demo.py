@@ -1,0 +1,114 @@
+"""The whole product, as a newcomer starts it: the demo, and upstream's `ros2 launch`."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import time
+import uuid
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from ppas_ros.model.errors import InputError
+from ppas_ros.msg import FleetStatus, SimulatorReport
+from ppas_ros.nodes import conversions
+from ppas_ros.nodes.description import Arguments, NodeSpec, bundled, describe
+
+DEMO = NodeSpec("demo", {}).path()
+needs_launch = pytest.mark.skipif(not shutil.which("ros2"), reason="needs upstream's ros2 launch")
+
+
+def marked_processes(mark):
+    """The ids of the processes that inherited a mark in their environment."""
+    for path in Path("/proc").glob("[0-9]*/environ"):
+        try:
+            if mark.encode() in path.read_bytes():
+                yield int(path.parent.name)
+        except OSError:
+            continue
+
+
+@contextmanager
+def in_terminal(command, folder):
+    """Run a command, press Ctrl-C at the end of the block, and see that it leaves nothing behind."""
+    mark, log = uuid.uuid4().hex, folder / "terminal.txt"
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            command,
+            cwd=folder,
+            env={**os.environ, "PPAS_TEST_MARK": mark},
+            stdout=output,
+            stderr=output,
+            start_new_session=True,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
+    try:
+        yield process, log
+    finally:
+        if process.poll() is None:
+            os.killpg(process.pid, signal.SIGINT)
+        process.wait(120)
+        print(log.read_text())
+    deadline = time.monotonic() + 30
+    while list(marked_processes(mark)) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    assert list(marked_processes(mark)) == []
+    assert "Traceback" not in log.read_text()
+
+
+def test_the_demo_brings_every_robot_home(tmp_path):
+    with in_terminal([DEMO], tmp_path) as (demo, log):
+        assert demo.wait(900) == 0
+    assert "12 of 12 goals reached" in log.read_text()
+    assert float(re.search(r"0 contacts, closest approach ([\d.]+) m", log.read_text())[1]) > 0.45
+    assert "robot12" in (tmp_path / "demo.html").read_text()
+
+
+def test_ctrl_c_ends_the_demo_cleanly(tmp_path):
+    with in_terminal([DEMO, "--clock-speed", "1"], tmp_path) as (demo, log):
+        while "step" not in log.read_text():
+            assert demo.poll() is None
+            time.sleep(0.1)
+    assert demo.returncode == 130
+
+
+def test_the_demo_fails_when_a_goal_does(tmp_path):
+    (tmp_path / "f.yaml").write_text("robots: [{name: ada, goal: [7.0, 3.0]}]")
+    with in_terminal([DEMO, "--fleet", "f.yaml", "--replay", ""], tmp_path) as (demo, log):
+        assert demo.wait(300) == 1
+    assert "0 of 1 goals reached" in log.read_text()
+
+
+@needs_launch
+def test_ros2_launch_brings_every_robot_home_in_a_namespace(ros, tmp_path):
+    statuses = ros.collect(FleetStatus, "/site/fleet/status", conversions.LATCHED)
+    reports = ros.collect(SimulatorReport, "/site/simulator/report", conversions.LATCHED)
+    command = ["ros2", "launch", "ppas_ros", "fleet.launch.py", "namespace:=site", "clock_speed:=15"]
+    with in_terminal([*command, "mode:=pipelined"], tmp_path):
+        ros.until(lambda: statuses and statuses[-1].goals_reached == 12, "twelve goals", patience=600)
+    assert reports[-1].contacts == 0
+
+
+@needs_launch
+def test_ros2_launch_names_a_bad_argument(ros, tmp_path):
+    with in_terminal(["ros2", "launch", "ppas_ros", "fleet.launch.py", "map:=gone.yaml"], tmp_path) as (
+        launch,
+        log,
+    ):
+        assert launch.wait(120) != 0
+    assert "gone.yaml" in log.read_text()
+
+
+def test_real_robots_get_only_a_coordinator(tmp_path):
+    description = describe(Arguments(simulator="none", fleet=bundled("fleet.yaml")), tmp_path)
+    assert [node.executable for node in description.nodes] == ["coordinator"]
+    with pytest.raises(InputError, match="real robots need a fleet file"):
+        describe(Arguments(simulator="none", map=bundled("warehouse.yaml")), tmp_path)
+
+
+def test_a_map_alone_gets_robots_with_random_goals(tmp_path):
+    fleet = describe(Arguments(map=bundled("warehouse.yaml"), robots=5), tmp_path).fleet
+    assert len({robot.start for robot in fleet.robots}) == len(set(fleet.goals.values())) == 5
