@@ -34,7 +34,7 @@ install_packages() {
   exec 8>"$venv.lock"
   flock 8
   [[ -x $venv/bin/pip ]] || "${PYTHON:-python3}" -m venv "${options[@]}" "$venv" || return
-  "$venv/bin/pip" install --disable-pip-version-check --no-compile "${wanted[@]}" || return
+  "$venv/bin/pip" install --disable-pip-version-check "${wanted[@]}" || return
   [[ $underlay != wheels ]] || "$venv/bin/python" tools/repair_wheels.py || return
   # The source folder has no messages or compiled modules. Importing the built package at start-up
   # keeps the source from hiding it when the working directory is on sys.path.

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from nav_msgs.msg import OccupancyGrid
 from rclpy.serialization import deserialize_message, serialize_message
+from support.outside_robots import HEADER
 
 from ppas_ros import msg
 from ppas_ros.execution import ErrorCode, FleetState, RobotState
@@ -14,7 +15,6 @@ from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.nodes import conversions
 from ppas_ros.nodes.chores import Chores
-from support.outside_robots import HEADER
 
 
 @pytest.mark.parametrize(

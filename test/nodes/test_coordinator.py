@@ -7,12 +7,12 @@ import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid, Path
+from support.outside_robots import HEADER, OutsideRobots, hall, publish_map, stamped
 from visualization_msgs.msg import MarkerArray
 
 from ppas_ros.model.grid import Grid
 from ppas_ros.msg import ErrorCode, FleetStatus, RobotStatus
 from ppas_ros.nodes import conversions
-from support.outside_robots import HEADER, OutsideRobots, hall, publish_map, stamped
 
 STARTS = {"ada": (1.03, 2.47), "bo": (6.9, 2.55)}
 

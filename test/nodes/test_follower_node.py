@@ -2,12 +2,12 @@ import signal
 
 import pytest
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
+from support.outside_robots import HEADER, stamped
 
 from ppas_ros import msg
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.waypoint import Waypoint
 from ppas_ros.nodes import conversions, shell
-from support.outside_robots import HEADER, stamped
 
 
 @pytest.mark.parametrize("kind", [Twist, TwistStamped])

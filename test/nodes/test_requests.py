@@ -6,11 +6,11 @@ import pytest
 from action_msgs.msg import GoalStatus
 from rclpy.action import ActionClient
 from std_srvs.srv import Trigger
+from support.outside_robots import OutsideRobots, hall, publish_map, stamped
 
 from ppas_ros.action import MoveFleet
 from ppas_ros.msg import ErrorCode, FleetStatus, RobotGoal, RobotStatus
 from ppas_ros.srv import ChangeRobot
-from support.outside_robots import OutsideRobots, hall, publish_map, stamped
 
 STARTS = {"ada": (1.0, 1.0), "bo": (7.0, 1.0), "cy": (1.0, 4.0)}
 
