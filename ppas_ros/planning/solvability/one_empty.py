@@ -7,6 +7,7 @@ order otherwise, with one exception of seven vertices.
 
 from collections import defaultdict
 from functools import cached_property, lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -62,14 +63,15 @@ class OneEmptyIsland(Island):
             v: [head for head in heads[first[v] : first[v + 1]].tolist() if head in inside] for v in inside
         }
 
+    def way_to_root(self, vertex: int) -> list[int]:
+        way = [vertex]
+        while way[-1] != self.root:
+            way.append(int(self.forest.parents[way[-1]]))
+        return way
+
     def _slides(self, empty: int) -> Shuffle:
         """The moves that take the empty vertex up to the root."""
-        slides = {}
-        while empty != self.root:
-            parent = int(self.forest.parents[empty])
-            slides[parent] = empty
-            empty = parent
-        return slides
+        return {parent: child for child, parent in pairwise(self.way_to_root(empty))}
 
     def _is_possible(self, block: int, shuffle: Shuffle) -> bool:
         if all(source == target for source, target in shuffle.items()):
@@ -84,7 +86,7 @@ class OneEmptyIsland(Island):
         if (len(neighbours), edge_count) == (7, 8):
             orders = _orders_by_trial(tuple((vertex, *around) for vertex, around in neighbours.items()))
             return any(shuffle.items() <= order.items() for order in orders)
-        return len(shuffle) <= len(members) - 2 or not _is_bipartite(neighbours) or _is_even(members, shuffle)
+        return len(shuffle) <= len(members) - 2 or not _is_bipartite(neighbours) or is_even(members, shuffle)
 
 
 def _is_bipartite(neighbours: dict[int, list[int]]) -> bool:
@@ -98,7 +100,7 @@ def _is_bipartite(neighbours: dict[int, list[int]]) -> bool:
     return True
 
 
-def _is_even(members: list[int], shuffle: Shuffle) -> bool:
+def is_even(members: list[int], shuffle: Shuffle) -> bool:
     """The parity of a permutation of which at most one entry is left out."""
     left_out = zip(set(members) - set(shuffle), set(members) - set(shuffle.values()), strict=True)
     remaining = shuffle | dict(left_out)

@@ -6,10 +6,10 @@ import networkx as nx
 import pytest
 from support.pebbles import assert_legal, problem_of, scrambled, seeded, serves, small_graph, thinned
 
-from ppas_ros.planning import search
 from ppas_ros.planning.pps.board import Board
 from ppas_ros.planning.pps.escape import escape
 from ppas_ros.planning.problem import NoPlanError
+from ppas_ros.planning.search import complete_search, tours
 
 
 def assert_finishes(stages, graph, empty_count, rng):
@@ -36,8 +36,8 @@ def test_the_escape_turns_a_ring(rng):
 
 @seeded(60)
 def test_the_search_finishes_what_has_one(rng):
-    graph = small_graph(rng, rng.randint(4, 12), loops=rng.randint(0, 3))
-    assert_finishes([escape, search.complete_search], graph, 1, rng)
+    graph = small_graph(rng, rng.randint(4, 18), loops=rng.randint(0, 6))
+    assert_finishes([escape, complete_search], graph, 1, rng)
 
 
 def fifteen_puzzle():
@@ -45,13 +45,13 @@ def fifteen_puzzle():
 
 
 def test_the_search_solves_the_fifteen_puzzle():
-    assert_finishes([search.complete_search], fifteen_puzzle(), 1, random.Random(2))
+    assert_finishes([complete_search], fifteen_puzzle(), 1, random.Random(2))
 
 
 def test_the_search_keeps_to_its_memory(monkeypatch):
-    monkeypatch.setattr(search, "MEMORY_BYTES", 2000)
+    monkeypatch.setattr(tours, "MOST_PLACEMENTS", 10)
     with pytest.raises(NoPlanError, match="out of memory"):
-        assert_finishes([search.complete_search], fifteen_puzzle(), 1, random.Random(2))
+        assert_finishes([complete_search], fifteen_puzzle(), 1, random.Random(2))
 
 
 def test_the_escape_keeps_to_the_deadline():
