@@ -1,6 +1,7 @@
 """Plan a path for every robot of a MovingAI scenario, on the map's 4-connected grid."""
 
 import argparse
+import sys
 from pathlib import Path
 from typing import cast
 
@@ -16,7 +17,7 @@ from ppas_ros.cli.arguments import (
 )
 from ppas_ros.cli.replay_options import add_replay_options, wants_replay, write_replays
 from ppas_ros.formats.movingai import Vertex, read_instance
-from ppas_ros.formats.output import write_atomically
+from ppas_ros.formats.output import STANDARD_OUTPUT, write_atomically
 from ppas_ros.formats.plan_file import plan_json
 from ppas_ros.planning import SOLVERS, Result, Status, solve
 from ppas_ros.views.plan_recording import plan_recording
@@ -83,7 +84,7 @@ def run(arguments: argparse.Namespace) -> int:
     )
     if arguments.out:
         write_atomically(arguments.out, plan_json(result))
-    print(_summary(result))
+    print(_summary(result), file=sys.stderr if arguments.out == STANDARD_OUTPUT else sys.stdout)
     if result.status is not Status.SOLVED:
         if wants_replay(arguments):
             warn("no replay was written, since there is no plan")

@@ -11,6 +11,8 @@ from pathlib import Path
 from ppas_ros.formats.text import AnyPath, user_path
 from ppas_ros.model.errors import InputError
 
+STANDARD_OUTPUT = "/dev/stdout"
+
 
 def write_atomically(path: AnyPath, data: str | bytes, durable: bool = False) -> None:
     """Text is written as UTF-8. With `durable`, the new content also survives a power cut.
@@ -20,7 +22,8 @@ def write_atomically(path: AnyPath, data: str | bytes, durable: bool = False) ->
     content = data.encode(errors="replace") if isinstance(data, str) else data
     with _refusing(path):
         if _is_stream(user_path(path)):
-            with user_path(path).open("ab") as stream:
+            # Opened again by name, a redirected standard output would lose its place in the file.
+            with open(os.dup(1) if os.fspath(path) == STANDARD_OUTPUT else user_path(path), "wb") as stream:
                 stream.write(content)
             return
         target = _target(path)
@@ -56,8 +59,7 @@ def _refusing(path: AnyPath) -> Iterator[None]:
 
 
 def _is_stream(path: Path) -> bool:
-    """`/dev/stdout` is one even when the shell has pointed it at a file."""
-    return path.is_char_device() or path.is_fifo() or path == Path("/dev/stdout")
+    return path.is_char_device() or path.is_fifo() or str(path) == STANDARD_OUTPUT
 
 
 def _target(path: AnyPath) -> Path:

@@ -44,6 +44,11 @@ def test_a_swap_with_its_replays():
         assert animation.n_frames > len(paths[0])
 
 
+def test_a_plan_on_standard_output_is_plain_json(capfd):
+    assert main(["plan", *FILES, "--out", "/dev/stdout"]) == 0
+    assert json.loads(capfd.readouterr().out)["status"] == "solved"
+
+
 def test_every_option_reaches_the_planner(monkeypatch):
     seen, solve = {}, plan.solve
     monkeypatch.setattr(plan, "solve", lambda *instance, **options: seen.update(options) or solve(*instance))

@@ -2,7 +2,8 @@
 
 const SPEEDS = [0.25, 0.5, 1, 2, 4, 8, 16, 32, 64, 128, 256]; // seconds, or steps, a second
 const element = (id) => document.getElementById(id);
-const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+const grouped = new Intl.NumberFormat("en").format;
+const counted = (count, noun) => `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 class Player {
   playing = false;
@@ -193,7 +194,7 @@ class Player {
   }
 
   #writeProgress() {
-    const arrived = this.robots.filter((robot) => robot.arrived).length.toLocaleString("en");
+    const arrived = grouped(this.robots.filter((robot) => robot.arrived).length);
     element("summary").textContent = `${counted(this.robots.length, "robot")}, ${arrived} at a goal`;
     element("clock").textContent = this.#clockText(this.time);
     element("scrub").value = this.time;

@@ -3,7 +3,8 @@
 const SMALLEST_ROBOT = 2; // radius in pixels
 const SHORTEST_LANE = 5; // pixels; a denser roadmap would only tint the floor
 const LONGEST_TRIP = 3000; // frames drawn before and after the present
-const MOST_NAMES = 300;
+const MOST_NAMES = 150;
+const NAME_HEIGHT = 16; // pixels
 
 class Scene {
   constructor(recording, camera, floorCanvas, robotCanvas) {
@@ -11,6 +12,7 @@ class Scene {
     this.camera = camera;
     this.floorPen = floorCanvas.getContext("2d");
     this.robotPen = robotCanvas.getContext("2d");
+    this.nameWidths = [];
     this.lanes = recording.lanes();
     let length = 0;
     for (let i = 0; i < this.lanes.length; i += 4) {
@@ -47,15 +49,14 @@ class Scene {
 
   drawRobots(robots, time, { showGoals, showNames, chosen, hovered }) {
     const pen = this.#cleared(this.robotPen);
-    const others = robots.flatMap(({ x, y }, robot) => (robot !== chosen && this.#isVisible(x, y) ? robot : []));
+    const others = [...robots.keys()].filter((robot) => robot !== chosen && this.#isVisible(robots[robot].x, robots[robot].y));
     pen.globalAlpha = chosen >= 0 ? 0.25 : 0.85;
     if (showGoals) robots.forEach((state, robot) => this.#drawGoal(pen, robot, state));
     pen.globalAlpha = chosen >= 0 ? 0.45 : 1;
     for (const robot of others) this.#drawRobot(pen, robot, robots[robot]);
     pen.globalAlpha = 1;
     if (chosen >= 0) this.#drawChosen(pen, chosen, robots[chosen], time);
-    const named = new Set([...(showNames ? others.slice(0, MOST_NAMES) : []), chosen, hovered]);
-    for (const robot of named) if (robot >= 0) this.#drawName(pen, robot, robots[robot]);
+    this.#drawNames(pen, [hovered, chosen, ...(showNames ? others : [])].filter((robot) => robot >= 0), robots);
   }
 
   #cleared(pen) {
@@ -66,7 +67,7 @@ class Scene {
     }
     pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     pen.clearRect(0, 0, width + 1, height + 1);
-    return Object.assign(pen, { globalAlpha: 1, lineJoin: "round" });
+    return Object.assign(pen, { globalAlpha: 1, lineJoin: "miter", miterLimit: 2 }); // round joins are slow
   }
 
   #isVisible(x, y, slack = 1.5 * this.radius) {
@@ -98,6 +99,7 @@ class Scene {
     const { camera, lanes } = this;
     const dot = clamp(this.radius / 6, 0, 4);
     Object.assign(pen, { strokeStyle: this.theme.lane, fillStyle: this.theme.lane, lineWidth: 1 });
+    pen.globalAlpha = clamp((this.meanLane * camera.scale) / (3 * SHORTEST_LANE), 0, 1);
     pen.beginPath();
     for (let i = 0, drawn = 0; i < lanes.length; i += 4) {
       const reach = Math.abs(lanes[i + 2] - lanes[i]) + Math.abs(lanes[i + 3] - lanes[i + 1]);
@@ -178,11 +180,20 @@ class Scene {
     pen.fill();
   }
 
-  #drawName(pen, robot, state) {
-    const [x, y] = [this.camera.screenX(state.x), this.camera.screenY(state.y) - 1.15 * this.radius - 6];
+  // In the order given, leaving out each name that would cover an earlier one.
+  #drawNames(pen, named, robots) {
     Object.assign(pen, { font: "600 12px system-ui, sans-serif", textAlign: "center", lineWidth: 3 });
     Object.assign(pen, { strokeStyle: this.theme.floor, fillStyle: this.theme.ink });
-    pen.strokeText(this.recording.names[robot], x, y);
-    pen.fillText(this.recording.names[robot], x, y);
+    const drawn = [];
+    for (const robot of named) {
+      const name = this.recording.names[robot];
+      const x = this.camera.screenX(robots[robot].x);
+      const y = this.camera.screenY(robots[robot].y) - 1.15 * this.radius - 6;
+      const half = (this.nameWidths[robot] ??= pen.measureText(name).width) / 2 + 3;
+      if (drawn.some((other) => Math.abs(other.y - y) < NAME_HEIGHT && Math.abs(other.x - x) < other.half + half)) continue;
+      pen.strokeText(name, x, y);
+      pen.fillText(name, x, y);
+      if (drawn.push({ x, y, half }) === MOST_NAMES) break;
+    }
   }
 }
