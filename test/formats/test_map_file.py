@@ -125,6 +125,7 @@ def test_absolute_paths_and_the_home_folder(load, tmp_path, monkeypatch):
         (", 0.25]", "]", "line 3: origin: expected .*yaw.*, found a list of 2"),
         ("0.05", "0", "line 2: resolution: expected a number above 0"),
         ("0.05", "0,05", "line 2: resolution: .*decimal point"),
+        ("0.05", "1" * 200_000 + "x", r"line 2: resolution: expected a finite number, found '1{57}\.\.\.'$"),
         ("0.05", "", "line 2: resolution: expected a number, found nothing"),
         ("0.65", "65", "line 5: occupied_thresh: expected a number from 0 to 1"),
         ("0.196", "0.9", "line 6: free_thresh: 0.9 must not be above occupied_thresh"),
