@@ -11,13 +11,14 @@ from ppas_ros.model.geometry import Pose
 from ppas_ros.model.limits import MAX_ROBOTS
 
 _QUANTITIES = ("robot_radius", "margin", "max_speed", "max_turn_rate")
+_SMALLEST, _LARGEST = 0.001, 20.0  # of each quantity; a value outside is in millimetres or degrees
 _POSE = "[x, y] or [x, y, yaw]"
 
 
 def read_fleet(path: AnyPath) -> FleetSpec:
     """Every key is checked, and every goal that names a station names one of this file."""
     fields = read_yaml(path).fields(["robots"], [*_QUANTITIES, "stations"])
-    quantities = {key: fields[key].positive_number() for key in _QUANTITIES if key in fields}
+    quantities = {key: fields[key].number(_SMALLEST, _LARGEST) for key in _QUANTITIES if key in fields}
     stations = _stations(fields["stations"]) if "stations" in fields else {}
     return FleetSpec(_robots(fields["robots"], stations), stations, **quantities)
 
@@ -84,8 +85,8 @@ def _place(value: Value, stations: Mapping[str, Pose]) -> Pose | str:
 
 def _pose(value: Value) -> Pose:
     if value.is_mapping:
-        return Pose(**{key: part.number() for key, part in value.fields(["x", "y"], ["yaw"]).items()})
+        return Pose(**{key: part.coordinate() for key, part in value.fields(["x", "y"], ["yaw"]).items()})
     parts = value.items(_POSE)
     if len(parts) not in (2, 3):
         raise value.expected(_POSE)
-    return Pose(*(part.number() for part in parts))
+    return Pose(*(part.coordinate() for part in parts))

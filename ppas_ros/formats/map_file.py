@@ -16,6 +16,7 @@ from ppas_ros.formats.yaml_file import Value, read_yaml
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import FREE, OCCUPIED, UNKNOWN, Grid
+from ppas_ros.model.limits import MAX_RESOLUTION, MIN_RESOLUTION
 
 _LOG = logging.getLogger(__name__)
 _REQUIRED = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")
@@ -52,7 +53,7 @@ class _Shading:
 def read_map(path: AnyPath, warn: Callable[[str], None] = _LOG.warning) -> Grid:
     """The grid that map_server would publish. `warn` hears of what is legal but probably a mistake."""
     fields = read_yaml(path).fields(_REQUIRED, ["mode"], allow_others=True)
-    resolution = fields["resolution"].positive_number()
+    resolution = fields["resolution"].number(MIN_RESOLUTION, MAX_RESOLUTION)
     origin = _origin(fields["origin"])
     shading = _shading(fields)
     image_path = _image_path(fields["image"])
@@ -81,18 +82,15 @@ def _origin(value: Value) -> Pose:
     parts = value.items(wanted)
     if len(parts) != 3:
         raise value.expected(wanted)
-    return Pose(*(part.number() for part in parts))
+    return Pose(*(part.coordinate() for part in parts))
 
 
 def _shading(fields: Mapping[str, Value]) -> _Shading:
     mode = _mode(fields)
-    free, occupied = fields["free_thresh"].number(), fields["occupied_thresh"].number()
-    if mode != "raw":
-        for key, threshold in (("free_thresh", free), ("occupied_thresh", occupied)):
-            if not 0 <= threshold <= 1:
-                raise fields[key].expected("a number from 0 to 1")
-        if free > occupied:
-            raise fields["free_thresh"].error(f"{free:g} must not be above occupied_thresh, {occupied:g}")
+    limits = () if mode == "raw" else (0, 1)  # raw mode does not use them
+    free, occupied = fields["free_thresh"].number(*limits), fields["occupied_thresh"].number(*limits)
+    if mode != "raw" and free > occupied:
+        raise fields["free_thresh"].error(f"{free:g} must not be above occupied_thresh, {occupied:g}")
     return _Shading(mode, fields["negate"].flag(), free, occupied)
 
 

@@ -15,7 +15,7 @@ import yaml
 
 from ppas_ros.formats.text import AnyPath, Text, parse_number, quoted, read_text, suggestion
 from ppas_ros.model.errors import InputError
-from ppas_ros.model.limits import MAX_YAML_BYTES, MAX_YAML_DEPTH, MAX_YAML_VALUES
+from ppas_ros.model.limits import MAX_COORDINATE, MAX_YAML_BYTES, MAX_YAML_DEPTH, MAX_YAML_VALUES
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 # A version header (OpenCV's is not valid YAML), and the fence that comes along with pasted Markdown.
@@ -78,19 +78,19 @@ class Value:
             raise self.expected(wanted)
         return self._node.content.strip()
 
-    def number(self) -> float:
+    def number(self, least: float = -math.inf, most: float = math.inf) -> float:
         word = self.text("a number")
         number = parse_number(word)
         if number is None and parse_number(word.replace(",", ".")) is not None:
             raise self.expected("a number with a decimal point and no comma")
         if number is None or not math.isfinite(number):
             raise self.expected("a finite number")
+        if not least <= number <= most:
+            raise self.expected(f"a number from {least:g} to {most:g}")
         return number
 
-    def positive_number(self) -> float:
-        if (number := self.number()) <= 0:
-            raise self.expected("a number above 0")
-        return number
+    def coordinate(self) -> float:
+        return self.number(-MAX_COORDINATE, MAX_COORDINATE)
 
     def flag(self) -> bool:
         wanted = "0, 1, true or false"

@@ -121,8 +121,10 @@ class _Painter:
     def _draw_trail(self, pen: ImageDraw.ImageDraw, index: int, robot: int) -> None:
         trail = self._places[max(0, index - _TRAIL) : index + 1, robot]
         if np.isfinite(trail).all() and index < len(self._times) - 1:
-            colour = _faded(self._colours[robot], 0.35)
-            pen.line(trail.ravel().tolist(), colour, round(0.7 * self._radius), joint="curve")
+            colour, half = _faded(self._colours[robot], 0.35), 0.35 * self._radius
+            pen.line(trail.ravel().tolist(), colour, round(2 * half))
+            for x, y in trail.tolist():
+                pen.ellipse((x - half + 1, y - half + 1, x + half - 1, y + half - 1), colour)
 
     def _draw_goal(self, pen: ImageDraw.ImageDraw, robot: int, goal: Point) -> None:
         x, y = self._pixels(np.array(goal)).tolist()
