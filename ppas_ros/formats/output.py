@@ -7,6 +7,7 @@ import secrets
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from ppas_ros.formats.text import AnyPath, user_path
 from ppas_ros.model.errors import InputError
@@ -22,8 +23,7 @@ def write_atomically(path: AnyPath, data: str | bytes, durable: bool = False) ->
     content = data.encode(errors="replace") if isinstance(data, str) else data
     with _refusing(path):
         if _is_stream(user_path(path)):
-            # Opened again by name, a redirected standard output would lose its place in the file.
-            with open(os.dup(1) if os.fspath(path) == STANDARD_OUTPUT else user_path(path), "wb") as stream:
+            with _open_stream(user_path(path)) as stream:
                 stream.write(content)
             return
         target = _target(path)
@@ -60,6 +60,11 @@ def _refusing(path: AnyPath) -> Iterator[None]:
 
 def _is_stream(path: Path) -> bool:
     return path.is_char_device() or path.is_fifo() or str(path) == STANDARD_OUTPUT
+
+
+def _open_stream(path: Path) -> BinaryIO:
+    """Opened again by name, a redirected standard output would lose its place in its file."""
+    return os.fdopen(os.dup(1), "wb") if str(path) == STANDARD_OUTPUT else path.open("wb")
 
 
 def _target(path: AnyPath) -> Path:

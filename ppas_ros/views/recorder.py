@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ppas_ros.model.geometry import Point
+from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.recording import Recording
 
@@ -40,7 +40,7 @@ class Recorder:
         self._frames: list[_Frame] = []
         self._latest: _Frame | None = None
 
-    def set_goal(self, name: str, goal: Point | None) -> None:
+    def set_goal(self, name: str, goal: Point | Pose | None) -> None:
         """Shown from the next call of `add` on. None takes the robot's goal away."""
         if self._latest and self._latest.goals is self._goals:
             self._goals = self._goals.copy()
