@@ -15,6 +15,7 @@ from ppas_ros.cli import main as ppas
 FLAGS = (
     "--disable-gpu --disable-quic --disable-background-networking --disable-component-update --disable-sync"
 )
+PICTURES = 240
 GAPS_BETWEEN_PICTURES = """async (count) => {
   const times = [];
   while (times.length <= count) times.push(await new Promise(requestAnimationFrame));
@@ -23,12 +24,19 @@ GAPS_BETWEEN_PICTURES = """async (count) => {
 
 
 def report(page: Page, label: str) -> None:
-    """Play from the start for 240 pictures."""
+    """Play from the start. The processor time of the page's thread is the figure that other load spares."""
+    session = page.context.new_cdp_session(page)
     page.keyboard.press("Home")
     page.get_by_role("button", name="Play").click()
-    gaps = page.evaluate(GAPS_BETWEEN_PICTURES, 240)
-    slow = statistics.quantiles(gaps, n=20)[-1]
-    print(f"{label}: {1000 / statistics.mean(gaps):.0f} pictures a second, 95% within {slow:.0f} ms")
+    session.send("Performance.enable", {"timeDomain": "threadTicks"})
+    gaps = page.evaluate(GAPS_BETWEEN_PICTURES, PICTURES)
+    metrics = {
+        metric["name"]: metric["value"] for metric in session.send("Performance.getMetrics")["metrics"]
+    }
+    print(
+        f"{label}: {1000 / statistics.mean(gaps):.0f} pictures a second, "
+        f"{1000 * metrics['TaskDuration'] / PICTURES:.1f} ms of processor time each"
+    )
 
 
 def measure(path: Path, browser_path: str) -> None:
