@@ -10,6 +10,7 @@ import numpy as np
 from ppas_ros.model.errors import InputError
 from ppas_ros.planning import request
 from ppas_ros.planning.arrays import IntArray
+from ppas_ros.planning.baselines import BASELINES
 from ppas_ros.planning.deadline import Cancel, Deadline
 from ppas_ros.planning.distances import DistanceCache
 from ppas_ros.planning.flat_graph import flatten
@@ -23,6 +24,7 @@ from ppas_ros.planning.validation import first_fault
 SOLVERS: dict[str, Solver] = {
     "auto": solve_auto,
     "pps": solve_pps,
+    **BASELINES,
 }
 
 Edge = tuple[Hashable, Hashable]
