@@ -12,8 +12,8 @@ import numpy as np
 from ppas_ros.planning.arrays import IntArray
 from ppas_ros.planning.constants import NOBODY
 from ppas_ros.planning.pps.board import Board
-from ppas_ros.planning.pps.exchange import transpose
-from ppas_ros.planning.pps.schedule import LARGEST_PLAN, drop_detours
+from ppas_ros.planning.pps.exchange import MOST_MOVES, transpose
+from ppas_ros.planning.pps.schedule import drop_detours
 from ppas_ros.planning.problem import NoPlanError, Problem, check_time, listed
 from ppas_ros.planning.result import Status
 from ppas_ros.planning.solvability.classes import RoomyIsland
@@ -21,8 +21,6 @@ from ppas_ros.planning.solvability.island import Places
 from ppas_ros.planning.solvability.one_empty import OneEmptyIsland
 from ppas_ros.planning.solvability.ring import Ring
 from ppas_ros.planning.solvability.verdict import unfinished_islands
-
-MOST_MOVES = LARGEST_PLAN // 2
 
 Answer = TypeVar("Answer")
 
@@ -33,7 +31,9 @@ def escape(problem: Problem, board: Board) -> None:
         if isinstance(island, Ring):
             _rotate(problem, board, island, goals)
         elif isinstance(island, RoomyIsland):
-            _occupy(problem, board, np.setdiff1d(island.vertices, island.final_empties(goals)))
+            _occupy(problem, board, np.array(list(goals.values())))  # robots without a goal may then stay put
+            empties = island.final_empties(goals, board.occupants == NOBODY)
+            _occupy(problem, board, np.setdiff1d(island.vertices, empties))
             _put_in_order(problem, board, goals)
         elif isinstance(island, OneEmptyIsland):
             _occupy(problem, board, np.setdiff1d(island.vertices, [_known(island.final_empty(goals))]))
@@ -57,7 +57,7 @@ def _put_in_order(problem: Problem, board: Board, goals: Places) -> None:
         other = int(board.occupants[goal])
         if other == robot:
             continue
-        if board.move_count() > MOST_MOVES:
+        if board.move_count() > MOST_MOVES // 2:
             drop_detours(board)  # most of them: one swap's way back is often the next one's way there
         swapped = board.move_count() <= MOST_MOVES and transpose(board, robot, other, problem.deadline)
         check_time(problem.deadline)

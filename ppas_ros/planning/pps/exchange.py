@@ -11,6 +11,8 @@ from ppas_ros.planning.pps.board import Board
 if not cython.compiled:
     from ppas_ros.planning.pps.clear import clear, free_neighbour
 
+MOST_MOVES = 20_000_000  # no swap is begun on a longer log, which takes 240 MB
+
 
 def prepare_swap(board: Board, one: int, other: int, tries: int, deadline: Deadline) -> int:
     """Take two adjacent robots to the nearest vertex that can be cleared for their swap, and clear it.
@@ -28,7 +30,9 @@ def prepare_swap(board: Board, one: int, other: int, tries: int, deadline: Deadl
             way = survey.trail(centre)
             leader = board.occupant[way[0]]
             follower = one + other - leader
-            if bring(board, leader, follower, way) and clear(board, centre, board.position[follower]):
+            if bring(board, leader, follower, way, deadline) and clear(
+                board, centre, board.position[follower]
+            ):
                 return centre
             board.undo(start)
             tries = 0 if deadline.passed() else tries - 1
@@ -37,11 +41,12 @@ def prepare_swap(board: Board, one: int, other: int, tries: int, deadline: Deadl
     return -1
 
 
-def bring(board: Board, leader: int, follower: int, way: list[int]) -> bool:
+def bring(board: Board, leader: int, follower: int, way: list[int], deadline: Deadline) -> bool:
     """Push the pair along a way that starts under the leader. On failure the caller undoes the moves."""
+    most_moves = MOST_MOVES
     for head in way[1:]:
         front, back = board.position[leader], board.position[follower]
-        if not board.vacate(head, front, back, -1):
+        if deadline.passed() or board.move_count() > most_moves or not board.vacate(head, front, back, -1):
             return False
         board.move(front, head)
         board.move(back, front)
@@ -59,7 +64,7 @@ def swap_primitive(board: Board, centre: int, behind: int, aside: int, onward: i
 def exchange(board: Board, one: int, other: int, deadline: Deadline) -> bool:
     """Luna and Bekris's swap: two adjacent robots trade places, and all others end where they were.
 
-    With two empty vertices it fails, moving nobody, only if no moves at all could do that or time is up.
+    With two empty vertices it fails, moving nobody, only if no moves at all could do that, or at a limit.
     """
     start = board.move_count()
     centre = prepare_swap(board, one, other, board.graph.size, deadline)
@@ -82,7 +87,7 @@ def transpose(board: Board, one: int, other: int, deadline: Deadline) -> bool:
     target = board.position[other]
     for head in board.route(board.position[one], target)[1:-1]:
         tail = board.position[one]
-        if board.vacate(head, tail, target, -1):
+        if not deadline.passed() and board.vacate(head, tail, target, -1):
             board.move(tail, head)
         elif deadline.passed() or not exchange(board, one, board.occupant[head], deadline):
             board.undo(start)

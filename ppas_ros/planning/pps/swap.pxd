@@ -21,4 +21,5 @@ cdef class Swapper:
     cdef int swap(self, int robot) except -1
     cdef int first_vertex_towards(self, int one, int other, int centre) noexcept
     cdef bint swap_here(self, int leader, int follower) noexcept
+    @cython.locals(ready=cython.bint)
     cdef void play(self, int start) noexcept

@@ -16,7 +16,7 @@ from ppas_ros.planning.arrays import IntArray
 from ppas_ros.planning.problem import Problem
 from ppas_ros.planning.solvability.forest import Forest
 from ppas_ros.planning.solvability.island import Island, Places
-from ppas_ros.planning.solvability.quotas import Quota, Quotas
+from ppas_ros.planning.solvability.quotas import Flags, Quota, Quotas
 
 Class = int | tuple[int, int]  # a room that stands for its group, or a corridor's last vertex and a rank
 IMPOSSIBLE = (1, 0)  # bounds that no count meets
@@ -43,17 +43,18 @@ class RoomyIsland(Island):
         self.spots: dict[int, list[Spot]] = defaultdict(list)
         self.groups: dict[int, int] = {}  # of the rooms that belong with one higher up
         self._trace_corridors()
-        self.empty = np.ones(self.graph.size, bool)  # in the forest's order
-        self.empty[forest.starts[list(positions.values())]] = False
-        self.empty_before = np.concatenate([[0], np.cumsum(self.empty)])
+        empty = np.ones(self.graph.size, bool)  # in the forest's order
+        empty[forest.starts[list(positions.values())]] = False
+        self.empty_before = np.concatenate([[0], np.cumsum(empty)])
         self.classes = {robot: self._class_at(vertex) for robot, vertex in positions.items()}
 
     def is_solvable(self, goals: Places) -> bool:
         return self._quotas(goals).can_be_met
 
-    def final_empties(self, goals: Places) -> IntArray:
-        """Vertices to leave empty, near to those that are, so that each goal has its robot's class."""
-        empties: IntArray = self.forest.order[self._quotas(goals).choose(self.empty)]
+    def final_empties(self, goals: Places, preferred: Flags) -> IntArray:
+        """Vertices to leave empty, the preferred ones if possible, so that each goal has its robot's class."""
+        order = self.forest.order
+        empties: IntArray = order[self._quotas(goals).choose(preferred[order])]
         return empties
 
     def _quotas(self, goals: Places) -> Quotas:

@@ -58,3 +58,12 @@ def test_the_escape_keeps_to_the_deadline():
     problem = problem_of(nx.star_graph(3), [1, 2], [2, 1], seconds=0)
     with pytest.raises(NoPlanError, match="time limit"):
         escape(problem, Board(problem.graph, problem.starts))
+
+
+def test_the_escape_leaves_distant_robots_alone():
+    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(8, 8))
+    problem = problem_of(graph, [0, 1, 54, 55, 63], [None, 1, 55, 54, 62])
+    board = Board(problem.graph, problem.starts)
+    escape(problem, board)
+    assert board.positions.tolist() == [0, 1, 55, 54, 62]
+    assert set(board.log.to_array()[::3].tolist()) == {2, 3, 4}
