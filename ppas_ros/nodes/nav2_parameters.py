@@ -1,0 +1,43 @@
+"""Where the Nav2 driver finds its robot."""
+
+from dataclasses import dataclass
+
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.fleet import check_robot_names
+from ppas_ros.model.parameters import parameter
+from ppas_ros.nodes.parameters import FrameParameters
+
+
+@dataclass(frozen=True)
+class DriverParameters(FrameParameters):
+    robot: str = parameter("", "The robot's name, as the coordinator knows it.")
+    nav2_namespace: str = parameter("", "Where the robot's Nav2 runs; `/` for no namespace. Empty: its name.")
+    tf: str = parameter(
+        "namespaced",
+        "Read `tf` in `nav2_namespace`, or prefixed frames on `/tf`.",
+        choices=("namespaced", "prefixed"),
+    )
+    base_frame: str = parameter(
+        "", "The frame at the centre of the robot. Empty: `base_link`, or prefixed `<robot>/base_link`."
+    )
+    behavior_tree: str = parameter("", "The tree's file on Nav2's computer. Empty: the bundled `lane.xml`.")
+    navigate: bool = parameter(True, "Send waypoints to Nav2. If false, only publish the pose.")
+    rate: float = parameter(20.0, "Poses and lane checks per second.", above=0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.robot:
+            raise InputError("parameter robot is missing: give the robot's name")
+        check_robot_names([self.robot])
+
+    def in_nav2(self, name: str) -> str:
+        """The name of one of the robot's own topics or actions."""
+        return f"{(self.nav2_namespace or self.robot).rstrip('/')}/{name}"
+
+    def tf_topic(self, name: str) -> str:
+        return f"/{name}" if self.tf == "prefixed" else self.in_nav2(name)
+
+    @property
+    def robot_frame(self) -> str:
+        by_convention = f"{self.robot}/base_link" if self.tf == "prefixed" else "base_link"
+        return self.base_frame.lstrip("/") or by_convention

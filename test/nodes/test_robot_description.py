@@ -1,0 +1,84 @@
+"""What robot.launch.py starts, and what the driver does where Nav2 or tf2 is not installed."""
+
+import os
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+import yaml
+
+pytest.importorskip("rclpy", reason="needs ROS 2: use ./run test")
+
+from ppas_ros.execution import Settings
+from ppas_ros.model.errors import InputError
+from ppas_ros.nodes.description import bundled
+from ppas_ros.nodes.robot_description import RobotArguments, describe_robot
+
+
+def described(**arguments):
+    return {node.executable: node for node in describe_robot(RobotArguments(**{"robot": "ada", **arguments}))}
+
+
+def test_the_driver_takes_its_margin_from_the_fleet_file(tmp_path):
+    (tmp_path / "fleet.yaml").write_text("margin: 0.25\nrobots: [ada, bob]\n")
+    [driver] = described(fleet=str(tmp_path / "fleet.yaml")).values()
+    assert (driver.parameters["margin"], driver.parameters["navigate"]) == (0.25, True)
+
+
+def test_the_follower_gets_its_pose_from_a_driver_that_does_not_navigate():
+    nodes = described(driver="follower")
+    assert nodes["nav2_driver"].parameters["navigate"] is False
+    assert nodes["follower"].parameters["robots"] == ["ada"]
+
+
+def test_the_follower_alone_drives_the_topic_that_it_is_given(ros):
+    [node] = described(driver="follower", tf="none", cmd_vel="/base/cmd_vel", stamped=True).values()
+    ros.start_spec(node)
+
+    def publishers():
+        return [
+            (end.node_name, end.topic_type) for end in ros.node.get_publishers_info_by_topic("/base/cmd_vel")
+        ]
+
+    ros.until(lambda: publishers() == [("ada_follower", "geometry_msgs/msg/TwistStamped")])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"robot": ""}, "robot:=NAME"),
+        ({"robot": "two words"}, "cannot use the robot name"),
+        ({"tf": "none"}, "driver:=follower"),
+        ({"fleet": bundled("fleet.yaml")}, "lists no robot 'ada'"),
+        ({"params_file": "missing.yaml"}, "no file missing.yaml"),
+    ],
+)
+def test_bad_arguments_are_refused(arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        described(**arguments)
+
+
+def test_without_tf2_the_driver_says_what_to_install(ros, tmp_path):
+    for module in ("tf2_ros", "tf2_msgs"):  # Hides an installed one too.
+        (tmp_path / f"{module}.py").write_text("raise ModuleNotFoundError(name=__name__)")
+    ros.environment["PYTHONPATH"] = f"{tmp_path}:{os.environ['PYTHONPATH']}"
+    process = ros.start("nav2_driver", robot="ada")
+    ros.until(lambda: process.poll() is not None, "the exit")
+    assert process.returncode == 2
+    assert "apt install ros-$ROS_DISTRO-tf2-ros-py" in ros.output(process)
+
+
+def test_nav2s_overrides_suit_the_coordinators_defaults_and_the_tree():
+    overrides = yaml.safe_load(Path(bundled("nav2/overrides.yaml")).read_text())
+    planner, controller = (
+        overrides[f"{name}_server"]["ros__parameters"] for name in ("planner", "controller")
+    )
+    [checker] = (controller[name] for name in controller["goal_checker_plugins"])
+    assert planner["GridBased"]["tolerance"] + checker["xy_goal_tolerance"] < Settings().arrival_tolerance
+    assert checker["yaw_goal_tolerance"] < Settings().heading_tolerance
+
+    tree = ElementTree.parse(bundled("nav2/lane.xml"))
+    actions = {node.tag: node for node in tree.iter() if len(node) == 0}
+    assert actions.keys() == {"ComputePathToPose", "FollowPath"}
+    assert [actions["ComputePathToPose"].get("planner_id")] == planner["planner_plugins"]
+    assert [actions["FollowPath"].get("controller_id")] == controller["controller_plugins"]
