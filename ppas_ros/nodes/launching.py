@@ -11,6 +11,7 @@ from launch_ros.actions import Node
 
 from ppas_ros.model.parameters import Parameters
 from ppas_ros.nodes.description import Arguments, NodeSpec, describe
+from ppas_ros.nodes.gazebo_launch import gazebo_and_bridge
 
 Declared = TypeVar("Declared", bound=Parameters)
 
@@ -40,6 +41,11 @@ def fleet_actions(context: Any) -> list[Any]:
     context.extend_globals({scratch.name: scratch})  # The folder goes when the launch does.
     description = describe(arguments, Path(scratch.name))
     actions = [node_action(node, arguments.namespace, arguments.params_file) for node in description.nodes]
+    if arguments.simulator == "gazebo" and description.grid:
+        gazebo, bridge = gazebo_and_bridge(
+            description.grid, description.fleet, arguments.gui, Path(scratch.name)
+        )
+        actions = [gazebo, node_action(bridge, arguments.namespace), *actions]
     return actions
 
 

@@ -1,0 +1,37 @@
+"""The `launch` action that starts Gazebo on a generated world, and the bridge that goes with it."""
+
+import shlex
+from pathlib import Path
+from typing import Any
+
+from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
+from launch.actions import IncludeLaunchDescription
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.fleet import FleetSpec
+from ppas_ros.model.grid import Grid
+from ppas_ros.nodes.description import NodeSpec
+from ppas_ros.simulation.gazebo import bridge_config, world_sdf
+
+
+def gazebo_and_bridge(grid: Grid, fleet: FleetSpec, gui: bool, scratch: Path) -> tuple[Any, NodeSpec]:
+    """The world is written under `scratch`, which must outlive Gazebo. Every robot must have a start."""
+    try:
+        get_package_share_directory("ros_gz_bridge")
+        simulator = Path(get_package_share_directory("ros_gz_sim"), "launch", "gz_sim.launch.py")
+    except PackageNotFoundError:
+        raise InputError(
+            "Gazebo needs ros_gz_sim and ros_gz_bridge: sudo apt install ros-$ROS_DISTRO-ros-gz. "
+            "The built-in simulator needs neither: ros2 launch ppas_ros fleet.launch.py"
+        ) from None
+    world, config = scratch / "world.sdf", scratch / "bridge.yaml"
+    world.write_text(world_sdf(grid, fleet), encoding="utf-8")
+    config.write_text(bridge_config(fleet.names), encoding="utf-8")
+    # -r starts the clock and -s leaves out the window. ros_gz_sim hands these words to a shell.
+    words = shlex.join(["-r", *([] if gui else ["-s"]), str(world)])
+    gazebo = IncludeLaunchDescription(
+        PythonLaunchDescriptionSource(str(simulator)),
+        launch_arguments=[("gz_args", words), ("on_exit_shutdown", "true")],
+    )
+    return gazebo, NodeSpec("parameter_bridge", {"config_file": str(config)}, package="ros_gz_bridge")

@@ -1,0 +1,71 @@
+"""Eight robots in Gazebo's physics, driven by the product's own nodes over DDS, judged by Gazebo's poses.
+
+`pytest -rP` shows each run's figures. The depot is read from the folder in PPAS_DATA.
+"""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+from scipy.spatial.distance import pdist
+from support.gazebo_classic import isolated, needs_gazebo
+
+from ppas_ros.execution import MODES, Settings
+from ppas_ros.formats.map_file import read_map
+from ppas_ros.roadmap import Floor
+
+pytestmark = [needs_gazebo, pytest.mark.parametrize("mode", MODES)]
+
+CONFIG = Path(__file__).parents[2] / "config"
+DEPOT = Path(os.environ.get("PPAS_DATA", "no data"), "maps", "nav2", "depot.yaml").absolute()
+SEED = int(os.environ.get("PPAS_SEED", "0"))
+ROBOTS, SETTINGS = 8, Settings()
+MOUTH = 12.6  # The warehouse's dead ends run from this x to its right wall.
+
+
+def drive(folder, map_file, **arguments):
+    """Run a fleet, check that it came home untouched, and return its poses by time and robot."""
+    arguments = json.dumps({"map": str(map_file), **arguments})
+    command = isolated(sys.executable, "-m", "support.gazebo_fleet", str(folder), arguments)
+    subprocess.run(command, cwd=Path(__file__).parents[1], check=True, timeout=1800)
+    run = json.loads((folder / "run.json").read_text())
+    poses = np.array(run["poses"])
+    places, errors = poses[..., :2], poses[-1] - run["goals"]
+    robot_gap = min(pdist(moment).min() for moment in places) - 2 * SETTINGS.robot_radius
+    wall_gap = Floor(read_map(map_file)).clearance(places.reshape(-1, 2), 2).min() - SETTINGS.robot_radius
+    miss = np.hypot(*errors[:, :2].T).max()
+    moving = np.array(run["times"][1:])[abs(np.diff(places, axis=0)).max(axis=(1, 2)) > 1e-4]
+    print(
+        f"figures: {run['goals_reached']} goals in {np.ptp(moving):.0f} s; least gap {robot_gap:.3f} m "
+        f"to a robot, {wall_gap:.3f} m to a wall; {len(run['contacts'])} contacts; worst arrival {miss:.3f} m"
+    )
+    assert (len(errors), run["goals_reached"], run["contacts"]) == (ROBOTS, ROBOTS, [])
+    assert min(robot_gap, wall_gap) > 0
+    assert miss <= SETTINGS.arrival_tolerance
+    assert np.cos(errors[:, 2]).min() >= np.cos(SETTINGS.heading_tolerance)
+    return poses
+
+
+def test_robots_swap_in_the_bundled_warehouse(tmp_path, mode):
+    fleet = yaml.safe_load((CONFIG / "fleet.yaml").read_text())
+    fleet["robots"] = fleet["robots"][:ROBOTS]
+    (tmp_path / "eight.yaml").write_text(yaml.safe_dump(fleet))
+    poses = drive(tmp_path, CONFIG / "warehouse.yaml", fleet=str(tmp_path / "eight.yaml"), mode=mode)
+
+    for pair in ([0, 1], [2, 3]):
+        x, y = poses[:, pair, 0], poses[:, pair, 1]
+        together = (x.min(axis=1) > MOUTH) & (abs(y - y[0, 0]).max(axis=1) < 0.5)
+        order = np.sign(x[:, 1] - x[:, 0]) * together
+        # They begin in one dead end, come out of it, and end there in the other order.
+        assert (order[0], order[-1]) == (1, -1)
+        assert x.min(axis=0).max() < MOUTH
+
+
+@pytest.mark.skipif(not DEPOT.is_file(), reason="needs Nav2's depot map at PPAS_DATA/maps/nav2/depot.yaml")
+def test_robots_cross_nav2s_depot(tmp_path, mode):
+    drive(tmp_path, DEPOT, robots=ROBOTS, seed=SEED, mode=mode)

@@ -1,0 +1,90 @@
+"""The generated robot and walls in real physics, without ROS."""
+
+import math
+import subprocess
+
+import numpy as np
+import pytest
+from support.gazebo_classic import classic, inside_root, isolated, needs_gazebo
+
+from ppas_ros.model.fleet import FleetSpec, RobotSpec
+from ppas_ros.model.geometry import Pose, wrap_angle
+from ppas_ros.model.grid import OCCUPIED, Grid
+from ppas_ros.simulation.gazebo import world_sdf
+from ppas_ros.simulation.gazebo.names import pose_topic, velocity_topic
+
+pytestmark = needs_gazebo
+
+# sdformat's own check, as `ign sdf -k` runs it. Classic's `gz sdf -k` passes anything.
+CHECK = "import ctypes, sys; sys.exit(ctypes.CDLL('libsdformat9.so.9').cmdCheck(sys.argv[1].encode()))"
+
+
+def room(origin=(0, 0, 0)):
+    """Ten metres square, with a wall that begins at x = 8 in the map's own axes."""
+    cells = np.zeros((100, 100), np.int8)
+    cells[:, 80] = OCCUPIED
+    return Grid(cells, 0.1, Pose(*origin))
+
+
+def world(grid, radius=0.2, **starts):
+    return world_sdf(grid, FleetSpec(tuple(RobotSpec(*item) for item in starts.items()), robot_radius=radius))
+
+
+def drive(gazebo, seconds, **velocities):
+    """Run for a time, and return the contacts on the way."""
+    end, contacts = gazebo.report.time + seconds, set()
+    while gazebo.report.time < end - 1e-6:
+        contacts |= gazebo.step({velocity_topic(name): value for name, value in velocities.items()}).contacts
+    return contacts
+
+
+def pose(gazebo, name):
+    return gazebo.report.poses[pose_topic(name)][1]
+
+
+def check(text):
+    with inside_root(text) as (enter, path):
+        command = isolated(*enter, "python3", "-c", CHECK, path)
+        result = subprocess.run(command, capture_output=True, text=True, timeout=300)
+    return result.returncode, (result.stdout + result.stderr).strip()
+
+
+def test_sdformat_accepts_the_world_and_refuses_a_broken_one():
+    text = world(room(), world=Pose(1, 1), map=Pose(2, 1), sun=Pose(3, 1))
+    assert check(text) == (0, "Valid.")
+    assert check(text.replace("<child>left_wheel<", "<child>no_wheel<"))[0] != 0
+
+
+@pytest.mark.parametrize("radius", [0.08, 0.2, 0.6])
+def test_a_robot_stands_drives_and_turns_as_it_is_told(radius):
+    start = Pose(2, 3, 0.7)
+    with classic(world(room(), radius, one=start)) as gazebo:
+        contacts = drive(gazebo, 20)
+        assert pose(gazebo, "one") == pytest.approx(tuple(start), abs=0.002)
+
+        contacts |= drive(gazebo, 4, one=(0.5, 0)) | drive(gazebo, 1, one=(0, 0))
+        ahead = Pose(start.x + 2 * math.cos(start.yaw), start.y + 2 * math.sin(start.yaw), start.yaw)
+        assert pose(gazebo, "one") == pytest.approx(tuple(ahead), abs=0.02)
+
+        contacts |= drive(gazebo, 4, one=(0, 1.5)) | drive(gazebo, 1, one=(0, 0))
+        assert pose(gazebo, "one").xy == pytest.approx(ahead.xy, abs=0.02)
+        assert wrap_angle(pose(gazebo, "one").yaw - start.yaw - 6) == pytest.approx(0, abs=0.1)
+    assert not contacts
+
+
+def test_walls_and_robots_are_solid_exactly_where_a_turned_map_and_the_radius_say():
+    grid = room(origin=(-3, 7, 1.0))
+
+    def at(column, row, heading):
+        return Pose(*grid.to_map(np.array([column, row], float)), grid.origin.yaw + heading)
+
+    starts = {"to_wall": at(70, 20, 0), "to_edge": at(10, 20, math.pi)}
+    starts |= {"east": at(30, 60, 0), "west": at(50, 60, math.pi)}
+    touched_at = {}
+    with classic(world(grid, **starts)) as gazebo:
+        while gazebo.report.time < 10:
+            for pair in drive(gazebo, 0.01, **dict.fromkeys(starts, (0.1, 0))):
+                robot = min(set(pair) & set(starts))
+                touched_at.setdefault(pair, grid.to_cells(np.array(pose(gazebo, robot).xy))[0])
+    expected = {("map-walls", "to_wall"): 78, ("map-walls", "to_edge"): 2, ("east", "west"): 38}
+    assert touched_at == pytest.approx(expected, abs=0.1)
