@@ -11,6 +11,7 @@ import sys
 
 from ppas_ros.cli import DONE, NO_PLAN, warn
 from ppas_ros.cli.arguments import (
+    check_distinct_files,
     fraction,
     non_negative_number,
     positive_number,
@@ -57,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    check_distinct_files([arguments.map, arguments.fleet, arguments.keepout], [arguments.replay, arguments.gif])
     grid, spec = read_map(arguments.map, warn), _fleet(arguments)
     keepout = read_map(arguments.keepout, warn) if arguments.keepout else None
     settings = Settings(

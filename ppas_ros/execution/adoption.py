@@ -75,10 +75,12 @@ class Handover:
 
     def _splice(self, result: PlanResult) -> None:
         plan: list[Route] = []
-        for name, vertices, after in result.routes:
+        for name, vertices, after_route, after_visit in result.routes:
             old, first = self._routes.get(name, (None, 0))
             passed, granted = (old.passed - first, old.granted - first) if old else (0, 0)
-            plan.append(Route(name, vertices, after, plan, passed, granted, len(vertices) - 1))
+            plan.append(Route(name, vertices, after_route, after_visit, plan, passed, granted, len(vertices) - 1))
+            if old:
+                old.plan.clear()  # a cycle of references, which would wait for a slow collection
             robot = self._robots[name]
             # One that has dropped out meanwhile never drives its route, and has asked for a new plan.
             if robot.route is old:

@@ -8,6 +8,7 @@ from ppas_ros.execution.maps import Maps
 from ppas_ros.execution.plans.jobs import Failure, JobResult, MapJob, MapResult, PlanJob, PlanResult
 from ppas_ros.execution.robot import Goal
 from ppas_ros.execution.workers import Worker
+from ppas_ros.model.grid import Grid
 
 _GATHERING = 0.05  # seconds without a new goal after which those sent together have all come
 _LONGEST_GATHERING = 0.25
@@ -36,6 +37,7 @@ class Replanner:
         self._provisional = self._roadmap_is_new = False
         self._overdue: list[tuple[str, Goal]] = []
         self._active_at = 0.0
+        self._crashed_on: Grid | None = None
         self.moving = False
         self.error = ""
         self.unpublished: dict[str, None] = {}  # robots whose route has changed
@@ -116,12 +118,12 @@ class Replanner:
             board.disrupted = self._roadmap_is_new = True
             self.error = ""
             board.log.info(f"the roadmap has {len(result.places):,} vertices")
-        elif isinstance(result, Failure) and result.final:
-            maps.reject(job, f"a map was refused: {result.reason}")
+        elif (isinstance(result, Failure) and result.final) or job.grid is self._crashed_on:
+            maps.reject(job, f"a map was refused: {_reason(result)}")
             board.log.error(maps.error)
             board.awake.update(dict.fromkeys(board.robots))
         else:
-            maps.outdated = True
+            maps.outdated, self._crashed_on = True, job.grid
             self._retry(f"building the roadmap failed, and is tried again: {_reason(result)}", time)
 
     def _take_plan(self, handover: Handover, result: PlanResult) -> None:

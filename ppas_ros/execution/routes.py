@@ -8,15 +8,16 @@ from dataclasses import dataclass
 class Route:
     """One robot's visits to vertices, and how far along them it is.
 
-    Visit i may be granted once `after[i]`, a (route number, visit) pair, has been left: that is the
-    visit before it to the same vertex. The robot holds the visits from `passed` to `granted`, and
-    is given none beyond `limit`.
+    Visit i may be granted once `plan[after_route[i]]` has left its visit `after_visit[i]`, the one before
+    to the same vertex (-1 if there is none). The robot holds the visits from `passed` to `granted`,
+    and is given none beyond `limit`.
     """
 
     name: str
     vertices: Sequence[int]
-    after: Sequence[tuple[int, int] | None]
-    plan: Sequence["Route"]
+    after_route: Sequence[int]
+    after_visit: Sequence[int]
+    plan: list["Route"]
     passed: int
     granted: int
     limit: int
@@ -27,10 +28,8 @@ class Route:
 
     def awaited(self, visit: int) -> "Route | None":
         """The route that has yet to leave this visit's vertex."""
-        before = self.after[visit]
-        if before is None or self.plan[before[0]].passed > before[1]:
-            return None
-        return self.plan[before[0]]
+        other = self.plan[self.after_route[visit]]
+        return None if other.passed > self.after_visit[visit] else other
 
 
 def commit(
@@ -46,11 +45,8 @@ def commit(
         route.limit = route.granted
 
     def is_free(route: Route) -> bool:
-        before = route.after[route.limit + 1]
-        if before is None:
-            return True
-        other = route.plan[before[0]]
-        return (other.limit if other in visits else other.passed) > before[1]
+        other = route.plan[route.after_route[route.limit + 1]]
+        return (other.limit if other in visits else other.passed) > route.after_visit[route.limit + 1]
 
     for number in range(1, rounds + 1):
         moving = [

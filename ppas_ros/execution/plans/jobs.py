@@ -74,7 +74,8 @@ class PlannedRoute(NamedTuple):
 
     name: str
     vertices: list[int]
-    after: list[tuple[int, int] | None]
+    after_route: list[int]
+    after_visit: list[int]
 
 
 @dataclass

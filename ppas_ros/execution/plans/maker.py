@@ -80,12 +80,13 @@ class _Draft:
         if outcome is not None and outcome.status != Status.SOLVED:
             return Failure(f"{outcome.status.value}: {outcome.reason}")
         self._clear_spurs()
-        result.routes, last_visits = self._schedule.routes()
+        result.routes = self._schedule.routes()
         result.joins = {name: spur for name, spur in layout.spurs.items() if not layout.robots[name].visits}
-        for name, target in result.targets.items():
-            if layout.robots[name].goal is None:
-                traffic = self._traffic(name, result.routes, last_visits)
-                result.targets[name] = target._replace(traffic=traffic)
+        homeward = [name for name in result.targets if layout.robots[name].goal is None]
+        last_visits = self._schedule.last_visits() if homeward else {}
+        for name in homeward:
+            traffic = self._traffic(name, result.routes, last_visits)
+            result.targets[name] = result.targets[name]._replace(traffic=traffic)
         return result
 
     def _zone(self) -> frozenset[int]:

@@ -35,16 +35,29 @@ class Schedule:
         self._vertices[name].append(vertex)
         self._steps[name].append(self._step)
 
-    def routes(self) -> tuple[list[PlannedRoute], dict[int, tuple[int, int]]]:
-        """The routes, and the last (route, visit) to each vertex."""
-        routes = [PlannedRoute(name, path, [None] * len(path)) for name, path in self._vertices.items()]
-        visits = sorted(
-            (step, number, visit)
-            for number, steps in enumerate(self._steps.values())
-            for visit, step in enumerate(steps)
-        )
-        last: dict[int, tuple[int, int]] = {}
-        for _, number, visit in visits:
-            _, vertices, after = routes[number]
-            after[visit], last[vertices[visit]] = last.get(vertices[visit]), (number, visit)
-        return routes, last
+    def routes(self) -> list[PlannedRoute]:
+        if not self._vertices:
+            return []
+        lengths = np.array([len(vertices) for vertices in self._vertices.values()])
+        ends = np.cumsum(lengths)
+        vertices = np.concatenate(list(self._vertices.values()))
+        route = np.repeat(np.arange(len(lengths)), lengths)
+        visit = np.arange(ends[-1]) - (ends - lengths)[route]
+        order = np.lexsort((np.concatenate(list(self._steps.values())), vertices))
+        same_vertex = vertices[order[1:]] == vertices[order[:-1]]
+        earlier, later = order[:-1][same_vertex], order[1:][same_vertex]
+        after = np.full((2, len(order)), -1)
+        after[:, later] = route[earlier], visit[earlier]
+        return [
+            PlannedRoute(name, path, *after[:, end - len(path) : end].tolist())
+            for (name, path), end in zip(self._vertices.items(), ends.tolist(), strict=True)
+        ]
+
+    def last_visits(self) -> dict[int, tuple[int, int]]:
+        """The last (route, visit) to each vertex."""
+        last: dict[int, tuple[int, int, int]] = {}
+        for route, (name, vertices) in enumerate(self._vertices.items()):
+            for visit, (vertex, step) in enumerate(zip(vertices, self._steps[name], strict=True)):
+                if vertex not in last or step > last[vertex][0]:
+                    last[vertex] = (step, route, visit)
+        return {vertex: (route, visit) for vertex, (_, route, visit) in last.items()}
