@@ -29,14 +29,12 @@ class Handover:
         loose = [robot for robot in board.robots.values() if robot.route is None]
         for robot in loose:
             obstacles.hold(robot.name, robot.held)
-        if loose:
-            # One that a loose robot has come too near can leave only by a spur, which may be tight.
-            for robot in board.robots.values():
-                if robot.route and obstacles.blockers(
-                    robot.name, robot.held[0], robot.spur and robot.spur[1]
-                ):
-                    board.loosen(robot)
-                    obstacles.hold(robot.name, robot.held)
+        # One that another has come too near can leave only by a new spur, which may be tight.
+        for robot in board.robots.values():
+            near, place = (board.ledger, robot.spur[1]) if robot.spur else (obstacles, None)
+            if robot.route and near.blockers(robot.name, robot.held[0], place):
+                board.loosen(robot)
+                obstacles.hold(robot.name, robot.held)
 
         def may_move(route: Route, visit: int) -> bool:
             edge = (places[route.vertices[visit - 1]], places[route.vertices[visit]])
@@ -78,7 +76,9 @@ class Handover:
         for name, vertices, after_route, after_visit in result.routes:
             old, first = self._routes.get(name, (None, 0))
             passed, granted = (old.passed - first, old.granted - first) if old else (0, 0)
-            plan.append(Route(name, vertices, after_route, after_visit, plan, passed, granted, len(vertices) - 1))
+            plan.append(
+                Route(name, vertices, after_route, after_visit, plan, passed, granted, len(vertices) - 1)
+            )
             if old:
                 old.plan.clear()  # a cycle of references, which would wait for a slow collection
             robot = self._robots[name]

@@ -15,6 +15,7 @@ _LONGEST_GATHERING = 0.25
 _LEAST_STEPS = 3  # of a synchronized plan, before goals alone may replace it
 _MOST_ROUNDS = 8  # committed while a plan is made
 _PATIENCE = 40  # rounds for which replanning may bring a goal no nearer
+_HOMINGS = 6  # plans made only to bring robots home, lest two displace each other for ever
 _LONGEST_RETRY = 8.0  # seconds
 
 
@@ -32,7 +33,7 @@ class Replanner:
         self._not_before = 0.0
         self._first_goal_at = self._last_goal_at = -math.inf
         self._round, self._moves_counted, self._under_way = 0.0, 0, 1
-        self._horizon = 1
+        self._horizon, self._homings_left = 1, _HOMINGS
         self._attempt = self._failures = 0
         self._provisional = self._roadmap_is_new = False
         self._overdue: list[tuple[str, Goal]] = []
@@ -50,6 +51,7 @@ class Replanner:
         if self._first_goal_at <= self._submitted_at:
             self._first_goal_at = time
         self._last_goal_at, self._board.goals_changed = time, True
+        self._homings_left = _HOMINGS
 
     def note_motion(self, time: float) -> None:
         """Ask for a plan when the fleet has come to rest with something left to do."""
@@ -63,8 +65,10 @@ class Replanner:
             self._active_at = time
             board.goals_changed |= self._provisional and not self.busy
         elif time - self._active_at >= min(0.1 * 2 ** min(self._attempt, 10), _LONGEST_RETRY):
-            away = self._attempt < 2 and any(robot.home and not robot.at_home for robot in robots)
-            board.goals_changed |= away or any(robot.goal is not None or robot.halted for robot in robots)
+            if any(robot.goal is not None for robot in robots):
+                board.goals_changed = True
+            elif self._homings_left and any(robot.home and not robot.at_home for robot in robots):
+                board.goals_changed, self._homings_left = True, self._homings_left - 1
 
     def collect(self, time: float) -> None:
         pending = self._pending

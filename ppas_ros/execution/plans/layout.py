@@ -91,7 +91,7 @@ class Layout:
         for vertex in self.atlas.joins(place):
             spur = (self.atlas.places[vertex], place)
             if not self.join_blockers(self._committed, name, spur):
-                self._committed.hold(name, [spur])
+                self._committed.hold(name, [spur, (spur[0], spur[0])])
                 self.starts[name] = vertex
                 if spur[0] != place:
                     self.spurs[name] = spur
@@ -100,9 +100,12 @@ class Layout:
 
     @cached_property
     def _committed(self) -> Ledger:
-        """All that is held now, or may be granted before this plan is adopted."""
+        """All that is held now, or may be granted before this plan is adopted.
+
+        The vertex of a spur is entered apart from it: a tight spur must also be clear of that alone.
+        """
         ledger = Ledger(self.settings)
         for robot in self.robots.values():
             places = [self.atlas.places[vertex] for vertex in robot.visits]
-            ledger.hold(robot.name, [*robot.held, *pairwise(places)])
+            ledger.hold(robot.name, [*robot.held, *pairwise(places[:1] + places)])
         return ledger

@@ -39,7 +39,9 @@ class Maker:
                 return self._build(job)
             if self._ready is None:
                 return Failure("there is no roadmap to plan on")
-            return _Draft(*self._ready, job).make()
+            draft = _Draft(*self._ready, job, gather=False)
+            result = draft.make()
+            return _Draft(*self._ready, job, gather=True).make() if draft.lacks_room else result
         except InputError as error:
             return Failure(str(error), final=True)
         except Exception as error:
@@ -63,14 +65,18 @@ class Maker:
 class _Draft:
     """One plan in the making. At its end, every spur of a goal that it serves can be driven."""
 
-    def __init__(self, atlas: Atlas, planner: Planner, settings: Settings, job: PlanJob) -> None:
+    def __init__(
+        self, atlas: Atlas, planner: Planner, settings: Settings, job: PlanJob, *, gather: bool
+    ) -> None:
         self._atlas, self._planner, self._settings, self._job = atlas, planner, settings, job
         self._deadline = time.monotonic() + settings.plan_time_limit
         self._result = PlanResult()
         self._layout = Layout(atlas, settings, job.robots)
-        self._to_clear = Targets(self._layout, settings, job, self._result).to_clear
+        targets = Targets(self._layout, settings, job, self._result, gather=gather)
+        self._to_clear, self._spared = targets.to_clear, atlas.zone_of(targets.to_spare).vertices
         self._schedule = Schedule(self._layout)
         self._parked_some = False
+        self.lacks_room = False  # a goal was dropped while sound robots stood outside the plan
 
     def make(self) -> PlanResult | Failure:
         layout, result = self._layout, self._result
@@ -96,7 +102,9 @@ class _Draft:
         """Somewhere to go for each robot without a target that stands near a spur."""
         zone, targets, positions = self._zone(), self._result.targets, self._schedule.positions()
         names = [name for name, vertex in positions.items() if vertex in zone and name not in targets]
-        return parking_places(self._layout, positions, names, zone | {t.vertex for t in targets.values()})
+        return parking_places(
+            self._layout, positions, names, zone | {t.vertex for t in targets.values()}, self._spared
+        )
 
     def _solve(self, parking: dict[str, int], refine: float) -> Result | None:
         """Append a plan to the schedule, if one is found. None if nobody needs to move."""
@@ -141,6 +149,7 @@ class _Draft:
         if self._layout.robots[name].goal is None:
             return
         if self._layout.obstacles:
+            self.lacks_room |= any(map(self._layout.can_move, self._layout.obstacles))
             self._result.hindered[name] = Hindrance(reason, tuple(self._layout.obstacles)[:5])
         else:
             self._result.refused[name] = (ErrorCode.UNSOLVABLE, reason)
@@ -156,7 +165,9 @@ class _Draft:
                 self._drop(name, f"{', '.join(others)} cannot get out of the way of {name}'s goal")
 
     def _shift_out(self) -> None:
-        moves = shift_out(self._layout, self._schedule.positions(), self._zone(), self._result.targets)
+        moves = shift_out(
+            self._layout, self._schedule.positions(), self._zone(), self._spared, self._result.targets
+        )
         for name, vertex in moves:
             self._schedule.add_move(name, vertex)
 

@@ -30,18 +30,25 @@ def obstruction_at(roadmap: Roadmap, goal: Pose) -> str:
 class Targets:
     """Fills in the result's targets, refusals and hindrances.
 
-    `to_clear` has, by the robot that needs it, each lane near which the plan must leave nobody.
+    `to_clear` has, by the robot that needs it, each lane near which the plan must leave nobody, and
+    `to_spare` the spurs of robots at home. With `gather`, every sound robot is brought into the plan first.
     """
 
-    def __init__(self, layout: Layout, settings: Settings, job: PlanJob, result: PlanResult) -> None:
+    def __init__(
+        self, layout: Layout, settings: Settings, job: PlanJob, result: PlanResult, *, gather: bool
+    ) -> None:
         self._layout, self._atlas, self._result, self._attempt = layout, layout.atlas, result, job.attempt
         self._closest = 2 * (settings.robot_radius + settings.arrival_tolerance)
         self.to_clear: dict[str, Lane] = {}
+        self.to_spare: list[Lane] = []
+        self._gather = gather
         self._claims, self._parked = Ledger(settings), Ledger(settings)
         homed = [robot for robot in job.robots if robot.goal is None and robot.home is not None]
         for robot in homed:
             if self._is_parked(robot) and robot.name in layout.starts:
                 self._parked.hold(robot.name, [self._spur(robot.name)])
+        if gather:
+            self._make_room(list(layout.obstacles))
 
         bound = [robot for robot in job.robots if robot.goal is not None]
         bound.sort(key=lambda robot: (not robot.finishing, -robot.waited))
@@ -149,7 +156,7 @@ class Targets:
     def _claim_among(self, name: str, target: Target, neighbours: list[str]) -> bool:
         """Claim a spur that crosses only the spurs of parked robots, which give these up and stay."""
         layout, spur = self._layout, (self._atlas.places[target.vertex], target.pose[:2])
-        if self._result.provisional:
+        if self._gather or self._result.provisional:
             return False
         bodies = Ledger(layout.settings)
         for other in neighbours:
@@ -207,6 +214,7 @@ class Targets:
             parked = robot.name in starts and self._is_parked(robot)
             if parked and robot.home and not self._claims.blockers(robot.name, self._spur(robot.name)):
                 self._result.targets[robot.name] = Target(robot.home, starts[robot.name])
+                self.to_spare.append(self._spur(robot.name))
         for robot in homed:
             if robot.name in starts and robot.home and not self._is_parked(robot):
                 self._choose(robot, robot.home)
