@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
-from ppas_ros.model.limits import MAX_MAP_CELLS
+from ppas_ros.model.limits import MAX_COORDINATE, MAX_MAP_CELLS, MAX_RESOLUTION, MIN_RESOLUTION
 
 FREE, OCCUPIED, UNKNOWN = 0, 100, -1
 
@@ -35,10 +35,12 @@ class Grid:
     def __post_init__(self) -> None:
         rows, columns = self.cells.shape
         check_grid_size(columns, rows)
-        if not (math.isfinite(self.resolution) and self.resolution > 0):
-            raise InputError(f"resolution must be a positive number, not {self.resolution}")
-        if not self.origin.is_finite():
-            raise InputError(f"origin must be finite, not {list(self.origin)}")
+        if not MIN_RESOLUTION <= self.resolution <= MAX_RESOLUTION:
+            raise InputError(
+                f"resolution must be {MIN_RESOLUTION:g} to {MAX_RESOLUTION:g} metres, not {self.resolution}"
+            )
+        if not all(abs(value) <= MAX_COORDINATE for value in self.origin):
+            raise InputError(f"origin must be finite and within {MAX_COORDINATE:g}, not {list(self.origin)}")
 
     def same_as(self, other: "Grid") -> bool:
         return (

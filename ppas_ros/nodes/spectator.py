@@ -27,6 +27,7 @@ class Spectator(Node):  # type: ignore[misc]
         self._visited: set[str] = set()
         self._status = FleetStatus(waiting_for="the coordinator to start")
         self._report = SimulatorReport(closest_approach=math.inf)
+        self._began = 0.0
         self._recorder = Recorder(fleet.names)
         for name, goal in self._goals.items():
             self._recorder.set_goal(name, goal)
@@ -35,8 +36,8 @@ class Spectator(Node):  # type: ignore[misc]
 
     @property
     def seconds(self) -> float:
-        """Of simulated time."""
-        return conversions.time_from_ros(self._report.header.stamp)
+        """Of simulated time, since the first report."""
+        return conversions.time_from_ros(self._report.header.stamp) - self._began
 
     @property
     def reached(self) -> int:
@@ -57,9 +58,11 @@ class Spectator(Node):  # type: ignore[misc]
 
     def progress(self) -> str:
         status = self._status
-        doing = f"step {status.step}" if status.state == FleetStatus.EXECUTING else status.waiting_for
+        doing = f"waiting for {status.waiting_for}" if status.waiting_for else "idle"
+        if status.state == FleetStatus.EXECUTING:
+            doing = f"{sum(robot.state == robot.MOVING for robot in status.robots)} robots under way"
         done = round(24 * self.reached / max(1, len(self._goals)))
-        return f"[{'#' * done:.<24}] {self.reached}/{len(self._goals)} goals at {self.seconds:.0f} s, {doing}"
+        return f"[{'#' * done:.<24}] {self.reached}/{len(self._goals)} goals, {doing}"
 
     def summary(self) -> str:
         text = f"{self.reached} of {len(self._goals)} goals reached in {self.seconds:.0f} simulated seconds"
@@ -80,6 +83,8 @@ class Spectator(Node):  # type: ignore[misc]
         self._status = status
 
     def _on_report(self, report: SimulatorReport) -> None:
+        if not self._report.names:
+            self._began = conversions.time_from_ros(report.header.stamp)
         self._report = report
         poses = [conversions.pose_from_ros(pose) for pose in report.poses]
         for name, pose in zip(report.names, poses, strict=True):

@@ -28,3 +28,18 @@ def test_a_grid_turns_about_the_outer_corner_of_its_first_cell():
 def test_a_name_that_ros_cannot_use_is_refused(name):
     with pytest.raises(InputError, match="ROS cannot use"):
         check_robot_names(["fine_1", name])
+
+
+@pytest.mark.parametrize(
+    ("resolution", "origin", "cause"),
+    [
+        (0.0, Pose(0, 0), "resolution"),
+        (math.nan, Pose(0, 0), "resolution"),
+        (50.0, Pose(0, 0), "resolution"),
+        (0.05, Pose(1e308, 0), "origin"),
+        (0.05, Pose(0, 0, math.nan), "origin"),
+    ],
+)
+def test_an_absurd_grid_is_refused(resolution, origin, cause):
+    with pytest.raises(InputError, match=cause):
+        Grid(np.zeros((2, 2), np.int8), resolution, origin)

@@ -69,7 +69,7 @@ def test_the_demo_brings_every_robot_home(tmp_path):
 
 def test_ctrl_c_ends_the_demo_cleanly(tmp_path):
     with in_terminal([DEMO, "--clock-speed", "1"], tmp_path) as (demo, log):
-        while "step" not in log.read_text():
+        while "under way" not in log.read_text():
             assert demo.poll() is None
             time.sleep(0.1)
     assert demo.returncode == 130
