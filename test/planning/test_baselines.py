@@ -8,9 +8,7 @@ import threading
 
 import networkx as nx
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from support.pebbles import assert_solved, drawn_graph, placements, serves, small_graph
+from support.pebbles import assert_solved, drawn_graph, placements, seeded, serves, small_graph
 
 from ppas_ros.model.errors import InputError
 from ppas_ros.planning import SOLVERS, solve
@@ -20,19 +18,13 @@ from ppas_ros.planning.deadline import Deadline
 PATIENT = 600  # seconds; no test here should end on the clock
 TEE = drawn_graph("... #.#"), [(0, 0), (2, 0)], [(2, 0), (0, 0)]
 every_baseline = pytest.mark.parametrize("solver", BASELINES)
-seeds = given(st.integers(0, 2**32))
-
-
-def examples(count):
-    return settings(max_examples=count, derandomize=True, deadline=None)
 
 
 def plan(instance, solver, **options):
     return solve(*instance, solver=solver, **{"time_limit": PATIENT, "following": True, **options})
 
 
-def small_instance(seed, most_robots):
-    rng = random.Random(seed)
+def small_instance(rng, most_robots):
     size = rng.randint(4, 8)
     graph = small_graph(rng, size, rng.randint(0, 3))
     robots = rng.randint(2, min(most_robots, size - 1))
@@ -40,8 +32,8 @@ def small_instance(seed, most_robots):
     return graph, rng.sample(range(size), robots), goals
 
 
-def open_floor(side, robots, seed=0):
-    rng, graph = random.Random(seed), nx.grid_2d_graph(side, side)
+def open_floor(side, robots, rng=None):
+    rng, graph = rng or random.Random(0), nx.grid_2d_graph(side, side)
     return graph, rng.sample(list(graph), robots), rng.sample(list(graph), robots)
 
 
@@ -85,11 +77,10 @@ def routes(paths):
 
 
 @every_baseline
-@examples(60)
-@seeds
-def test_a_plan_is_valid_and_a_verdict_is_true(solver, seed):
-    graph, starts, goals = instance = small_instance(seed, 5)
-    result = plan(instance, solver, following=False, seed=seed)
+@seeded(60)
+def test_a_plan_is_valid_and_a_verdict_is_true(solver, rng):
+    graph, starts, goals = instance = small_instance(rng, 5)
+    result = plan(instance, solver, following=False, seed=rng.randrange(100))
     if not any(serves(placement, goals) for placement in placements(graph, starts)):
         assert result.status == "unsolvable"
         assert result.culprits
@@ -158,10 +149,9 @@ def test_the_higher_priority_crosses_first(solver, first):
     assert result.paths[first][1] == 0
 
 
-@examples(40)
-@seeds
-def test_push_swap_moves_one_robot_a_step_and_fills_a_grid_to_two_empty_vertices(seed):
-    instance = open_floor(4, 14, seed)
+@seeded(40)
+def test_push_swap_moves_one_robot_a_step_and_fills_a_grid_to_two_empty_vertices(rng):
+    instance = open_floor(4, 14, rng)
     result = plan(instance, "push-swap")
     assert [path[-1] for path in result.paths] == instance[2]
     for before, after in itertools.pairwise(zip(*result.paths, strict=True)):
@@ -169,9 +159,8 @@ def test_push_swap_moves_one_robot_a_step_and_fills_a_grid_to_two_empty_vertices
 
 
 def test_push_swap_returns_the_robots_that_it_swaps_off_their_goals():
-    graph = drawn_graph("..... #.###")
+    graph = drawn_graph("..... #.### #.###")
     instance = graph, [(2, 0), (3, 0), (4, 0)], [(2, 0), (3, 0), (0, 0)]
-    graph.add_edge((1, 1), (1, 2))
     assert_solved(plan(instance, "push-swap", following=False), *instance)
 
 
@@ -181,10 +170,9 @@ def test_push_swap_names_the_pair_that_it_cannot_swap():
     assert "bee and ant" in result.reason
 
 
-@examples(25)
-@seeds
-def test_parallelizing_keeps_the_routes_and_leaves_no_wait_to_remove(seed):
-    instance = open_floor(3, 5, seed)
+@seeded(25)
+def test_parallelizing_keeps_the_routes_and_leaves_no_wait_to_remove(rng):
+    instance = open_floor(3, 5, rng)
     paths = plan(instance, "push-swap-parallelized").paths
     assert routes(paths) == routes(plan(instance, "push-swap").paths)
     assert is_valid(paths)
@@ -195,10 +183,11 @@ def test_parallelizing_keeps_the_routes_and_leaves_no_wait_to_remove(seed):
                 assert not is_valid([*paths[:robot], shorter, *paths[robot + 1 :]])
 
 
-def test_whca_needs_a_window_long_enough_to_see_round_the_obstacle():
-    corridor = drawn_graph(".............. #.############"), [(13, 0), (7, 0)], [(0, 0), (8, 0)]
-    assert plan(corridor, "whca", window=1, priorities=[0, 1]).status == "gave_up"
-    assert plan(corridor, "whca", window=30, priorities=[1, 0]).makespan == 20
+def test_whca_finds_a_detour_only_if_its_window_is_long_enough():
+    parked_in_the_way = nx.cycle_graph(20), [0, 1], [2, 1]
+    short = plan(parked_in_the_way, "whca", window=5, priorities=[0, 1])
+    assert (short.status, short.reason) == ("gave_up", "with a window of 5, robot 0 did not get home")
+    assert plan(parked_in_the_way, "whca", window=30, priorities=[0, 1]).makespan == 18
 
 
 @pytest.mark.parametrize(("size", "window", "longest"), [(5, 1001, 1000), (50_000, 500, 499)])
@@ -207,10 +196,9 @@ def test_whca_refuses_a_window_past_its_limit(size, window, longest):
         plan((nx.path_graph(size), [0], [1]), "whca", window=window)
 
 
-@examples(120)
-@seeds
-def test_oda_matches_exhaustive_search(seed):
-    instance = small_instance(seed, 4)
+@seeded(120)
+def test_oda_matches_exhaustive_search(rng):
+    instance = small_instance(rng, 4)
     result = plan(instance, "oda")
     assert (result.sum_of_costs if result.status == "solved" else None) == least_sum_of_costs(*instance)
 
