@@ -29,3 +29,4 @@ cdef class IntList:
     cdef void append(self, int value) noexcept nogil
     cdef int pop(self) noexcept nogil
     cdef void reserve(self, Py_ssize_t capacity) noexcept nogil
+    cdef bint holds(self, int value) noexcept nogil

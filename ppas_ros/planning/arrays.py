@@ -69,6 +69,12 @@ class IntList:
         self.size -= 1
         return self.items[self.size]
 
+    def holds(self, value: int) -> bool:
+        place = 0
+        while place < self.size and self.items[place] != value:
+            place += 1
+        return place < self.size
+
     def reserve(self, capacity: int) -> None:
         """Make room for at least this many values in all."""
         if capacity > self.capacity:

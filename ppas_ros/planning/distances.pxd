@@ -18,5 +18,7 @@ cdef class Distances:
     cdef unsigned short* row(self, int robot) noexcept nogil
 
 
-cpdef fill_tables(FlatGraph graph, Distances tables, goals, Deadline deadline, int start, int stride)
-cdef void search(FlatGraph graph, int goal, unsigned short* table, int* queue) noexcept nogil
+cpdef fill_tables(FlatGraph graph, nearby, Distances tables, goals, Deadline deadline, int start, int stride)
+@cython.locals(crowded=bint)
+cdef void search(FlatGraph graph, int* near, int goal, unsigned short* table, int* queue) noexcept nogil
+cdef long reach(unsigned short* table, int* queue, long found, long vertex, int distance) noexcept nogil

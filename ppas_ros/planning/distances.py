@@ -57,6 +57,7 @@ class DistanceCache:
 
     def __init__(self, graph: FlatGraph, limit: int = CACHE_BYTES) -> None:
         self.graph = graph
+        self.nearby = first_four_neighbours(graph)
         self.slots: dict[int, int] = {}  # by goal, least recently used first
         # The system lends the pages only as they are written.
         self.tables = self._allocate(min(graph.size + 1, limit // max(2 * graph.size, 1)))
@@ -78,7 +79,7 @@ class DistanceCache:
         while len(self.free) < len(missing):
             self.free.append(self.slots.pop(next(iter(self.slots))))
         slots = self.free[::-1][: len(missing)]
-        fill = partial(fill_tables, self.graph, Distances(self.tables, slots), missing, deadline)
+        fill = partial(fill_tables, self.graph, self.nearby, Distances(self.tables, slots), missing, deadline)
         if len(missing) * self.graph.size < WORTH_A_THREAD:
             fill(0, 1)
         else:
@@ -90,37 +91,61 @@ class DistanceCache:
         return Distances(self.tables, [self.slots[goal] for goal in goals.tolist()])
 
 
+def first_four_neighbours(graph: FlatGraph) -> IntArray:
+    """A row for each vertex, padded with the vertex itself. A fixed width nearly halves a search's time."""
+    nearby = np.repeat(np.arange(graph.size, dtype=np.int32), 4).reshape(-1, 4)
+    column = np.arange(graph.arc_count) - graph.first_array[graph.tail_array]
+    fits = column < 4
+    nearby[graph.tail_array[fits], column[fits]] = graph.head_array[fits]
+    return nearby
+
+
 def fill_tables(
-    graph: FlatGraph, tables: Distances, goals: list[int], deadline: Deadline, start: int, stride: int
+    graph: FlatGraph,
+    nearby: IntArray,
+    tables: Distances,
+    goals: list[int],
+    deadline: Deadline,
+    start: int,
+    stride: int,
 ) -> None:
     """Fill every `stride`th table."""
     memory = Memory()
-    queue = memory.ints(graph.size + 1, 0)
-    goal = memory.copy(goals)
+    queue, near, goal = memory.ints(graph.size, 0), memory.share(nearby), memory.copy(goals)
     count = len(goals)
     with cython.nogil:
         while start < count and not deadline.passed():
-            search(graph, goal[start], tables.row(start), queue)
+            search(graph, near, goal[start], tables.row(start), queue)
             start += stride
 
 
-def search(graph: FlatGraph, goal: int, table: Ints, queue: Ints) -> None:
-    first, head = graph.first, graph.head
-    blank = 0 if goal == NO_GOAL else UNREACHABLE
-    for vertex in range(graph.size):
-        table[vertex] = blank
+def search(graph: FlatGraph, near: Ints, goal: int, table: Ints, queue: Ints) -> None:
+    size = graph.size
     if goal == NO_GOAL:
+        for vertex in range(size):
+            table[vertex] = 0
         return
-    table[goal] = 0
-    queue[0] = goal
-    done, found = 0, 1
+    for vertex in range(size):
+        table[vertex] = UNREACHABLE
+    crowded = graph.max_degree > 4
+    done, found = 0, reach(table, queue, 0, goal, 0)
     while done < found:
         vertex = queue[done]
         done += 1
         further = min(table[vertex] + 1, UNREACHABLE - 1)
-        for arc in range(first[vertex], first[vertex + 1]):
-            neighbour = head[arc]
-            if table[neighbour] == blank:
-                table[neighbour] = further
-                queue[found] = neighbour
-                found += 1
+        found = reach(table, queue, found, near[4 * vertex], further)
+        found = reach(table, queue, found, near[4 * vertex + 1], further)
+        found = reach(table, queue, found, near[4 * vertex + 2], further)
+        found = reach(table, queue, found, near[4 * vertex + 3], further)
+        if crowded:
+            for arc in range(graph.first[vertex] + 4, graph.first[vertex + 1]):
+                found = reach(table, queue, found, graph.head[arc], further)
+
+
+def reach(table: Ints, queue: Ints, found: int, vertex: int, distance: int) -> int:
+    """Queue the vertex if it is new. Returns how many have been found."""
+    if table[vertex] != UNREACHABLE:
+        return found
+    table[vertex] = distance
+    queue[found] = vertex
+    return found + 1

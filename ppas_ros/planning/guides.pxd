@@ -8,7 +8,7 @@ from ppas_ros.planning.flat_graph cimport FlatGraph
 from ppas_ros.planning.frontier cimport Frontier
 from ppas_ros.planning.randomness cimport Random
 
-cdef int STEP, HASTE, ONCOMING, ALONGSIDE
+cdef int STEP, ONCOMING, CROWDING, PARKING, HASTE, PASSES
 
 
 @cython.final
@@ -21,17 +21,14 @@ cdef class Guides:
     cdef int next_vertex(self, int robot, int vertex) noexcept nogil
     cdef int place_of(self, int robot, int vertex) noexcept nogil
     cdef void open_route(self, int robot, int length) noexcept nogil
-    cdef void add_move(self, int robot, int vertex, int following) noexcept nogil
-
-
-cpdef Guides plan_guides(FlatGraph graph, starts, goals, Distances distances, seed, Deadline deadline)
+    cdef void add_move(self, int robot, int vertex, int onward) noexcept nogil
 
 
 @cython.final
 cdef class Router:
     cdef FlatGraph graph
     cdef Distances distances
-    cdef int robots
+    cdef int robots, searches
     cdef Random random
     cdef Guides guides
     cdef Frontier frontier
@@ -40,10 +37,12 @@ cdef class Router:
     cdef int* goals
     cdef int* order
     cdef int* toll
-    cdef int* seen_by
+    cdef int* seen_in
     cdef int* cost
     cdef int* parent
 
     cdef void route_all(self, Deadline deadline) noexcept nogil
+    @cython.locals(vertex=int, onward=int)
+    cdef void charge(self, int robot, int sign) noexcept nogil
     cdef void search(self, int robot) noexcept nogil
     cdef void record(self, int robot) noexcept nogil

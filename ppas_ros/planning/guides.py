@@ -11,20 +11,22 @@ from __future__ import annotations
 import cython
 import numpy as np
 
-from ppas_ros.planning.arrays import IntArray, IntList, Memory
+from ppas_ros.planning.arrays import IntList, Memory
 from ppas_ros.planning.deadline import Deadline
-from ppas_ros.planning.distances import Distances
-from ppas_ros.planning.flat_graph import FlatGraph
 from ppas_ros.planning.frontier import Frontier
+from ppas_ros.planning.problem import Problem
 from ppas_ros.planning.randomness import Random
 
 if not cython.compiled:
     from ppas_ros.planning.constants import NOBODY, UNREACHABLE
 
+# What an arc costs, in 64ths of a step.
 STEP = 64
-HASTE = 96
-ONCOMING = 16
-ALONGSIDE = 1
+ONCOMING = 32  # more for each route that uses it the other way
+CROWDING = 2  # more for each route through its tail
+PARKING = 64  # more if its tail is a goal, from which a robot may have to be pushed
+HASTE = 96  # the heuristic's price of a step; above STEP, for a quicker search
+PASSES = 2  # in the second, the first robots see the traffic of the last
 
 
 class Guides:
@@ -59,55 +61,64 @@ class Guides:
         for _ in range(2 * buckets):
             self.pairs.append(NOBODY)
 
-    def add_move(self, robot: int, vertex: int, following: int) -> None:
+    def add_move(self, robot: int, vertex: int, onward: int) -> None:
         place = self.place_of(robot, vertex)
         self.pairs.items[place] = vertex
-        self.pairs.items[place + 1] = following
+        self.pairs.items[place + 1] = onward
 
 
-def plan_guides(
-    graph: FlatGraph, starts: IntArray, goals: IntArray, distances: Distances, seed: int, deadline: Deadline
-) -> Guides:
+def plan_guides(problem: Problem) -> Guides:
     """The same seed gives the same routes. Robots not reached by the deadline get none."""
-    router = Router(graph, starts, goals, distances, seed)
-    with cython.nogil:
-        router.route_all(deadline)
+    router = Router(problem)
+    router.route_all(problem.deadline)
     return router.guides
 
 
 class Router:
     """Weighted A* over arcs whose toll rises with the traffic routed so far."""
 
-    def __init__(
-        self, graph: FlatGraph, starts: IntArray, goals: IntArray, distances: Distances, seed: int
-    ) -> None:
-        self.graph = graph
-        self.distances = distances
-        self.robots = len(starts)
-        self.random = Random(seed)
+    def __init__(self, problem: Problem) -> None:
+        self.graph = problem.graph
+        self.distances = problem.distances
+        self.robots = len(problem.starts)
+        self.random = Random(problem.seed)
         self.guides = Guides(self.robots)
         self.frontier = Frontier()
         self.memory = Memory()
-        self.starts = self.memory.copy(starts)
-        self.goals = self.memory.copy(goals)
+        self.starts = self.memory.copy(problem.starts)
+        self.goals = self.memory.copy(problem.goals)
         self.order = self.memory.copy(np.arange(self.robots))
-        self.toll = self.memory.ints(graph.arc_count, STEP)
-        self.seen_by = self.memory.ints(graph.size, NOBODY)
-        self.cost = self.memory.ints(graph.size, 0)
-        self.parent = self.memory.ints(graph.size, 0)
+        self.toll = self.memory.copy(np.isin(self.graph.tail_array, problem.goals) * PARKING + STEP)
+        self.searches = 0
+        self.seen_in = self.memory.ints(self.graph.size, 0)  # the last search that reached each vertex
+        self.cost = self.memory.ints(self.graph.size, 0)
+        self.parent = self.memory.ints(self.graph.size, 0)
 
     def route_all(self, deadline: Deadline) -> None:
         self.random.shuffle(self.order, self.robots)
-        for place in range(self.robots):
-            robot = self.order[place]
+        for place in range(PASSES * self.robots):
+            robot = self.order[place % self.robots]
             if 0 < self.distances.get(robot, self.starts[robot]) < UNREACHABLE and not deadline.passed():
+                self.charge(robot, -1)
                 self.search(robot)
                 self.record(robot)
+                self.charge(robot, 1)
+
+    def charge(self, robot: int, sign: int) -> None:
+        """Add the robot's route to the tolls, or with a sign of -1 take it off."""
+        vertex = self.starts[robot]
+        onward = self.guides.next_vertex(robot, vertex)
+        while onward != NOBODY:
+            for arc in range(self.graph.first[onward], self.graph.first[onward + 1]):
+                self.toll[arc] += sign * (CROWDING + ONCOMING * (self.graph.head[arc] == vertex))
+            vertex = onward
+            onward = self.guides.next_vertex(robot, vertex)
 
     def search(self, robot: int) -> None:
         first, head, distance = self.graph.first, self.graph.head, self.distances.row(robot)
         vertex = self.starts[robot]
-        self.seen_by[vertex] = robot
+        self.searches += 1
+        self.seen_in[vertex] = self.searches
         self.cost[vertex] = 0
         self.frontier.clear()
         while vertex != self.goals[robot]:
@@ -116,8 +127,8 @@ class Router:
                 self.cost[vertex] = -1  # closed
                 for arc in range(first[vertex], first[vertex + 1]):
                     neighbour, cost = head[arc], so_far + self.toll[arc]
-                    if self.seen_by[neighbour] != robot or cost < self.cost[neighbour]:
-                        self.seen_by[neighbour] = robot
+                    if self.seen_in[neighbour] != self.searches or cost < self.cost[neighbour]:
+                        self.seen_in[neighbour] = self.searches
                         self.cost[neighbour] = cost
                         self.parent[neighbour] = vertex
                         self.frontier.push(cost + HASTE * distance[neighbour], neighbour)
@@ -131,8 +142,5 @@ class Router:
         self.guides.open_route(robot, length)
         vertex = self.goals[robot]
         while vertex != self.starts[robot]:
-            before = self.parent[vertex]
-            self.guides.add_move(robot, before, vertex)
-            self.toll[self.graph.arc(vertex, before)] += ONCOMING
-            self.toll[self.graph.arc(before, vertex)] += ALONGSIDE
-            vertex = before
+            self.guides.add_move(robot, self.parent[vertex], vertex)
+            vertex = self.parent[vertex]

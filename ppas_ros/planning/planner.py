@@ -16,6 +16,7 @@ from ppas_ros.planning.distances import DistanceCache
 from ppas_ros.planning.flat_graph import flatten
 from ppas_ros.planning.pps.solver import solve_auto, solve_pps
 from ppas_ros.planning.problem import NoPlanError, Problem, Solver, check_time
+from ppas_ros.planning.refinement import refine_plan
 from ppas_ros.planning.result import Result, Status
 from ppas_ros.planning.solvability.verdict import require_reachable_goals
 from ppas_ros.planning.spacing import arrivals, space
@@ -75,6 +76,7 @@ class Planner:
         solver: str = "auto",
         time_limit: float = 10,
         refine: float = 0,
+        refine_work: int = 0,
         following: bool = False,
         seed: int = 0,
         window: int = 10,
@@ -91,7 +93,9 @@ class Planner:
 
         solver: a key of SOLVERS.
         time_limit: seconds for the first plan, counted from `began` (a `time.monotonic()`; by default now).
-        refine: further seconds for improving it.
+        refine: further seconds for improving it, on two threads.
+        refine_work: if not 0, replaces `refine` by this many search steps on one thread (about five million
+            a second), so that the refined plan too depends on the seed alone.
         following: let a robot enter a vertex as another leaves it, as the paper does. Not safe to drive.
         seed: the same request and seed give the same first plan.
         window: the steps that `whca` looks ahead.
@@ -103,7 +107,7 @@ class Planner:
         began = time.monotonic() if began is None else began
         if not isinstance(solver, str) or solver not in SOLVERS:
             raise InputError(f"unknown solver {solver!r}; the solvers are {', '.join(SOLVERS)}")
-        request.check_options(time_limit, refine, seed, window)
+        request.check_options(time_limit, refine, refine_work, seed, window)
         names = [f"robot {robot}" for robot in range(len(starts))] if names is None else names
         priorities = [0.0] * len(starts) if priorities is None else priorities
         request.check_robots(len(starts), goals, names, priorities)
@@ -133,6 +137,9 @@ class Planner:
             plan = solution.plan if following else space(solution.plan, cache.graph.size)
             _validate(problem, plan, following)
             seconds = time.monotonic() - began
+            if refine or refine_work:
+                plan = refine_plan(problem, plan, refine, refine_work, following)
+                _validate(problem, plan, following)
         except NoPlanError as failure:
             seconds = time.monotonic() - began
             return Result(failure.status, solver, str(failure), [], seconds, culprits=failure.culprits)

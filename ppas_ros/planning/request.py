@@ -14,11 +14,13 @@ from ppas_ros.planning.constants import NO_GOAL
 from ppas_ros.planning.flat_graph import FlatGraph
 
 
-def check_options(time_limit: object, refine: object, seed: object, window: object) -> None:
+def check_options(time_limit: object, refine: object, refine_work: object, seed: object, window: object) -> None:
     if not (isinstance(time_limit, Real) and float(time_limit) > 0):
         raise InputError(f"time_limit must be a positive number of seconds, not {time_limit!r}")
     if not (isinstance(refine, Real) and 0 <= float(refine) < math.inf):
         raise InputError(f"refine must be a finite number of seconds, zero or more, not {refine!r}")
+    if not (isinstance(refine_work, Integral) and 0 <= int(refine_work) < 2**62):
+        raise InputError(f"refine_work must be a whole number, zero or more, not {refine_work!r}")
     if not isinstance(seed, Integral):
         raise InputError(f"seed must be a whole number, not {seed!r}")
     if not (isinstance(window, Integral) and int(window) > 0):

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+First = TypeVar("First")
+Second = TypeVar("Second")
 
 
-def run_both(here: Callable[[], object], beside: Callable[[], object]) -> None:
+def run_both(here: Callable[[], First], beside: Callable[[], Second]) -> tuple[First, Second]:
     """Call one in this thread and the other in a second; return when both have, or raise what either did."""
     with ThreadPoolExecutor(1, thread_name_prefix="planner") as pool:
         other = pool.submit(beside)
-        here()
-        other.result()
+        return here(), other.result()

@@ -5,6 +5,7 @@ from ppas_ros.planning.constants cimport NO_GOAL, NOBODY
 from ppas_ros.planning.deadline cimport Deadline
 from ppas_ros.planning.distances cimport Distances
 from ppas_ros.planning.flat_graph cimport FlatGraph
+from ppas_ros.planning.guides cimport Guides
 from ppas_ros.planning.pps.board cimport Board
 from ppas_ros.planning.pps.pairs cimport Pairs
 from ppas_ros.planning.randomness cimport Random
@@ -18,6 +19,7 @@ cdef class Pusher:
     cdef FlatGraph graph
     cdef readonly Pairs pairs
     cdef Distances distances
+    cdef Guides guides
     cdef Random random
     cdef Memory memory
     cdef IntList choices

@@ -7,6 +7,7 @@ import cython
 
 from ppas_ros.planning.arrays import IntArray, IntList, Memory
 from ppas_ros.planning.distances import Distances
+from ppas_ros.planning.guides import Guides
 from ppas_ros.planning.pps.board import Board
 from ppas_ros.planning.pps.pairs import Pairs
 from ppas_ros.planning.randomness import Random
@@ -27,6 +28,7 @@ class Pusher:
         self.graph = board.graph
         self.pairs = pairs
         self.distances = distances
+        self.guides: Guides | None = None
         self.random = Random(seed)
         self.memory = Memory()
         self.goal = self.memory.copy(goals)
@@ -126,6 +128,9 @@ class Pusher:
         """
         here = self.board.position[robot]
         progress = self.distances.get(robot, vertex) - self.distances.get(robot, here)
+        onward = NOBODY if self.guides is None else self.guides.next_vertex(robot, here)
+        if onward != NOBODY and vertex != here:  # on its guide route, a robot would rather wait than leave it
+            progress = -2 if vertex == onward else 1
         hindrance = 0
         if vertex != here:
             for arc in range(self.graph.first[here], self.graph.first[here + 1]):

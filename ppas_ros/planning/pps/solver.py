@@ -7,6 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from ppas_ros.planning.arrays import IntArray
+from ppas_ros.planning.guides import plan_guides
 from ppas_ros.planning.pps.board import Board
 from ppas_ros.planning.pps.escape import escape
 from ppas_ros.planning.pps.schedule import parallel_plan
@@ -48,7 +49,10 @@ def _attempts(problem: Problem, last_resort: LastResort) -> Iterator[Solution]:
         require_solvable(problem)
     work = 0
     for attempt in range(MOST_ATTEMPTS):
-        steps = Steps(problem, _priority_order(problem, attempt), problem.seed * MOST_ATTEMPTS + attempt)
+        seed = problem.seed * MOST_ATTEMPTS + attempt
+        steps = Steps(
+            problem, _priority_order(problem, attempt), seed, None if attempt else plan_guides(problem)
+        )
         board = steps.board
         stalled = not steps.parallel_push_and_swap()
         if stalled:

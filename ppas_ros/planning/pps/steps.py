@@ -12,6 +12,7 @@ from __future__ import annotations
 import cython
 
 from ppas_ros.planning.arrays import IntArray, Memory
+from ppas_ros.planning.guides import Guides
 from ppas_ros.planning.pps.board import Board
 from ppas_ros.planning.pps.pairs import Pairs
 from ppas_ros.planning.pps.push import Pusher
@@ -25,11 +26,12 @@ PATIENCE = 64  # steps without progress, at the least, that make a stall
 
 
 class Steps:
-    def __init__(self, problem: Problem, order: IntArray, seed: int) -> None:
+    def __init__(self, problem: Problem, order: IntArray, seed: int, guides: Guides | None = None) -> None:
         """`order` lists the robots, the highest priority first."""
         self.board = Board(problem.graph, problem.starts)
         self.pairs = Pairs(self.board, problem.deadline)
         self.pusher = Pusher(self.board, self.pairs, problem.goals, problem.distances, seed)
+        self.pusher.guides = guides
         self.swapper = Swapper(self.pusher)
         self.distances = problem.distances
         self.deadline = problem.deadline
@@ -52,6 +54,8 @@ class Steps:
             self.step()
             self.take_stock()
             patience -= 1
+            if patience < PATIENCE // 2 + 2 * self.farthest:  # a stall is near, and guides may be its cause
+                self.pusher.guides = None
             if self.remaining < least:
                 least, moves_until_least = self.remaining, self.board.move_count()
                 patience = PATIENCE + 4 * self.farthest + 4 * self.away

@@ -1,0 +1,5 @@
+"""Anytime refinement of the spaced schedule. docs/refinement.md describes it."""
+
+from ppas_ros.planning.refinement.stages import refine_plan
+
+__all__ = ["refine_plan"]
