@@ -41,6 +41,9 @@ class Settings(Parameters):
     )
     plan_time_limit: float = parameter(10.0, "Seconds allowed for finding a plan.", above=0)
     refine_time: float = parameter(0.05, "Seconds spent improving each plan.", at_least=0)
+    refine_work: int = parameter(
+        0, "If not 0, search steps that replace `refine_time`, which makes plans repeatable.", at_least=0
+    )
     replan_interval: float = parameter(
         0.5, "The least seconds between plans while robots move; goals are gathered meanwhile.", at_least=0
     )

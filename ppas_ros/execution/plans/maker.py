@@ -80,9 +80,9 @@ class _Draft:
 
     def make(self) -> PlanResult | Failure:
         layout, result = self._layout, self._result
-        outcome = self._solve(self._parking(), self._settings.refine_time)
+        outcome = self._solve(self._parking())
         while outcome is not None and outcome.status == Status.UNSOLVABLE and self._ask_less(outcome):
-            outcome = self._solve({}, self._settings.refine_time)
+            outcome = self._solve({})
         if outcome is not None and outcome.status != Status.SOLVED:
             return Failure(f"{outcome.status.value}: {outcome.reason}")
         self._clear_spurs()
@@ -106,7 +106,7 @@ class _Draft:
             self._layout, positions, names, zone | {t.vertex for t in targets.values()}, self._spared
         )
 
-    def _solve(self, parking: dict[str, int], refine: float) -> Result | None:
+    def _solve(self, parking: dict[str, int]) -> Result | None:
         """Append a plan to the schedule, if one is found. None if nobody needs to move."""
         positions, blocked = self._schedule.positions(), self._layout.blocked
         goals = {name: target.vertex for name, target in self._result.targets.items()} | parking
@@ -118,7 +118,8 @@ class _Draft:
             [goals.get(name) for name in positions],
             solver=self._settings.solver,
             time_limit=max(self._deadline - time.monotonic(), 1e-3),
-            refine=refine,
+            refine=self._settings.refine_time,
+            refine_work=self._settings.refine_work,
             following=False,
             seed=self._job.attempt,
             blocked=sorted(blocked.vertices),
@@ -158,7 +159,7 @@ class _Draft:
         """Robots without a target may have been pushed anywhere, also next to a spur."""
         self._shift_out()
         if self._trapped() and (parking := self._parking()):
-            self._solve(parking, 0)
+            self._solve(parking)
             self._shift_out()
         if self._job.attempt >= _ATTEMPTS:
             for name, others in self._trapped().items():
