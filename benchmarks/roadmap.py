@@ -33,6 +33,7 @@ RADII = {
 SAMPLES = 8  # to a spacing, in the raster that gives the shortest drivable routes
 STEPS = [(0, 1), (1, 0), (1, 1), (1, -1), (1, 2), (2, 1), (1, -2), (2, -1)]
 GOALS = 25  # for each start
+JOINS = 4  # vertices at which a route may enter or leave the roadmap
 
 
 class DrivableFloor:
@@ -78,28 +79,32 @@ class DrivableFloor:
         return sum(map(math.dist, corners, [*corners[1:], route[-1]]))
 
 
-def route_lengths(roadmap: Roadmap, starts: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """Between random places: metres by the roadmap, both joining lanes included, and the least drivable."""
+def route_lengths(roadmap: Roadmap, starts: int, seed: int) -> np.ndarray:
+    """A row for each pair of random places, in metres with both joining lanes.
+
+    The columns: the shortest drivable route, the shortest by the roadmap, and that by the nearest vertices.
+    """
     floor, random = DrivableFloor(roadmap), np.random.default_rng(seed)
     metres = np.linalg.norm(np.diff(roadmap.xy[roadmap.edges], axis=1)[:, 0], axis=1)
     graph = csr_array((metres, tuple(roadmap.edges.T)), shape=(len(roadmap.xy),) * 2)
 
-    def join(sample: int) -> tuple[int, float]:
-        place = tuple(floor.places[sample])
-        return next(((v, math.dist(place, roadmap.xy[v])) for v in roadmap.joins(place, 1)), (0, math.inf))
+    def joins(sample: int) -> tuple[list[int], np.ndarray]:
+        vertices = roadmap.joins(tuple(floor.places[sample]), JOINS)
+        return vertices, np.linalg.norm(roadmap.xy[vertices] - floor.places[sample], axis=1)
 
-    driven, least = [], []
+    rows = []
     for _ in range(starts):
         start, *goals = random.choice(floor.largest, 1 + GOALS, replace=False).tolist()
-        vertex, joining = join(start)
-        distances = dijkstra(graph, directed=False, indices=vertex)
-        driven += [joining + distances[end] + leaving for end, leaving in map(join, goals)]
-        least += floor.lengths(start, goals)
-    return np.array(driven), np.array(least)
+        entries, joining = joins(start)
+        distances = dijkstra(graph, directed=False, indices=entries) + joining[:, None]
+        for least, (exits, leaving) in zip(floor.lengths(start, goals), map(joins, goals), strict=True):
+            routes = distances[:, exits] + leaving
+            rows.append((least, routes.min(), routes[0, 0]) if routes.size else (least, math.inf, math.inf))
+    return np.array(rows)
 
 
 def quality(maps: Path, starts: int, seed: int) -> None:
-    print("| Map | Radius | Vertices | Reach | Stretch | Mean of ratios | No route | CPU seconds |")
+    print("| Map | Radius | Vertices | Reach | Stretch | By nearest vertices | No route | CPU seconds |")
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for name, radii in RADII.items():
         grid = read_map(maps / name, lambda _: None)
@@ -107,13 +112,12 @@ def quality(maps: Path, starts: int, seed: int) -> None:
             began = time.process_time()
             roadmap = build_roadmap(grid, radius, MARGIN)
             seconds = time.process_time() - began
-            driven, least = route_lengths(roadmap, starts, seed)
-            routed = np.isfinite(driven)
-            driven, least = driven[routed], least[routed]
+            lengths = route_lengths(roadmap, starts, seed)
+            routed = np.isfinite(lengths).all(axis=1)
+            least, best, nearest = lengths[routed].mean(axis=0)
             print(
                 f"| `{name}` | {radius} | {len(roadmap.xy):,} | {make_report(roadmap).reach:.1%} "
-                f"| {driven.sum() / least.sum():.2f} | {np.mean(driven / least):.2f} "
-                f"| {np.sum(~routed)} | {seconds:.1f} |",
+                f"| {best / least:.2f} | {nearest / least:.2f} | {np.sum(~routed)} | {seconds:.1f} |",
                 flush=True,
             )
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ppas_ros.cli import DONE, warn
-from ppas_ros.cli.arguments import non_negative_number, output_file, positive_number
+from ppas_ros.cli.arguments import check_distinct_files, non_negative_number, output_file, positive_number
 from ppas_ros.formats.fleet_file import read_fleet
 from ppas_ros.formats.geojson import roadmap_geojson
 from ppas_ros.formats.map_file import read_map
@@ -42,6 +42,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.robot_radius is None and arguments.fleet is None:
         raise InputError("give the robot's size, with --robot-radius or --fleet")
+    check_distinct_files(
+        (arguments.map, arguments.fleet, arguments.keepout), (arguments.out, arguments.picture)
+    )
     fleet = FleetSpec(()) if arguments.fleet is None else read_fleet(arguments.fleet)
     roadmap = build_roadmap(
         read_map(arguments.map, warn),
@@ -69,7 +72,8 @@ def _png_file(word: str) -> str:
 
 def _summary(roadmap: Roadmap, report: Report) -> Iterator[str]:
     yield f"{len(roadmap.xy):,} vertices and {len(roadmap.edges):,} edges; spacing {roadmap.spacing:g} m"
-    yield f"reach: {math.floor(report.reach * 1000) / 10:.1f}% of the largest drivable area"
+    reach, coverage = (f"{math.floor(share * 1000) / 10:.1f}%" for share in (report.reach, report.coverage))
+    yield f"reach: {reach} of the connected floor, {coverage} of all floor on which the robot fits"
     _, firsts, sizes = np.unique(roadmap.islands, return_index=True, return_counts=True)
     islands = [
         f"{size:,} vertices at {_text(roadmap.xy[first])}" for first, size in zip(firsts, sizes, strict=True)

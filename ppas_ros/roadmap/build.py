@@ -18,6 +18,8 @@ from ppas_ros.roadmap.stations import place_stations
 from ppas_ros.roadmap.survey import Survey, no_room
 from ppas_ros.roadmap.verify import verify
 
+_FARTHEST = 1e8  # metres; beyond this, floating point is too coarse to check rule 1
+
 
 def build_roadmap(
     grid: Grid,
@@ -33,6 +35,8 @@ def build_roadmap(
         raise InputError(
             f"robot_radius must be above 0 and margin at least 0, not {robot_radius} and {margin}"
         )
+    if max(map(abs, grid.origin.xy)) + sum(grid.cells.shape) * grid.resolution > _FARTHEST:
+        raise InputError(f"the map reaches more than {_FARTHEST:g} m from its frame's origin")
     floor = Floor(grid, keepout, unknown_is_free)
     spacing = 2 * (robot_radius + margin)
     survey = Survey(floor, spacing)

@@ -7,8 +7,7 @@ from ppas_ros.model.geometry import Point
 from ppas_ros.roadmap.lattice import Lattice
 from ppas_ros.roadmap.sketch import Kind, Sketch
 from ppas_ros.roadmap.strain import commit_if_sound
-from ppas_ros.roadmap.survey import TOLERANCE
-from ppas_ros.roadmap.untangle import between
+from ppas_ros.roadmap.survey import TOLERANCE, between
 from ppas_ros.roadmap.walls import gap
 
 _LONGEST_NEW_EDGE = 1.95
@@ -38,10 +37,7 @@ def fill(sketch: Sketch, lattice: Lattice) -> None:
     for a, b in sketch.edges():
         if math.dist(sketch.place(a), sketch.place(b)) >= 2:
             _halve(sketch, a, b)
-    _connect(
-        sketch,
-        [number for number, vertex in sketch.vertices.items() if _may_gain(vertex.kind, vertex.neighbours)],
-    )
+    _connect(sketch, [v for v, (_, kind, ends) in sketch.vertices.items() if kind != Kind.LATTICE or len(ends) < 4])
     frontier = _off_lattice(sketch)
     for vertex in frontier:
         for crossing in lattice.crossings(sketch.place(vertex), 2):
@@ -58,10 +54,6 @@ def fill(sketch: Sketch, lattice: Lattice) -> None:
 
 def _off_lattice(sketch: Sketch) -> list[int]:
     return sorted(number for number, vertex in sketch.vertices.items() if vertex.kind != Kind.LATTICE)
-
-
-def _may_gain(kind: Kind, neighbours: tuple[int, ...]) -> bool:
-    return kind != Kind.LATTICE or len(neighbours) < 4
 
 
 def _halve(sketch: Sketch, a: int, b: int) -> None:

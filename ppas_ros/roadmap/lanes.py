@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 from ppas_ros.model.geometry import Point
 from ppas_ros.roadmap.sketch import Sketch
-from ppas_ros.roadmap.survey import Survey
-from ppas_ros.roadmap.untangle import between, untangle
+from ppas_ros.roadmap.survey import Survey, between
+from ppas_ros.roadmap.untangle import clear_round, untangle
 
 _ENOUGH_CLEARANCE = 0.6
 _CORNER_CUT = 0.04  # how much tighter than its trail a lane may be drawn; untangling restores rule 1
@@ -32,12 +33,19 @@ def straighten(survey: Survey, trail: Sequence[Point]) -> list[Point]:
     return places
 
 
+class Effort(NamedTuple):
+    """How hard to try: so many edits, after clearing the lattice for so many spacings round the lane."""
+
+    tries: int
+    clearing: float = 0.0
+
+
 def lay_lane(
     sketch: Sketch,
     start: int,
     places: list[Point],
     end: int | None,
-    tries: int,
+    effort: Effort,
     wanted: Callable[[], bool] = lambda: True,
 ) -> None:
     """Add a lane from a vertex through `places`, to the vertex `end` if there is one.
@@ -45,16 +53,22 @@ def lay_lane(
     A long lane is laid piece by piece, and may stop short. `wanted` judges the last piece.
     """
     while len(places) > _PIECE + 3:
-        start, places = _draw(sketch, start, places[:_PIECE]), places[_PIECE:]
-        if not untangle(sketch, tries, partial(sketch.vertices.__contains__, start)):
+        start, places = _draw(sketch, start, places[:_PIECE], None, effort), places[_PIECE:]
+        if not untangle(sketch, effort.tries, partial(sketch.vertices.__contains__, start)):
             return
     if end is None or end in sketch.vertices:
-        tip = _draw(sketch, start, places)
-        sketch.connect(tip, tip if end is None else end)
-        untangle(sketch, tries, wanted)
+        _draw(sketch, start, places, end, effort)
+        untangle(sketch, effort.tries, wanted)
 
 
-def _draw(sketch: Sketch, start: int, places: list[Point]) -> int:
+def _draw(sketch: Sketch, start: int, places: list[Point], end: int | None, effort: Effort) -> int:
+    """Returns the lane's last vertex."""
+    lane = [start]
     for place in places:
-        start = sketch.add(place, neighbours=[start])
-    return start
+        lane.append(sketch.add(place, neighbours=lane[-1:]))
+    if end is not None:
+        sketch.connect(lane[-1], end)
+        lane.append(end)
+    if effort.clearing:
+        clear_round(sketch, lane, effort.clearing)
+    return lane[-1]

@@ -16,7 +16,7 @@ _SAMPLES_AT_ONCE = 500_000
 _WALL_SAMPLES = 20_000
 _WORTH_TURNING = 1.05  # how much better than the map's own axes another angle must fit
 _SINGLE_LANE_BONUS = 4.0  # a line counts this much more where it is the only one that fits
-_CENTRING_BONUS = 0.5
+_CENTRING_BONUS = 1.5  # for each spacing of clearance to spare
 # The share of its worth that a line loses, by how many offsets more than a spacing it follows the last.
 # This keeps the lattice regular, and spreads what slack there is over a few lines.
 _UNEVEN_COSTS = [0.0] + [0.03 + 0.5 * (extra / _OFFSETS) ** 2 for extra in range(1, _OFFSETS)]

@@ -2,29 +2,29 @@
 
 import math
 from collections import Counter
-from functools import reduce
-from itertools import pairwise
-from operator import xor
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
 from ppas_ros.model.geometry import Point
-from ppas_ros.roadmap.lanes import lay_lane, straighten
+from ppas_ros.roadmap.lanes import Effort, lay_lane, straighten
+from ppas_ros.roadmap.necks import find_neck
 from ppas_ros.roadmap.routes import has_route
 from ppas_ros.roadmap.sketch import Kind, Sketch
 from ppas_ros.roadmap.strain import commit_if_sound
-from ppas_ros.roadmap.survey import PIXELS, RADIUS
+from ppas_ros.roadmap.survey import PIXELS, RADIUS, TOLERANCE
 from ppas_ros.roadmap.territories import Territories
 
-_ROUNDS = 30
-_ATTEMPTS = 3  # at one spot
+_ROUNDS = 50
 _FAR = 1.75  # floor farther than this from every vertex gets a lane
 _SIGHT = 2.5  # and so does floor that sees no vertex within this
 _NOOK = RADIUS + 0.03  # unless it has less clearance than this
 _STRETCH, _SLACK = 1.5, 2.5  # a route serves a way if it is at most so many times as long, plus so much
-_TRIES, _NOOK_TRIES = 80, 20
+_SHORT_DETOUR = 8  # a passage that saves less than this is a minor one
+# The attempts that one spot gets, in turn.
+_MINOR = (Effort(30), Effort(50, 1.2))
+_VITAL = (Effort(60), Effort(80, 1.2), Effort(100, 1.5), Effort(150, 2.1), Effort(200, 0.1), Effort(200, 1.2))
 
 
 class Explorer:
@@ -112,16 +112,14 @@ class Explorer:
             return
         pixels = territories.trail(pixel)[::-1] + territories.trail(other)
         trail = [sketch.place(a), *map(self._survey.place, pixels[1:-1]), sketch.place(b)]
-        signature = reduce(
-            xor, (self._survey.signature(*step) for step in pairwise([*trail[:-1:3], trail[-1]]))
-        )
+        signature = self._survey.obstacles.signature([*trail[:-1:3], trail[-1]])
         length = float(territories.length[pixel] + territories.length[other])
         if has_route(sketch, a, b, signature, _STRETCH * length + _SLACK):
             return
-        neck = self._survey.place(min(pixels, key=self._survey.clearance.flat.__getitem__))
-        if self._may_try(trail, neck, (a, b)):
-            places = straighten(self._survey, trail)[1:-1]
-            lay_lane(sketch, a, places, b, _TRIES)
+        tightest = self._survey.place(min(pixels, key=self._survey.clearance.flat.__getitem__))
+        efforts = _MINOR if has_route(sketch, a, b, None, length + _SHORT_DETOUR) else _VITAL
+        if effort := self._attempt(trail, tightest, (a, b), efforts):
+            lay_lane(sketch, a, straighten(self._survey, trail)[1:-1], b, effort)
 
     def _reach(self, owner: int, pixel: int, far: bool) -> bool:
         """Lay a dead end towards a pixel. Returns False if some vertex serves the pixel already."""
@@ -133,28 +131,29 @@ class Explorer:
         trail = [sketch.place(owner), *map(self._survey.place, self._territories.trail(pixel)[-2::-1])]
         if far:  # the very end is a corner, or a crack
             trail = trail[: -PIXELS // 2]
-        if self._may_try(trail, target, (owner,)):
-            places = straighten(self._survey, trail)[1:]
-            lay_lane(
-                sketch,
-                owner,
-                places,
-                None,
-                _TRIES if far else _NOOK_TRIES,
-                (lambda: bool(sketch.near(trail[-1], 0.9))) if far else lambda: sketch.sees(target, _SIGHT),
-            )
+        efforts = _VITAL if len(trail) > 2 * PIXELS else _MINOR
+
+        def is_served() -> bool:
+            return bool(sketch.near(trail[-1], 0.9)) if far else sketch.sees(target, _SIGHT)
+
+        if effort := self._attempt(trail, target, (owner,), efforts):
+            lay_lane(sketch, owner, straighten(self._survey, trail)[1:], None, effort, is_served)
         return True
 
-    def _may_try(self, trail: list[Point], spot: Point, ends: tuple[int, ...]) -> bool:
-        """Counts an attempt. A trail beside this round's lanes is out of date, and is put off."""
+    def _attempt(
+        self, trail: list[Point], spot: Point, ends: tuple[int, ...], efforts: tuple[Effort, ...]
+    ) -> Effort | None:
+        """The effort to spend on a trail now, if any. The next round looks at its ends again."""
         key = (len(ends) > 1, math.floor(spot[0]), math.floor(spot[1]))
-        if self._attempts[key] >= (_ATTEMPTS if len(ends) > 1 else 2):
-            return False
-        if not self._sketch.changed.isdisjoint(ends) or any(
-            not self._sketch.changed.isdisjoint(self._sketch.near(place, 1.2))
-            for place in trail[:: PIXELS // 2]
-        ):
-            self._put_off.update(ends)
-            return False
+        if self._attempts[key] >= len(efforts):
+            return None
+        neck = find_neck(self._survey, trail)
+        if neck and neck.width < 1 - 2 * TOLERANCE:  # by too little for the raster to show
+            return None
+        self._put_off.update(ends)
+        # A trail beside this round's lanes is out of date.
+        beside = (v for place in trail[:: PIXELS // 2] for v in self._sketch.near(place, 1.2))
+        if not self._sketch.changed.isdisjoint((*ends, *beside)):
+            return None
         self._attempts[key] += 1
-        return True
+        return efforts[self._attempts[key] - 1]

@@ -14,7 +14,8 @@ from scipy.spatial import KDTree
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.roadmap.floor import Floor
 
-_JOIN_RANGES = (3, 12)  # spacings; the longer is searched only if the shorter has no vertex in sight
+_JOIN_RANGES = (3, 12)  # spacings; the longer is searched only if the shorter has at most a speck in sight
+_SPECK = 8  # vertices
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,7 @@ class Roadmap:
 
         All lie on one island, the largest in sight. There are none from a wall, or far from the roadmap.
         """
-        if self.floor.lane_clearance(point, point, self.spacing) == 0:
+        if not self.floor.can_join(point, point, self.robot_radius, self.margin):
             return []
         found: dict[int, list[int]] = {}
         for reach in _JOIN_RANGES:
@@ -67,9 +68,13 @@ class Roadmap:
                     found.setdefault(island, []).append(vertex)
                     if len(found.get(0, ())) >= count:
                         break
-            if 0 in found:
+            if found and (0 in found or self._island_sizes[min(found)] > _SPECK):
                 break
         return found[min(found)][:count] if found else []
+
+    @cached_property
+    def _island_sizes(self) -> NDArray[np.intp]:
+        return np.bincount(self.islands)
 
     @cached_property
     def _tree(self) -> KDTree:

@@ -61,13 +61,14 @@ class Sketch:
 
     def around(self, places: Iterable[Point], reach: float) -> list[int]:
         """The vertices within `reach` of any of the places, and some more."""
-        keys = {
-            (column, row): None
-            for x, y in places
-            for column in range(int((x - reach) // _BUCKET), int((x + reach) // _BUCKET) + 1)
-            for row in range(int((y - reach) // _BUCKET), int((y + reach) // _BUCKET) + 1)
-        }
-        return [vertex for key in keys for vertex in self._buckets.get(key, ())]
+        # Many places have the same box of buckets round them.
+        boxes = dict.fromkeys([(_key(x - reach, y - reach), _key(x + reach, y + reach)) for x, y in places])
+        found = {}
+        for (left, bottom), (right, top) in boxes:
+            for column in range(left, right + 1):
+                for row in range(bottom, top + 1):
+                    found[column, row] = self._buckets.get((column, row), [])
+        return [vertex for bucket in found.values() for vertex in bucket]
 
     def near(self, place: Point, reach: float) -> list[int]:
         """The vertices within `reach` of a place, nearest first."""
@@ -138,4 +139,8 @@ class Sketch:
             self.vertices[vertex] = after
 
     def _bucket(self, place: Point) -> list[int]:
-        return self._buckets.setdefault((int(place[0] // _BUCKET), int(place[1] // _BUCKET)), [])
+        return self._buckets.setdefault(_key(*place), [])
+
+
+def _key(x: float, y: float) -> tuple[int, int]:
+    return math.floor(x / _BUCKET), math.floor(y / _BUCKET)

@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from functools import partial
+from itertools import cycle, islice
 
 import numpy as np
 
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.roadmap.sketch import Kind, Sketch
-from ppas_ros.roadmap.survey import PIXELS
-from ppas_ros.roadmap.untangle import untangle
+from ppas_ros.roadmap.survey import PIXELS, TOLERANCE
+from ppas_ros.roadmap.untangle import clear_round, untangle
 
 _TRIES = 150
-_ATTACHMENTS = 3  # vertices to try as a station's first neighbour
+_CLEARINGS = (0, 1.2, 1.6, 2.1)  # spacings of lattice to clear round a station, in each attempt
 _APPROACH = 4  # spacings from a station in which the other end of its joining lane is sought
-_APPROACHES = 6
+_APPROACHES, _SKIP = 6, 5  # places to try for that end; next to each other they would fail alike
 
 
 def place_stations(
@@ -46,7 +47,7 @@ def place_stations(
             sketch.move(vertex, sketch.place(vertex), Kind.STATION)
             sketch.commit()
             continue
-        for approach in islice(filter(joins, _places_round(sketch, place)), 0, 5 * _APPROACHES, 5):
+        for approach in islice(filter(joins, _places_round(sketch, place)), 0, _SKIP * _APPROACHES, _SKIP):
             if _pin(sketch, approach) is not None:
                 break
     return on_station
@@ -57,14 +58,20 @@ def _pin(sketch: Sketch, place: Point) -> int | None:
     survey = sketch.survey
     if not survey.is_clear(place, place):
         return None
-    if any(sketch.vertices[v].kind == Kind.STATION for v in sketch.near(place, 1 - 1e-9)):
+    if any(sketch.vertices[v].kind == Kind.STATION for v in sketch.near(place, 1 - TOLERANCE)):
         return None
     in_sight = (v for v in sketch.near(place, 2.5) if survey.walls.lane(*place, *sketch.place(v), 0.3) >= 0.3)
-    for neighbour in list(islice(in_sight, _ATTACHMENTS)):
+    for clearing, neighbour in zip(_CLEARINGS, cycle(list(in_sight)[:2]), strict=False):
         vertex = sketch.add(place, Kind.STATION, [neighbour])
-        if untangle(sketch, _TRIES, lambda: bool(sketch.neighbours(vertex))):  # noqa: B023
+        if clearing:
+            clear_round(sketch, [vertex, neighbour], clearing)
+        if untangle(sketch, _TRIES, partial(_has_edge, sketch, vertex)):
             return vertex
     return None
+
+
+def _has_edge(sketch: Sketch, vertex: int) -> bool:
+    return bool(sketch.neighbours(vertex))
 
 
 def _places_round(sketch: Sketch, centre: Point) -> Iterator[Point]:

@@ -11,7 +11,7 @@ cdef class Strain:
     cdef object _sketch
     cdef Walls _walls
     cdef list _numbers
-    cdef double[::1] _x, _y, _give
+    cdef double[::1] _x, _y, _give, _awake
     cdef unsigned char[::1] _changed
     cdef int[:, ::1] _edges, _rules
     cdef int _edge_count, _rule_count
@@ -24,8 +24,8 @@ cdef class Strain:
     @cython.locals(vertex=int, a=int, b=int)
     cdef double _shortfall(self, int rule) noexcept
     @cython.locals(vertex=int, a=int, b=int)
-    cdef void _push(self, int rule, double distance) noexcept
-    @cython.locals(rule=int, sweep=int, index=int)
+    cdef void _push(self, int rule, double distance, int awake) noexcept
+    @cython.locals(rule=int, sweep=int, index=int, vertex=int, a=int, b=int)
     cpdef void relax(self)
     @cython.locals(rule=int, vertex=int, a=int, b=int, edge=int, other=int, c=int, d=int)
     cpdef list faults(self)

@@ -43,7 +43,10 @@ def commit_if_sound(sketch: Sketch) -> bool:
 
 
 class Strain:
-    """A flat copy of the sketch round its pending changes."""
+    """A flat copy of the sketch round its pending changes.
+
+    A vertex has `_give` 1 if it may move. Its rules need no look from the sweep `_awake` on, unless it moves.
+    """
 
     def __init__(self, sketch: Sketch) -> None:
         self._sketch = sketch
@@ -76,17 +79,20 @@ class Strain:
         """Push the changed loose vertices out of each fault in turn, for a few sweeps; update the sketch."""
         self._list_rules(_WATCH)
         for sweep in range(_SWEEPS):
-            worst = 0.0
+            settled = True
             overshoot = _OVERSHOOT if sweep < _SWEEPS - 3 else 0.7
             for rule in range(self._rule_count):
+                vertex, a, b = self._rules[rule, 0], self._rules[rule, 1], self._rules[rule, 2]
+                if max(self._awake[a], self._awake[b], self._awake[vertex if vertex >= 0 else a]) <= sweep:
+                    continue
                 depth = self._shortfall(rule)
                 if depth > _TOLERANCE:
-                    worst = max(worst, depth)
-                    self._push(rule, min(overshoot * depth + 0.01 / (1 + sweep) ** 2, 0.2))
-            if worst == 0:
+                    settled = False
+                    self._push(rule, min(overshoot * depth + 0.01 / (1 + sweep) ** 2, 0.2), sweep + 2)
+            if settled:
                 break
         for index in range(len(self._numbers)):
-            if self._give[index] > 0:
+            if self._awake[index] > 1:
                 self._sketch.move(self._numbers[index], (self._x[index], self._y[index]))
 
     def _gather(self) -> None:
@@ -95,25 +101,25 @@ class Strain:
         ends = {n: None for number in changed for n in (number, *vertices[number][2])}
         near = self._sketch.around([vertices[number][0] for number in ends], _NEIGHBOURHOOD)
         local = {number: position for position, number in enumerate(near)}
-        self._edges = np.empty((10 * len(near) + 1, 2), np.intc)
+        self._edges = np.empty((len(near) + sum([len(vertices[n][2]) for n in near]), 2), np.intc)
         count = 0
         for index in range(len(near)):
             self._edges[count, 0] = self._edges[count, 1] = index
             count += 1
             for neighbour in vertices[near[index]][2]:
                 other = local.setdefault(neighbour, len(local))
-                if other > index and count < self._edges.shape[0] - len(near) + index:
+                if other > index:
                     self._edges[count, 0], self._edges[count, 1] = index, other
                     count += 1
         self._edge_count, self._numbers = count, list(local)
-        self._x, self._y, self._give = np.zeros((3, len(local)))
+        self._x, self._y, self._give, self._awake = np.zeros((4, len(local)))
         self._changed = np.zeros(len(local), np.uint8)
         for index in range(len(local)):
             self._x[index], self._y[index] = vertices[self._numbers[index]][0]
         for number in changed:
             index = local[number]
             self._changed[index] = 1
-            self._give[index] = vertices[number][1] == Kind.LOOSE
+            self._give[index] = self._awake[index] = vertices[number][1] == Kind.LOOSE
 
     def _list_rules(self, watch: float) -> None:
         """List the walls' rule for each changed edge, and the others where closer than `watch`."""
@@ -142,7 +148,7 @@ class Strain:
             return _RADIUS - self._walls.lane(self._x[a], self._y[a], self._x[b], self._y[b], _RADIUS)
         return 1 - gap(self._x[vertex], self._y[vertex], self._x[a], self._y[a], self._x[b], self._y[b])
 
-    def _push(self, rule: int, distance: float) -> None:
+    def _push(self, rule: int, distance: float, awake: int) -> None:
         """Widen a rule's gap, sharing the move among its loose vertices. Follows `_shortfall` of it."""
         vertex, a, b = self._rules[rule, 0], self._rules[rule, 1], self._rules[rule, 2]
         x, y, give = self._walls.contact_x, self._walls.contact_y, 0.0
@@ -158,7 +164,9 @@ class Strain:
         self._y[a] += give_a * scale * dy
         self._x[b] += give_b * scale * dx
         self._y[b] += give_b * scale * dy
+        self._awake[a], self._awake[b] = self._give[a] * awake, self._give[b] * awake
         if vertex >= 0:
+            self._awake[vertex] = give * awake
             self._x[vertex] -= give * scale * dx
             self._y[vertex] -= give * scale * dy
 

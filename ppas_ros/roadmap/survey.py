@@ -4,7 +4,6 @@ In these units rule 1 reads the same for every robot: keep 1 from other lanes, a
 """
 
 import math
-from bisect import bisect_left
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +12,7 @@ from scipy import ndimage
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Point
 from ppas_ros.roadmap.floor import Floor
+from ppas_ros.roadmap.routes import Obstacles
 from ppas_ros.roadmap.walls import Walls
 
 RADIUS = 0.5
@@ -20,6 +20,7 @@ ROOMY = 0.75  # more clearance than this is no better, and is not measured
 TOLERANCE = 1e-9
 PIXELS = 8  # to a spacing
 MAX_AREA = 1_000_000  # square spacings: 600 m square for robots 0.6 m apart
+MAX_SIDE = 5_000  # spacings
 
 _HALF_DIAGONAL = math.sqrt(0.5) / PIXELS
 
@@ -40,15 +41,16 @@ class Survey:
         self.height, self.width = (size * self.cell for size in self.blocked.shape)
         if min(self.width, self.height) < 1 - TOLERANCE:
             raise no_room(spacing)
-        if self.width * self.height > MAX_AREA:
+        if self.width * self.height > MAX_AREA or max(self.width, self.height) > MAX_SIDE:
             raise InputError(
-                f"robots {spacing:g} m apart would need up to {self.width * self.height:,.0f} vertices on "
-                f"this map; the limit is {MAX_AREA:,}. Check the map's resolution and the robot's radius"
+                f"the free floor spans {self.width:,.6g} x {self.height:,.6g} spacings of {spacing:g} m; "
+                f"the limits are {MAX_AREA:,} in all and {MAX_SIDE:,} a side. "
+                "Check the map's resolution and the robot's radius"
             )
         self.walls = Walls(self.blocked, self.cell)
         self.clearance = self._sample()
         self.passable = self.fitting(RADIUS)
-        self._pegs = self._peg_obstacles()
+        self.obstacles = self._peg_obstacles()
 
     def to_map(self, places: NDArray[np.float64]) -> NDArray[np.float64]:
         return self.floor.frame.to_map(places / self.cell + self._corner)
@@ -62,7 +64,8 @@ class Survey:
         return column / PIXELS, row / PIXELS
 
     def pixel(self, place: Point) -> int:
-        return int(round(place[1] * PIXELS) * self.clearance.shape[1] + round(place[0] * PIXELS))
+        columns: int = self.clearance.shape[1]
+        return int(place[1] * PIXELS + 0.5) * columns + int(place[0] * PIXELS + 0.5)
 
     def lanes(
         self, starts: NDArray[np.float64], ends: NDArray[np.float64], limit: float
@@ -84,36 +87,32 @@ class Survey:
             fits.flat[pixel] = self.walls.lane(x, y, x, y, radius) >= radius - TOLERANCE
         return fits
 
-    def signature(self, a: Point, b: Point) -> int:
-        """Which obstacles the segment passes above, hashed.
-
-        Combine the segments of a route by exclusive or. Two routes between the same ends then have the
-        same signature if they pass every obstacle on the same side.
-        """
-        (ax, ay), (bx, by) = (a, b) if a < b else (b, a)
-        signature = 0
-        for x, y, label in self._pegs[bisect_left(self._pegs, (ax,)) : bisect_left(self._pegs, (bx,))]:
-            if (y - ay) * (bx - ax) < (by - ay) * (x - ax):
-                signature ^= label
-        return signature
-
     def _sample(self) -> NDArray[np.float32]:
         """The outermost pixels lie outside the free floor, so a search never leaves the raster."""
-        clearance = np.empty([math.ceil(size * PIXELS) + 1 for size in (self.height, self.width)], np.float32)
-        places = np.zeros((clearance.shape[1], 2))
-        places[:, 0] = np.arange(len(places)) / PIXELS
-        for row in range(len(clearance)):
-            places[:, 1] = row / PIXELS
-            clearance[row] = self.lanes(places, places, ROOMY)
+        rows, columns = (math.ceil(size * PIXELS) + 1 for size in (self.height, self.width))
+        clearance = np.full((rows, columns), ROOMY, np.float32)
+        for row in range(0, rows, PIXELS):
+            # One look from the middle of a block of pixels shows whether all of them are roomy.
+            middles = np.column_stack(np.broadcast_arrays(np.arange(0, columns, PIXELS), row)) / PIXELS + 0.5
+            near_wall = self.lanes(middles, middles, ROOMY + 0.75) < ROOMY + 0.75
+            band = clearance[row : row + PIXELS]
+            unsure = np.broadcast_to(near_wall.repeat(PIXELS)[:columns], band.shape)
+            places = (np.argwhere(unsure)[:, ::-1] + (0, row)) / PIXELS
+            band[unsure] = self.lanes(places, places, ROOMY)
         return clearance
 
-    def _peg_obstacles(self) -> list[tuple[float, float, int]]:
-        """A place and a random label for each obstacle that robots can drive round, from left to right."""
+    def _peg_obstacles(self) -> Obstacles:
+        """Walls that no robot can pass between are one obstacle."""
         obstacles = ndimage.label(~self.passable)[0].ravel()
         solid = np.flatnonzero(self.clearance <= _HALF_DIAGONAL)
-        pixels = solid[np.unique(obstacles[solid], return_index=True)[1]].tolist()
-        labels = np.random.default_rng(0).integers(1, 2**62, len(pixels)).tolist()
-        return sorted((*self.place(pixel), label) for pixel, label in zip(pixels, labels, strict=True))
+        pixels = solid[np.unique(obstacles[solid], return_index=True)[1]]
+        return Obstacles(
+            np.column_stack(np.divmod(pixels, self.passable.shape[1])[::-1]) / PIXELS, self.width
+        )
+
+
+def between(a: Point, b: Point, share: float) -> Point:
+    return a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])
 
 
 def no_room(spacing: float) -> InputError:

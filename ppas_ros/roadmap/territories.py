@@ -50,7 +50,8 @@ class Territories:
         # A pixel that finds a cheaper way is queued again. On a raster this beats a heap.
         while self._waiting:
             pixel = self._queue[self._head]
-            self._head, self._waiting = (self._head + 1) % self._queue.shape[0], self._waiting - 1
+            self._head = self._head + 1 if self._head + 1 < self._queue.shape[0] else 0
+            self._waiting -= 1
             self._queued[pixel] = 0
             owner = self._owner[pixel]
             for way in range(8 if owner >= 0 else 0):
@@ -107,5 +108,6 @@ class Territories:
     def _enqueue(self, pixel: int) -> None:
         if not self._queued[pixel]:
             self._queued[pixel] = 1
-            self._queue[(self._head + self._waiting) % self._queue.shape[0]] = pixel
+            tail = self._head + self._waiting
+            self._queue[tail if tail < self._queue.shape[0] else tail - self._queue.shape[0]] = pixel
             self._waiting += 1

@@ -15,9 +15,11 @@ from ppas_ros.model.geometry import Point
 from ppas_ros.roadmap.routes import has_route
 from ppas_ros.roadmap.sketch import Changes, Kind, Sketch
 from ppas_ros.roadmap.strain import WALL, Fault, Strain
+from ppas_ros.roadmap.survey import RADIUS, between
 from ppas_ros.roadmap.walls import share_along
 
 _EDIT_COST = 0.05  # in depth of fault: of two equal states, the one with fewer edits goes first
+_SHALLOW = 0.15  # faults this deep in all may only need more relaxing
 _DETOUR = 4.5  # how much longer a route may get when an edge is dropped
 
 Edit = Callable[[], bool]  # changes the sketch, or says False
@@ -37,14 +39,13 @@ def untangle(sketch: Sketch, tries: int, wanted: Callable[[], bool] = lambda: Tr
         if shape in seen:
             return False
         seen.add(shape)
-        Strain(sketch).relax()
-        faults = Strain(sketch).faults()
+        faults = _relax(sketch)
         if not faults:
             if not wanted():
                 return False
             sketch.commit()
             return True
-        cost = sum(fault.depth for fault in faults) + _EDIT_COST * edits
+        cost = _depth(faults) + _EDIT_COST * edits
         heapq.heappush(queue, (cost, len(seen), edits, sketch.take_back(), max(faults)))
         return False
 
@@ -63,6 +64,34 @@ def untangle(sketch: Sketch, tries: int, wanted: Callable[[], bool] = lambda: Tr
     return False
 
 
+def clear_round(sketch: Sketch, lane: list[int], reach: float) -> None:
+    """Give a lane a fresh start: loosen its vertices, and drop all others within `reach` of them."""
+    crowd = {other for vertex in lane for other in sketch.near(sketch.place(vertex), reach)}
+    for vertex in sorted(crowd):
+        if sketch.vertices[vertex].kind != Kind.STATION:
+            if vertex in lane or sketch.vertices[vertex].kind == Kind.LOOSE:
+                _loosen(sketch, vertex)
+            else:
+                _drop_vertex(sketch, vertex)
+
+
+def _relax(sketch: Sketch) -> list[Fault]:
+    """Relax, and go on for as long as shallow faults keep shrinking. Returns those that are left."""
+    before = _SHALLOW
+    while True:
+        strain = Strain(sketch)
+        strain.relax()
+        # The vertices may have moved near others that `strain` does not hold.
+        faults = strain.faults() or Strain(sketch).faults()
+        if not 0 < _depth(faults) < 0.7 * before:
+            return faults
+        before = _depth(faults)
+
+
+def _depth(faults: list[Fault]) -> float:
+    return sum(fault.depth for fault in faults)
+
+
 def _edits(sketch: Sketch, fault: Fault) -> Iterator[Edit]:
     """The edits that might cure a fault, the gentlest first."""
     _, vertex, a, b = fault
@@ -77,6 +106,8 @@ def _edits(sketch: Sketch, fault: Fault) -> Iterator[Edit]:
     if a != b:
         yield partial(_drop_edge, sketch, a, b)
         yield partial(_bend, sketch, a, b) if vertex == WALL else partial(_splice, sketch, vertex, a, b)
+    if vertex == WALL and len(movable) == 2:
+        yield partial(_square_up, sketch, a, b)
     for v in movable:
         yield partial(_drop_vertex, sketch, v)
 
@@ -111,9 +142,22 @@ def _bend(sketch: Sketch, a: int, b: int) -> bool:
     """Give an edge a vertex where it comes nearest to a wall."""
     start, end, walls = sketch.place(a), sketch.place(b), sketch.survey.walls
     share = 0.5
-    if 0 < walls.lane(*start, *end, 0.5) < 0.5:
+    if 0 < walls.lane(*start, *end, RADIUS) < RADIUS:
         share = min(max(share_along(walls.contact_x, walls.contact_y, *start, *end), 0.3), 0.7)
     return _splice(sketch, sketch.add(between(start, end, share)), a, b)
+
+
+def _square_up(sketch: Sketch, a: int, b: int) -> bool:
+    """Fix an edge along the grid, grazing its wall. Relaxing never finds a fit with no room to spare."""
+    start, end, walls = sketch.place(a), sketch.place(b), sketch.survey.walls
+    across = int(abs(end[0] - start[0]) > abs(end[1] - start[1]))
+    if abs(end[across] - start[across]) > 0.3 or not 0.4 < walls.lane(*start, *end, RADIUS) < RADIUS:
+        return False
+    wall = (walls.contact_x, walls.contact_y)[across]
+    line = wall + math.copysign(RADIUS, start[across] - wall)
+    for vertex, (x, y) in ((a, start), (b, end)):
+        sketch.move(vertex, (x, line) if across else (line, y), Kind.LATTICE)
+    return True
 
 
 def _drop_edge(sketch: Sketch, a: int, b: int) -> bool:
@@ -138,9 +182,5 @@ def _drop_vertex(sketch: Sketch, vertex: int) -> bool:
 
 def _has_detour(sketch: Sketch, a: int, via: Point, b: int) -> bool:
     start, end = sketch.place(a), sketch.place(b)
-    signature = sketch.survey.signature(start, via) ^ sketch.survey.signature(via, end)
+    signature = sketch.survey.obstacles.signature((start, via, end))
     return has_route(sketch, a, b, signature, math.dist(start, end) + _DETOUR)
-
-
-def between(a: Point, b: Point, share: float) -> Point:
-    return a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])

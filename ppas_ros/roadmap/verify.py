@@ -1,4 +1,4 @@
-"""The last check of rule 1, on the finished roadmap in the map frame. It shares no logic with the builder."""
+"""The last check of rule 1, on the finished roadmap in the map frame. It trusts only `Floor`."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,11 +17,12 @@ class UnsafeRoadmapError(RuntimeError):
 def verify(roadmap: Roadmap) -> None:
     """Raise unless every edge is clear of the walls, of other vertices and of other edges."""
     spacing = roadmap.spacing
+    rounding = ROUNDING * max(spacing, 1)
     starts, ends = roadmap.xy[roadmap.edges[:, 0]], roadmap.xy[roadmap.edges[:, 1]]
     lengths = np.linalg.norm(ends - starts, axis=1)
-    _require(lengths >= spacing - ROUNDING, starts, "is shorter than the spacing")
+    _require(lengths >= spacing - rounding, starts, "is shorter than the spacing")
     clearances = roadmap.floor.lane_clearances(starts, ends, spacing / 2)
-    _require(clearances >= spacing / 2 - ROUNDING, starts, "passes too near a wall")
+    _require(clearances >= spacing / 2 - rounding, starts, "passes too near a wall")
 
     vertices = KDTree(roadmap.xy)
     for first in range(0, len(starts), _EDGES_AT_ONCE):
@@ -33,12 +34,12 @@ def verify(roadmap: Roadmap) -> None:
         edge, vertex = first + pairs["i"], pairs["j"]
         lane, offset = ends[edge] - starts[edge], roadmap.xy[vertex] - starts[edge]
         share = ((offset * lane).sum(axis=1) / lengths[edge] ** 2).clip(0, 1)
-        apart = np.linalg.norm(offset - share[:, None] * lane, axis=1) >= spacing - ROUNDING
+        apart = np.linalg.norm(offset - share[:, None] * lane, axis=1) >= spacing - rounding
         own = (roadmap.edges[edge] == vertex[:, None]).any(axis=1)
         _require(apart | own, starts[edge], "passes too near a vertex")
 
     # Edges that cross with all four ends clear of the other edge are at least two spacings long.
-    long = lengths >= 2 * (spacing - ROUNDING)
+    long = lengths >= 2 * (spacing - rounding)
     starts, ends = starts[long], ends[long]
     one, other = KDTree((starts + ends) / 2).query_pairs(lengths.max(), output_type="ndarray").T
     a, b, c, d = starts[one], ends[one], starts[other], ends[other]
