@@ -19,6 +19,7 @@ class Board:
         self.robots: dict[str, Robot] = {}
         self.ledger = Ledger(settings)
         self.plan_id, self.step = plan_id, 0
+        self.paused = False
         self.barrier: dict[str, None] = {}  # who has not finished the step, in synchronized mode
         self.awake: dict[str, None] = {}  # who may have become free to move
         self._waiters: dict[str, dict[str, None]] = {}

@@ -60,7 +60,6 @@ class Fleet:
         self._tickets = itertools.count(1)
         self._persistence.restore(lambda: next(self._tickets))
         self._unknown = dict(board.robots)  # who may be anywhere, or on the way to anywhere
-        self._paused = False
         self._watch_at = 0.0
 
     @property
@@ -126,11 +125,11 @@ class Fleet:
     def pause(self, now: float) -> None:
         """Grant nothing more. Each robot stops at the end of its lane."""
         self._clock.read(now)
-        self._paused = True
+        self._board.paused = self._board.unsaved = True
 
     def resume(self, now: float) -> None:
         self._clock.read(now)
-        self._paused = False
+        self._board.paused, self._board.unsaved = False, True
 
     def add_robot(self, name: str, now: float) -> None:
         try:
@@ -153,9 +152,9 @@ class Fleet:
         if time >= self._watch_at:
             self._watch(time)
         self._replanner.collect(time)
-        if not (self._paused or self._unknown or self._persistence.save_error):
+        if not (board.paused or self._unknown or self._persistence.save_error):
             self._replanner.moving |= self._dispatcher.dispatch(time)
-        self._replanner.submit(time, may_plan=not (self._unknown or self._paused))
+        self._replanner.submit(time, may_plan=not (self._unknown or board.paused))
         if self._persistence.save(time):
             output.waypoints, board.outbox = list(board.outbox.items()), {}
         output.outcomes, board.outcomes = board.outcomes, []
@@ -187,7 +186,7 @@ class Fleet:
 
     def _holdup(self) -> tuple[FleetState | None, str]:
         """What keeps every robot from moving."""
-        if self._paused:
+        if self._board.paused:
             return FleetState.PAUSED, "resume"
         if self._maps.roadmap is None:
             building = self._maps.outdated or self._replanner.busy

@@ -30,6 +30,7 @@ class Persistence:
         if state is None:
             return
         board.plan_id = max(board.plan_id, state.plan_id + 1)
+        board.paused = state.paused
         for age, saved in enumerate(reversed(state.robots)):
             robot = board.robots.setdefault(saved.name, Robot(saved.name))
             robot.home = saved.home
@@ -39,7 +40,8 @@ class Persistence:
                 board.send(robot, saved.lane, saved.yaw, 0.0)
                 robot.settled = robot.driving = True
         goals = sum(saved.goal is not None for saved in state.robots)
-        board.log.info(f"restored {len(state.robots)} robots and {goals} goals")
+        paused = "; the fleet is still paused" if state.paused else ""
+        board.log.info(f"restored {len(state.robots)} robots and {goals} goals{paused}")
 
     def save(self, time: float) -> bool:
         """Whether everything in the outbox is saved, and so may be sent."""
@@ -50,7 +52,7 @@ class Persistence:
             return False
         robots = sorted(board.robots.values(), key=lambda robot: robot.goal.since if robot.goal else time)
         try:
-            self._store.save(SavedState(board.plan_id, tuple(map(_saved, robots))))
+            self._store.save(SavedState(board.plan_id, tuple(map(_saved, robots)), board.paused))
         except InputError as error:
             if not self.save_error:
                 board.log.error(f"{error}; nothing is granted until it can be saved")

@@ -25,6 +25,7 @@ class SavedState:
 
     plan_id: int
     robots: tuple[SavedRobot, ...]
+    paused: bool = False
 
 
 class Store(Protocol):

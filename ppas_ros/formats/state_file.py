@@ -43,9 +43,8 @@ class StateFile:
         if self._is_in_the_way:
             self._keep()
         robots = [robot._asdict() for robot in state.robots]
-        write_atomically(
-            self._path, json.dumps({"format": FORMAT, "plan_id": state.plan_id, "robots": robots})
-        )
+        document = {"format": FORMAT, "plan_id": state.plan_id, "paused": state.paused, "robots": robots}
+        write_atomically(self._path, json.dumps(document))
 
     def _keep(self) -> str:
         names = (self._path.with_name(f"{self._path.name}.damaged-{n}") for n in itertools.count(1))
@@ -71,9 +70,12 @@ def _state(document: object) -> SavedState:
         raise ValueError("plan_id is not a whole number in range")
     if not isinstance(entries, list):
         raise ValueError("robots is not a list")
+    paused = document.get("paused", False)
+    if not isinstance(paused, bool):
+        raise ValueError("paused is neither true nor false")
     robots = tuple(map(_robot, entries))
     check_robot_names([robot.name for robot in robots])
-    return SavedState(plan_id, robots)
+    return SavedState(plan_id, robots, paused)
 
 
 def _robot(entry: object) -> SavedRobot:

@@ -60,6 +60,21 @@ def test_nothing_is_granted_while_the_file_cannot_be_written(mode, path):
     assert bench.code(ticket) is ErrorCode.NONE
 
 
+def test_a_paused_fleet_stays_paused_through_a_restart(mode, path):
+    bench = Bench(ROOM, {"a": tile(0, 0)}, mode=mode, store=StateFile(path))
+    bench.run(1)
+    bench.fleet.pause(bench.clock)
+    bench.send("a", tile(5, 5))
+    bench.step()
+    bench.restart()
+    bench.run(5)
+    assert (bench.poses["a"], bench.status().state) == (tile(0, 0), FleetState.PAUSED)
+    bench.fleet.resume(bench.clock)
+    bench.step()
+    bench.restart()
+    bench.until(lambda: bench.is_at("a", tile(5, 5)))
+
+
 def test_a_robot_in_the_file_keeps_its_space_though_it_is_no_longer_listed(path):
     bench = Bench(ROOM, {"a": tile(0, 0), "b": tile(7, 0)}, store=StateFile(path))
     bench.run(1)

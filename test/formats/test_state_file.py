@@ -10,7 +10,7 @@ from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
 
 ROBOT = SavedRobot("a", ((0.1, 1 / 3), (2.0, 1 / 3)), 0.5, Pose(4, 5, 6), None)
-STATE = SavedState(2**62 + 1, (ROBOT, SavedRobot("b", None, 0.0, None, Pose(1, 2, 3))))
+STATE = SavedState(2**62 + 1, (ROBOT, SavedRobot("b", None, 0.0, None, Pose(1, 2, 3))), paused=True)
 
 
 def document(robot=(), **changes):
@@ -34,6 +34,7 @@ def test_a_state_comes_back_exactly(tmp_path):
         ("[]", "no format"),
         (document(format=2), "format 2"),
         (document(plan_id=-1), "plan_id"),
+        (document(paused="no"), "paused"),
         (document(robots=[3]), "each robot"),
         (document(robots=[ROBOT._asdict()] * 2), "repeated"),
         (document({"lane": [[0, 0]]}), "two ends"),
