@@ -44,9 +44,10 @@ def soak(mode: str, robots: int, goals: int, seed: int) -> Shift:
         while shift.reached < goals * part / REPORTS and not shift.is_stuck(DEADLOCK_SECONDS):
             shift.step()
         megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        cpu = time.process_time() - began
         print(
             f"{shift.reached:8} {shift.seconds / 60:8.1f} {shift.goals_per_minute:10.1f}"
-            f" {shift.oldest_goal:14.0f} {shift.struck:7} {megabytes:8.1f} {time.process_time() - began:6.0f}",
+            f" {shift.oldest_goal:14.0f} {shift.struck:7} {megabytes:8.1f} {cpu:6.0f}",
             flush=True,
         )
     trips = shift.trips

@@ -58,7 +58,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    check_distinct_files([arguments.map, arguments.fleet, arguments.keepout], [arguments.replay, arguments.gif])
+    check_distinct_files(
+        [arguments.map, arguments.fleet, arguments.keepout], [arguments.replay, arguments.gif]
+    )
     grid, spec = read_map(arguments.map, warn), _fleet(arguments)
     keepout = read_map(arguments.keepout, warn) if arguments.keepout else None
     settings = Settings(

@@ -14,7 +14,9 @@ from ppas_ros.planning.constants import NO_GOAL
 from ppas_ros.planning.flat_graph import FlatGraph
 
 
-def check_options(time_limit: object, refine: object, refine_work: object, seed: object, window: object) -> None:
+def check_options(
+    time_limit: object, refine: object, refine_work: object, seed: object, window: object
+) -> None:
     if not (isinstance(time_limit, Real) and float(time_limit) > 0):
         raise InputError(f"time_limit must be a positive number of seconds, not {time_limit!r}")
     if not (isinstance(refine, Real) and 0 <= float(refine) < math.inf):

@@ -37,7 +37,9 @@ def fill(sketch: Sketch, lattice: Lattice) -> None:
     for a, b in sketch.edges():
         if math.dist(sketch.place(a), sketch.place(b)) >= 2:
             _halve(sketch, a, b)
-    _connect(sketch, [v for v, (_, kind, ends) in sketch.vertices.items() if kind != Kind.LATTICE or len(ends) < 4])
+    _connect(
+        sketch, [v for v, (_, kind, ends) in sketch.vertices.items() if kind != Kind.LATTICE or len(ends) < 4]
+    )
     frontier = _off_lattice(sketch)
     for vertex in frontier:
         for crossing in lattice.crossings(sketch.place(vertex), 2):

@@ -116,6 +116,4 @@ def seeded(examples):
     """Run a test with this many random generators, or PPAS_EXAMPLES of them if that is set."""
     count = int(os.environ.get("PPAS_EXAMPLES", examples))
     generators = strategies.integers(0, 2**32).map(random.Random)
-    return lambda test: settings(max_examples=count)(
-        given(rng=generators)(test)
-    )
+    return lambda test: settings(max_examples=count)(given(rng=generators)(test))

@@ -18,7 +18,19 @@ from ppas_ros.planning.refinement.schedule import Schedule
 if not cython.compiled:
     from ppas_ros.planning.constants import FOREVER, NO_GOAL, NOBODY
     from ppas_ros.planning.refinement.fields import (
-        ENTER, EVICTED, FINE, LEAVE, NOTE, NOTES, PARENT, ROBOT, STATE, STAY, STEP, UNTIL, VERTEX,
+        ENTER,
+        EVICTED,
+        FINE,
+        LEAVE,
+        NOTE,
+        NOTES,
+        PARENT,
+        ROBOT,
+        STATE,
+        STAY,
+        STEP,
+        UNTIL,
+        VERTEX,
     )
 
 LATEST = 500_000  # no path arrives later, so that keys fit in 32 bits

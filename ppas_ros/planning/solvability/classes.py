@@ -52,7 +52,7 @@ class RoomyIsland(Island):
         return self._quotas(goals).can_be_met
 
     def final_empties(self, goals: Places, preferred: Flags) -> IntArray:
-        """Vertices to leave empty, the preferred ones if possible, so that each goal has its robot's class."""
+        """Vertices to leave empty, preferred ones if possible, so that each goal has its robot's class."""
         order = self.forest.order
         empties: IntArray = order[self._quotas(goals).choose(preferred[order])]
         return empties
