@@ -8,6 +8,7 @@ import numpy as np
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid
+from ppas_ros.model.limits import MAX_COORDINATE
 from ppas_ros.roadmap.finish import fill, tidy
 from ppas_ros.roadmap.floor import Floor
 from ppas_ros.roadmap.lattice import fit_lattice
@@ -17,8 +18,6 @@ from ppas_ros.roadmap.sketch import Sketch
 from ppas_ros.roadmap.stations import place_stations
 from ppas_ros.roadmap.survey import Survey, no_room
 from ppas_ros.roadmap.verify import verify
-
-_FARTHEST = 1e8  # metres; beyond this, floating point is too coarse to check rule 1
 
 
 def build_roadmap(
@@ -35,8 +34,8 @@ def build_roadmap(
         raise InputError(
             f"robot_radius must be above 0 and margin at least 0, not {robot_radius} and {margin}"
         )
-    if max(map(abs, grid.origin.xy)) + sum(grid.cells.shape) * grid.resolution > _FARTHEST:
-        raise InputError(f"the map reaches more than {_FARTHEST:g} m from its frame's origin")
+    if max(map(abs, grid.origin.xy)) + sum(grid.cells.shape) * grid.resolution > MAX_COORDINATE:
+        raise InputError(f"the map reaches more than {MAX_COORDINATE:g} m from its frame's origin")
     floor = Floor(grid, keepout, unknown_is_free)
     spacing = 2 * (robot_radius + margin)
     survey = Survey(floor, spacing)

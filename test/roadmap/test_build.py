@@ -144,7 +144,7 @@ def test_a_speck_does_not_capture_a_join():
         (HALL, 1e-300, 0, "limits are 1,000,000"),
         (HALL, -0.2, 0.3, "robot_radius must be above 0"),
         (HALL, 0.2, math.nan, "margin at least 0"),
-        (Grid(HALL.cells, 0.05, Pose(1e17, 0)), 0.2, 0.1, "from its frame's origin"),
+        (Grid(HALL.cells, 0.05, Pose(1e8, 0)), 0.2, 0.1, "from its frame's origin"),
     ],
 )
 def test_absurd_input_is_refused(grid, radius, margin, complaint):
