@@ -6,7 +6,6 @@ conventional cost, in which robots follow nose to tail, so that one is printed t
 
 import argparse
 import json
-import os
 import random
 import re
 import statistics
@@ -34,6 +33,10 @@ INSTANCES = [
 PEERS = ("lacam0", "lacam3", "mapf-lns2")
 CELL = re.compile(r"\((\d+),(\d+)\)")
 PATIENCE = 120  # seconds beyond its own limit, after which a peer is stopped
+# A child's `ru_maxrss` would count the memory of this process too.
+PPAS_THEN_MEMORY = (
+    "from ppas_ros.cli import main; status = main(); print(open('/proc/self/status').read()); exit(status)"
+)
 
 
 class Instance(NamedTuple):
@@ -66,14 +69,21 @@ def by_step(paths: list) -> np.ndarray:
 def run_ours(instance: Instance, refine: float, seed: int, folder: Path) -> Run | None:
     out = folder / "plan.json"
     options = {"agents": instance.robots, "refine": refine, "seed": seed, "time-limit": 60, "out": out}
-    command = [sys.executable, "-m", "ppas_ros.cli", "plan", instance.map, instance.scenario, "--solver=pps"]
+    command = [
+        sys.executable,
+        "-c",
+        PPAS_THEN_MEMORY,
+        "plan",
+        instance.map,
+        instance.scenario,
+        "--solver=pps",
+    ]
     command += [f"--{name}={value}" for name, value in options.items()]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    done = subprocess.run(command, stdout=subprocess.PIPE, text=True)
+    if done.returncode:
         return None
-    plan = json.loads(out.read_text())
-    return Run(*costs(by_step(plan["paths"])), plan["first_plan_seconds"], usage.ru_maxrss / 1024)
+    plan, kilobytes = json.loads(out.read_text()), re.findall(r"VmHWM:\s*(\d+)", done.stdout)[0]
+    return Run(*costs(by_step(plan["paths"])), plan["first_plan_seconds"], int(kilobytes) / 1024)
 
 
 def run_peer(
@@ -138,7 +148,7 @@ def compare(instance: Instance, options: argparse.Namespace, folder: Path) -> di
         ours.append(run_ours(instance, 0, seed, folder))
         if binaries["lacam0"]:
             theirs.append(run_peer("lacam0", binaries["lacam0"], instance, 60, seed, folder))
-    runs = {"first": quickest(ours), "lacam0": quickest(theirs)}
+    runs = {"first": quickest(ours)} | ({"lacam0": quickest(theirs)} if theirs else {})
     if options.refine:
         runs["refined"] = run_ours(instance, options.refine, seed, folder)
         for name in PEERS[1:]:
@@ -158,14 +168,15 @@ def print_header(title: str, *columns: str) -> None:
 
 
 def print_costs(results: dict[Instance, dict[str, Run | None]], rule: str) -> None:
-    print_header(f"Sum of costs, {rule}", "First plan", "Refined", *PEERS, "Ratio to the best peer")
+    peers = [name for name in PEERS if any(name in runs for runs in results.values())]
+    print_header(f"Sum of costs, {rule}", "First plan", "Refined", *peers, "Ratio to the best peer")
     ratios = []
     for instance, runs in results.items():
         cost = {name: getattr(run, rule) for name, run in runs.items() if run}
         best, ours = min((cost[name] for name in PEERS if name in cost), default=0), cost.get("refined")
         if best and ours:
             ratios.append(ours / best)
-        cells = [f"{cost[name]:,}" if name in cost else "none" for name in ("first", "refined", *PEERS)]
+        cells = [f"{cost[name]:,}" if name in cost else "none" for name in ("first", "refined", *peers)]
         print_row(instance.name, instance.robots, *cells, f"{ours / best:.3f}" if best and ours else "")
     if ratios:
         print(f"\nGeometric mean {statistics.geometric_mean(ratios):.3f}, highest {max(ratios):.3f}.")
@@ -174,8 +185,8 @@ def print_costs(results: dict[Instance, dict[str, Run | None]], rule: str) -> No
 def print_times(results: dict[Instance, dict[str, Run | None]]) -> None:
     print_header("The first plan", "Ours, ms", "lacam0, ms", "Ratio", "Peak MB", "Peak MB, refined")
     for instance, runs in results.items():
-        ours, theirs = (run and 1000 * run.first_plan_seconds for run in (runs["first"], runs["lacam0"]))
-        times = ["none" if time is None else f"{time:,.0f}" for time in (ours, theirs)]
+        ours, theirs = (run and 1000 * run.first_plan_seconds for run in (runs["first"], runs.get("lacam0")))
+        times = ["" if time is None else f"{time:,.0f}" for time in (ours, theirs)]
         memory = [f"{run.megabytes:,.0f}" if run else "" for run in (runs["first"], runs.get("refined"))]
         print_row(
             instance.name, instance.robots, *times, f"{ours / theirs:.2f}" if ours and theirs else "", *memory
