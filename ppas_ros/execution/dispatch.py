@@ -109,9 +109,12 @@ class Dispatcher:
         return True
 
     def _drive(self, robot: Robot, route: Route, lane: Lane) -> None:
-        """Grant the next edges of the route, as far as they are free and lie on one straight line."""
+        """Grant the next edges of the route, as far as they are free and lie on one straight line.
+
+        From rest it is one edge, or a robot that never sets off could bar a whole corridor.
+        """
         board, before = self._board, route.granted
-        lookahead = 1 if self._settings.synchronized else self._settings.lookahead
+        lookahead = self._settings.lookahead if robot.under_way and not self._settings.synchronized else 1
         while not robot.halted and route.granted < min(route.limit, route.passed + lookahead):
             end = self._maps.places[route.vertices[route.granted + 1]]
             if route.granted > route.passed and (not extends(lane, end) or self._destination(robot, route)):

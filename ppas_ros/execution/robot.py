@@ -55,6 +55,7 @@ class Robot:
     waypoint: Waypoint | None = None
     lane: Lane | None = None  # the part of the waypoint's lane that is not passed yet
     driving: bool = False  # no pose has shown it at the lane's end yet
+    under_way: bool = False  # poses have shown it well along the lane that it is driving
     settled: bool = False  # it is known to obey `waypoint`, and no older one
     stray: Point | None = None  # where it was last seen, if that is off its lane
 

@@ -11,6 +11,7 @@ from ppas_ros.model.geometry import Point, Pose, wrap_angle
 
 _SETTLING_SECONDS = 0.5  # at rest for this long, a newly seen robot has obeyed its hold
 _REORDERING_SECONDS = 1.0  # a stamp further back than this is a reset clock, not a late pose
+_UNDER_WAY = 0.4  # spacings from its start; before half an edge, where a robot would begin to brake
 _LEAST_TURN = 0.1  # radians that count as progress
 
 
@@ -69,6 +70,8 @@ class Tracker:
             if distance <= self._settings.arrival_tolerance:
                 self._arrive(robot, lane[1], time)
             else:
+                if not robot.under_way and math.dist(pose[:2], lane[0]) > _UNDER_WAY * self._settings.spacing:
+                    robot.under_way, self._board.awake[robot.name] = True, None
                 self._pass_vertices(robot, lane, pose[:2])
                 self._note_progress(robot, distance, abs(wrap_angle(pose.yaw - heading(lane))), time)
         if not robot.driving and robot.goal is not None and robot.finishing:
@@ -89,7 +92,7 @@ class Tracker:
 
     def _arrive(self, robot: Robot, end: Point, time: float) -> None:
         board = self._board
-        robot.driving, robot.lane = False, (end, end)
+        robot.driving, robot.under_way, robot.lane = False, False, (end, end)
         robot.evidence.progress_at, robot.evidence.least_turn = time, math.inf
         if robot.route is None:
             board.goals_changed = True
@@ -155,7 +158,7 @@ class Tracker:
 
     def _seat(self, robot: Robot, pose: Pose, time: float) -> None:
         """Tell the robot to stay where it stands. That grants nothing that it does not occupy."""
-        robot.driving = False
+        robot.driving = robot.under_way = False
         self._board.send(robot, (pose[:2], pose[:2]), pose.yaw, time)
         self._board.update_hold(robot)
         self._board.barrier.pop(robot.name, None)

@@ -36,6 +36,15 @@ def test_a_stopped_robot_is_routed_round_and_resumes(mode, fault):
     assert bench.status().warnings == ()
 
 
+def test_a_robot_that_never_sets_off_does_not_bar_a_corridor(mode):
+    bench = Bench(["....."] * 5, {"a": tile(0, 2), "b": tile(4, 0)}, mode=mode)
+    bench.stalled.add("a")
+    bench.send("a", tile(4, 2))
+    bench.until(lambda: bench.is_short("a"))
+    bench.reach(b=tile(4, 4))
+    assert bench.status("a").lane[1][0] < tile(2, 2).x
+
+
 def test_a_goal_behind_a_dead_robot_waits_and_holds_nobody_up(mode):
     bench = stopped_in_a_door(mode, silent=True, b=tile(0, 2), c=tile(0, 4))
     waiting = bench.send("b", tile(4, 0))
