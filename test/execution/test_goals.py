@@ -70,6 +70,13 @@ def test_a_robot_rests_on_its_goal_before_it_yields(mode):
     assert bench.is_at("a", Pose(2.0, 2.0, 1.0))
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_robot_that_made_way_returns_to_its_goal_only_after_the_traffic(mode, order):
+    bench = Bench(["." * 12] * 2, dict([("a", tile(8, 1)), ("b", tile(0, 0))][::order]), mode=mode)
+    bench.reach(a=tile(8, 0.5), b=tile(11, 0))
+    bench.until(lambda: bench.is_at("a", tile(8, 0.5)))
+
+
 def test_two_docks_nearer_than_the_spacing_are_both_filled(mode):
     bench = Bench(ROOM, {"a": tile(0, 5), "b": tile(7, 5)}, mode=mode)
     docks = {"a": Pose(2.1, -0.12, 1.5), "b": Pose(2.62, -0.12, 1.5)}

@@ -59,7 +59,7 @@ class Target(NamedTuple):
     pose: Pose
     vertex: int
     beside: tuple[str, ...] = ()  # parked robots that are nearer to it than the spacing
-    traffic: tuple[tuple[int, int], ...] = ()  # for a home: the (route, visit) to be passed first
+    traffic: tuple[tuple[int, int], ...] = ()  # the (route, visit) to be passed before a return to it
 
 
 class Hindrance(NamedTuple):

@@ -88,9 +88,8 @@ class _Draft:
         self._clear_spurs()
         result.routes = self._schedule.routes()
         result.joins = {name: spur for name, spur in layout.spurs.items() if not layout.robots[name].visits}
-        homeward = [name for name in result.targets if layout.robots[name].goal is None]
-        last_visits = self._schedule.last_visits() if homeward else {}
-        for name in homeward:
+        last_visits = self._schedule.last_visits()
+        for name in result.targets:  # Goals too: once reached, a goal is its robot's home.
             traffic = self._traffic(name, result.routes, last_visits)
             result.targets[name] = result.targets[name]._replace(traffic=traffic)
         return result
@@ -191,4 +190,4 @@ class _Draft:
         edges = self._atlas.zone((self._atlas.places[target.vertex], target.pose[:2])).edges
         near = sorted({vertex for edge in edges for vertex in self._atlas.edges[edge]})
         visits = [last_visits[vertex] for vertex in near if vertex in last_visits]
-        return tuple((number, visit) for number, visit in visits if routes[number].name != name)
+        return tuple((number, visit) for number, visit in visits if visit and routes[number].name != name)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ppas_ros.execution.plans.jobs import PlannedRoute
 from ppas_ros.execution.plans.layout import Layout
@@ -38,26 +39,30 @@ class Schedule:
     def routes(self) -> list[PlannedRoute]:
         if not self._vertices:
             return []
-        lengths = np.array([len(vertices) for vertices in self._vertices.values()])
-        ends = np.cumsum(lengths)
-        vertices = np.concatenate(list(self._vertices.values()))
-        route = np.repeat(np.arange(len(lengths)), lengths)
-        visit = np.arange(ends[-1]) - (ends - lengths)[route]
-        order = np.lexsort((np.concatenate(list(self._steps.values())), vertices))
-        same_vertex = vertices[order[1:]] == vertices[order[:-1]]
+        vertex, route, visit, order = self._visits()
+        same_vertex = vertex[order[1:]] == vertex[order[:-1]]
         earlier, later = order[:-1][same_vertex], order[1:][same_vertex]
         after = np.full((2, len(order)), -1)
         after[:, later] = route[earlier], visit[earlier]
+        firsts = np.flatnonzero(visit == 0).tolist()
         return [
-            PlannedRoute(name, path, *after[:, end - len(path) : end].tolist())
-            for (name, path), end in zip(self._vertices.items(), ends.tolist(), strict=True)
+            PlannedRoute(name, path, *after[:, first : first + len(path)].tolist())
+            for (name, path), first in zip(self._vertices.items(), firsts, strict=True)
         ]
 
     def last_visits(self) -> dict[int, tuple[int, int]]:
         """The last (route, visit) to each vertex."""
-        last: dict[int, tuple[int, int, int]] = {}
-        for route, (name, vertices) in enumerate(self._vertices.items()):
-            for visit, (vertex, step) in enumerate(zip(vertices, self._steps[name], strict=True)):
-                if vertex not in last or step > last[vertex][0]:
-                    last[vertex] = (step, route, visit)
-        return {vertex: (route, visit) for vertex, (_, route, visit) in last.items()}
+        if not self._vertices:
+            return {}
+        vertex, route, visit, order = self._visits()
+        last = order[np.diff(vertex[order], append=-1) != 0]
+        visits = zip(route[last].tolist(), visit[last].tolist(), strict=True)
+        return dict(zip(vertex[last].tolist(), visits, strict=True))
+
+    def _visits(self) -> tuple[NDArray[np.intp], ...]:
+        """Each visit's vertex, route and number in that route; and their order by vertex, then by step."""
+        lengths = np.array([len(vertices) for vertices in self._vertices.values()])
+        vertex = np.concatenate(list(self._vertices.values()))
+        route = np.repeat(np.arange(len(lengths)), lengths)
+        visit = np.arange(len(vertex)) - (np.cumsum(lengths) - lengths)[route]
+        return vertex, route, visit, np.lexsort((np.concatenate(list(self._steps.values())), vertex))
