@@ -73,6 +73,17 @@ class Floor:
             return False
         return self.lane_clearance(point, other, needed) >= needed - ROUNDING
 
+    def widens(self, point: Point, other: Point, ample: float) -> bool:
+        """Whether the lane's clearance grows steadily, from what `point` has to `ample` at `other`."""
+        least = self.lane_clearance(point, point, ample)
+        if least >= ample - ROUNDING:
+            return True
+        for share in (1 / 2, 1 / 4, 1 / 8, 1 / 16):
+            start = (point[0] + share * (other[0] - point[0]), point[1] + share * (other[1] - point[1]))
+            if self.lane_clearance(start, other, ample) < least + share * (ample - least) - ROUNDING:
+                return False
+        return True
+
     def _along_grid(self, point: Point) -> Point:
         x, y = point[0] - self.grid.origin.x, point[1] - self.grid.origin.y
         return x * self._cos + y * self._sin, y * self._cos - x * self._sin

@@ -16,6 +16,7 @@ from ppas_ros.roadmap.floor import Floor
 
 _JOIN_RANGES = (3, 12)  # spacings; the longer is searched only if the shorter has at most a speck in sight
 _SPECK = 8  # vertices
+_CANDIDATES = 12  # among which a lane that grazes no wall is sought
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +52,12 @@ class Roadmap:
         """Up to `count` vertices that `Floor.can_join` allows from `point`, nearest first.
 
         All lie on one island, the largest in sight. There are none from a wall, or far from the roadmap.
+        Lanes that graze a wall on the way leave no room for tracking error, and are only a last resort.
         """
         if not self.floor.can_join(point, point, self.robot_radius, self.margin):
             return []
         found: dict[int, list[int]] = {}
+        enough = max(count, _CANDIDATES)
         for reach in _JOIN_RANGES:
             near = np.array(
                 self._tree.query_ball_point(point[:2], reach * self.spacing, return_sorted=True), int
@@ -66,11 +69,13 @@ class Roadmap:
             ):
                 if self.floor.can_join(point, place, self.robot_radius, self.margin):
                     found.setdefault(island, []).append(vertex)
-                    if len(found.get(0, ())) >= count:
+                    if len(found.get(0, ())) >= enough:
                         break
             if found and (0 in found or self._island_sizes[min(found)] > _SPECK):
                 break
-        return found[min(found)][:count] if found else []
+        vertices = found[min(found)][:enough] if found else []
+        widening = [v for v in vertices if self.floor.widens(point, self.xy[v].tolist(), self.spacing / 2)]
+        return (widening or vertices)[:count]
 
     @cached_property
     def _island_sizes(self) -> NDArray[np.intp]:

@@ -121,6 +121,16 @@ def test_joins_are_nearest_first_and_never_through_a_wall():
     assert [roadmap.joins(point) for point in ((4, 1), (4.2, 1), (-5, 1), (math.nan, 1))] == [[]] * 4
 
 
+def test_a_join_that_grazes_a_corner_is_only_a_last_resort():
+    """The place is 0.21 m below a shelf that ends at x = 2. The lane to vertex 0 runs along the shelf."""
+    floor = Floor(drawn(lambda x, y: (x > 2) | (y < 2), 5, 5)[0])
+    xy = np.array([(2.3, 1.79), (2.3, 1.1), (3, 1.79)])
+    roadmap = Roadmap(xy, np.array([(0, 1), (0, 2)], np.int32), 0.2, 0.1, floor)
+    assert roadmap.joins((1.5, 1.79)) == [1]
+    roadmap = Roadmap(xy[::2], np.array([(0, 1)], np.int32), 0.2, 0.1, floor)
+    assert roadmap.joins((1.5, 1.79)) == [0, 1]
+
+
 def test_a_speck_does_not_capture_a_join():
     xy = np.array([(1, 1), (1, 1.6), (4, 1), (4, 1.6), (4, 2.2)])
     roadmap = Roadmap(xy, np.array([(0, 1), (2, 3), (3, 4)], np.int32), 0.2, 0.1, Floor(HALL))
