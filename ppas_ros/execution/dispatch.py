@@ -100,6 +100,10 @@ class Dispatcher:
             if traffic:
                 board.wait(robot, traffic)
                 return False
+        if not self._maps.can_join(lane[1], place):
+            board.log.error(f"{robot.name}'s way to its goal meets a wall, which is a fault in the planner")
+            robot.target, board.disrupted = None, True
+            return False
         beside = [name for name in target.beside if name in board.robots and board.robots[name].at_rest]
         if not self._is_clear(robot, lane, board.ledger.blockers(robot.name, lane, lane[1], beside)):
             return False

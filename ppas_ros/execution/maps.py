@@ -64,6 +64,11 @@ class Maps:
         pairs = ((self._in_use.grid, self._grid), (self._in_use.keepout, self._keepout))
         return all(_agree(old, new, lane, self._settings.spacing / 2) for old, new in pairs)
 
+    def can_join(self, place: Point, vertex: Point) -> bool:
+        """Whether the spur between the two is clear of the walls."""
+        radius, margin = self._settings.robot_radius, self._settings.margin
+        return self.roadmap is not None and self.roadmap.floor.can_join(place, vertex, radius, margin)
+
 
 def _agree(old: Grid | None, new: Grid | None, lane: Lane, reach: float) -> bool:
     if old is new:

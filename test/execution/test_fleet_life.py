@@ -109,6 +109,7 @@ class FleetLife(RuleBasedStateMachine):
         self.change_map(set())
         self.bench.until(lambda: self._strike_off() or not self.open_goals, 300)
         self.bench.until(lambda: set(self.bench.tickets) <= set(self.bench.outcomes))
+        assert not [line for line in self.bench.log if "fault in the planner" in line]
 
 
 @pytest.mark.parametrize("mode", MODES)

@@ -77,11 +77,9 @@ class Targets:
     def _serve_goal(self, robot: Snapshot) -> None:
         name, goal, starts = robot.name, robot.goal, self._layout.starts
         assert goal is not None
-        if (
-            name in starts
-            and (robot.finishing or robot.place == goal[:2])
-            and self._spur(name)[1] == goal[:2]
-        ):
+        # One that is committed to further moves starts the plan at another vertex than its spur's.
+        stays = name in starts and len(robot.visits) <= 1
+        if stays and (robot.finishing or robot.place == goal[:2]) and self._spur(name)[1] == goal[:2]:
             self._claim(name, Target(goal, starts[name]))
         elif (name in starts or robot.place is not None) and self._vet(robot, goal):
             if name in starts:
