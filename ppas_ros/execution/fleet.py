@@ -61,6 +61,7 @@ class Fleet:
         self._persistence.restore(lambda: next(self._tickets))
         self._unknown = dict(board.robots)  # who may be anywhere, or on the way to anywhere
         self._watch_at = 0.0
+        self._stepping = False
 
     @property
     def names(self) -> list[str]:
@@ -69,6 +70,11 @@ class Fleet:
     @property
     def roadmap(self) -> Roadmap | None:
         return self._maps.roadmap
+
+    @property
+    def step_done(self) -> bool:
+        """Whether a synchronized step has ended since the last tick, so that the next can be sent at once."""
+        return self._stepping and not self._board.barrier
 
     def set_map(self, grid: Grid) -> None:
         self._maps.set_map(grid)
@@ -162,6 +168,7 @@ class Fleet:
             del self._replanner.unpublished[name]
             if name in board.robots:
                 output.paths.append((name, self._path(board.robots[name])))
+        self._stepping = bool(board.barrier)
         return output
 
     def status(self, now: float) -> FleetStatus:

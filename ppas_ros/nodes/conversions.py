@@ -67,14 +67,15 @@ def stamped_pose_to_ros(pose: Pose, header: Header) -> geometry_msgs.PoseStamped
     return geometry_msgs.PoseStamped(header=header, pose=pose_to_ros(pose))
 
 
-def waypoint_to_ros(waypoint: Waypoint, header: Header) -> msg.Waypoint:
-    return msg.Waypoint(
-        header=header,
-        plan_id=waypoint.plan_id,
-        step=waypoint.step,
-        start=point_to_ros(waypoint.start),
-        pose=pose_to_ros(waypoint.pose),
-    )
+def waypoint_to_ros(waypoint: Waypoint, header: Header, reuse: msg.Waypoint | None = None) -> msg.Waypoint:
+    """Filling a message again takes a fraction of the time of making one."""
+    message = msg.Waypoint() if reuse is None else reuse
+    message.header, message.plan_id, message.step = header, waypoint.plan_id, waypoint.step
+    position, orientation, yaw = message.pose.position, message.pose.orientation, waypoint.pose.yaw
+    message.start.x, message.start.y = map(float, waypoint.start)
+    position.x, position.y = map(float, waypoint.pose.xy)
+    orientation.z, orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+    return message
 
 
 def waypoint_from_ros(message: msg.Waypoint) -> Waypoint:

@@ -135,6 +135,8 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             self._reporter.complain(topic, error)
         else:
             self._reporter.accept(topic)
+            if self._fleet.step_done:
+                self._tick()
 
     def _on_goal(self, name: str, message: PoseStamped) -> None:
         self._submit(name, message)
@@ -200,9 +202,10 @@ class CoordinatorNode(Node):  # type: ignore[misc]
     def _tick(self) -> None:
         now = shell.seconds_now(self)
         output = self._fleet.tick(now)
-        header = conversions.header_to_ros(self._frame, now) if output.waypoints else None
-        for name, waypoint in output.waypoints:
-            self._topics[name].waypoint.publish(conversions.waypoint_to_ros(waypoint, header))
+        if output.waypoints:
+            header, message = conversions.header_to_ros(self._frame, now), Waypoint()
+            for name, waypoint in output.waypoints:
+                self._topics[name].waypoint.publish(conversions.waypoint_to_ros(waypoint, header, message))
         for name, points in output.paths:
             self._paths[name] = points
             self._unsent_paths.add(name)

@@ -1,5 +1,6 @@
 """What every node's process does: declare parameters, spin, and shut down cleanly."""
 
+import gc
 import signal
 import sys
 import threading
@@ -95,6 +96,7 @@ def run(make_node: Callable[[], Node]) -> int:
 def _spin(node: Node, stop: threading.Event) -> None:
     executor = make_executor()
     executor.add_node(node)
+    gc.freeze()  # A full collection of all that the imports made would hold up the callbacks.
     try:
         while not stop.is_set():
             spin_for(executor, _STOP_POLL)
