@@ -8,11 +8,9 @@ import argparse
 import gc
 import math
 import os
-import subprocess
-import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -22,6 +20,7 @@ import rclpy
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
+from rclpy.publisher import Publisher
 
 from ppas_ros import msg
 from ppas_ros.execution import MODES, Settings
@@ -73,17 +72,6 @@ def cpu_seconds(pid: int) -> float:
 def stolen_seconds() -> float:
     """For how long a virtual machine's processors have been kept waiting."""
     return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
-
-
-@contextmanager
-def busy_when_idle(core: int) -> Iterator[None]:
-    """Spin at the idle priority, which gives way to all other work."""
-    command = ["taskset", "-c", str(core), "chrt", "--idle", "0", sys.executable, "-c", "while True: pass"]
-    with subprocess.Popen(command) as process:
-        try:
-            yield
-        finally:
-            process.kill()
 
 
 class Robots(Node):
@@ -151,7 +139,7 @@ class Robots(Node):
             self._goals[robot] = self._places[self._random.integers(len(self._places))]
             self._publish(self._orders[robot], Pose(*self._goals[robot]))
 
-    def _publish(self, publisher: object, pose: Pose) -> None:
+    def _publish(self, publisher: Publisher, pose: Pose) -> None:
         message = self._message.pose
         message.position.x, message.position.y = pose.xy
         message.orientation.z, message.orientation.w = math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)
@@ -184,7 +172,7 @@ def lane_delays(arrivals: list[Arrival], heard: list[Heard]) -> Iterator[tuple[A
                 others.append(waypoint)
             elif (end := waypoint.pose.xy) != arrival.waypoint.pose.xy:
                 room = min(distance_to_lane(end, other.start, other.pose.xy) for other in others)
-                if room > 1.5 * SETTINGS.spacing and waypoint.plan_id == arrival.waypoint.plan_id:
+                if room > 0.99 * SETTINGS.spacing and waypoint.plan_id == arrival.waypoint.plan_id:
                     yield arrival, [moment - arrival.time]
                 break
 
@@ -207,8 +195,6 @@ def measure(options: argparse.Namespace, stack: ExitStack) -> None:
         shell.spin_for(executor, 0.5)
     print(f"{options.robots} robots, {options.mode}: all connected after {time.monotonic() - began:.0f} s")
     robots.worker = int(Path(f"/proc/{coordinator}/task/{coordinator}/children").read_text().split()[0])
-    for core in os.sched_getaffinity(0) if options.no_sleep else ():
-        stack.enter_context(busy_when_idle(core))
     gc.disable()  # This process's own pauses would count as delays.
     shell.spin_for(executor, options.warm_up)
 
@@ -244,7 +230,6 @@ def main() -> None:
     add("--seconds", type=float, default=60.0)
     add("--warm-up", type=float, default=5.0, help="seconds between the first goals and measuring")
     add("--refine", type=float, default=SETTINGS.refine_time, help="the node's refine_time")
-    add("--no-sleep", action="store_true", help="keep the cores awake; a virtual one can be slow to wake")
     add("--seed", type=int, default=0)
     with ExitStack() as stack:
         measure(parser.parse_args(), stack)

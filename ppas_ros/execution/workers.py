@@ -8,12 +8,14 @@ import subprocess
 import sys
 import threading
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Protocol, cast
 
 from ppas_ros.execution.plans.jobs import Failure, Job, JobResult, MapJob, MapResult
 from ppas_ros.execution.plans.maker import Maker
 
 _MAP_SECONDS = 600.0
+_NICENESS = 5  # planning uses two cores, and must not delay a waypoint
 # The child finds its modules exactly where we did, whatever its working folder holds.
 _CHILD = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
@@ -154,6 +156,9 @@ def serve(descriptor: int) -> None:
         os.read(0, 1)
         os._exit(0)
 
+    os.nice(_NICENESS)
+    with contextlib.suppress(OSError):  # Linux may share the processor out by sessions first.
+        Path("/proc/self/autogroup").write_text(str(os.nice(0)))
     threading.Thread(target=exit_with_parent, daemon=True).start()
     maker, pipe = Maker(), Connection(descriptor)
     with contextlib.suppress(EOFError, OSError):
