@@ -219,3 +219,18 @@ def test_pipelined_drives_a_straight_lane_without_stopping_and_past_a_slow_robot
 def test_the_margin_must_exceed_the_arrival_tolerance():
     with pytest.raises(InputError, match="margin"):
         Settings(margin=0.05, arrival_tolerance=0.05)
+
+
+def test_a_step_is_done_at_the_pose_of_its_last_arrival_and_only_until_the_next_tick(mode):
+    bench = Bench(ROOM, {"a": tile(0, 0), "b": tile(0, 5)}, mode=mode)
+    bench.stalled = {"a", "b"}
+    bench.send("a", tile(7, 0))
+    bench.send("b", tile(7, 5))
+    bench.until(lambda: bench.is_short("a") and bench.is_short("b"))
+    done = [bench.fleet.step_done]
+    for name in "ab":
+        bench.fleet.update_pose(name, bench.waypoints[name].pose, bench.clock + 0.2)
+        done.append(bench.fleet.step_done)
+    sent = bench.fleet.tick(bench.clock + 0.2).waypoints
+    assert [*done, bench.fleet.step_done] == [False, False, mode == "synchronized", False]
+    assert {name for name, _ in sent} == {"a", "b"}
