@@ -54,8 +54,9 @@ def roadmap_picture(roadmap: Roadmap, report: Report) -> bytes:
             pen.line([x, y, *places[vertex]], STATION, 1)
         pen.line([x, y, *ahead], STATION, 3)
         pen.ellipse(dot(x, y, max(unit / 4, 3)), STATION)
-        # Pillow's built-in font has no other letters.
-        pen.text((x + unit / 3, y - unit / 3 - 10), name.encode("ascii", "replace").decode(), STATION)
+        label = name.encode("ascii", "replace").decode()  # Pillow's built-in font has no other letters.
+        left = min(x + unit / 3, canvas.image.width - pen.textlength(label) - 2)
+        pen.text((left, max(y - unit / 3 - 10, 0)), label, STATION)
 
     file = io.BytesIO()
     _with_legend(canvas.image).save(file, "PNG")
