@@ -204,6 +204,7 @@ def measure(options: argparse.Namespace, stack: ExitStack) -> None:
     shell.spin_for(executor, options.seconds)
     print(f"the host withheld {(stolen_seconds() - stolen) / options.seconds:.0%} of one core")
     node, planner = ((cpu_seconds(pid) - used) / options.seconds for pid, used in before.items())
+    stack.close()  # Left running, the coordinator would report every robot silent.
     rate = robots.poses_sent / options.seconds / options.robots
     plans = len({arrival.waypoint.plan_id for arrival in robots.arrivals})
     print(f"{rate:.1f} poses a second from each robot, {plans} plans, {robots.goals_reached} goals")

@@ -2,6 +2,7 @@
 
 import array
 import math
+import struct
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +10,7 @@ from builtin_interfaces.msg import Time
 from geometry_msgs import msg as geometry_msgs
 from nav_msgs.msg import OccupancyGrid, Path
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.serialization import deserialize_message
 from std_msgs.msg import Header
 
 from ppas_ros import msg
@@ -22,6 +24,10 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 RELIABLE = QoSProfile(depth=10)
 # A best-effort subscription hears publishers of either reliability, and never waits for an old pose.
 LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+_LITTLE_ENDIAN_CDR = b"\x00\x01"
+_WIRE_HEADER = struct.Struct("<4xiII")  # the encoding, the stamp, and the length of the frame with its NUL
+_WIRE_POSE = struct.Struct("<4x7d")  # at a multiple of eight bytes after the encoding
 
 
 def time_to_ros(seconds: float) -> Time:
@@ -38,8 +44,12 @@ def header_to_ros(frame: str, seconds: float) -> Header:
 
 
 def check_frame(header: Header, frame: str) -> None:
-    if header.frame_id != frame and header.frame_id.lstrip("/") != frame:
-        raise InputError(f"its frame is {header.frame_id!r}, not {frame!r}")
+    _check_frame_id(header.frame_id, frame)
+
+
+def _check_frame_id(frame_id: str, frame: str) -> None:
+    if frame_id != frame and frame_id.lstrip("/") != frame:
+        raise InputError(f"its frame is {frame_id!r}, not {frame!r}")
 
 
 def point_to_ros(point: Point, height: float = 0.0) -> geometry_msgs.Point:
@@ -53,7 +63,10 @@ def pose_to_ros(pose: Pose) -> geometry_msgs.Pose:
 
 def yaw_from_ros(orientation: geometry_msgs.Quaternion) -> float:
     """The heading of a quaternion of any length; NaN if it is not finite."""
-    x, y, z, w = orientation.x, orientation.y, orientation.z, orientation.w
+    return _yaw(orientation.x, orientation.y, orientation.z, orientation.w)
+
+
+def _yaw(x: float, y: float, z: float, w: float) -> float:
     if not math.isfinite(x + y + z + w):
         return math.nan
     return math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
@@ -61,6 +74,25 @@ def yaw_from_ros(orientation: geometry_msgs.Quaternion) -> float:
 
 def pose_from_ros(pose: geometry_msgs.Pose) -> Pose:
     return Pose(pose.position.x, pose.position.y, yaw_from_ros(pose.orientation))
+
+
+def stamped_pose_from_wire(data: bytes, frame: str) -> tuple[Pose, float]:
+    """The pose and stamp of a serialized PoseStamped in `frame`.
+
+    Having rclpy build a message for each pose would take a third of a large fleet's coordinator.
+    """
+    if not data.startswith(_LITTLE_ENDIAN_CDR):
+        message = deserialize_message(data, geometry_msgs.PoseStamped)
+        check_frame(message.header, frame)
+        return pose_from_ros(message.pose), time_from_ros(message.header.stamp)
+    try:
+        seconds, nanoseconds, length = _WIRE_HEADER.unpack_from(data)
+        end = _WIRE_HEADER.size + length
+        x, y, _, *orientation = _WIRE_POSE.unpack_from(data, (end + 3) // 8 * 8)
+    except struct.error:
+        raise InputError("it is too short for a PoseStamped") from None
+    _check_frame_id(data[_WIRE_HEADER.size : end - 1].decode(errors="replace"), frame)
+    return Pose(x, y, _yaw(*orientation)), seconds + nanoseconds * 1e-9
 
 
 def stamped_pose_to_ros(pose: Pose, header: Header) -> geometry_msgs.PoseStamped:

@@ -103,7 +103,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             self.create_publisher(Waypoint, f"{name}/waypoint", conversions.LATCHED),
             self.create_publisher(Path, f"{name}/path", conversions.LATCHED),
             [
-                self.create_subscription(PoseStamped, f"{name}/pose", on_pose, conversions.LATEST),
+                self.create_subscription(PoseStamped, f"{name}/pose", on_pose, conversions.LATEST, raw=True),
                 self.create_subscription(
                     PoseStamped, f"{name}/goal", partial(self._on_goal, name), conversions.RELIABLE
                 ),
@@ -125,12 +125,10 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
             self.create_subscription(OccupancyGrid, topic, on_grid, qos, event_callbacks=quiet)
 
-    def _on_pose(self, name: str, topic: str, message: PoseStamped) -> None:
+    def _on_pose(self, name: str, topic: str, data: bytes) -> None:
         try:
-            conversions.check_frame(message.header, self._frame)
-            stamp = conversions.time_from_ros(message.header.stamp) or None
-            pose = conversions.pose_from_ros(message.pose)
-            self._fleet.update_pose(name, pose, shell.seconds_now(self), stamp)
+            pose, stamp = conversions.stamped_pose_from_wire(data, self._frame)
+            self._fleet.update_pose(name, pose, shell.seconds_now(self), stamp or None)
         except InputError as error:
             self._reporter.complain(topic, error)
         else:
