@@ -18,7 +18,7 @@ cdef class Guides:
     cdef int* start
     cdef int* mask
 
-    cdef int next_vertex(self, int robot, int vertex) noexcept nogil
+    cpdef int next_vertex(self, int robot, int vertex) noexcept nogil
     cdef int place_of(self, int robot, int vertex) noexcept nogil
     cdef void open_route(self, int robot, int length) noexcept nogil
     cdef void add_move(self, int robot, int vertex, int onward) noexcept nogil
@@ -28,7 +28,7 @@ cdef class Guides:
 cdef class Router:
     cdef FlatGraph graph
     cdef Distances distances
-    cdef int robots, searches
+    cdef int robots, searches, work
     cdef Random random
     cdef Guides guides
     cdef Frontier frontier
@@ -41,7 +41,7 @@ cdef class Router:
     cdef int* cost
     cdef int* parent
 
-    cdef void route_all(self, Deadline deadline) noexcept nogil
+    cdef void route_all(self, Deadline deadline, int most_work) noexcept nogil
     @cython.locals(vertex=int, onward=int)
     cdef void charge(self, int robot, int sign) noexcept nogil
     cdef void search(self, int robot) noexcept nogil

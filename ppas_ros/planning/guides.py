@@ -27,6 +27,7 @@ CROWDING = 2  # more for each route through its tail
 PARKING = 64  # more if its tail is a goal, from which a robot may have to be pushed
 HASTE = 96  # the heuristic's price of a step; above STEP, for a quicker search
 PASSES = 2  # in the second, the first robots see the traffic of the last
+MOST_WORK = 30_000_000  # vertices expanded in all, some seconds; a huge fleet needs the rest for its plan
 
 
 class Guides:
@@ -67,10 +68,10 @@ class Guides:
         self.pairs.items[place + 1] = onward
 
 
-def plan_guides(problem: Problem) -> Guides:
-    """The same seed gives the same routes. Robots not reached by the deadline get none."""
+def plan_guides(problem: Problem, most_work: int = MOST_WORK) -> Guides:
+    """The same seed gives the same routes. Robots not reached by the deadline or within the work get none."""
     router = Router(problem)
-    router.route_all(problem.deadline)
+    router.route_all(problem.deadline, most_work)
     return router.guides
 
 
@@ -89,16 +90,18 @@ class Router:
         self.goals = self.memory.copy(problem.goals)
         self.order = self.memory.copy(np.arange(self.robots))
         self.toll = self.memory.copy(np.isin(self.graph.tail_array, problem.goals) * PARKING + STEP)
-        self.searches = 0
+        self.searches = self.work = 0
         self.seen_in = self.memory.ints(self.graph.size, 0)  # the last search that reached each vertex
         self.cost = self.memory.ints(self.graph.size, 0)
         self.parent = self.memory.ints(self.graph.size, 0)
 
-    def route_all(self, deadline: Deadline) -> None:
+    def route_all(self, deadline: Deadline, most_work: int) -> None:
         self.random.shuffle(self.order, self.robots)
         for place in range(PASSES * self.robots):
+            if self.work >= most_work or deadline.passed():
+                return
             robot = self.order[place % self.robots]
-            if 0 < self.distances.get(robot, self.starts[robot]) < UNREACHABLE and not deadline.passed():
+            if 0 < self.distances.get(robot, self.starts[robot]) < UNREACHABLE:
                 self.charge(robot, -1)
                 self.search(robot)
                 self.record(robot)
@@ -125,6 +128,7 @@ class Router:
             so_far = self.cost[vertex]
             if so_far >= 0:
                 self.cost[vertex] = -1  # closed
+                self.work += 1
                 for arc in range(first[vertex], first[vertex + 1]):
                     neighbour, cost = head[arc], so_far + self.toll[arc]
                     if self.seen_in[neighbour] != self.searches or cost < self.cost[neighbour]:
