@@ -1,0 +1,1 @@
+"""Kinematic robots with faults on a virtual clock, and the Gazebo world."""
