@@ -28,9 +28,9 @@ from ppas_ros.model.geometry import Pose, distance_to_lane
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.waypoint import Waypoint
 from ppas_ros.nodes import conversions, shell
-from ppas_ros.nodes.description import NodeSpec
-from ppas_ros.nodes.isolation import private_domain
-from ppas_ros.nodes.processes import started
+from ppas_ros.nodes.launching.description import NodeSpec
+from ppas_ros.nodes.launching.isolation import private_domain
+from ppas_ros.nodes.launching.processes import started
 from ppas_ros.simulation.placement import random_fleet
 
 POSE_PERIOD, SPEED, SETTINGS = 0.1, 1.5, Settings()

@@ -16,7 +16,7 @@ from ppas_ros.model.fleet import FleetSpec, RobotSpec
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import OCCUPIED, Grid
 from ppas_ros.simulation.faults import Faults
-from ppas_ros.simulation.shift import Shift, build_site
+from ppas_ros.simulation.workload import Workload, build_site
 
 RESOLUTION = 0.05
 AISLE, SHELF_LENGTH, SHELF_DEPTH, APRON = 18, 114, 8, 44  # cells
@@ -33,30 +33,30 @@ def warehouse(columns: int = 6, rows: int = 16) -> Grid:
     return Grid(cells, RESOLUTION, Pose(0, 0))
 
 
-def soak(mode: str, robots: int, goals: int, seed: int) -> Shift:
+def soak(mode: str, robots: int, goals: int, seed: int) -> Workload:
     spec = FleetSpec(tuple(RobotSpec(f"robot{number}") for number in range(robots)))
     log = logging.getLogger("fleet")
     log.setLevel(logging.ERROR)
     site = build_site(warehouse(), spec, Settings(mode=mode, refine_time=0), log, seed=seed)
-    shift, began = Shift(site, spec, FAULTS, seed=seed), time.process_time()
+    workload, began = Workload(site, spec, FAULTS, seed=seed), time.process_time()
     print(f"{mode}\n   goals  minutes  goals/min  oldest goal s  faults  peak MB  CPU s")
     for part in range(1, REPORTS + 1):
-        while shift.reached < goals * part / REPORTS and not shift.is_stuck(DEADLOCK_SECONDS):
-            shift.step()
+        while workload.reached < goals * part / REPORTS and not workload.is_stuck(DEADLOCK_SECONDS):
+            workload.step()
         megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         cpu = time.process_time() - began
         print(
-            f"{shift.reached:8} {shift.seconds / 60:8.1f} {shift.goals_per_minute:10.1f}"
-            f" {shift.oldest_goal:14.0f} {shift.struck:7} {megabytes:8.1f} {cpu:6.0f}",
+            f"{workload.reached:8} {workload.seconds / 60:8.1f} {workload.goals_per_minute:10.1f}"
+            f" {workload.oldest_goal:14.0f} {workload.struck:7} {megabytes:8.1f} {cpu:6.0f}",
             flush=True,
         )
-    trips = shift.trips
+    trips = workload.trips
     print(
         f"contacts {site.robots.contacts}, closest centres {site.robots.closest:.3f} m, "
-        f"refused {shift.refusals.total()}, time to a goal: mean {trips.mean():.0f} s, "
+        f"refused {workload.refusals.total()}, time to a goal: mean {trips.mean():.0f} s, "
         f"95% within {trips.quantile(0.95):.0f} s, longest {trips.quantile(1):.0f} s"
     )
-    return shift
+    return workload
 
 
 def main() -> int:
@@ -67,10 +67,14 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     modes = [arguments.mode] if arguments.mode else MODES
-    shifts = [soak(mode, arguments.robots, arguments.goals, arguments.seed) for mode in modes]
-    if len(shifts) == 2:
-        print(f"pipelined / synchronized: {shifts[1].goals_per_minute / shifts[0].goals_per_minute:.2f}")
-    return int(any(shift.site.robots.contacts or shift.reached < arguments.goals for shift in shifts))
+    workloads = [soak(mode, arguments.robots, arguments.goals, arguments.seed) for mode in modes]
+    if len(workloads) == 2:
+        print(
+            f"pipelined / synchronized: {workloads[1].goals_per_minute / workloads[0].goals_per_minute:.2f}"
+        )
+    return int(
+        any(workload.site.robots.contacts or workload.reached < arguments.goals for workload in workloads)
+    )
 
 
 if __name__ == "__main__":

@@ -3,8 +3,8 @@
 from launch import LaunchDescription
 from launch.actions import OpaqueFunction, SetLaunchConfiguration
 
-from ppas_ros.nodes.description import Arguments
-from ppas_ros.nodes.launching import declare_arguments, fleet_actions
+from ppas_ros.nodes.launching.actions import declare_arguments, fleet_actions
+from ppas_ros.nodes.launching.description import Arguments
 
 
 def generate_launch_description() -> LaunchDescription:

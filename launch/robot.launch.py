@@ -5,8 +5,8 @@ from typing import Any
 from launch import LaunchDescription
 from launch.actions import OpaqueFunction
 
-from ppas_ros.nodes.launching import declare_arguments, node_action, read_arguments
-from ppas_ros.nodes.robot_description import RobotArguments, describe_robot
+from ppas_ros.nodes.launching.actions import declare_arguments, node_action, read_arguments
+from ppas_ros.nodes.launching.robot_description import RobotArguments, describe_robot
 
 
 def robot_actions(context: Any) -> list[Any]:

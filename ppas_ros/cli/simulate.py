@@ -25,7 +25,7 @@ from ppas_ros.formats.fleet_file import read_fleet
 from ppas_ros.formats.map_file import read_map
 from ppas_ros.model.fleet import FleetSpec, RobotSpec
 from ppas_ros.simulation.faults import Faults
-from ppas_ros.simulation.shift import Durations, Shift, build_site
+from ppas_ros.simulation.workload import Durations, Workload, build_site
 from ppas_ros.views.recorder import Recorder
 
 _DEFAULT_ROBOTS = 10
@@ -72,30 +72,30 @@ def run(arguments: argparse.Namespace) -> int:
     )
     site = build_site(grid, spec, settings, _log(arguments.verbose), keepout=keepout, seed=arguments.seed)
     faults = Faults(arguments.stalls, arguments.silences, arguments.loss, arguments.fault_seconds)
-    shift = Shift(site, spec, faults, to_stations=arguments.goals == "stations", seed=arguments.seed)
+    workload = Workload(site, spec, faults, to_stations=arguments.goals == "stations", seed=arguments.seed)
     recorder = Recorder(site.names) if wants_replay(arguments) else None
     seconds = 60 * (arguments.minutes or (float("inf") if arguments.count else 5))
     count = arguments.count or float("inf")
     patience = _STANDSTILL_SECONDS + faults.longest
-    while shift.seconds < seconds and shift.reached < count and not shift.is_stuck(patience):
-        ordered = shift.step()
+    while workload.seconds < seconds and workload.reached < count and not workload.is_stuck(patience):
+        ordered = workload.step()
         if recorder is not None:
             for name in ordered:
-                recorder.set_goal(name, shift.goals[name].xy)
+                recorder.set_goal(name, workload.goals[name].xy)
             recorder.add(site.now, site.robots.poses)
 
-    _report(shift, arguments.mode)
+    _report(workload, arguments.mode)
     if recorder is not None and (roadmap := site.fleet.roadmap) is not None:
         title = f"{len(site.names)} robots, {arguments.mode}"
         write_replays(
             arguments, recorder.recording(title, grid, roadmap.xy, roadmap.edges, spec.robot_radius)
         )
-    if shift.is_stuck(patience):
+    if workload.is_stuck(patience):
         status = site.fleet.status(site.now)
         warn(f"stopped after {patience:g} s in which the fleet got nowhere")
         for text in status.warnings[:10]:
             warn(text)
-    return NO_PLAN if site.robots.contacts or shift.is_stuck(patience) else DONE
+    return NO_PLAN if site.robots.contacts or workload.is_stuck(patience) else DONE
 
 
 def _fleet(arguments: argparse.Namespace) -> FleetSpec:
@@ -117,22 +117,22 @@ def _log(verbose: bool) -> Log:
     return log
 
 
-def _report(shift: Shift, mode: str) -> None:
+def _report(workload: Workload, mode: str) -> None:
     def spread(times: Durations) -> str:
         usual, longest = times.quantile(0.95), times.quantile(1)
         return f"mean {times.mean():.1f} s, 95% within {usual:.1f} s, longest {longest:.1f} s"
 
-    robots, count = shift.site.robots, len(shift.site.names)
-    refusals = ", ".join(f"{number} {code}" for code, number in shift.refusals.items())
+    robots, count = workload.site.robots, len(workload.site.names)
+    refusals = ", ".join(f"{number} {code}" for code, number in workload.refusals.items())
     lines = {
-        "fleet": f"{count} robots, {mode}, {shift.seconds / 60:.1f} minutes",
-        "goals reached": f"{shift.reached}",
-        "goals per minute": f"{shift.goals_per_minute:.1f}",
+        "fleet": f"{count} robots, {mode}, {workload.seconds / 60:.1f} minutes",
+        "goals reached": f"{workload.reached}",
+        "goals per minute": f"{workload.goals_per_minute:.1f}",
         "goals refused": refusals,
-        "time to a goal": shift.reached and spread(shift.trips),
-        "of that, waiting": shift.reached and spread(shift.waits),
-        "oldest open goal": f"{shift.oldest_goal:.1f} s",
-        "stalls and silences": shift.struck,
+        "time to a goal": workload.reached and spread(workload.trips),
+        "of that, waiting": workload.reached and spread(workload.waits),
+        "oldest open goal": f"{workload.oldest_goal:.1f} s",
+        "stalls and silences": workload.struck,
         "closest approach": count > 1 and f"{robots.closest:.3f} m between centres",
         "contacts": f"{robots.contacts}",
     }

@@ -3,7 +3,14 @@
 from dataclasses import dataclass
 
 from ppas_ros.model.errors import InputError
-from ppas_ros.model.fleet import DEFAULT_MARGIN, DEFAULT_ROBOT_RADIUS
+from ppas_ros.model.fleet import (
+    DEFAULT_MARGIN,
+    DEFAULT_MAX_ACCELERATION,
+    DEFAULT_MAX_SPEED,
+    DEFAULT_MAX_TURN_RATE,
+    DEFAULT_ROBOT_RADIUS,
+    GRANT_KINDS,
+)
 from ppas_ros.model.parameters import Parameters, parameter
 
 MODES = ("synchronized", "pipelined")
@@ -51,6 +58,14 @@ class Settings(Parameters):
         True, "Move nobody until every listed robot has sent a pose. If false, go on without the unseen."
     )
     unknown_is_free: bool = parameter(False, "Drive over the map's unknown cells.")
+    grants: str = parameter(
+        "lanes", "Send robots straight lanes, or paths whose corners they may round.", choices=GRANT_KINDS
+    )
+    max_speed: float = parameter(DEFAULT_MAX_SPEED, "The top speed that plans count on, in m/s.", above=0)
+    max_turn_rate: float = parameter(DEFAULT_MAX_TURN_RATE, "The same for turning, in rad/s.", above=0)
+    max_acceleration: float = parameter(
+        DEFAULT_MAX_ACCELERATION, "The same for speeding up and braking, in m/s².", above=0
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

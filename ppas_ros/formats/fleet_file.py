@@ -2,25 +2,41 @@
 
 import unicodedata
 from collections.abc import Mapping
+from typing import Any
 
 from ppas_ros.formats.text import AnyPath, quoted, suggestion
 from ppas_ros.formats.yaml_file import Value, read_yaml
 from ppas_ros.model.errors import InputError
-from ppas_ros.model.fleet import FleetSpec, RobotSpec, check_robot_names
+from ppas_ros.model.fleet import GRANT_KINDS, FleetSpec, Profile, RobotSpec, check_robot_names
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.limits import MAX_ROBOTS
 
-_QUANTITIES = ("robot_radius", "margin", "max_speed", "max_turn_rate")
+_DRIVE = ("max_speed", "max_turn_rate", "max_acceleration", "grants")  # of the fleet, or of one robot
+_OF_FLEET = ("robot_radius", "margin", *_DRIVE)
+_OF_ROBOT = (*_DRIVE, "stall_timeout")
+_LONGEST_TIMEOUT = 3600.0
 _SMALLEST, _LARGEST = 0.001, 20.0  # of each quantity; a value outside is in millimetres or degrees
 _POSE = "[x, y] or [x, y, yaw]"
 
 
 def read_fleet(path: AnyPath) -> FleetSpec:
     """Every key is checked, and every goal that names a station names one of this file."""
-    fields = read_yaml(path).fields(["robots"], [*_QUANTITIES, "stations"])
-    quantities = {key: fields[key].number(_SMALLEST, _LARGEST) for key in _QUANTITIES if key in fields}
+    fields = read_yaml(path).fields(["robots"], [*_OF_FLEET, "stations"])
     stations = _stations(fields["stations"]) if "stations" in fields else {}
-    return FleetSpec(_robots(fields["robots"], stations), stations, **quantities)
+    return FleetSpec(_robots(fields["robots"], stations), stations, **_settings(fields, _OF_FLEET))
+
+
+def _settings(fields: Mapping[str, Value], keys: tuple[str, ...]) -> dict[str, Any]:
+    return {key: _setting(key, fields[key]) for key in keys if key in fields}
+
+
+def _setting(key: str, value: Value) -> float | str:
+    if key != "grants":
+        return value.number(_SMALLEST, _LONGEST_TIMEOUT if key == "stall_timeout" else _LARGEST)
+    kind = value.text(" or ".join(GRANT_KINDS)).lower()
+    if kind not in GRANT_KINDS:
+        raise value.expected(" or ".join(GRANT_KINDS))
+    return kind
 
 
 def _stations(section: Value) -> dict[str, Pose]:
@@ -50,14 +66,15 @@ def _robots(section: Value, stations: Mapping[str, Pose]) -> tuple[RobotSpec, ..
     robots = []
     lines: dict[str, int] = {}
     for item in items:
-        fields = item.fields(["name"], ["start", "goal"]) if item.is_mapping else {"name": item}
+        fields = item.fields(["name"], ["start", "goal", *_OF_ROBOT]) if item.is_mapping else {"name": item}
         name = _robot_name(fields["name"])
         if name in lines:
             raise item.error(f"the robot name {name!r} is repeated; it is also on line {lines[name]}")
         lines[name] = item.line
         start = _place(fields["start"], stations) if "start" in fields else None
         goal = _place(fields["goal"], stations) if "goal" in fields else None
-        robots.append(RobotSpec(name, stations[start] if isinstance(start, str) else start, goal))
+        profile = Profile(**_settings(fields, _OF_ROBOT))
+        robots.append(RobotSpec(name, stations[start] if isinstance(start, str) else start, goal, profile))
     return tuple(robots)
 
 

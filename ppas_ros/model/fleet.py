@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
@@ -13,6 +14,8 @@ DEFAULT_ROBOT_RADIUS = 0.2
 DEFAULT_MARGIN = 0.1
 DEFAULT_MAX_SPEED = 0.8
 DEFAULT_MAX_TURN_RATE = 2.0
+DEFAULT_MAX_ACCELERATION = 1.0
+GRANT_KINDS = ("lanes", "paths")
 
 _ROBOT_NAME = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*_?")
 _LONGEST_NAME = 100
@@ -37,17 +40,34 @@ def check_robot_names(names: Sequence[str]) -> None:
 
 
 @dataclass(frozen=True)
+class Profile:
+    """How one robot differs from the rest of its fleet. What is None is as the fleet's parameter says."""
+
+    grants: str | None = None
+    max_speed: float | None = None
+    max_turn_rate: float | None = None
+    max_acceleration: float | None = None
+    stall_timeout: float | None = None  # for a robot that reports seldom
+
+    @property
+    def overrides(self) -> dict[str, Any]:
+        """By the name of the parameter that each replaces."""
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+
+@dataclass(frozen=True)
 class RobotSpec:
     """One robot. Only simulators use `start`. A `goal` given as text names a station."""
 
     name: str
     start: Pose | None = None
     goal: Pose | str | None = None
+    profile: Profile = Profile()
 
 
 @dataclass(frozen=True)
 class FleetSpec:
-    """Robots of one size and speed, and the stations that they can be sent to."""
+    """Robots of one size, and the stations that they can be sent to."""
 
     robots: tuple[RobotSpec, ...]
     stations: Mapping[str, Pose] = field(default_factory=dict)
@@ -55,6 +75,10 @@ class FleetSpec:
     margin: float = DEFAULT_MARGIN
     max_speed: float = DEFAULT_MAX_SPEED
     max_turn_rate: float = DEFAULT_MAX_TURN_RATE
+    max_acceleration: float | None = None
+    grants: str | None = None
+    chargers: tuple[str, ...] = ()  # the names of stations
+    parking: tuple[str, ...] = ()
 
     @property
     def names(self) -> list[str]:
@@ -66,13 +90,19 @@ class FleetSpec:
         return {robot.name: robot.goal for robot in self.robots if robot.goal is not None}
 
     @property
-    def parameters(self) -> dict[str, float]:
+    def profiles(self) -> dict[str, Profile]:
+        """By robot, for those that differ from the rest."""
+        return {robot.name: robot.profile for robot in self.robots if robot.profile.overrides}
+
+    @property
+    def parameters(self) -> dict[str, Any]:
         """The values that stand in for the defaults of parameters of the same name."""
         return {
             "robot_radius": self.robot_radius,
             "margin": self.margin,
             "max_speed": self.max_speed,
             "max_turn_rate": self.max_turn_rate,
+            **Profile(self.grants, max_acceleration=self.max_acceleration).overrides,
         }
 
     def with_robots(self, robots: Iterable[RobotSpec]) -> "FleetSpec":

@@ -18,7 +18,7 @@ from ppas_ros.execution import ErrorCode, FleetStatus, Outcome, Refusal, RobotSt
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.grid import Grid, check_grid_size
-from ppas_ros.model.waypoint import Waypoint
+from ppas_ros.model.waypoint import GrantedPath, Waypoint
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 RELIABLE = QoSProfile(depth=10)
@@ -113,6 +113,23 @@ def waypoint_to_ros(waypoint: Waypoint, header: Header, reuse: msg.Waypoint | No
 def waypoint_from_ros(message: msg.Waypoint) -> Waypoint:
     start = (message.start.x, message.start.y)
     return Waypoint(message.plan_id, message.step, start, pose_from_ros(message.pose))
+
+
+def grant_to_ros(path: GrantedPath, header: Header) -> msg.Grant:
+    return msg.Grant(
+        header=header,
+        number=path.number,
+        plan_id=path.plan_id,
+        step=path.step,
+        points=[point_to_ros(point) for point in path.points],
+        speed_limits=[float(limit) for limit in path.speed_limits],
+        yaw=float(path.yaw),
+    )
+
+
+def grant_from_ros(message: msg.Grant) -> GrantedPath:
+    points, limits = tuple((point.x, point.y) for point in message.points), tuple(message.speed_limits)
+    return GrantedPath(message.plan_id, message.step, message.number, points, message.yaw, limits)
 
 
 def path_to_ros(points: Sequence[Point], header: Header) -> Path:

@@ -6,7 +6,7 @@ from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
 
-from ppas_ros.execution.follower import STOP, Command, Follower, FollowerSettings
+from ppas_ros.drivers.follower import STOP, Command, Follower, FollowerSettings
 from ppas_ros.model.errors import InputError
 from ppas_ros.msg import Waypoint
 from ppas_ros.nodes import conversions, shell

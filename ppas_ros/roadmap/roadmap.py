@@ -21,7 +21,12 @@ _CANDIDATES = 12  # among which a lane that grazes no wall is sought
 
 @dataclass(frozen=True, eq=False)
 class Roadmap:
-    """Vertices in the map frame, and the straight two-way edges between them, each listed once."""
+    """Vertices in the map frame, and the edges between them, each listed once.
+
+    A robot may rest on any vertex: each is a spacing from every other vertex and from every edge but its own.
+    Edges may cross or come near each other, and are then driven by one robot at a time. An edge is straight
+    and two-way unless the fields below, which go by an edge's number, say otherwise.
+    """
 
     xy: NDArray[np.float64]
     edges: NDArray[np.int32]
@@ -29,6 +34,17 @@ class Roadmap:
     margin: float
     floor: Floor
     stations: Mapping[str, Pose] = field(default_factory=dict)
+    bends: Mapping[int, tuple[Point, ...]] = field(default_factory=dict)  # from its first vertex on
+    one_way: Mapping[int, int] = field(default_factory=dict)  # the vertex from which it may be driven
+    speed_limits: Mapping[int, float] = field(default_factory=dict)  # m/s
+    speed_shares: Mapping[int, float] = field(
+        default_factory=dict
+    )  # of a robot's top speed
+    penalties: Mapping[int, float] = field(default_factory=dict)  # metres that a plan adds to its length
+    closable: Mapping[str, tuple[int, ...]] = field(
+        default_factory=dict
+    )  # edges, by a zone or lane
+    drawn: bool = False  # robots keep to its edges, and take no shortcuts
 
     @property
     def spacing(self) -> float:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ppas_ros.drivers.follower import Follower, FollowerSettings
 from ppas_ros.execution import Fleet, Output
-from ppas_ros.execution.follower import Follower, FollowerSettings
 from ppas_ros.model.geometry import Pose
 from ppas_ros.simulation.robots import Robots
 

@@ -18,8 +18,8 @@ pytestmark = pytest.mark.skipif(
     reason="network namespaces need root, iproute2 and nftables",
 )
 
-from ppas_ros.nodes.description import Arguments, bundled, describe  # noqa: E402
-from ppas_ros.nodes.processes import started  # noqa: E402
+from ppas_ros.nodes.launching.description import Arguments, bundled, describe  # noqa: E402
+from ppas_ros.nodes.launching.processes import started  # noqa: E402
 
 ADDRESSES = {"server": "192.0.2.1", "floor": "192.0.2.2"}
 RULES = """

@@ -6,7 +6,7 @@ import rclpy
 
 from ppas_ros.formats.fleet_file import read_fleet
 from ppas_ros.nodes import shell
-from ppas_ros.nodes.spectator import Spectator
+from ppas_ros.nodes.demo.spectator import Spectator
 
 rclpy.init(args=[])
 spectator, executor = Spectator(read_fleet(sys.argv[1])), shell.make_executor()

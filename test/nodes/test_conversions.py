@@ -16,7 +16,7 @@ from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.nodes import conversions
-from ppas_ros.nodes.chores import Chores
+from ppas_ros.nodes.coordinator.slices import SliceRunner
 
 
 @pytest.mark.parametrize(
@@ -73,15 +73,15 @@ def test_a_grid_is_the_same_after_the_wire():
 def test_chores_take_turns_and_do_not_pile_up():
     done = []
 
-    def chore(name):
+    def work(name):
         for part in range(2):
             done.append(f"{name}{part}")
             yield
 
-    chores = Chores()
+    runner = SliceRunner()
     for key, name in (("status", "a"), ("paths", "b"), ("status", "c")):
-        chores.start(key, chore(name))
-    chores.work(0)
+        runner.start(key, work(name))
+    runner.work(0)
     assert done == []
-    chores.work(math.inf)
+    runner.work(math.inf)
     assert done == ["a0", "b0", "a1", "b1"]

@@ -15,7 +15,7 @@ import pytest
 from ppas_ros.model.errors import InputError
 from ppas_ros.msg import FleetStatus, SimulatorReport
 from ppas_ros.nodes import conversions
-from ppas_ros.nodes.description import Arguments, NodeSpec, bundled, describe
+from ppas_ros.nodes.launching.description import Arguments, NodeSpec, bundled, describe
 
 DEMO = NodeSpec("demo", {}).path()
 needs_launch = pytest.mark.skipif(not shutil.which("ros2"), reason="needs upstream's ros2 launch")

@@ -21,8 +21,8 @@ from ppas_ros.action import MoveFleet
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.waypoint import Waypoint
 from ppas_ros.nodes import conversions
-from ppas_ros.nodes.description import Arguments, bundled, describe
-from ppas_ros.nodes.robot_description import RobotArguments, describe_robot
+from ppas_ros.nodes.launching.description import Arguments, bundled, describe
+from ppas_ros.nodes.launching.robot_description import RobotArguments, describe_robot
 
 END, FURTHER = Pose(2, 2, 0.5), Pose(3, 2, 0)
 # No limit but the one under test may run out on a loaded machine.

@@ -5,15 +5,15 @@ from pathlib import Path
 
 import pytest
 
+from ppas_ros.drivers.follower import FollowerSettings
+from ppas_ros.drivers.nav2 import Nav2Settings
 from ppas_ros.execution import Settings
-from ppas_ros.execution.follower import FollowerSettings
-from ppas_ros.execution.nav2 import Nav2Settings
 from ppas_ros.msg import SimulatorReport
 from ppas_ros.nodes import conversions
 from ppas_ros.nodes import parameters as own
-from ppas_ros.nodes.description import Arguments, bundled, describe
-from ppas_ros.nodes.nav2_parameters import DriverParameters
-from ppas_ros.nodes.robot_description import RobotArguments
+from ppas_ros.nodes.launching.description import Arguments, bundled, describe
+from ppas_ros.nodes.launching.robot_description import RobotArguments
+from ppas_ros.nodes.nav2_driver.parameters import DriverParameters
 from ppas_ros.simulation.robots import RobotModel
 
 PAGE = Path(__file__).parents[2] / "docs/ros-interfaces.md"

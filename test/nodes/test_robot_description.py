@@ -11,8 +11,8 @@ pytest.importorskip("rclpy", reason="needs ROS 2: use ./run test")
 
 from ppas_ros.execution import Settings
 from ppas_ros.model.errors import InputError
-from ppas_ros.nodes.description import bundled
-from ppas_ros.nodes.robot_description import RobotArguments, describe_robot
+from ppas_ros.nodes.launching.description import bundled
+from ppas_ros.nodes.launching.robot_description import RobotArguments, describe_robot
 
 
 def described(**arguments):

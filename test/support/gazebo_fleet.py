@@ -19,7 +19,7 @@ from support.ros import ros_domain
 
 from ppas_ros.msg import FleetStatus
 from ppas_ros.nodes import conversions
-from ppas_ros.nodes.description import Arguments, describe
+from ppas_ros.nodes.launching.description import Arguments, describe
 from ppas_ros.simulation.gazebo import bridge_config, world_sdf
 from ppas_ros.simulation.gazebo.names import CLOCK_TOPIC
 

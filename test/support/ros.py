@@ -10,9 +10,9 @@ import rclpy
 from rclpy.signals import SignalHandlerOptions
 
 from ppas_ros.nodes import conversions, shell
-from ppas_ros.nodes.description import NodeSpec
-from ppas_ros.nodes.isolation import private_domain
-from ppas_ros.nodes.processes import started
+from ppas_ros.nodes.launching.description import NodeSpec
+from ppas_ros.nodes.launching.isolation import private_domain
+from ppas_ros.nodes.launching.processes import started
 
 PATIENCE = 120.0  # seconds; only a failing test waits this long
 

@@ -11,7 +11,7 @@ from typing import IO
 
 import yaml
 
-from ppas_ros.nodes.description import NodeSpec
+from ppas_ros.nodes.launching.description import NodeSpec
 
 _PR_SET_PDEATHSIG = 1
 _GRACE = 10.0  # seconds between asking a node to stop and killing it

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ppas_ros.execution.follower import STOP, Follower, FollowerSettings
+from ppas_ros.drivers.follower import STOP, Follower, FollowerSettings
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose, distance_to_lane, wrap_angle
 from ppas_ros.model.grid import Grid

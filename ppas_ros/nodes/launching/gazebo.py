@@ -11,7 +11,7 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.grid import Grid
-from ppas_ros.nodes.description import NodeSpec
+from ppas_ros.nodes.launching.description import NodeSpec
 from ppas_ros.simulation.gazebo import bridge_config, world_sdf
 
 

@@ -22,15 +22,15 @@ from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.msg import Waypoint
 from ppas_ros.nodes import conversions, shell
-from ppas_ros.nodes.chores import Chore, Chores
-from ppas_ros.nodes.markers import Markers
-from ppas_ros.nodes.move_fleet import MoveFleetServer
+from ppas_ros.nodes.coordinator.markers import Markers
+from ppas_ros.nodes.coordinator.move_fleet import MoveFleetServer
+from ppas_ros.nodes.coordinator.reporting import Reporter
+from ppas_ros.nodes.coordinator.slices import SlicedWork, SliceRunner
 from ppas_ros.nodes.parameters import CoordinatorParameters, declare_fleet
-from ppas_ros.nodes.reporting import Reporter
 from ppas_ros.srv import ChangeRobot
 
 _TICK = 0.01  # seconds
-_CHORE_BUDGET = 0.002  # seconds of each tick
+_SLICE_BUDGET = 0.002  # seconds of each tick
 _STATUS_PERIOD = 0.2  # seconds, or longer so that at most this many robots are reported a second:
 _ROBOTS_REPORTED = 250
 _DIAGNOSTICS_PERIOD = 1.0
@@ -72,7 +72,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         if keepout:
             self._fleet.set_keepout(keepout)
         self._reporter, self._markers = Reporter(self), Markers(self, settings.robot_radius)
-        self._chores = Chores()
+        self._slices = SliceRunner()
         self._status_due = self._diagnostics_due = 0.0
         self._topics: dict[str, _RobotTopics] = {}
         self._paths: dict[str, list[Point]] = {}
@@ -213,23 +213,23 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             self._action.record(outcome)
         if time.monotonic() >= self._status_due:
             self._report(now)
-        self._chores.work(_CHORE_BUDGET)
+        self._slices.work(_SLICE_BUDGET)
 
     def _report(self, now: float) -> None:
         status = self._reporter.completed(self._fleet.status(now))
         header, steady = conversions.header_to_ros(self._frame, now), time.monotonic()
         self._status_due = steady + max(_STATUS_PERIOD, len(status.robots) / _ROBOTS_REPORTED)
-        self._chores.start("status", self._reporter.publish_status(status, header))
-        self._chores.start(
+        self._slices.start("status", self._reporter.publish_status(status, header))
+        self._slices.start(
             "markers", self._markers.publish(status, self._fleet.roadmap, self._paths, self._frame)
         )
-        self._chores.start("paths", self._publish_paths(header))
+        self._slices.start("paths", self._publish_paths(header))
         if steady >= self._diagnostics_due:
             self._diagnostics_due = steady + _DIAGNOSTICS_PERIOD
-            self._chores.start("diagnostics", self._reporter.publish_diagnostics(status, header))
+            self._slices.start("diagnostics", self._reporter.publish_diagnostics(status, header))
         self._action.publish_feedback(status.waiting_for)
 
-    def _publish_paths(self, header: Any) -> Chore:
+    def _publish_paths(self, header: Any) -> SlicedWork:
         """Converting a path is slow, so each waits until somebody listens."""
         for name in list(self._unsent_paths):
             if name not in self._paths:

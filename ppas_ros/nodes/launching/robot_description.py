@@ -7,7 +7,7 @@ from ppas_ros.formats.fleet_file import read_fleet
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import check_robot_names
 from ppas_ros.model.parameters import Parameters, parameter
-from ppas_ros.nodes.description import NodeSpec
+from ppas_ros.nodes.launching.description import NodeSpec
 
 
 @dataclass(frozen=True)

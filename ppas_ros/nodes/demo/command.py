@@ -21,10 +21,10 @@ from rclpy.signals import SignalHandlerOptions
 from ppas_ros.formats.output import check_writable, write_atomically
 from ppas_ros.model.errors import InputError
 from ppas_ros.nodes import shell
-from ppas_ros.nodes.description import Arguments, Description, describe
-from ppas_ros.nodes.isolation import private_domain
-from ppas_ros.nodes.processes import started
-from ppas_ros.nodes.spectator import Spectator
+from ppas_ros.nodes.demo.spectator import Spectator
+from ppas_ros.nodes.launching.description import Arguments, Description, describe
+from ppas_ros.nodes.launching.isolation import private_domain
+from ppas_ros.nodes.launching.processes import started
 from ppas_ros.views.animation import gif
 from ppas_ros.views.replay import replay_page
 

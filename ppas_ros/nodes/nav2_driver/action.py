@@ -13,11 +13,11 @@ from rclpy.node import Node
 from rclpy.task import Future
 from unique_identifier_msgs.msg import UUID
 
-from ppas_ros.execution.nav2 import Nav2Driver, Nav2Settings
+from ppas_ros.drivers.nav2 import Nav2Driver, Nav2Settings
 from ppas_ros.model.geometry import Pose
 from ppas_ros.nodes import conversions, shell
-from ppas_ros.nodes.description import bundled
-from ppas_ros.nodes.nav2_parameters import DriverParameters
+from ppas_ros.nodes.launching.description import bundled
+from ppas_ros.nodes.nav2_driver.parameters import DriverParameters
 
 _ENDINGS = {
     GoalStatus.STATUS_SUCCEEDED: "Nav2 reported success",

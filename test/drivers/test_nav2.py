@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ppas_ros.execution.nav2 import DriverState, Nav2Driver, Nav2Settings
-from ppas_ros.execution.nav2_pose import PoseWatch
+from ppas_ros.drivers.nav2 import DriverState, Nav2Driver, Nav2Settings
+from ppas_ros.drivers.nav2_pose import PoseWatch
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.waypoint import Waypoint

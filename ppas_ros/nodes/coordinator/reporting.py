@@ -9,7 +9,7 @@ from std_msgs.msg import Header
 from ppas_ros import msg
 from ppas_ros.execution import FleetState, FleetStatus, Outcome, RobotState, RobotStatus
 from ppas_ros.nodes import conversions
-from ppas_ros.nodes.chores import Chore
+from ppas_ros.nodes.coordinator.slices import SlicedWork
 
 _FLEET_WARNINGS = {FleetState.WAITING_FOR_MAP, FleetState.WAITING_FOR_ROBOTS, FleetState.BLOCKED}
 _ROBOT_LEVELS = {
@@ -43,14 +43,14 @@ class Reporter:
     def completed(self, status: FleetStatus) -> FleetStatus:
         return replace(status, warnings=(*status.warnings, *self._complaints.values()))
 
-    def publish_status(self, status: FleetStatus, header: Header) -> Chore:
+    def publish_status(self, status: FleetStatus, header: Header) -> SlicedWork:
         robots = []
         for robot in status.robots:
             robots.append(conversions.robot_status_to_ros(robot, self.failures.get(robot.name)))
             yield
         self._status.publish(conversions.fleet_status_to_ros(status, robots, header))
 
-    def publish_diagnostics(self, status: FleetStatus, header: Header) -> Chore:
+    def publish_diagnostics(self, status: FleetStatus, header: Header) -> SlicedWork:
         troubled = status.warnings or status.state in _FLEET_WARNINGS
         entries = [
             self._entry(

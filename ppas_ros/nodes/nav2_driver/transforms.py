@@ -8,7 +8,7 @@ from tf2_ros import Buffer, TransformException
 
 from ppas_ros.model.geometry import Pose
 from ppas_ros.nodes import conversions
-from ppas_ros.nodes.nav2_parameters import DriverParameters
+from ppas_ros.nodes.nav2_driver.parameters import DriverParameters
 
 _MOVING = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 _STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)

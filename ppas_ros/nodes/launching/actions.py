@@ -10,8 +10,8 @@ from launch.events import Shutdown
 from launch_ros.actions import Node
 
 from ppas_ros.model.parameters import Parameters
-from ppas_ros.nodes.description import Arguments, NodeSpec, describe
-from ppas_ros.nodes.gazebo_launch import gazebo_and_bridge
+from ppas_ros.nodes.launching.description import Arguments, NodeSpec, describe
+from ppas_ros.nodes.launching.gazebo import gazebo_and_bridge
 
 Declared = TypeVar("Declared", bound=Parameters)
 

@@ -12,7 +12,7 @@ from ppas_ros.execution import FleetStatus, RobotStatus
 from ppas_ros.model.colours import robot_colour
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.nodes import conversions
-from ppas_ros.nodes.chores import Chore
+from ppas_ros.nodes.coordinator.slices import SlicedWork
 from ppas_ros.roadmap import Roadmap
 
 _EDGES_PER_MARKER = 500
@@ -33,7 +33,7 @@ class Markers:
 
     def publish(
         self, status: FleetStatus, roadmap: Roadmap | None, paths: Mapping[str, list[Point]], frame: str
-    ) -> Chore:
+    ) -> SlicedWork:
         viewers, before = self._publisher.get_subscription_count(), self._viewers
         self._viewers = viewers
         if not viewers:
@@ -56,7 +56,7 @@ class Markers:
         self._robots_drawn = len(status.robots)
         self._publisher.publish(MarkerArray(markers=markers))
 
-    def _publish_roadmap(self, roadmap: Roadmap, header: Header) -> Chore:
+    def _publish_roadmap(self, roadmap: Roadmap, header: Header) -> SlicedWork:
         self._publisher.publish(MarkerArray(markers=[Marker(header=header, action=Marker.DELETEALL)]))
         for first in range(0, len(roadmap.edges), _EDGES_PER_MARKER):
             ends = roadmap.xy[roadmap.edges[first : first + _EDGES_PER_MARKER].ravel()].tolist()

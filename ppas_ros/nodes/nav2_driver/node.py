@@ -10,15 +10,15 @@ from rclpy.exceptions import NameValidationException
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from ppas_ros.execution.nav2 import DriverState, DriverStatus, Nav2Settings
-from ppas_ros.execution.nav2_pose import PoseWatch
+from ppas_ros.drivers.nav2 import DriverState, DriverStatus, Nav2Settings
+from ppas_ros.drivers.nav2_pose import PoseWatch
 from ppas_ros.model.errors import InputError
 from ppas_ros.msg import Waypoint
 from ppas_ros.nodes import conversions, shell
-from ppas_ros.nodes.nav2_parameters import DriverParameters
+from ppas_ros.nodes.nav2_driver.parameters import DriverParameters
 
 if TYPE_CHECKING:
-    from ppas_ros.nodes.nav2_action import Nav2Action
+    from ppas_ros.nodes.nav2_driver.action import Nav2Action
 
 _OPTIONAL = {"tf2_ros": "tf2-ros-py", "tf2_msgs": "tf2-ros-py", "nav2_msgs": "nav2-msgs"}
 _LEVELS = {
@@ -55,11 +55,11 @@ class Nav2DriverNode(Node):  # type: ignore[misc]
         shell.steady_timer(self, 1 / own.rate, self._tick)
 
     def _connect(self, settings: Nav2Settings) -> None:
-        from ppas_ros.nodes.nav2_transforms import Transforms
+        from ppas_ros.nodes.nav2_driver.transforms import Transforms
 
         self._transforms = Transforms(self, self._own)
         if self._own.navigate:
-            from ppas_ros.nodes.nav2_action import Nav2Action
+            from ppas_ros.nodes.nav2_driver.action import Nav2Action
 
             self._nav2, robot = Nav2Action(self, self._own, settings), self._own.robot
             self.create_subscription(Waypoint, f"{robot}/waypoint", self._on_waypoint, conversions.LATCHED)

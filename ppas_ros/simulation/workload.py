@@ -1,4 +1,4 @@
-"""A working shift on a virtual clock: endless goals, injected faults, and what came of them."""
+"""A workload on a virtual clock: endless goals, injected faults, and what came of them."""
 
 import math
 from collections import Counter
@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ppas_ros.drivers.follower import FollowerSettings
 from ppas_ros.execution import ErrorCode, Fleet, InlineWorker, Log, Outcome, Refusal, Settings
-from ppas_ros.execution.follower import FollowerSettings
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.geometry import Pose
@@ -67,7 +67,7 @@ class Durations:
         return 0.0
 
 
-class Shift:
+class Workload:
     """Gives each robot the goal of its fleet file first, and a new one whenever its goal ends.
 
     `trips` are the times from a goal to its arrival, and `waits` the part of each spent standing still.

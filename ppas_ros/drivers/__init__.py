@@ -1,0 +1,1 @@
+"""The robot's side of a grant, with no ROS or MQTT."""

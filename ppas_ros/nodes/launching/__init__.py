@@ -1,0 +1,1 @@
+"""Describes a fleet's nodes, and starts them with or without `launch`."""
