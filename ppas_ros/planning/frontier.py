@@ -43,7 +43,7 @@ class Frontier:
         if value >= 0:
             self.sift_down(self.held_key, value)
         else:
-            self.heap.size -= 2
+            self.heap.size = self.heap.size - 2
             self.sift_down(heap[self.heap.size], heap[self.heap.size + 1])
         return least
 
@@ -51,7 +51,7 @@ class Frontier:
         place = self.heap.size
         if place + 2 > self.heap.capacity:
             self.heap.reserve(place + 2)
-        self.heap.size += 2
+        self.heap.size = place + 2
         heap = self.heap.items
         while place > 0:
             parent = ((place - 2) >> 2) << 1

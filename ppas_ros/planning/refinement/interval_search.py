@@ -176,7 +176,7 @@ class IntervalSearch:
         state = self.states.size
         if state + STATE > self.states.capacity:
             self.states.reserve(state + STATE)
-        self.states.size += STATE
+        self.states.size = state + STATE
         self.states.items[state + PARENT], self.states.items[state + NOTE] = parent, note
         return state
 
@@ -188,7 +188,7 @@ class IntervalSearch:
             state = states[state + PARENT]
         path = self.schedule.paths.size
         self.schedule.paths.reserve(path + 1 + 2 * length)
-        self.schedule.paths.size += 1 + 2 * length
+        self.schedule.paths.size = path + 1 + 2 * length
         paths = self.schedule.paths.items
         paths[path] = length
         for place in range(path + 2 * length, path, -2):
