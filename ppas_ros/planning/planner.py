@@ -64,7 +64,9 @@ class Planner:
         if not isinstance(graph, nx.Graph) or graph.is_directed():
             raise InputError(f"the graph must be an undirected networkx graph, not a {type(graph).__name__}")
         self._graph = flatten(graph)
-        self._labels = np.fromiter(self._graph.labels, object, self._graph.size)
+        self._labels = np.empty(self._graph.size, object)
+        for vertex, label in enumerate(self._graph.labels):  # in one go, numpy would unpack tuples
+            self._labels[vertex] = label
         self._open = DistanceCache(self._graph)
         self._detour: tuple[object, DistanceCache] = (None, self._open)  # the last blockage and its tables
 
