@@ -21,9 +21,26 @@ _POSE = "[x, y] or [x, y, yaw]"
 
 def read_fleet(path: AnyPath) -> FleetSpec:
     """Every key is checked, and every goal that names a station names one of this file."""
-    fields = read_yaml(path).fields(["robots"], [*_OF_FLEET, "stations"])
+    fields = read_yaml(path).fields(["robots"], [*_OF_FLEET, "stations", "chargers", "parking"])
     stations = _stations(fields["stations"]) if "stations" in fields else {}
-    return FleetSpec(_robots(fields["robots"], stations), stations, **_settings(fields, _OF_FLEET))
+    robots = _robots(fields["robots"], stations)
+    return FleetSpec(robots, stations, **_settings(fields, _OF_FLEET), **_marks(fields, stations))
+
+
+def _marks(fields: Mapping[str, Value], stations: Mapping[str, Pose]) -> dict[str, Any]:
+    """The stations that are chargers, and those that are parking places."""
+    marked: dict[str, str] = {}
+    for key in ("chargers", "parking"):
+        if key not in fields:
+            continue
+        for item in [fields[key]] if fields[key].is_text else fields[key].items("a list of stations"):
+            if "," in item.text("a station's name") and item.text() not in stations:
+                raise item.expected("a list of stations in square brackets")
+            name = str(_place(item, stations))
+            if name in marked:
+                raise item.error(f"the station {quoted(name)} is already listed under {marked[name]}")
+            marked[name] = key
+    return {key: tuple(name for name in marked if marked[name] == key) for key in marked.values()}
 
 
 def _settings(fields: Mapping[str, Value], keys: tuple[str, ...]) -> dict[str, Any]:
