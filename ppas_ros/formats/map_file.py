@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppas_ros.formats.map_image import read_image
+from ppas_ros.formats.map_yaw import under_yaw_rule
 from ppas_ros.formats.text import AnyPath, quoted, suggestion, user_path
 from ppas_ros.formats.yaml_file import Value, read_yaml
 from ppas_ros.model.errors import InputError
@@ -50,8 +51,11 @@ class _Shading:
         return table
 
 
-def read_map(path: AnyPath, warn: Callable[[str], None] = _LOG.warning) -> Grid:
-    """The grid that map_server would publish. `warn` hears of what is legal but probably a mistake."""
+def read_map(path: AnyPath, warn: Callable[[str], None] = _LOG.warning, yaw: str = "apply") -> Grid:
+    """The grid that map_server would publish. `warn` hears of what is legal but probably a mistake.
+
+    `yaw` is one of `map_yaw.YAW_RULES`.
+    """
     fields = read_yaml(path).fields(_REQUIRED, ["mode"], allow_others=True)
     resolution = fields["resolution"].number(MIN_RESOLUTION, MAX_RESOLUTION)
     origin = _origin(fields["origin"])
@@ -72,7 +76,13 @@ def read_map(path: AnyPath, warn: Callable[[str], None] = _LOG.warning) -> Grid:
                 f"{path}: free_thresh {shading.free:g} turns {count:,} cells of unknown grey "
                 f"({_UNKNOWN_GREY}) into free floor, where robots may be sent; 0.196 keeps them unknown"
             )
-    return Grid(np.ascontiguousarray(cells), resolution, origin)
+    grid = Grid(np.ascontiguousarray(cells), resolution, origin)
+    return under_yaw_rule(grid, yaw, lambda text: warn(f"{path}: {text}"))
+
+
+def read_mask(path: AnyPath, warn: Callable[[str], None] = _LOG.warning, yaw: str = "apply") -> Grid:
+    """A keep-out mask. Its unknown cells forbid nothing, so the warning about them is left out."""
+    return under_yaw_rule(read_map(path, lambda _: None), yaw, lambda text: warn(f"{path}: {text}"))
 
 
 def _origin(value: Value) -> Pose:

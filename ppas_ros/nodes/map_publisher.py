@@ -14,7 +14,7 @@ def make_node() -> Node:
     own = shell.declare(node, MapParameters)
     if not own.map_file:
         raise InputError("no map: set the parameter map_file")
-    grid = read_map(own.map_file, warn=node.get_logger().warning)
+    grid = read_map(own.map_file, node.get_logger().warning, own.map_yaw)
     header = conversions.header_to_ros(own.map_frame, shell.seconds_now(node))
     publisher = node.create_publisher(OccupancyGrid, "map", conversions.LATCHED)
     publisher.publish(conversions.grid_to_ros(grid, header))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from rclpy.node import Node
 
 from ppas_ros.formats.fleet_file import read_fleet
+from ppas_ros.formats.map_yaw import YAW_HELP, YAW_RULES
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec, RobotSpec, check_robot_names
 from ppas_ros.model.parameters import Parameters, parameter
@@ -26,6 +27,7 @@ class RosterParameters(FrameParameters):
 class CoordinatorParameters(RosterParameters):
     keepout_file: str = parameter("", "A Nav2 keep-out mask's YAML file, in force from the start.")
     state_file: str = parameter("", "Where goals and granted lanes are saved; empty for nowhere.")
+    map_yaw: str = parameter("warn", YAW_HELP, choices=YAW_RULES)
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class FollowerParameters(RosterParameters):
 @dataclass(frozen=True)
 class MapParameters(FrameParameters):
     map_file: str = parameter("", "A map_server map's YAML file.")
+    map_yaw: str = parameter("warn", YAW_HELP, choices=YAW_RULES)
 
 
 @dataclass(frozen=True)

@@ -61,6 +61,21 @@ def make_executor(context: Any = None) -> Any:
     return EventsExecutor(context=context)
 
 
+def quiet_events() -> Any:
+    """A subscription's `event_callbacks` that log nothing about a publisher whose QoS does not fit."""
+    try:
+        from rclpy.event_handler import SubscriptionEventCallbacks
+    except ImportError:  # Humble
+        from rclpy.qos_event import SubscriptionEventCallbacks
+    return SubscriptionEventCallbacks(use_default_callbacks=False)
+
+
+def publishing_nodes(node: Node, topic: str) -> list[str]:
+    """The full name of each publisher's node."""
+    publishers = node.get_publishers_info_by_topic(topic)
+    return [f"{info.node_namespace.rstrip('/')}/{info.node_name}" for info in publishers]
+
+
 def spin_for(executor: Any, seconds: float) -> None:
     """Run callbacks for a while. Some builds of the events executor hang when given no time limit."""
     executor.spin_until_future_complete(Future(), seconds)

@@ -13,7 +13,7 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header
 
-from ppas_ros.formats.map_file import read_map
+from ppas_ros.formats.map_file import read_map, read_mask
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
 from ppas_ros.msg import SimulatorReport
@@ -40,8 +40,9 @@ class SimulatorNode(Node):  # type: ignore[misc]
         model = shell.declare(self, RobotModel, **fleet.parameters)
         if not own.map_file:
             raise InputError("no map: set the parameter map_file")
-        grid = read_map(own.map_file)
-        fleet = place_robots(grid, fleet, own.seed, read_map(own.keepout_file) if own.keepout_file else None)
+        grid = read_map(own.map_file, yaw=own.map_yaw)
+        keepout = read_mask(own.keepout_file, yaw=own.map_yaw) if own.keepout_file else None
+        fleet = place_robots(grid, fleet, own.seed, keepout)
         self._names, self._frame = fleet.names, own.map_frame
         self._robots = Robots(
             Floor(grid), [robot.start for robot in fleet.robots if robot.start], model, own.seed

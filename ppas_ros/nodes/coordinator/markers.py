@@ -1,10 +1,12 @@
 """The coordinator's `fleet/markers`: roadmap, robots, lanes, goals and paths for RViz."""
 
+import time
 from collections.abc import Iterable, Mapping, Sequence
 
 from geometry_msgs.msg import Vector3
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
+from rclpy.serialization import serialize_message
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -16,9 +18,12 @@ from ppas_ros.nodes.coordinator.slices import SlicedWork
 from ppas_ros.roadmap import Roadmap
 
 _EDGES_PER_MARKER = 500
+_REPEAT_PERIOD = 2.0  # seconds between repeats of the roadmap, at least
+_REPEATS_AT_ONCE = 4  # markers, which bounds the traffic that a large roadmap causes
+_GOLD = (1.0, 0.75, 0.0)
 _GREY = (0.55, 0.6, 0.65)
 _ORIGIN = Pose(0.0, 0.0)
-_PARTS = ("robots", "names", "lanes", "goals", "paths")
+_PARTS = ("robots", "names", "lanes", "goals", "paths", "selection")
 
 
 class Markers:
@@ -30,9 +35,17 @@ class Markers:
         self._viewers = 0
         self._drawn: Roadmap | None = None
         self._robots_drawn = 0
+        self._roadmap_messages: list[bytes] = []
+        self._to_repeat: list[bytes] = []
+        self._repeat_due = 0.0
 
     def publish(
-        self, status: FleetStatus, roadmap: Roadmap | None, paths: Mapping[str, list[Point]], frame: str
+        self,
+        status: FleetStatus,
+        roadmap: Roadmap | None,
+        paths: Mapping[str, list[Point]],
+        frame: str,
+        selected: str | None = None,
     ) -> SlicedWork:
         viewers, before = self._publisher.get_subscription_count(), self._viewers
         self._viewers = viewers
@@ -42,12 +55,16 @@ class Markers:
         if roadmap is not None and (viewers > before or roadmap is not self._drawn):
             self._drawn = roadmap
             yield from self._publish_roadmap(roadmap, header)
+        self._repeat_roadmap()
         markers: list[Marker] = []
         for index in range(max(len(status.robots), self._robots_drawn)):
             parts = {}
             if index < len(status.robots):
                 robot = status.robots[index]
                 parts = self._robot_markers(robot, paths.get(robot.name, []), robot_colour(index))
+                if robot.name == selected and robot.pose:
+                    size = (3 * self._radius, 3 * self._radius, self._radius / 4)
+                    parts["selection"] = _shape(Marker.CYLINDER, robot.pose, size, _GOLD, 1.0)
             for part in _PARTS:
                 marker = parts.get(part) or Marker(action=Marker.DELETE)
                 marker.header, marker.ns, marker.id = header, part, index
@@ -58,12 +75,23 @@ class Markers:
 
     def _publish_roadmap(self, roadmap: Roadmap, header: Header) -> SlicedWork:
         self._publisher.publish(MarkerArray(markers=[Marker(header=header, action=Marker.DELETEALL)]))
+        self._roadmap_messages, self._to_repeat = [], []
         for first in range(0, len(roadmap.edges), _EDGES_PER_MARKER):
             ends = roadmap.xy[roadmap.edges[first : first + _EDGES_PER_MARKER].ravel()].tolist()
             marker = _line(Marker.LINE_LIST, ends, self._radius / 10, _GREY, 1.0)
             marker.header, marker.ns, marker.id = header, "roadmap", first
-            self._publisher.publish(MarkerArray(markers=[marker]))
+            self._roadmap_messages.append(serialize_message(MarkerArray(markers=[marker])))
+            self._publisher.publish(self._roadmap_messages[-1])
             yield
+        self._repeat_due = time.monotonic() + _REPEAT_PERIOD
+
+    def _repeat_roadmap(self) -> None:
+        """RViz's Reset clears the markers and keeps its subscription, so nothing tells us to draw again."""
+        if not self._to_repeat and time.monotonic() >= self._repeat_due:
+            self._to_repeat = list(self._roadmap_messages)
+            self._repeat_due = time.monotonic() + _REPEAT_PERIOD
+        for _ in range(min(_REPEATS_AT_ONCE, len(self._to_repeat))):
+            self._publisher.publish(self._to_repeat.pop())
 
     def _robot_markers(
         self, robot: RobotStatus, path: list[Point], colour: Sequence[float]

@@ -9,22 +9,25 @@ from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid, Path
-from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from std_srvs.srv import Trigger
 
 from ppas_ros.execution import ErrorCode, Fleet, Outcome, ProcessWorker, Refusal, Settings
-from ppas_ros.formats.map_file import read_map
+from ppas_ros.formats.map_file import read_mask
+from ppas_ros.formats.map_yaw import under_yaw_rule
 from ppas_ros.formats.state_file import StateFile
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.msg import Waypoint
 from ppas_ros.nodes import conversions, shell
+from ppas_ros.nodes.coordinator.goal_log import GoalLog
 from ppas_ros.nodes.coordinator.markers import Markers
 from ppas_ros.nodes.coordinator.move_fleet import MoveFleetServer
+from ppas_ros.nodes.coordinator.pose_sources import PoseSources
 from ppas_ros.nodes.coordinator.reporting import Reporter
+from ppas_ros.nodes.coordinator.selection import Selection
 from ppas_ros.nodes.coordinator.slices import SlicedWork, SliceRunner
 from ppas_ros.nodes.parameters import CoordinatorParameters, declare_fleet
 from ppas_ros.srv import ChangeRobot
@@ -52,13 +55,13 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         spec = declare_fleet(self, may_be_empty=True)
         own = shell.declare(self, CoordinatorParameters)
         settings = shell.declare(self, Settings, **spec.parameters)
-        keepout = read_map(own.keepout_file) if own.keepout_file else None
+        keepout = read_mask(own.keepout_file) if own.keepout_file else None
         state_file = FilePath(own.state_file).expanduser() if own.state_file else None
         resumed = state_file is not None and state_file.exists()
         if not spec.robots:
             self.get_logger().warning("no robots yet: set robots or fleet_file, or call add_robot")
 
-        self._frame = own.map_frame
+        self._frame, self._yaw_rule = own.map_frame, own.map_yaw
         self._worker = ProcessWorker()
         self._fleet = Fleet(
             settings,
@@ -69,9 +72,14 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             store=StateFile(state_file) if state_file else None,
             first_plan_id=time.time_ns(),
         )
-        if keepout:
-            self._fleet.set_keepout(keepout)
         self._reporter, self._markers = Reporter(self), Markers(self, settings.robot_radius)
+        if keepout:
+            self._fleet.set_keepout(self._under_yaw_rule("keepout_filter_mask", keepout))
+        self._goal_log = GoalLog(self.get_logger())
+        self._selection = Selection(self, self._fleet, settings.robot_radius, self._frame, self._submit)
+        self._pose_sources = PoseSources(
+            2 * settings.margin, lambda name: shell.publishing_nodes(self, f"{name}/pose")
+        )
         self._slices = SliceRunner()
         self._status_due = self._diagnostics_due = 0.0
         self._topics: dict[str, _RobotTopics] = {}
@@ -117,13 +125,18 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             self._reporter.accept(topic)
             try:
                 conversions.check_frame(message.header, self._frame)
-                use(conversions.grid_from_ros(message))
+                use(self._under_yaw_rule(topic, conversions.grid_from_ros(message)))
             except InputError as error:
                 self._reporter.complain(topic, error)
 
         for qos in (conversions.LATCHED, QoSProfile(depth=1)):
-            quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
-            self.create_subscription(OccupancyGrid, topic, on_grid, qos, event_callbacks=quiet)
+            self.create_subscription(OccupancyGrid, topic, on_grid, qos, event_callbacks=shell.quiet_events())
+
+    def _under_yaw_rule(self, topic: str, grid: Grid) -> Grid:
+        warnings: list[str] = []
+        grid = under_yaw_rule(grid, self._yaw_rule, warnings.append)
+        self._reporter.warn(f"yaw of {topic}", f"{topic}: {warnings[0]}" if warnings else "")
+        return grid
 
     def _on_pose(self, name: str, topic: str, data: bytes) -> None:
         try:
@@ -133,6 +146,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             self._reporter.complain(topic, error)
         else:
             self._reporter.accept(topic)
+            self._pose_sources.hear(name, pose.xy, stamp, time.monotonic())
             if self._fleet.step_done:
                 self._tick()
 
@@ -192,6 +206,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         self.destroy_publisher(topics.waypoint)
         self.destroy_publisher(topics.path)
         self._paths.pop(name, None)
+        self._pose_sources.forget(name)
         self._reporter.failures.pop(name, None)
         self._reporter.accept(f"{name}/pose")
 
@@ -211,18 +226,22 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             if outcome.code not in _ASKED_FOR and outcome.robot in self._topics:
                 self._reporter.failures[outcome.robot] = outcome
             self._action.record(outcome)
+            self._goal_log.record(outcome, time.monotonic())
         if time.monotonic() >= self._status_due:
             self._report(now)
         self._slices.work(_SLICE_BUDGET)
 
     def _report(self, now: float) -> None:
+        self._goal_log.flush(time.monotonic())
+        self._reporter.warn("pose sources", self._pose_sources.warning(time.monotonic()))
         status = self._reporter.completed(self._fleet.status(now))
         header, steady = conversions.header_to_ros(self._frame, now), time.monotonic()
         self._status_due = steady + max(_STATUS_PERIOD, len(status.robots) / _ROBOTS_REPORTED)
         self._slices.start("status", self._reporter.publish_status(status, header))
-        self._slices.start(
-            "markers", self._markers.publish(status, self._fleet.roadmap, self._paths, self._frame)
+        markers = self._markers.publish(
+            status, self._fleet.roadmap, self._paths, self._frame, self._selection.robot
         )
+        self._slices.start("markers", markers)
         self._slices.start("paths", self._publish_paths(header))
         if steady >= self._diagnostics_due:
             self._diagnostics_due = steady + _DIAGNOSTICS_PERIOD

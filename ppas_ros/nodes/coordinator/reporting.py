@@ -40,6 +40,15 @@ class Reporter:
     def accept(self, topic: str) -> None:
         self._complaints.pop(topic, None)
 
+    def warn(self, subject: str, text: str) -> None:
+        """Keep a warning in the status, and log it once. An empty text ends it."""
+        if not text:
+            self._complaints.pop(subject, None)
+            return
+        if subject not in self._complaints:
+            self._node.get_logger().warning(text)
+        self._complaints[subject] = text
+
     def completed(self, status: FleetStatus) -> FleetStatus:
         return replace(status, warnings=(*status.warnings, *self._complaints.values()))
 

@@ -8,7 +8,8 @@ from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 
 from ppas_ros.execution import MODES
 from ppas_ros.formats.fleet_file import read_fleet
-from ppas_ros.formats.map_file import read_map
+from ppas_ros.formats.map_file import read_map, read_mask
+from ppas_ros.formats.map_yaw import YAW_HELP, YAW_RULES
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.grid import Grid
@@ -40,6 +41,7 @@ class Arguments(Parameters):
     seed: int = parameter(0, "Seed of random starts, goals, speeds and noise.", at_least=0)
     rviz: bool = parameter(False, "Start RViz, showing the roadmap, robots and paths.")
     gui: bool = parameter(True, "Show Gazebo's window.")
+    map_yaw: str = parameter("warn", YAW_HELP, choices=YAW_RULES)
 
 
 @dataclass(frozen=True)
@@ -83,8 +85,9 @@ def describe(arguments: Arguments, scratch: Path) -> Description:
     simulated = arguments.simulator != "none"
     map_file = _absolute(arguments.map) or (bundled("warehouse.yaml") if simulated else "")
     keepout_file = _absolute(arguments.keepout)
-    grid = read_map(map_file) if map_file else None
-    keepout = read_map(keepout_file) if keepout_file else None
+    yaw = "apply" if arguments.map_yaw == "warn" else arguments.map_yaw  # The coordinator gives the warning.
+    grid = read_map(map_file, yaw=yaw) if map_file else None
+    keepout = read_mask(keepout_file, yaw=yaw) if keepout_file else None
     fleet_file = _fleet_file(arguments, grid, keepout, scratch)
     fleet = read_fleet(fleet_file)
     if arguments.params_file and not Path(_absolute(arguments.params_file)).is_file():
@@ -95,16 +98,16 @@ def describe(arguments: Arguments, scratch: Path) -> Description:
     fast = arguments.simulator == "builtin" and arguments.clock_speed != 1
     clock = {"use_sim_time": arguments.use_sim_time or fast or arguments.simulator == "gazebo"}
     roster = {**clock, "fleet_file": fleet_file}
-    site = {**roster, "keepout_file": keepout_file}
+    site = {**roster, "keepout_file": keepout_file, "map_yaw": arguments.map_yaw}
     state_file = _absolute(arguments.state_file)
     nodes = [NodeSpec("coordinator", {**site, "mode": arguments.mode, "state_file": state_file})]
     if map_file:
-        nodes.append(NodeSpec("map_publisher", {**clock, "map_file": map_file}))
+        nodes.append(NodeSpec("map_publisher", {**clock, "map_file": map_file, "map_yaw": yaw}))
     if simulated:
         nodes.append(NodeSpec("follower", {**roster}))
     if arguments.simulator == "builtin":
         run = {"map_file": map_file, "clock_speed": arguments.clock_speed, "seed": arguments.seed}
-        nodes.append(NodeSpec("simulator", {**site, **run}))
+        nodes.append(NodeSpec("simulator", {**site, **run, "map_yaw": yaw}))
     if arguments.rviz:
         nodes.append(NodeSpec("rviz2", {**clock}, package="rviz2", arguments=["-d", bundled("fleet.rviz")]))
     return Description(nodes, map_file, grid, keepout, fleet)
