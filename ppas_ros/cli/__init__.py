@@ -13,6 +13,7 @@ import sys
 from collections.abc import Sequence
 
 from ppas_ros.model.errors import InputError
+from ppas_ros.model.version import VERSION
 
 DONE, NO_PLAN, BAD_INPUT = 0, 1, 2
 
@@ -57,6 +58,7 @@ def _run(argv: list[str]) -> int:
         description="Multi-robot coordination with Parallel Push and Swap.",
         epilog="Exit status: 0 done, 1 no plan, 2 bad input. 'ppas COMMAND --help' lists its options.",
     )
+    parser.add_argument("--version", action="version", version=f"ppas {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in _COMMANDS.items():
         command = commands.add_parser(name, help=summary)

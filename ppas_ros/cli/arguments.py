@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Callable, Iterable
 
+from ppas_ros.formats.map_yaw import YAW_HELP, YAW_RULES
 from ppas_ros.formats.output import check_writable
 from ppas_ros.formats.text import parse_number, quoted, user_path
 from ppas_ros.model.errors import InputError
@@ -40,6 +41,10 @@ def output_file(word: str) -> str:
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from error
     return str(user_path(word))
+
+
+def add_map_yaw(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--map-yaw", type=str.lower, choices=YAW_RULES, default="warn", help=YAW_HELP)
 
 
 def check_distinct_files(inputs: Iterable[str | None], outputs: Iterable[str | None]) -> None:

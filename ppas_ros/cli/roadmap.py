@@ -8,10 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from ppas_ros.cli import DONE, warn
-from ppas_ros.cli.arguments import check_distinct_files, non_negative_number, output_file, positive_number
+from ppas_ros.cli.arguments import (
+    add_map_yaw,
+    check_distinct_files,
+    non_negative_number,
+    output_file,
+    positive_number,
+)
 from ppas_ros.formats.fleet_file import read_fleet
 from ppas_ros.formats.geojson import roadmap_geojson
-from ppas_ros.formats.map_file import read_map
+from ppas_ros.formats.map_file import read_map, read_mask
 from ppas_ros.formats.output import write_atomically
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import DEFAULT_MARGIN, FleetSpec
@@ -34,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--fleet", metavar="FLEET.yaml", help="take the stations, radius and margin from a fleet file")
     add("--keepout", metavar="MASK.yaml", help="a Nav2 keep-out mask; its occupied cells count as walls")
+    add_map_yaw(parser)
     add("--unknown-is-free", action="store_true", help="let robots drive on unknown cells")
     add("--out", type=output_file, metavar="FILE.geojson", help="write the roadmap as a Nav2 route graph")
     add("--picture", type=_png_file, metavar="FILE.png", help="draw the roadmap and the report over the map")
@@ -47,12 +54,11 @@ def run(arguments: argparse.Namespace) -> int:
     )
     fleet = FleetSpec(()) if arguments.fleet is None else read_fleet(arguments.fleet)
     roadmap = build_roadmap(
-        read_map(arguments.map, warn),
+        read_map(arguments.map, warn, arguments.map_yaw),
         fleet.robot_radius if arguments.robot_radius is None else arguments.robot_radius,
         fleet.margin if arguments.margin is None else arguments.margin,
         stations=fleet.stations,
-        # Unknown cells of a mask forbid nothing, so the warning about them does not apply.
-        keepout=None if arguments.keepout is None else read_map(arguments.keepout, lambda _: None),
+        keepout=None if arguments.keepout is None else read_mask(arguments.keepout, warn, arguments.map_yaw),
         unknown_is_free=arguments.unknown_is_free,
     )
     if arguments.out:

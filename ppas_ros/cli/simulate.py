@@ -11,6 +11,7 @@ import sys
 
 from ppas_ros.cli import DONE, NO_PLAN, warn
 from ppas_ros.cli.arguments import (
+    add_map_yaw,
     check_distinct_files,
     fraction,
     non_negative_number,
@@ -22,7 +23,7 @@ from ppas_ros.cli.arguments import (
 from ppas_ros.cli.replay_options import add_replay_options, wants_replay, write_replays
 from ppas_ros.execution import MODES, Log, Settings
 from ppas_ros.formats.fleet_file import read_fleet
-from ppas_ros.formats.map_file import read_map
+from ppas_ros.formats.map_file import read_map, read_mask
 from ppas_ros.model.fleet import FleetSpec, RobotSpec
 from ppas_ros.simulation.faults import Faults
 from ppas_ros.simulation.workload import Durations, Workload, build_site
@@ -40,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--robot-radius", type=positive_number, metavar="M", help="overrides the fleet file")
     add("--margin", type=positive_number, metavar="M", help="overrides the fleet file")
     add("--keepout", metavar="MASK.yaml", help="a Nav2 keep-out mask")
+    add_map_yaw(parser)
     add("--mode", type=str.lower, choices=MODES, default=MODES[0], help="(default: %(default)s)")
     add("--goals", type=str.lower, choices=("random", "stations"), default="random", help="(default: random)")
     add("--minutes", type=positive_number, help="of virtual time (default: 5, unless --count is given)")
@@ -61,8 +63,8 @@ def run(arguments: argparse.Namespace) -> int:
     check_distinct_files(
         [arguments.map, arguments.fleet, arguments.keepout], [arguments.replay, arguments.gif]
     )
-    grid, spec = read_map(arguments.map, warn), _fleet(arguments)
-    keepout = read_map(arguments.keepout, warn) if arguments.keepout else None
+    grid, spec = read_map(arguments.map, warn, arguments.map_yaw), _fleet(arguments)
+    keepout = read_mask(arguments.keepout, warn, arguments.map_yaw) if arguments.keepout else None
     settings = Settings(
         robot_radius=spec.robot_radius,
         margin=spec.margin,

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ppas_ros.cli import DONE, warn
 from ppas_ros.cli.arguments import (
+    add_map_yaw,
     check_distinct_files,
     output_file,
     positive_number,
@@ -23,6 +24,7 @@ from ppas_ros.simulation.placement import place_robots
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("map", metavar="MAP.yaml", help="a map_server map")
+    add_map_yaw(parser)
     fleet = parser.add_mutually_exclusive_group(required=True)
     fleet.add_argument("--robots", type=robot_count, metavar="N", help="this many robots, at random starts")
     fleet.add_argument("--fleet", metavar="FLEET.yaml", help="the robots of a fleet file")
@@ -43,7 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
     bridge = arguments.bridge or str(Path(arguments.out).with_suffix(".bridge.yaml"))
     check_distinct_files([arguments.map, arguments.fleet], [arguments.out, bridge])
     check_writable(bridge)
-    grid = read_map(arguments.map, warn)
+    grid = read_map(arguments.map, warn, arguments.map_yaw)
     if arguments.fleet:
         fleet = read_fleet(arguments.fleet)
     else:
