@@ -90,6 +90,11 @@ class FleetSpec:
         return {robot.name: robot.goal for robot in self.robots if robot.goal is not None}
 
     @property
+    def work_stations(self) -> list[str]:
+        """Those that are neither chargers nor parking places."""
+        return [name for name in self.stations if name not in self.chargers and name not in self.parking]
+
+    @property
     def profiles(self) -> dict[str, Profile]:
         """By robot, for those that differ from the rest."""
         return {robot.name: robot.profile for robot in self.robots if robot.profile.overrides}
