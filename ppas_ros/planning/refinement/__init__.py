@@ -1,4 +1,4 @@
-"""Anytime refinement of the spaced schedule. docs/refinement.md describes it."""
+"""Anytime refinement of the spaced plan. docs/refinement.md describes it."""
 
 from ppas_ros.planning.refinement.stages import refine_plan
 

@@ -7,7 +7,7 @@ from ppas_ros.planning.deadline import Deadline
 
 
 class Budget:
-    """A share of the time left before the deadline, or if `work` is not 0, that much of a schedule's work."""
+    """A share of the time left before the deadline, or if `work` is not 0, that much `StayTable.work`."""
 
     def __init__(self, deadline: Deadline, share: float, work: int) -> None:
         self.deadline = deadline
@@ -17,7 +17,7 @@ class Budget:
         self.closed = False
 
     def spent(self, work: int) -> float:
-        """The fraction used, given the schedule's work so far. At 1 the stage must stop."""
+        """The fraction used, given the stay table's work so far. At 1 the stage must stop."""
         left = self.deadline.remaining()
         if self.closed or left <= 0:
             return 1.0

@@ -13,6 +13,6 @@ STEP = 1
 UNTIL = 2
 FINE = 3  # in all, so far
 PARENT = 4
-NOTE = 5  # where this state is noted in the schedule; NOBODY for the end of a path
+NOTE = 5  # where this state is noted in the stay table; NOBODY for the end of a path
 EVICTED = 6  # the last robot run over, which costs no second fine
 STATE = 7  # the record's size

@@ -7,7 +7,7 @@ from ppas_ros.planning.refinement.budget cimport Budget
 from ppas_ros.planning.refinement.fields cimport ENTER, ROBOT
 from ppas_ros.planning.refinement.interval_search cimport IntervalSearch
 from ppas_ros.planning.refinement.relay cimport Relay
-from ppas_ros.planning.refinement.schedule cimport Schedule
+from ppas_ros.planning.refinement.stay_table cimport StayTable
 
 cdef int LONGEST_CHAIN, UNTOUCHABLE, NEAR, MEMORY
 
@@ -15,7 +15,7 @@ cdef int LONGEST_CHAIN, UNTOUCHABLE, NEAR, MEMORY
 @cython.final
 cdef class Improver:
     cdef IntervalSearch search
-    cdef Schedule schedule
+    cdef StayTable table
     cdef Random random
     cdef Relay relay
     cdef int protected, side, tactic_count

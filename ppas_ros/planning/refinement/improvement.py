@@ -1,5 +1,5 @@
 # cython: annotation_typing=False, infer_types=True, cdivision=True, auto_pickle=False, binding=False
-"""Improves a complete schedule by replanning a few robots at a time, and keeps what is no worse.
+"""Improves a complete plan by replanning a few robots at a time, and keeps what is no worse.
 
 This is large neighbourhood search (Li, Chen, Harabor, Stuckey and Koenig, IJCAI 2021) under the spacing rule.
 """
@@ -37,12 +37,12 @@ MEMORY = 500_000  # work after which a tactic's record begins to fade
 
 
 class Improver:
-    """The schedule is complete and valid between any two attempts."""
+    """The plan in the table is complete and valid between any two attempts."""
 
     def __init__(self, search: IntervalSearch, protected: int, relay: Relay, side: int) -> None:
         """The `protected` robot, unless NOBODY, is never made later."""
         self.search = search
-        self.schedule = self.search.schedule
+        self.table = self.search.table
         self.random = self.search.random
         self.protected = protected
         self.relay = relay
@@ -57,25 +57,25 @@ class Improver:
         self.gained = self.memory.ints(len(TACTICS), 0)
         self.spent = self.memory.ints(len(TACTICS), 0)
         self.lower_bound = 0
-        for robot in range(self.schedule.robots):
+        for robot in range(self.table.robots):
             self.lower_bound += self.search.shortest[robot]
             self.search.standing[robot] = 1
 
     def run(self, budget: Budget) -> None:
         """Until the budget is spent, or no robot is late."""
         with cython.nogil:
-            while self.schedule.cost > self.lower_bound and budget.spent(self.schedule.work) < 1:
-                tactic, cost, work = self.choose_tactic(), self.schedule.cost, self.schedule.work
+            while self.table.cost > self.lower_bound and budget.spent(self.table.work) < 1:
+                tactic, cost, work = self.choose_tactic(), self.table.cost, self.table.work
                 self.gather(self.tactics[4 * tactic])
                 self.search.greed = self.tactics[4 * tactic + 3]
                 if self.replan(cost, self.tactics[4 * tactic + 1], self.tactics[4 * tactic + 2]):
-                    self.credit(tactic, cost - self.schedule.cost, self.schedule.work - work)
+                    self.credit(tactic, cost - self.table.cost, self.table.work - work)
                     self.commit()
                 else:
                     self.roll_back()
-                    self.credit(tactic, 0, self.schedule.work - work)
-                self.relay.keep_up(self.side, self.schedule)
-                self.schedule.tidy()
+                    self.credit(tactic, 0, self.table.work - work)
+                self.relay.keep_up(self.side, self.table)
+                self.table.tidy()
 
     def choose_tactic(self) -> int:
         """Each tactic's share of the work comes to go with the square of its recent gain per work."""
@@ -96,7 +96,7 @@ class Improver:
                 self.spent[other] -= self.spent[other] >> 2
 
     def delay(self, robot: int) -> int:
-        return self.schedule.arrival(self.schedule.path_of[robot]) - self.search.shortest[robot]
+        return self.table.arrival(self.table.path_of[robot]) - self.search.shortest[robot]
 
     def gather(self, size: int) -> None:
         """Take out the later of two late robots, and some that pass close before or behind it."""
@@ -111,25 +111,25 @@ class Improver:
                     break
         self.random.shuffle(self.group.items, self.group.size)
         for place in range(self.group.size):
-            self.old.append(self.schedule.take_out(self.group.items[place]))
+            self.old.append(self.table.take_out(self.group.items[place]))
 
     def late_robot(self) -> int:
         while True:
-            robot = self.random.below(self.schedule.robots)
+            robot = self.random.below(self.table.robots)
             if self.delay(robot) > 0:
                 return robot
 
     def passer_by(self, robot: int) -> int:
         """Whoever is on or beside a random place of the robot's path at about the same step, or NOBODY."""
-        paths, stays = self.schedule.paths.items, self.schedule.stays.items
-        path = self.schedule.path_of[robot]
+        paths, stays = self.table.paths.items, self.table.stays.items
+        path = self.table.path_of[robot]
         at_goal = self.random.below(4) == 0
         place = path + 1 + 2 * (paths[path] - 1 if at_goal else self.random.below(paths[path]))
         vertex, step = paths[place], paths[place + 1]
         degree = self.search.graph.degree(vertex)
         if degree and self.random.below(2):
             vertex = self.search.graph.head[self.search.graph.first[vertex] + self.random.below(degree)]
-        stay = self.schedule.stay_from(vertex, step - 1 - self.random.below(NEAR))
+        stay = self.table.stay_from(vertex, step - 1 - self.random.below(NEAR))
         return stays[stay + ROBOT] if stays[stay + ENTER] <= step + NEAR else NOBODY
 
     def replan(self, limit: int, fine: int, hope: int) -> bool:
@@ -137,18 +137,18 @@ class Improver:
         standing = self.search.standing
         while self.fresh.size < self.group.size:
             robot = self.group.items[self.fresh.size]
-            bound = limit - self.schedule.cost
+            bound = limit - self.table.cost
             for place in range(self.fresh.size + 1, self.group.size):
-                arrival = self.schedule.arrival(self.old.items[place])
+                arrival = self.table.arrival(self.old.items[place])
                 bound -= arrival - (((arrival - self.search.shortest[self.group.items[place]]) * hope) >> 4)
             if robot == self.protected:
-                bound = min(bound, self.schedule.arrival(self.old.items[self.fresh.size]))
+                bound = min(bound, self.table.arrival(self.old.items[self.fresh.size]))
             if self.group.size >= LONGEST_CHAIN:
                 fine = 0
             path = self.search.find(robot, bound, fine)
             if path == NOBODY or (fine and not self.evict_for(path)):
                 return False
-            self.schedule.put_in(robot, path)
+            self.table.put_in(robot, path)
             self.fresh.append(path)
             standing[robot] = UNTOUCHABLE
             fine *= 2
@@ -157,22 +157,22 @@ class Improver:
     def evict_for(self, path: int) -> bool:
         """Move the robots in the path's way into the group. False if one has been in it already."""
         self.conflicts.size = 0
-        self.schedule.list_conflicts(path, self.conflicts)
+        self.table.list_conflicts(path, self.conflicts)
         for place in range(self.conflicts.size):
             robot = self.conflicts.items[place]
             if self.group.holds(robot):
                 return False
             self.group.append(robot)
-            self.old.append(self.schedule.take_out(robot))
+            self.old.append(self.table.take_out(robot))
         return True
 
     def roll_back(self) -> None:
         standing = self.search.standing
         for place in range(self.fresh.size):
-            self.schedule.take_out(self.group.items[place])
+            self.table.take_out(self.group.items[place])
             standing[self.group.items[place]] = 1
         for place in range(self.group.size):
-            self.schedule.put_in(self.group.items[place], self.old.items[place])
+            self.table.put_in(self.group.items[place], self.old.items[place])
 
     def commit(self) -> None:
         standing = self.search.standing
@@ -180,24 +180,24 @@ class Improver:
             standing[self.group.items[place]] = 1
         self.relay.lock()
         if not self.relay.has_news(self.side) or self.redo_after_news():
-            self.relay.publish(self.side, self.schedule, self.group)
+            self.relay.publish(self.side, self.table, self.group)
         self.relay.unlock()
 
     def redo_after_news(self) -> bool:
-        """The other thread changed the schedule first. Whether this change still fits and still pays."""
+        """The other thread changed the plan first. Whether this change still fits and still pays."""
         self.roll_back()
-        self.relay.catch_up(self.side, self.schedule)
+        self.relay.catch_up(self.side, self.table)
         old, fresh = self.old.items, self.fresh.items
         for place in range(self.group.size):
-            old[place] = self.schedule.take_out(self.group.items[place])
+            old[place] = self.table.take_out(self.group.items[place])
         self.conflicts.size = 0
         gain, fair = 0, True
         for place in range(self.group.size):
-            self.schedule.list_conflicts(fresh[place], self.conflicts)
-            sooner = self.schedule.arrival(old[place]) - self.schedule.arrival(fresh[place])
+            self.table.list_conflicts(fresh[place], self.conflicts)
+            sooner = self.table.arrival(old[place]) - self.table.arrival(fresh[place])
             fair = fair and (sooner >= 0 or self.group.items[place] != self.protected)
             gain += sooner
         fits = fair and gain >= 0 and self.conflicts.size == 0
         for place in range(self.group.size):
-            self.schedule.put_in(self.group.items[place], fresh[place] if fits else old[place])
+            self.table.put_in(self.group.items[place], fresh[place] if fits else old[place])
         return fits

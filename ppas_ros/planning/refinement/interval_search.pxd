@@ -10,7 +10,7 @@ from ppas_ros.planning.randomness cimport Random
 from ppas_ros.planning.refinement.fields cimport (
     ENTER, EVICTED, FINE, LEAVE, NOTE, NOTES, PARENT, ROBOT, STATE, STAY, STEP, UNTIL, VERTEX,
 )
-from ppas_ros.planning.refinement.schedule cimport Schedule
+from ppas_ros.planning.refinement.stay_table cimport StayTable
 
 cdef int LATEST
 
@@ -19,7 +19,7 @@ cdef int LATEST
 cdef class IntervalSearch:
     cdef FlatGraph graph
     cdef Distances distances
-    cdef readonly Schedule schedule
+    cdef readonly StayTable table
     cdef Deadline deadline
     cdef Random random
     cdef Frontier frontier

@@ -13,7 +13,7 @@ from ppas_ros.planning.arrays import IntList, Memory
 from ppas_ros.planning.frontier import Frontier
 from ppas_ros.planning.problem import Problem
 from ppas_ros.planning.randomness import Random
-from ppas_ros.planning.refinement.schedule import Schedule
+from ppas_ros.planning.refinement.stay_table import StayTable
 
 if not cython.compiled:
     from ppas_ros.planning.constants import FOREVER, NO_GOAL, NOBODY
@@ -37,14 +37,14 @@ LATEST = 500_000  # no path arrives later, so that keys fit in 32 bits
 
 
 class IntervalSearch:
-    """Searches one schedule, and writes the paths that it finds there."""
+    """Searches one stay table, and writes the paths that it finds there."""
 
     def __init__(self, problem: Problem, seed: int) -> None:
         robots = len(problem.starts)
         self.graph = problem.graph
         self.distances = problem.distances
         self.deadline = problem.deadline
-        self.schedule = Schedule(self.graph.size, problem.starts)
+        self.table = StayTable(self.graph.size, problem.starts)
         self.random = Random(seed)
         self.frontier = Frontier()
         self.states = IntList()
@@ -59,7 +59,7 @@ class IntervalSearch:
             self.is_start[self.starts[robot]] = 1
 
     def find(self, robot: int, bound: int, fine: int) -> int:
-        """A path for a robot that is out of the schedule, or -1.
+        """A path for a robot that is out of the table, or -1.
 
         Its arrival and its fines add up to at most `bound`. With a `fine` of zero it runs over nobody.
         """
@@ -75,9 +75,9 @@ class IntervalSearch:
         self.frontier.clear()
         self.tie = 0
         start = self.starts[robot]
-        stay = self.schedule.first_stay[start]
+        stay = self.table.first_stay[start]
         self.offer(NOBODY, start, 0, stay, 0)
-        if fine and stay != self.schedule.end_stay[start]:
+        if fine and stay != self.table.end_stay[start]:
             self.offer(NOBODY, start, 0, stay, 1)
         for turn in range(1, FOREVER):
             state = self.frontier.pop()
@@ -86,8 +86,8 @@ class IntervalSearch:
             note = self.states.items[state + NOTE]
             if note == NOBODY:
                 return self.write_path(self.states.items[state + PARENT])
-            if self.schedule.stays.items[note] == state:
-                self.schedule.work = self.schedule.work + 1
+            if self.table.stays.items[note] == state:
+                self.table.work = self.table.work + 1
                 self.expand(state)
         return NOBODY
 
@@ -95,16 +95,16 @@ class IntervalSearch:
         """A robot cannot stay at its goal until the last visitor has gone, or is evicted."""
         if self.goal == NO_GOAL:
             return 0
-        stays = self.schedule.stays.items
-        stay, fines, least = self.schedule.end_stay[self.goal], 0, FOREVER + 2
-        while stay > self.schedule.first_stay[self.goal] and fines < min(least, LATEST):
+        stays = self.table.stays.items
+        stay, fines, least = self.table.end_stay[self.goal], 0, FOREVER + 2
+        while stay > self.table.first_stay[self.goal] and fines < min(least, LATEST):
             stay -= STAY
             least = min(least, stays[stay + LEAVE] + 2 + fines)
             fines += self.fine * self.standing[stays[stay + ROBOT]] if self.fine else FOREVER + 2
         return min(least, fines)
 
     def expand(self, state: int) -> None:
-        first, head, stays = self.graph.first, self.graph.head, self.schedule.stays.items
+        first, head, stays = self.graph.first, self.graph.head, self.table.stays.items
         states = self.states.items
         vertex, step, until = states[state + VERTEX], states[state + STEP], states[state + UNTIL]
         slack = self.bound - states[state + FINE]
@@ -112,14 +112,14 @@ class IntervalSearch:
             self.offer_end(state)
         for arc in range(first[vertex], first[vertex + 1]):
             neighbour = head[arc]
-            # Robots that are out of the schedule still stand on their starts at step 0.
+            # Robots that are out of the table still stand on their starts at step 0.
             enter = 1 + self.is_start[neighbour] if step == 0 else step + 1
             latest = min(until + 1, slack - self.distance[neighbour])
             if enter > latest:
                 continue
             # Always favouring the same side within one search keeps paths straight.
             self.tie = (arc - first[vertex] + self.side) & 3
-            stay = self.schedule.stay_from(neighbour, enter)
+            stay = self.table.stay_from(neighbour, enter)
             if self.fine and enter > stays[stay + ENTER] - 2:
                 if enter <= stays[stay + STAY + ENTER] - 2:
                     self.offer(state, neighbour, enter, stay, 1)
@@ -133,7 +133,7 @@ class IntervalSearch:
 
     def offer(self, parent: int, vertex: int, step: int, stay: int, evicts: int) -> None:
         """Queue entering the gap before `stay`, which reaches on to the next stay if this one is evicted."""
-        stays, states = self.schedule.stays.items, self.states.items
+        stays, states = self.table.stays.items, self.states.items
         fines, evicted = 0, NOBODY
         if parent != NOBODY:
             fines, evicted = states[parent + FINE], states[parent + EVICTED]
@@ -160,13 +160,13 @@ class IntervalSearch:
 
     def offer_end(self, state: int) -> None:
         """Queue staying at this vertex for good, which evicts all who come later."""
-        stays, states = self.schedule.stays.items, self.states.items
+        stays, states = self.table.stays.items, self.states.items
         cost = states[state + STEP] + states[state + FINE]
         if states[state + UNTIL] < FOREVER:
             if not self.fine:
                 return
-            stay = self.schedule.end_stay[self.goal] - STAY
-            while stay >= self.schedule.first_stay[self.goal] and stays[stay + ENTER] > states[state + UNTIL]:
+            stay = self.table.end_stay[self.goal] - STAY
+            while stay >= self.table.first_stay[self.goal] and stays[stay + ENTER] > states[state + UNTIL]:
                 cost += self.fine * self.standing[stays[stay + ROBOT]]
                 stay -= STAY
         if cost <= self.bound:
@@ -186,10 +186,10 @@ class IntervalSearch:
         while state != NOBODY:
             length += 1
             state = states[state + PARENT]
-        path = self.schedule.paths.size
-        self.schedule.paths.reserve(path + 1 + 2 * length)
-        self.schedule.paths.size = path + 1 + 2 * length
-        paths = self.schedule.paths.items
+        path = self.table.paths.size
+        self.table.paths.reserve(path + 1 + 2 * length)
+        self.table.paths.size = path + 1 + 2 * length
+        paths = self.table.paths.items
         paths[path] = length
         for place in range(path + 2 * length, path, -2):
             paths[place - 1], paths[place] = states[last + VERTEX], states[last + STEP]

@@ -5,7 +5,7 @@ from ppas_ros.planning.constants cimport FOREVER, NOBODY
 from ppas_ros.planning.refinement.budget cimport Budget
 from ppas_ros.planning.refinement.fields cimport ROBOT
 from ppas_ros.planning.refinement.interval_search cimport IntervalSearch
-from ppas_ros.planning.refinement.schedule cimport Schedule
+from ppas_ros.planning.refinement.stay_table cimport StayTable
 
 cdef int FIRST_FINE, PROTECTED_STANDING, LEAST_GREED, MOST_GREED, TURNS_EACH
 cdef double AIM
@@ -14,7 +14,7 @@ cdef double AIM
 @cython.final
 cdef class Rebuilder:
     cdef IntervalSearch search
-    cdef Schedule schedule
+    cdef StayTable table
     cdef IntList queue, evicted
     cdef Py_ssize_t served
 

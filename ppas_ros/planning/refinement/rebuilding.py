@@ -1,5 +1,5 @@
 # cython: annotation_typing=False, infer_types=True, cdivision=True, auto_pickle=False, binding=False
-"""Builds a spaced schedule afresh, one robot after another.
+"""Builds a spaced plan afresh, one robot after another.
 
 A first plan that jammed takes long to untangle a few robots at a time, and this owes it nothing. Plain
 prioritised planning fails as soon as one robot is shut in or out, so here a robot may evict others, which
@@ -28,9 +28,9 @@ TURNS_EACH = 30  # on average, before it gives up
 
 class Rebuilder:
     def __init__(self, search: IntervalSearch, order: IntArray, protected: int) -> None:
-        """The search's schedule must be empty. The `protected` robot, unless NOBODY, is seldom evicted."""
+        """The search's stay table must be empty. The `protected` robot, unless NOBODY, is seldom evicted."""
         self.search = search
-        self.schedule = self.search.schedule
+        self.table = self.search.table
         self.queue = IntList()
         self.served = 0
         self.evicted = IntList()
@@ -43,36 +43,36 @@ class Rebuilder:
         """Whether every robot has a path. Searches grow greedier while they are too slow for the budget."""
         self.search.greed = LEAST_GREED
         with cython.nogil:
-            spent = budget.spent(self.schedule.work)
-            while self.served < min(self.queue.size, TURNS_EACH * self.schedule.robots) and spent < 1:
-                due = spent + (AIM - spent) / (self.queue.size - self.served + 0.1 * self.schedule.robots)
+            spent = budget.spent(self.table.work)
+            while self.served < min(self.queue.size, TURNS_EACH * self.table.robots) and spent < 1:
+                due = spent + (AIM - spent) / (self.queue.size - self.served + 0.1 * self.table.robots)
                 if not self.place(self.queue.items[self.served]):
                     break
                 self.served += 1
-                spent = budget.spent(self.schedule.work)
+                spent = budget.spent(self.table.work)
                 greed = self.search.greed
                 greed += 1 + (greed >> 3) if spent > due else -1 - (greed >> 4)
                 self.search.greed = max(LEAST_GREED, min(MOST_GREED, greed))
         return self.served == self.queue.size
 
     def place(self, robot: int) -> bool:
-        self.schedule.tidy()
+        self.table.tidy()
         path = self.search.find(robot, FOREVER, FIRST_FINE)
         while path == NOBODY:  # it is run over at its start before it can get away
-            first = self.schedule.stays.items[self.schedule.first_stay[self.search.starts[robot]] + ROBOT]
+            first = self.table.stays.items[self.table.first_stay[self.search.starts[robot]] + ROBOT]
             if first == NOBODY or self.search.deadline.passed():
                 return False
             self.evict(first)
             path = self.search.find(robot, FOREVER, FIRST_FINE)
         self.evicted.size = 0
-        self.schedule.list_conflicts(path, self.evicted)
+        self.table.list_conflicts(path, self.evicted)
         for place in range(self.evicted.size):
             self.evict(self.evicted.items[place])
-        self.schedule.put_in(robot, path)
+        self.table.put_in(robot, path)
         return True
 
     def evict(self, robot: int) -> None:
-        self.schedule.take_out(robot)
+        self.table.take_out(robot)
         standing = self.search.standing
         standing[robot] += 1
         self.queue.append(robot)

@@ -5,7 +5,7 @@ from cpython.pythread cimport (
     PyThread_type_lock,
 )
 from ppas_ros.planning.arrays cimport IntList
-from ppas_ros.planning.refinement.schedule cimport Schedule, copy_path
+from ppas_ros.planning.refinement.stay_table cimport StayTable, copy_path
 
 
 cdef inline PyThread_type_lock new_lock() noexcept:
@@ -30,7 +30,7 @@ cdef class Relay:
     cdef void lock(self) noexcept nogil
     cdef void unlock(self) noexcept nogil
     cdef bint has_news(self, int side) noexcept nogil
-    cdef void keep_up(self, int side, Schedule schedule) noexcept nogil
+    cdef void keep_up(self, int side, StayTable table) noexcept nogil
     @cython.locals(change=long, place=long)
-    cdef void catch_up(self, int side, Schedule schedule) noexcept nogil
-    cdef void publish(self, int side, Schedule schedule, IntList robots) noexcept nogil
+    cdef void catch_up(self, int side, StayTable table) noexcept nogil
+    cdef void publish(self, int side, StayTable table, IntList robots) noexcept nogil

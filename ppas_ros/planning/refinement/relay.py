@@ -1,17 +1,17 @@
 # cython: annotation_typing=False, infer_types=True, cdivision=True, auto_pickle=False, binding=False
-"""Keeps two threads' copies of one schedule alike."""
+"""Keeps two threads' copies of one stay table alike."""
 
 from __future__ import annotations
 
 import cython
 
 from ppas_ros.planning.arrays import IntList
-from ppas_ros.planning.refinement.schedule import Schedule
+from ppas_ros.planning.refinement.stay_table import StayTable
 
 if not cython.compiled:
     import threading
 
-    from ppas_ros.planning.refinement.schedule import copy_path
+    from ppas_ros.planning.refinement.stay_table import copy_path
 
     new_lock = threading.Lock
 
@@ -51,33 +51,33 @@ class Relay:
         """Certain under the lock, and a hint outside it."""
         return self.reader == side and self.unread.size > 0
 
-    def keep_up(self, side: int, schedule: Schedule) -> None:
+    def keep_up(self, side: int, table: StayTable) -> None:
         """`catch_up`, for a caller that does not hold the lock."""
         if self.has_news(side):
             self.lock()
-            self.catch_up(side, schedule)
+            self.catch_up(side, table)
             self.unlock()
 
-    def catch_up(self, side: int, schedule: Schedule) -> None:
+    def catch_up(self, side: int, table: StayTable) -> None:
         unread = self.unread.items
         change = 0
         while change < self.unread.size:
             place = change + 1
             for _ in range(unread[change]):
-                schedule.take_out(unread[place])
+                table.take_out(unread[place])
                 place += 2 + 2 * unread[place + 1]
             place = change + 1
             for _ in range(unread[change]):
-                schedule.put_in(unread[place], copy_path(self.unread, place + 1, schedule.paths))
+                table.put_in(unread[place], copy_path(self.unread, place + 1, table.paths))
                 place += 2 + 2 * unread[place + 1]
             change = place
         self.unread.size = 0
 
-    def publish(self, side: int, schedule: Schedule, robots: IntList) -> None:
+    def publish(self, side: int, table: StayTable, robots: IntList) -> None:
         if self.sides == 1:
             return
         self.reader = 1 - side
         self.unread.append(robots.size)
         for place in range(robots.size):
             self.unread.append(robots.items[place])
-            copy_path(schedule.paths, schedule.path_of[robots.items[place]], self.unread)
+            copy_path(table.paths, table.path_of[robots.items[place]], self.unread)

@@ -1,4 +1,4 @@
-"""The two stages of refinement: rebuild the schedule, then improve the better of it and the first plan."""
+"""The two stages of refinement: rebuild the plan, then improve the better of it and the first plan."""
 
 import math
 from collections.abc import Callable
@@ -29,7 +29,7 @@ def refine_plan(problem: Problem, plan: IntArray, seconds: float, work: int, fol
     """A plan under the same rule that costs no more, within `seconds` or, if it is not 0, that much `work`.
 
     It returns early at the lower bound, or when the problem's cancel signal is set. With `following`, the
-    spaced schedule is refined all the same and its gaps are then closed; that is kept if it is cheaper.
+    spaced plan is refined all the same and its gaps are then closed; that is kept if it is cheaper.
     """
     deadline = Deadline(math.inf if work else seconds, problem.deadline.cancel)
     first_arrivals = arrivals(plan)
@@ -90,14 +90,14 @@ class Refinement:
         search = IntervalSearch(self.problem, self.problem.seed)
         order = np.argsort(urgency, kind="stable").astype(np.int32)
         complete = Rebuilder(search, order, self.protected).run(budget)
-        self._work_done = search.schedule.work
-        return search.schedule.to_plan() if complete else None
+        self._work_done = search.table.work
+        return search.table.to_plan() if complete else None
 
     def _improve(self, budget: Budget, relay: Relay, side: int) -> IntArray:
         search = IntervalSearch(self.problem, 2 * self.problem.seed + side)
-        search.schedule.load(self.plan)
+        search.table.load(self.plan)
         Improver(search, self.protected, relay, side).run(budget)
-        return search.schedule.to_plan()
+        return search.table.to_plan()
 
     def _consider(self, plan: IntArray | None) -> None:
         if plan is None:

@@ -18,7 +18,7 @@ if not cython.compiled:
     from ppas_ros.planning.refinement.fields import ENTER, LEAVE, ROBOT, STAY
 
 
-class Schedule:
+class StayTable:
     """Each robot's path, and each vertex's stays in order of time.
 
     A path is an offset into `paths`, where its number of stays is followed by (vertex, step entered) for

@@ -6,7 +6,7 @@ from ppas_ros.planning.refinement.fields cimport ENTER, LEAVE, ROBOT, STAY
 
 
 @cython.final
-cdef class Schedule:
+cdef class StayTable:
     cdef object starts
     cdef int robots
     cdef readonly long cost, work
