@@ -1,7 +1,7 @@
 # cython: annotation_typing=False
 cimport cython
 from ppas_ros.planning.arrays cimport IntList, Memory
-from ppas_ros.planning.constants cimport NOBODY, UNREACHABLE
+from ppas_ros.planning.constants cimport NO_GOAL, NOBODY, UNREACHABLE
 from ppas_ros.planning.deadline cimport Deadline
 from ppas_ros.planning.distances cimport Distances
 from ppas_ros.planning.flat_graph cimport FlatGraph

@@ -18,7 +18,7 @@ from ppas_ros.planning.problem import Problem
 from ppas_ros.planning.randomness import Random
 
 if not cython.compiled:
-    from ppas_ros.planning.constants import NOBODY, UNREACHABLE
+    from ppas_ros.planning.constants import NO_GOAL, NOBODY, UNREACHABLE
 
 # What an arc costs, in 64ths of a step.
 STEP = 64
@@ -89,7 +89,9 @@ class Router:
         self.starts = self.memory.copy(problem.starts)
         self.goals = self.memory.copy(problem.goals)
         self.order = self.memory.copy(np.arange(self.robots))
-        self.toll = self.memory.copy(np.isin(self.graph.tail_array, problem.goals) * PARKING + STEP)
+        is_goal = np.zeros(self.graph.size, np.int32)
+        is_goal[problem.goals[problem.goals != NO_GOAL]] = 1
+        self.toll = self.memory.copy(is_goal[self.graph.tail_array] * PARKING + STEP)
         self.searches = self.work = 0
         self.seen_in = self.memory.ints(self.graph.size, 0)  # the last search that reached each vertex
         self.cost = self.memory.ints(self.graph.size, 0)

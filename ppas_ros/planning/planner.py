@@ -148,7 +148,17 @@ class Planner:
         costs = arrivals(plan)
         makespan = int(costs.max())
         paths = self._labels[plan[: makespan + 1].T].tolist()
-        return Result(Status.SOLVED, solution.solver, "", paths, seconds, makespan, int(costs.sum()))
+        return Result(
+            Status.SOLVED,
+            solution.solver,
+            "",
+            paths,
+            seconds,
+            makespan,
+            int(costs.sum()),
+            swaps=solution.swaps,
+            escaped=solution.escaped,
+        )
 
     def _cache_without(self, vertices: Iterable[Hashable], edges: Iterable[Edge]) -> DistanceCache:
         numbers = {request.vertex_number(self._graph, vertex, "a blocked vertex") for vertex in vertices}

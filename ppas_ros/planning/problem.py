@@ -31,6 +31,8 @@ class Problem:
 class Solution:
     plan: IntArray  # plan[step, robot] is a vertex; robots may follow each other, but not in a closed ring
     solver: str
+    swaps: int = 0  # these two are as in `Result`
+    escaped: bool = False
 
 
 Solver = Callable[[Problem], Solution]  # raises NoPlanError

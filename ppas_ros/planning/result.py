@@ -27,3 +27,5 @@ class Result:
     makespan: int = 0
     sum_of_costs: int = 0  # of the steps at which the robots make their last moves
     culprits: tuple[int, ...] = ()  # if unsolvable: robots whose goals must be dropped to serve the others
+    swaps: int = 0  # made on the way to the first plan, before its detours were dropped and it was refined
+    escaped: bool = False  # the parallel steps stalled, and the first plan was finished one move at a time

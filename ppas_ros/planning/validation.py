@@ -26,7 +26,7 @@ def first_fault(graph: FlatGraph, starts: IntArray, goals: IntArray, plan: IntAr
         return f"robot {astray[0]} does not begin at its start"
     if (astray := np.flatnonzero((plan[-1] != goals) & (goals != NO_GOAL))).size:
         return f"robot {astray[0]} does not end at its goal"
-    if len(np.unique(starts)) < len(starts):
+    if len(set(starts.tolist())) < len(starts):
         return "step 0: two robots share a vertex"
     referee = Referee(graph, plan, following)
     for step in range(1, len(plan)):

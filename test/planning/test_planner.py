@@ -1,12 +1,16 @@
 import math
 import random
+import subprocess
+import sys
 import threading
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pytest
 from support.pebbles import assert_solved
 
+import ppas_ros
 from ppas_ros.model.errors import InputError
 from ppas_ros.planning import SOLVERS, Planner, solve
 from ppas_ros.planning.problem import Solution
@@ -105,3 +109,36 @@ def test_an_invalid_plan_never_comes_out(monkeypatch):
 def test_a_malformed_request_is_refused_with_its_cause(change, cause):
     with pytest.raises(InputError, match=cause):
         solve(**{"graph": nx.path_graph(4), "starts": [0, 1], "goals": [2, 3], **change})
+
+
+def test_the_result_counts_swaps_and_tells_of_the_escape():
+    fork = nx.path_graph(5)
+    fork.add_edges_from([(0, 5), (0, 6)])
+    pushed = solve(fork, [1, 2], [3, 4])
+    assert (pushed.swaps, pushed.escaped) == (0, False)
+    for solver in ("pps", "push-swap", "push-swap-parallelized"):
+        swapped = solve(fork, [3, 4], [4, 3], solver, refine_work=1000)
+        assert (swapped.swaps, swapped.escaped) == (1, False)
+    turned = solve(nx.cycle_graph(12), [0, 1], [2, 1])  # a ring has no swap vertex
+    assert (turned.swaps, turned.escaped) == (0, True)
+
+
+FIRST_PLANS = """
+import sys
+import networkx as nx
+from ppas_ros.planning import SOLVERS, solve
+grid, loop = nx.grid_2d_graph(3, 3), nx.cycle_graph(21)
+loop.add_edge(0, 21)
+cells, before = list(grid), set(sys.modules)
+for solver in SOLVERS:
+    assert solve(grid, cells[:2], cells[-2:], solver, time_limit=60, refine_work=1000).status == "solved"
+assert solve(loop, range(1, 21), range(20, 0, -1), time_limit=60).escaped
+assert solve(grid, cells[:8], cells[7::-1], time_limit=60).solver == "search"
+print(sorted(set(sys.modules) - before))
+"""
+
+
+def test_a_first_plan_pays_for_no_import():
+    installed = Path(ppas_ros.__file__).parents[1]
+    done = subprocess.run([sys.executable, "-c", FIRST_PLANS], capture_output=True, text=True, cwd=installed)
+    assert done.stdout == "[]\n", done.stderr

@@ -12,7 +12,7 @@ from ppas_ros.planning.constants import NO_GOAL
 from ppas_ros.planning.deadline import Deadline
 from ppas_ros.planning.distances import DistanceCache
 from ppas_ros.planning.flat_graph import flatten
-from ppas_ros.planning.pps.board import Board
+from ppas_ros.planning.pps.arrangement import Arrangement
 from ppas_ros.planning.problem import Problem
 
 
@@ -96,20 +96,20 @@ def problem_of(graph, starts, goals, seconds=60):
     )
 
 
-def board_of(graph, starts):
+def arrangement_of(graph, starts):
     problem = problem_of(graph, starts, [None] * len(starts))
-    return Board(problem.graph, problem.starts)
+    return Arrangement(problem.graph, problem.starts)
 
 
-def assert_legal(board, graph, starts):
-    """The log is a series of moves along edges into empty vertices, which ends at the board's positions."""
+def assert_legal(arrangement, graph, starts):
+    """The log is a series of moves along edges into empty vertices, which ends where the robots stand."""
     positions = list(starts)
-    for robot, tail, head in board.log.to_array().reshape(-1, 3).tolist():
+    for robot, tail, head in arrangement.log.to_array().reshape(-1, 3).tolist():
         assert positions[robot] == tail
         assert graph.has_edge(tail, head)
         assert head not in positions
         positions[robot] = head
-    assert positions == board.positions.tolist()
+    assert positions == arrangement.positions.tolist()
 
 
 def seeded(examples):

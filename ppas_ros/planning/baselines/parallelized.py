@@ -13,7 +13,7 @@ good as any sequence of them.
 import numpy as np
 
 from ppas_ros.planning.baselines.push_swap import push_and_swap
-from ppas_ros.planning.pps.schedule import LARGEST_PLAN, earliest_steps
+from ppas_ros.planning.pps.compaction import LARGEST_PLAN, earliest_steps
 from ppas_ros.planning.problem import NoPlanError, Problem, Solution
 from ppas_ros.planning.result import Status
 from ppas_ros.planning.spacing import plan_from_moves
@@ -22,10 +22,12 @@ MOST_MOVES = 5_000_000
 
 
 def solve_parallelized(problem: Problem) -> Solution:
-    board = push_and_swap(problem, MOST_MOVES)
-    steps, log = earliest_steps(board), board.log.to_array()
+    arrangement = push_and_swap(problem, MOST_MOVES)
+    steps, log = earliest_steps(arrangement), arrangement.log.to_array()
     length = int(steps.max(initial=0))
     if length * len(problem.starts) > LARGEST_PLAN:
         raise NoPlanError(Status.GAVE_UP, f"the plan would have {length} steps, too many to be of use")
     moves = np.column_stack([steps, log[::3], log[2::3]])
-    return Solution(plan_from_moves(problem.starts, moves.ravel()), "push-swap-parallelized")
+    return Solution(
+        plan_from_moves(problem.starts, moves.ravel()), "push-swap-parallelized", arrangement.swaps
+    )

@@ -10,6 +10,8 @@ Paper: Silver, Cooperative Pathfinding, AIIDE 2005. The planner's distance table
 
 from __future__ import annotations
 
+import random
+
 import cython
 import numpy as np
 
@@ -17,7 +19,7 @@ from ppas_ros.model.errors import InputError
 from ppas_ros.planning.arrays import IntArray, Memory
 from ppas_ros.planning.baselines.reservations import MOST_CELLS, Reservations
 from ppas_ros.planning.frontier import Frontier
-from ppas_ros.planning.pps.schedule import LARGEST_PLAN
+from ppas_ros.planning.pps.compaction import LARGEST_PLAN
 from ppas_ros.planning.problem import NoPlanError, Problem, Solution, check_time, listed
 from ppas_ros.planning.randomness import Random
 from ppas_ros.planning.result import Status
@@ -35,7 +37,7 @@ def solve_whca(problem: Problem) -> Solution:
     if problem.window > longest:
         raise InputError(f"on this graph whca takes a window of up to {longest} steps, not {problem.window}")
     window = Window(problem)
-    generator = np.random.default_rng(problem.seed % 2**64)
+    generator = random.Random(problem.seed)
     urgency = -np.array(problem.priorities, float)
     driven = [problem.starts[np.newaxis]]
     stride = (problem.window + 1) // 2
@@ -45,7 +47,7 @@ def solve_whca(problem: Problem) -> Solution:
         if patience == 0 or len(driven) * stride * len(left) > LARGEST_PLAN:
             names = listed(problem.names, np.flatnonzero(left).tolist())
             raise NoPlanError(Status.GAVE_UP, f"with a window of {problem.window}, {names} did not get home")
-        order = np.lexsort((generator.random(len(left)), urgency)).tolist()
+        order = np.lexsort(([generator.random() for _ in urgency], urgency)).tolist()
         for _ in range(RETRIES):
             trapped = window.plan_all(driven[-1][-1], order)
             check_time(problem.deadline)

@@ -10,88 +10,98 @@ from __future__ import annotations
 
 import cython
 
-from ppas_ros.planning.pps.board import Board
+from ppas_ros.planning.pps.arrangement import Arrangement
 
 if not cython.compiled:
     from ppas_ros.planning.constants import NOBODY
 
 
-def clear(board: Board, centre: int, behind: int) -> bool:
+def clear(arrangement: Arrangement, centre: int, behind: int) -> bool:
     """CLEAR. Leaves one of the pair on `centre`, the other beside it and two more neighbours free.
 
     If that is impossible, nobody moves.
     """
-    start = board.move_count()
-    freed = push_neighbours_away(board, centre, behind)
+    start = arrangement.move_count()
+    freed = push_neighbours_away(arrangement, centre, behind)
     if freed != 1:
         return freed == 2
-    empty = free_neighbour(board, centre, -1)
-    prepared = board.move_count()
+    empty = free_neighbour(arrangement, centre, -1)
+    prepared = arrangement.move_count()
     for case in range(3):
-        for arc in range(board.graph.first[centre], board.graph.first[centre + 1]):
-            neighbour = board.graph.head[arc]
-            if neighbour == behind or board.occupant[neighbour] == NOBODY or not board.is_usable(neighbour):
+        for arc in range(arrangement.graph.first[centre], arrangement.graph.first[centre + 1]):
+            neighbour = arrangement.graph.head[arc]
+            if (
+                neighbour == behind
+                or arrangement.occupant[neighbour] == NOBODY
+                or not arrangement.is_usable(neighbour)
+            ):
                 continue
             if case == 0:
-                cleared = push_through_empty(board, centre, behind, empty, neighbour)
+                cleared = push_through_empty(arrangement, centre, behind, empty, neighbour)
             elif case == 1:
-                cleared = step_forward(board, centre, behind, empty, neighbour)
+                cleared = step_forward(arrangement, centre, behind, empty, neighbour)
             else:
-                cleared = step_back(board, centre, behind, empty, neighbour)
+                cleared = step_back(arrangement, centre, behind, empty, neighbour)
             if cleared:
                 return True
-            board.undo(prepared)
-    board.undo(start)
+            arrangement.undo(prepared)
+    arrangement.undo(start)
     return False
 
 
-def free_neighbour(board: Board, centre: int, other: int) -> int:
+def free_neighbour(arrangement: Arrangement, centre: int, other: int) -> int:
     """A free neighbour that is not `other`, or -1."""
-    for arc in range(board.graph.first[centre], board.graph.first[centre + 1]):
-        neighbour = board.graph.head[arc]
-        if neighbour != other and board.is_free(neighbour):
+    for arc in range(arrangement.graph.first[centre], arrangement.graph.first[centre + 1]):
+        neighbour = arrangement.graph.head[arc]
+        if neighbour != other and arrangement.is_free(neighbour):
             return neighbour
     return -1
 
 
-def push_neighbours_away(board: Board, centre: int, behind: int) -> int:
+def push_neighbours_away(arrangement: Arrangement, centre: int, behind: int) -> int:
     """Case 1. Returns how many neighbours are free afterwards, counting to two."""
-    empty = free_neighbour(board, centre, -1)
-    if free_neighbour(board, centre, empty) >= 0:
+    empty = free_neighbour(arrangement, centre, -1)
+    if free_neighbour(arrangement, centre, empty) >= 0:
         return 2
-    for arc in range(board.graph.first[centre], board.graph.first[centre + 1]):
-        neighbour = board.graph.head[arc]
-        if board.vacate(neighbour, centre, behind, empty):
+    for arc in range(arrangement.graph.first[centre], arrangement.graph.first[centre + 1]):
+        neighbour = arrangement.graph.head[arc]
+        if arrangement.vacate(neighbour, centre, behind, empty):
             if empty >= 0:
                 return 2
             empty = neighbour
     return 1 if empty >= 0 else 0
 
 
-def push_through_empty(board: Board, centre: int, behind: int, empty: int, neighbour: int) -> bool:
+def push_through_empty(
+    arrangement: Arrangement, centre: int, behind: int, empty: int, neighbour: int
+) -> bool:
     """Case 2: the push from a neighbour runs round a loop into the empty one, which is then emptied again."""
-    return board.vacate(neighbour, centre, behind, -1) and board.vacate(empty, centre, behind, neighbour)
+    return arrangement.vacate(neighbour, centre, behind, -1) and arrangement.vacate(
+        empty, centre, behind, neighbour
+    )
 
 
-def step_forward(board: Board, centre: int, behind: int, empty: int, neighbour: int) -> bool:
+def step_forward(arrangement: Arrangement, centre: int, behind: int, empty: int, neighbour: int) -> bool:
     """Case 3: the pair steps forward, and clears behind itself."""
-    board.move(centre, empty)
-    board.move(behind, centre)
-    return board.vacate(neighbour, centre, empty, -1) and board.vacate(behind, centre, empty, neighbour)
+    arrangement.move(centre, empty)
+    arrangement.move(behind, centre)
+    return arrangement.vacate(neighbour, centre, empty, -1) and arrangement.vacate(
+        behind, centre, empty, neighbour
+    )
 
 
-def step_back(board: Board, centre: int, behind: int, empty: int, neighbour: int) -> bool:
+def step_back(arrangement: Arrangement, centre: int, behind: int, empty: int, neighbour: int) -> bool:
     """Case 4: the pair steps back, to let a neighbour cross the swap vertex and leave by the empty one."""
-    follower = board.occupant[behind]
+    follower = arrangement.occupant[behind]
     # On a loop the only room behind may be that in front, which must then be made again.
-    if not (board.vacate(behind, centre, empty, -1) or board.vacate(behind, centre, -1, -1)):
+    if not (arrangement.vacate(behind, centre, empty, -1) or arrangement.vacate(behind, centre, -1, -1)):
         return False
-    refuge = board.position[follower]
-    if not board.vacate(empty, centre, behind, refuge):
+    refuge = arrangement.position[follower]
+    if not arrangement.vacate(empty, centre, behind, refuge):
         return False
-    board.move(centre, behind)
-    board.move(neighbour, centre)
-    board.move(centre, empty)
-    board.move(behind, centre)
-    board.move(refuge, behind)
-    return board.vacate(empty, centre, behind, neighbour)
+    arrangement.move(centre, behind)
+    arrangement.move(neighbour, centre)
+    arrangement.move(centre, empty)
+    arrangement.move(behind, centre)
+    arrangement.move(refuge, behind)
+    return arrangement.vacate(empty, centre, behind, neighbour)

@@ -11,9 +11,9 @@ import numpy as np
 
 from ppas_ros.planning.arrays import IntArray
 from ppas_ros.planning.constants import NOBODY
-from ppas_ros.planning.pps.board import Board
+from ppas_ros.planning.pps.arrangement import Arrangement
+from ppas_ros.planning.pps.compaction import drop_detours
 from ppas_ros.planning.pps.exchange import MOST_MOVES, transpose
-from ppas_ros.planning.pps.schedule import drop_detours
 from ppas_ros.planning.problem import NoPlanError, Problem, check_time, listed
 from ppas_ros.planning.result import Status
 from ppas_ros.planning.solvability.classes import RoomyIsland
@@ -25,18 +25,20 @@ from ppas_ros.planning.solvability.verdict import unfinished_islands
 Answer = TypeVar("Answer")
 
 
-def escape(problem: Problem, board: Board) -> None:
+def escape(problem: Problem, arrangement: Arrangement) -> None:
     """Bring the robots of a solvable problem home, except where that takes a swap with one empty vertex."""
-    for island, goals in unfinished_islands(problem, board.positions):
+    for island, goals in unfinished_islands(problem, arrangement.positions):
         if isinstance(island, Ring):
-            _rotate(problem, board, island, goals)
+            _rotate(problem, arrangement, island, goals)
         elif isinstance(island, RoomyIsland):
-            _occupy(problem, board, np.array(list(goals.values())))  # robots without a goal may then stay put
-            empties = island.final_empties(goals, board.occupants == NOBODY)
-            _occupy(problem, board, np.setdiff1d(island.vertices, empties))
-            _put_in_order(problem, board, goals)
+            _occupy(
+                problem, arrangement, np.array(list(goals.values()))
+            )  # robots without a goal may then stay put
+            empties = island.final_empties(goals, arrangement.occupants == NOBODY)
+            _occupy(problem, arrangement, island.vertices_without(empties))
+            _put_in_order(problem, arrangement, goals)
         elif isinstance(island, OneEmptyIsland):
-            _occupy(problem, board, np.setdiff1d(island.vertices, [_known(island.final_empty(goals))]))
+            _occupy(problem, arrangement, island.vertices_without([_known(island.final_empty(goals))]))
 
 
 def _known(answer: Answer | None) -> Answer:
@@ -44,29 +46,33 @@ def _known(answer: Answer | None) -> Answer:
     return answer
 
 
-def _occupy(problem: Problem, board: Board, vertices: IntArray) -> None:
+def _occupy(problem: Problem, arrangement: Arrangement, vertices: IntArray) -> None:
     wanted = np.zeros(problem.graph.size, np.int32)
     wanted[vertices] = 1
-    for vertex in vertices[board.occupants[vertices] == NOBODY].tolist():
+    for vertex in vertices[arrangement.occupants[vertices] == NOBODY].tolist():
         check_time(problem.deadline)
-        board.fill(vertex, wanted)
+        arrangement.fill(vertex, wanted)
 
 
-def _put_in_order(problem: Problem, board: Board, goals: Places) -> None:
+def _put_in_order(problem: Problem, arrangement: Arrangement, goals: Places) -> None:
     for robot, goal in goals.items():
-        other = int(board.occupants[goal])
+        other = int(arrangement.occupants[goal])
         if other == robot:
             continue
-        if board.move_count() > MOST_MOVES // 2:
-            drop_detours(board)  # most of them: one swap's way back is often the next one's way there
-        swapped = board.move_count() <= MOST_MOVES and transpose(board, robot, other, problem.deadline)
+        if arrangement.move_count() > MOST_MOVES // 2:
+            drop_detours(arrangement)  # most of them: one swap's way back is often the next one's way there
+        swapped = arrangement.move_count() <= MOST_MOVES and transpose(
+            arrangement, robot, other, problem.deadline
+        )
         check_time(problem.deadline)
         if not swapped:
             pair = listed(problem.names, [robot, other])
-            raise NoPlanError(Status.GAVE_UP, f"after {board.move_count()} moves {pair} had still to swap")
+            raise NoPlanError(
+                Status.GAVE_UP, f"after {arrangement.move_count()} moves {pair} had still to swap"
+            )
 
 
-def _rotate(problem: Problem, board: Board, ring: Ring, goals: Places) -> None:
+def _rotate(problem: Problem, arrangement: Arrangement, ring: Ring, goals: Places) -> None:
     """The robots keep their order, so one of those with a way to go always has an empty vertex ahead."""
     left = _known(ring.displacements(goals))
     vertices = ring.vertices.tolist()
@@ -75,8 +81,8 @@ def _rotate(problem: Problem, board: Board, ring: Ring, goals: Places) -> None:
         check_time(problem.deadline)
         for direction in (1, -1):
             for robot in list(left)[::-direction]:
-                tail = int(board.positions[robot])
+                tail = int(arrangement.positions[robot])
                 head = vertices[(place[tail] + direction) % len(vertices)]
-                if left[robot] * direction > 0 and board.occupants[head] == NOBODY:
-                    board.move(tail, head)
+                if left[robot] * direction > 0 and arrangement.occupants[head] == NOBODY:
+                    arrangement.move(tail, head)
                     left[robot] -= direction

@@ -3,7 +3,7 @@ cimport cython
 from ppas_ros.planning.arrays cimport Memory
 from ppas_ros.planning.constants cimport NOBODY
 from ppas_ros.planning.deadline cimport Deadline
-from ppas_ros.planning.pps.board cimport Board
+from ppas_ros.planning.pps.arrangement cimport Arrangement
 from ppas_ros.planning.pps.exchange cimport prepare_swap
 
 cdef int JUNCTIONS_TRIED
@@ -11,7 +11,7 @@ cdef int JUNCTIONS_TRIED
 
 @cython.final
 cdef class Pairs:
-    cdef Board board
+    cdef Arrangement arrangement
     cdef Deadline deadline
     cdef Memory memory
     cdef int* partner

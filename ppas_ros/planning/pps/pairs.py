@@ -7,7 +7,7 @@ import cython
 
 from ppas_ros.planning.arrays import Memory
 from ppas_ros.planning.deadline import Deadline
-from ppas_ros.planning.pps.board import Board
+from ppas_ros.planning.pps.arrangement import Arrangement
 from ppas_ros.planning.pps.exchange import prepare_swap
 
 if not cython.compiled:
@@ -19,27 +19,27 @@ JUNCTIONS_TRIED = 8  # a pair that needs more stalls, and the escape then tries 
 class Pairs:
     """Partners always stand on adjacent vertices."""
 
-    def __init__(self, board: Board, deadline: Deadline) -> None:
-        self.board = board
+    def __init__(self, arrangement: Arrangement, deadline: Deadline) -> None:
+        self.arrangement = arrangement
         self.deadline = deadline
         self.memory = Memory()
-        self.partner = self.memory.ints(board.robot_count, NOBODY)
-        self.swap_vertex = self.memory.ints(board.robot_count, 0)
+        self.partner = self.memory.ints(arrangement.robot_count, NOBODY)
+        self.swap_vertex = self.memory.ints(arrangement.robot_count, 0)
         self.formed = 0
 
     def setup_swap(self, one: int, other: int) -> bool:
         """SETUP_SWAP and FIND_NEW_VERTEX: pair two adjacent robots, if a swap vertex is within their reach.
 
-        It is the nearest at which the swap succeeds in a rehearsal on the board, which is then undone.
+        It is the nearest at which the swap succeeds in a rehearsal on the arrangement, which is then undone.
         """
-        board = self.board
-        if board.reserved[board.position[other]]:
+        arrangement = self.arrangement
+        if arrangement.reserved[arrangement.position[other]]:
             return False
-        start = board.move_count()
-        board.heed_reservations = False  # they will have lapsed by the time the pair arrives
-        centre = prepare_swap(board, one, other, JUNCTIONS_TRIED, self.deadline)
-        board.heed_reservations = True
-        board.undo(start)
+        start = arrangement.move_count()
+        arrangement.heed_reservations = False  # they will have lapsed by the time the pair arrives
+        centre = prepare_swap(arrangement, one, other, JUNCTIONS_TRIED, self.deadline)
+        arrangement.heed_reservations = True
+        arrangement.undo(start)
         self.dissolve(one)
         if centre < 0:
             return False

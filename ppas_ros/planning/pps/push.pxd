@@ -1,12 +1,13 @@
 # cython: annotation_typing=False
 cimport cython
 from ppas_ros.planning.arrays cimport IntList, Memory
-from ppas_ros.planning.constants cimport NO_GOAL, NOBODY
+from ppas_ros.planning.constants cimport NOBODY
 from ppas_ros.planning.deadline cimport Deadline
 from ppas_ros.planning.distances cimport Distances
 from ppas_ros.planning.flat_graph cimport FlatGraph
 from ppas_ros.planning.guides cimport Guides
-from ppas_ros.planning.pps.board cimport Board
+from ppas_ros.planning.pps.arrangement cimport Arrangement
+from ppas_ros.planning.pps.dependency cimport Dependencies
 from ppas_ros.planning.pps.pairs cimport Pairs
 from ppas_ros.planning.randomness cimport Random
 
@@ -15,15 +16,15 @@ cdef int SUCCESS, PAUSE, FAIL
 
 @cython.final
 cdef class Pusher:
-    cdef readonly Board board
+    cdef readonly Arrangement arrangement
     cdef FlatGraph graph
     cdef readonly Pairs pairs
     cdef Distances distances
+    cdef Dependencies dependencies
     cdef Guides guides
     cdef Random random
     cdef Memory memory
     cdef IntList choices
-    cdef int* goal
     cdef int* moved
     cdef int* pushed
     cdef int turn, step_began
@@ -37,5 +38,3 @@ cdef class Pusher:
     cdef int feasible(self, int robot, int vertex) except -1
     cdef void list_choices(self, int robot, int pusher) noexcept
     cdef int rank(self, int robot, int pusher, int vertex) noexcept
-    cdef bint depend(self, int robot, int other, int tail, int head) noexcept
-    cdef bint is_parking(self, int vertex) noexcept

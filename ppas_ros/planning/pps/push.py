@@ -8,12 +8,13 @@ import cython
 from ppas_ros.planning.arrays import IntArray, IntList, Memory
 from ppas_ros.planning.distances import Distances
 from ppas_ros.planning.guides import Guides
-from ppas_ros.planning.pps.board import Board
+from ppas_ros.planning.pps.arrangement import Arrangement
+from ppas_ros.planning.pps.dependency import Dependencies
 from ppas_ros.planning.pps.pairs import Pairs
 from ppas_ros.planning.randomness import Random
 
 if not cython.compiled:
-    from ppas_ros.planning.constants import NO_GOAL, NOBODY
+    from ppas_ros.planning.constants import NOBODY
 
 SUCCESS = 0
 PAUSE = 1  # not in this step
@@ -23,15 +24,17 @@ FAIL = 2  # waiting would not help
 class Pusher:
     """A step is a series of turns, each one robot's or one pair's, with all the pushes that it causes."""
 
-    def __init__(self, board: Board, pairs: Pairs, goals: IntArray, distances: Distances, seed: int) -> None:
-        self.board = board
-        self.graph = board.graph
+    def __init__(
+        self, arrangement: Arrangement, pairs: Pairs, goals: IntArray, distances: Distances, seed: int
+    ) -> None:
+        self.arrangement = arrangement
+        self.graph = arrangement.graph
         self.pairs = pairs
         self.distances = distances
+        self.dependencies = Dependencies(arrangement, goals, distances)
         self.guides: Guides | None = None
         self.random = Random(seed)
         self.memory = Memory()
-        self.goal = self.memory.copy(goals)
         self.moved = self.memory.ints(len(goals), 0)  # the paper's M: the turn of each robot's last move
         self.pushed = self.memory.ints(len(goals), 0)  # the paper's H: the last turn in which it tried to
         self.choices = IntList()  # a stack of (rank, vertex), a few for each level of the recursion
@@ -52,7 +55,7 @@ class Pusher:
         return self.has_moved(robot) or self.pushed[robot] >= self.step_began
 
     def advance(self, robot: int, vertex: int) -> None:
-        self.board.move(self.board.position[robot], vertex)
+        self.arrangement.move(self.arrangement.position[robot], vertex)
         self.moved[robot] = self.turn
 
     def push(self, robot: int, pusher: int) -> int:
@@ -61,7 +64,7 @@ class Pusher:
         The latter forms a swap pair with a robot that it cannot get past otherwise.
         """
         self.pushed[robot] = self.turn
-        here = self.board.position[robot]
+        here = self.arrangement.position[robot]
         bottom = self.choices.size
         self.list_choices(robot, pusher)
         outcome = FAIL
@@ -69,9 +72,13 @@ class Pusher:
         while self.choices.size > bottom and outcome != SUCCESS:
             vertex = self.choices.pop()
             self.choices.pop()
-            other = self.board.occupant[vertex]
+            other = self.arrangement.occupant[vertex]
             may_pair = pusher == NOBODY and other != NOBODY and not self.has_acted(other)
-            if may_pair and self.depend(robot, other, here, vertex) and self.pairs.setup_swap(robot, other):
+            if (
+                may_pair
+                and self.dependencies.depend(robot, other, here, vertex)
+                and self.pairs.setup_swap(robot, other)
+            ):
                 outcome = PAUSE
                 break
             attempt = self.feasible(robot, vertex)
@@ -87,9 +94,9 @@ class Pusher:
 
     def feasible(self, robot: int, vertex: int) -> int:
         """FEASIBLE. On SUCCESS the vertex is empty, and the robot may enter it."""
-        if self.board.reserved[vertex]:
+        if self.arrangement.reserved[vertex]:
             return PAUSE
-        other = self.board.occupant[vertex]
+        other = self.arrangement.occupant[vertex]
         if other == NOBODY:
             return SUCCESS
         if self.has_moved(other):
@@ -103,7 +110,7 @@ class Pusher:
 
     def list_choices(self, robot: int, pusher: int) -> None:
         """Stack the neighbours worth trying, the best on top."""
-        here = self.board.position[robot]
+        here = self.arrangement.position[robot]
         bottom = self.choices.size
         limit = 1 << 30 if pusher != NOBODY else self.rank(robot, pusher, here)
         for arc in range(self.graph.first[here], self.graph.first[here + 1]):
@@ -126,7 +133,7 @@ class Pusher:
         This one order stands for the paper's three push paths: towards the robot's own goal, else with
         the flow of its pusher, else to an empty vertex.
         """
-        here = self.board.position[robot]
+        here = self.arrangement.position[robot]
         progress = self.distances.get(robot, vertex) - self.distances.get(robot, here)
         onward = NOBODY if self.guides is None else self.guides.next_vertex(robot, here)
         if onward != NOBODY and vertex != here:  # on its guide route, a robot would rather wait than leave it
@@ -134,44 +141,12 @@ class Pusher:
         hindrance = 0
         if vertex != here:
             for arc in range(self.graph.first[here], self.graph.first[here + 1]):
-                other = self.board.occupant[self.graph.head[arc]]
+                other = self.arrangement.occupant[self.graph.head[arc]]
                 if other == NOBODY or self.graph.head[arc] == vertex or self.has_moved(other):
                     continue
                 if self.distances.get(other, vertex) < self.distances.get(other, here):
                     hindrance += 1
-                    if other == pusher and self.depend(pusher, robot, here, vertex):
+                    if other == pusher and self.dependencies.depend(pusher, robot, here, vertex):
                         progress = 2
-        occupied = self.board.occupant[vertex] != NOBODY
+        occupied = self.arrangement.occupant[vertex] != NOBODY
         return (((progress + 2) * 16 + min(hindrance, 15)) * 2 + occupied) * 64 + self.random.below(64)
-
-    def depend(self, robot: int, other: int, tail: int, head: int) -> bool:
-        """DEPEND, for a robot on `tail` that would push the other on from `head`.
-
-        Imagines that push along the corridor. The dependency is a false positive if they come to a
-        junction, where the other can step aside, and real if the other would still have to get back past.
-        """
-        distance = self.distances.row(robot)
-        if distance[head] >= distance[tail]:
-            return False
-        while distance[head] < distance[tail]:
-            exits = onward = 0
-            for arc in range(self.graph.first[head], self.graph.first[head + 1]):
-                if self.graph.head[arc] != tail and not self.is_parking(self.graph.head[arc]):
-                    exits += 1
-                    onward = self.graph.head[arc]
-            if exits >= 2:
-                return False
-            if exits == 0:
-                if self.goal[other] == NO_GOAL:
-                    return True
-                break
-            tail, head = head, onward
-        wants_back = self.distances.get(other, tail) < self.distances.get(other, head)
-        return wants_back and (distance[tail] == 0 or distance[head] < distance[tail])
-
-    def is_parking(self, vertex: int) -> bool:
-        """Whether this is a dead end, taken by a robot that has no reason to leave."""
-        if self.graph.degree(vertex) != 1:
-            return False
-        robot = self.board.occupant[vertex]
-        return robot != NOBODY and self.distances.get(robot, vertex) == 0

@@ -8,9 +8,9 @@ import numpy as np
 
 from ppas_ros.planning.arrays import IntArray
 from ppas_ros.planning.guides import plan_guides
-from ppas_ros.planning.pps.board import Board
+from ppas_ros.planning.pps.arrangement import Arrangement
+from ppas_ros.planning.pps.compaction import parallel_plan
 from ppas_ros.planning.pps.escape import escape
-from ppas_ros.planning.pps.schedule import parallel_plan
 from ppas_ros.planning.pps.steps import Steps
 from ppas_ros.planning.problem import NoPlanError, Problem, Solution, check_time, listed
 from ppas_ros.planning.result import Status
@@ -22,7 +22,7 @@ MOST_ATTEMPTS = 16
 RETRY_WORK = 20_000  # robots times steps, in all attempts; a few milliseconds
 LARGE = 500_000  # robots times vertices; from here the structural verdict costs little beside the plan
 
-LastResort = Callable[[Problem, Board], None]
+LastResort = Callable[[Problem, Arrangement], None]
 
 
 def solve_pps(problem: Problem) -> Solution:
@@ -53,20 +53,20 @@ def _attempts(problem: Problem, last_resort: LastResort) -> Iterator[Solution]:
         steps = Steps(
             problem, _priority_order(problem, attempt), seed, None if attempt else plan_guides(problem)
         )
-        board = steps.board
+        arrangement = steps.arrangement
         stalled = not steps.parallel_push_and_swap()
         if stalled:
             check_time(problem.deadline)
             if not known_solvable:
                 require_solvable(problem)
-            escape(problem, board)
+            escape(problem, arrangement)
         known_solvable = True
-        if problem.distances.at(board.positions).any():
-            last_resort(problem, board)
-            yield Solution(parallel_plan(problem, board), "search")
+        if problem.distances.at(arrangement.positions).any():
+            last_resort(problem, arrangement)
+            yield Solution(parallel_plan(problem, arrangement), "search", arrangement.swaps, stalled)
             return
-        work += steps.work + board.move_count() + problem.graph.size // 8
-        yield Solution(parallel_plan(problem, board), "pps")
+        work += steps.work + arrangement.move_count() + problem.graph.size // 8
+        yield Solution(parallel_plan(problem, arrangement), "pps", arrangement.swaps, stalled)
         was_easy = attempt == 0 and not stalled and not steps.pairs.formed
         if was_easy or work + work // (attempt + 1) > RETRY_WORK:
             return
@@ -79,7 +79,7 @@ def _priority_order(problem: Problem, attempt: int) -> IntArray:
     return np.lexsort((ties, -np.array(problem.priorities, float))).astype(np.int32)
 
 
-def _give_up(problem: Problem, board: Board) -> None:
-    names = listed(problem.names, np.flatnonzero(problem.distances.at(board.positions)).tolist())
+def _give_up(problem: Problem, arrangement: Arrangement) -> None:
+    names = listed(problem.names, np.flatnonzero(problem.distances.at(arrangement.positions)).tolist())
     reason = f"{names} must swap, which takes two empty vertices, and there is one; the solver auto can do it"
     raise NoPlanError(Status.GAVE_UP, reason)

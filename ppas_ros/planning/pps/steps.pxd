@@ -4,7 +4,7 @@ from ppas_ros.planning.arrays cimport Memory
 from ppas_ros.planning.constants cimport NOBODY
 from ppas_ros.planning.deadline cimport Deadline
 from ppas_ros.planning.distances cimport Distances
-from ppas_ros.planning.pps.board cimport Board
+from ppas_ros.planning.pps.arrangement cimport Arrangement
 from ppas_ros.planning.pps.pairs cimport Pairs
 from ppas_ros.planning.pps.push cimport Pusher
 from ppas_ros.planning.pps.swap cimport Swapper
@@ -14,7 +14,7 @@ cdef int PATIENCE
 
 @cython.final
 cdef class Steps:
-    cdef readonly Board board
+    cdef readonly Arrangement arrangement
     cdef readonly Pairs pairs
     cdef readonly long long work
     cdef Pusher pusher

@@ -13,7 +13,7 @@ import cython
 
 from ppas_ros.planning.arrays import IntArray, Memory
 from ppas_ros.planning.guides import Guides
-from ppas_ros.planning.pps.board import Board
+from ppas_ros.planning.pps.arrangement import Arrangement
 from ppas_ros.planning.pps.pairs import Pairs
 from ppas_ros.planning.pps.push import Pusher
 from ppas_ros.planning.pps.swap import Swapper
@@ -28,9 +28,9 @@ PATIENCE = 64  # steps without progress, at the least, that make a stall
 class Steps:
     def __init__(self, problem: Problem, order: IntArray, seed: int, guides: Guides | None = None) -> None:
         """`order` lists the robots, the highest priority first."""
-        self.board = Board(problem.graph, problem.starts)
-        self.pairs = Pairs(self.board, problem.deadline)
-        self.pusher = Pusher(self.board, self.pairs, problem.goals, problem.distances, seed)
+        self.arrangement = Arrangement(problem.graph, problem.starts)
+        self.pairs = Pairs(self.arrangement, problem.deadline)
+        self.pusher = Pusher(self.arrangement, self.pairs, problem.goals, problem.distances, seed)
         self.pusher.guides = guides
         self.swapper = Swapper(self.pusher)
         self.distances = problem.distances
@@ -42,14 +42,15 @@ class Steps:
         self.work = 0  # robots times steps
 
     def parallel_push_and_swap(self) -> bool:
-        """Whether all robots got home. If not, the board is left where they were nearest to it."""
+        """Whether all robots got home. If not, the arrangement is left where they were nearest to it."""
         self.take_stock()
-        least, moves_until_least = self.remaining, 0
+        least, moves_until_least, swaps_until_least = self.remaining, 0, 0
         patience = PATIENCE + 4 * self.farthest
         while self.remaining > 0:
             if patience == 0 or self.deadline.passed():
-                self.board.undo(moves_until_least)
-                self.board.heed_reservations = False
+                self.arrangement.undo(moves_until_least)
+                self.arrangement.swaps = swaps_until_least
+                self.arrangement.heed_reservations = False
                 return False
             self.step()
             self.take_stock()
@@ -57,18 +58,19 @@ class Steps:
             if patience < PATIENCE // 2 + 2 * self.farthest:  # a stall is near, and guides may be its cause
                 self.pusher.guides = None
             if self.remaining < least:
-                least, moves_until_least = self.remaining, self.board.move_count()
+                least, moves_until_least = self.remaining, self.arrangement.move_count()
+                swaps_until_least = self.arrangement.swaps
                 patience = PATIENCE + 4 * self.farthest + 4 * self.away
         return True
 
     def step(self) -> int:
-        board, pusher, partner = self.board, self.pusher, self.pairs.partner
+        arrangement, pusher, partner = self.arrangement, self.pusher, self.pairs.partner
         pusher.begin_step()
         self.swapper.play(0)
-        for place in range(board.robot_count):
+        for place in range(arrangement.robot_count):
             robot = self.order[place]
-            here = board.position[robot]
-            if pusher.has_acted(robot) or board.reserved[here]:
+            here = arrangement.position[robot]
+            if pusher.has_acted(robot) or arrangement.reserved[here]:
                 continue
             if partner[robot] == NOBODY and self.distances.get(robot, here) > 0:
                 pusher.begin_turn()
@@ -76,18 +78,18 @@ class Steps:
             if partner[robot] != NOBODY:
                 pusher.begin_turn()
                 self.swapper.swap(robot)
-        self.work += board.robot_count
+        self.work += arrangement.robot_count
         return 0
 
     def take_stock(self) -> None:
         """Measure what is left to do, and send the robots that are home (the paper's U) to the back.
 
-        So a robot's priority rises for as long as it is away from its goal.
+        So a robot's priority rises for as long as it is away from its goal, as it does in PIBT.
         """
         self.away = self.farthest = self.remaining = home = 0
-        for place in range(self.board.robot_count):
+        for place in range(self.arrangement.robot_count):
             robot = self.order[place]
-            distance = self.distances.get(robot, self.board.position[robot])
+            distance = self.distances.get(robot, self.arrangement.position[robot])
             if distance > 0 or self.pairs.partner[robot] != NOBODY:
                 self.order[self.away] = robot
                 self.away += 1

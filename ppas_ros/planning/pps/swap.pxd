@@ -2,7 +2,7 @@
 cimport cython
 from ppas_ros.planning.arrays cimport IntList, Memory
 from ppas_ros.planning.constants cimport NOBODY
-from ppas_ros.planning.pps.board cimport Board
+from ppas_ros.planning.pps.arrangement cimport Arrangement
 from ppas_ros.planning.pps.clear cimport clear, free_neighbour
 from ppas_ros.planning.pps.exchange cimport swap_primitive
 from ppas_ros.planning.pps.pairs cimport Pairs
@@ -11,7 +11,7 @@ from ppas_ros.planning.pps.push cimport FAIL, SUCCESS, Pusher
 
 @cython.final
 cdef class Swapper:
-    cdef Board board
+    cdef Arrangement arrangement
     cdef Pairs pairs
     cdef Pusher pusher
     cdef Memory memory

@@ -24,26 +24,28 @@ class Swapper:
 
     def __init__(self, pusher: Pusher) -> None:
         self.pusher = pusher
-        self.board = pusher.board
+        self.arrangement = pusher.arrangement
         self.pairs = pusher.pairs
-        self.pending = IntList()  # moves, laid out as in the board's log
+        self.pending = IntList()  # moves, laid out as in the arrangement's log
         self.memory = Memory()
-        self.awaited = self.memory.ints(self.board.graph.size, 0)  # the last turn in which a move waited here
+        self.awaited = self.memory.ints(
+            self.arrangement.graph.size, 0
+        )  # the last turn in which a move waited here
 
     def swap(self, robot: int) -> int:
         """SWAP. One step of the pair that this robot belongs to."""
-        board, pusher = self.board, self.pusher
+        arrangement, pusher = self.arrangement, self.pusher
         partner = self.pairs.partner[robot]
         pusher.pushed[robot] = pusher.pushed[partner] = pusher.turn
         centre = self.pairs.swap_vertex[robot]
-        if board.occupant[centre] in (robot, partner):
-            leader = board.occupant[centre]
+        if arrangement.occupant[centre] in (robot, partner):
+            leader = arrangement.occupant[centre]
             if not self.swap_here(leader, robot + partner - leader):
                 self.pairs.setup_swap(robot, partner)
             return 0
         vertex = self.first_vertex_towards(robot, partner, centre)
-        front = board.survey.parent[vertex]
-        leader = board.occupant[front]
+        front = arrangement.survey.parent[vertex]
+        leader = arrangement.occupant[front]
         attempt = pusher.feasible(leader, vertex)
         if attempt == SUCCESS:
             pusher.advance(leader, vertex)
@@ -53,11 +55,11 @@ class Swapper:
         return 0
 
     def first_vertex_towards(self, one: int, other: int, centre: int) -> int:
-        """Where the pair goes next. Its parent in the board's survey is the vertex of the one who leads."""
-        survey = self.board.survey
+        """Where the pair goes next. Its parent in the survey is the vertex of the one who leads."""
+        survey = self.arrangement.survey
         survey.restart()
-        survey.add(self.board.position[one], -1)
-        survey.add(self.board.position[other], -1)
+        survey.add(self.arrangement.position[one], -1)
+        survey.add(self.arrangement.position[other], -1)
         vertex = survey.take()
         while vertex != centre:
             survey.spread(vertex)
@@ -68,39 +70,39 @@ class Swapper:
 
     def swap_here(self, leader: int, follower: int) -> bool:
         """Queue CLEAR and the swap primitive at the leader's vertex, and make the first of their moves."""
-        board = self.board
-        centre = board.position[leader]
-        start = board.move_count()
-        if not clear(board, centre, board.position[follower]):
+        arrangement = self.arrangement
+        centre = arrangement.position[leader]
+        start = arrangement.move_count()
+        if not clear(arrangement, centre, arrangement.position[follower]):
             return False
-        passer = leader + follower - board.occupant[centre]
-        aside = free_neighbour(board, centre, -1)
-        onward = free_neighbour(board, centre, aside)
+        passer = leader + follower - arrangement.occupant[centre]
+        aside = free_neighbour(arrangement, centre, -1)
+        onward = free_neighbour(arrangement, centre, aside)
         if self.pusher.distances.get(passer, aside) < self.pusher.distances.get(passer, onward):
             aside, onward = onward, aside
-        swap_primitive(board, centre, board.position[passer], aside, onward)
+        swap_primitive(arrangement, centre, arrangement.position[passer], aside, onward)
         queued = self.pending.size
-        for entry in range(3 * start, board.log.size, 3):
-            self.pairs.dissolve(board.log.items[entry])
-            board.reserved[board.log.items[entry + 1]] += 1
-            board.reserved[board.log.items[entry + 2]] += 1
+        for entry in range(3 * start, arrangement.log.size, 3):
+            self.pairs.dissolve(arrangement.log.items[entry])
+            arrangement.reserved[arrangement.log.items[entry + 1]] += 1
+            arrangement.reserved[arrangement.log.items[entry + 2]] += 1
             for field in range(3):
-                self.pending.append(board.log.items[entry + field])
-        board.undo(start)
+                self.pending.append(arrangement.log.items[entry + field])
+        arrangement.undo(start)
         self.play(queued)
         return True
 
     def play(self, start: int) -> None:
         """Make those of the queued moves, from this entry on, that wait for no other."""
-        board, pusher, moves = self.board, self.pusher, self.pending.items
+        arrangement, pusher, moves = self.arrangement, self.pusher, self.pending.items
         kept = start
         for entry in range(start, self.pending.size, 3):
             robot, tail, head = moves[entry], moves[entry + 1], moves[entry + 2]
             ready = self.awaited[tail] != pusher.turn and self.awaited[head] != pusher.turn
-            if ready and not pusher.has_moved(robot) and board.occupant[head] == NOBODY:
+            if ready and not pusher.has_moved(robot) and arrangement.occupant[head] == NOBODY:
                 pusher.advance(robot, head)
-                board.reserved[tail] -= 1
-                board.reserved[head] -= 1
+                arrangement.reserved[tail] -= 1
+                arrangement.reserved[head] -= 1
             else:
                 self.awaited[tail] = self.awaited[head] = pusher.turn
                 moves[kept], moves[kept + 1], moves[kept + 2] = robot, tail, head

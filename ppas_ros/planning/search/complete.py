@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import networkx as nx
 
-from ppas_ros.planning.pps.board import Board
+from ppas_ros.planning.pps.arrangement import Arrangement
 from ppas_ros.planning.problem import Problem
 from ppas_ros.planning.search.three_cycles import sorting_tours
 from ppas_ros.planning.search.tours import Puzzle
@@ -20,13 +20,13 @@ from ppas_ros.planning.solvability.verdict import unfinished_islands
 SMALL_BLOCK = 8  # vertices; at most 40,320 placements
 
 
-def complete_search(problem: Problem, board: Board) -> None:
+def complete_search(problem: Problem, arrangement: Arrangement) -> None:
     """Finish the islands that the escape has left."""
-    for island, goals in unfinished_islands(problem, board.positions):
+    for island, goals in unfinished_islands(problem, arrangement.positions):
         assert isinstance(island, OneEmptyIsland)
         final_empty = island.final_empty(goals)
         assert final_empty is not None
-        _slide(board, island.way_to_root(island.empty))
+        _slide(arrangement, island.way_to_root(island.empty))
         for block, shuffle in island.shuffles(goals, final_empty).items():
             if all(source == target for source, target in shuffle.items()):
                 continue
@@ -34,14 +34,14 @@ def complete_search(problem: Problem, board: Board) -> None:
             puzzle = Puzzle(graph, int(island.forest.parents[block]), problem.deadline)
             is_easy = len(graph) <= SMALL_BLOCK or len(graph.edges) == len(graph)
             way = island.way_to_root(puzzle.entry)
-            _slide(board, way[::-1])
+            _slide(arrangement, way[::-1])
             for tour in [puzzle.search(shuffle)] if is_easy else sorting_tours(puzzle, shuffle):
-                _slide(board, tour)
-            _slide(board, way)
-        _slide(board, island.way_to_root(final_empty)[::-1])
+                _slide(arrangement, tour)
+            _slide(arrangement, way)
+        _slide(arrangement, island.way_to_root(final_empty)[::-1])
 
 
-def _slide(board: Board, way: list[int]) -> None:
+def _slide(arrangement: Arrangement, way: list[int]) -> None:
     """Take the empty vertex along this way."""
     for head, tail in pairwise(way):
-        board.move(tail, head)
+        arrangement.move(tail, head)

@@ -1,7 +1,9 @@
 """A connected part of the graph with its robots: the unit that is solvable or not."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+
+import numpy as np
 
 from ppas_ros.planning.arrays import IntArray
 from ppas_ros.planning.problem import Problem
@@ -23,6 +25,10 @@ class Island(ABC):
         self.positions = positions
         self.vertices: IntArray = forest.order[forest.starts[root] : forest.ends[root]]
         self.empty_count = len(self.vertices) - len(positions)
+
+    def vertices_without(self, left_out: Iterable[int]) -> IntArray:
+        """In rising order. numpy's set functions are avoided, since their first use imports `numpy.ma`."""
+        return np.array(sorted(set(self.vertices.tolist()).difference(left_out)), np.int32)
 
     @abstractmethod
     def is_solvable(self, goals: Places) -> bool:

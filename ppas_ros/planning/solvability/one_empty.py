@@ -9,8 +9,6 @@ from collections import defaultdict
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
-import numpy as np
-
 from ppas_ros.planning.problem import check_time
 from ppas_ros.planning.solvability.island import Island, Places
 
@@ -45,7 +43,7 @@ class OneEmptyIsland(Island):
 
     @cached_property
     def empty(self) -> int:
-        return int(np.setdiff1d(self.vertices, list(self.positions.values()))[0])
+        return int(self.vertices_without(self.positions.values())[0])
 
     @cached_property
     def members(self) -> dict[int, list[int]]:

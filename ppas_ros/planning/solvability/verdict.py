@@ -8,7 +8,7 @@ import numpy as np
 
 from ppas_ros.planning.arrays import IntArray
 from ppas_ros.planning.constants import NO_GOAL, UNREACHABLE
-from ppas_ros.planning.pps.board import Board
+from ppas_ros.planning.pps.arrangement import Arrangement
 from ppas_ros.planning.problem import MOST_NAMES, NoPlanError, Problem, listed
 from ppas_ros.planning.request import sharers
 from ppas_ros.planning.result import Status
@@ -100,5 +100,5 @@ def _rival(problem: Problem, island: Island, goals: Places, served: list[int], c
     if count:
         return served[count - 1]
     occupants = {vertex: robot for robot, vertex in island.positions.items()}
-    way = Board(problem.graph, problem.starts).route(island.positions[culprit], goals[culprit])
+    way = Arrangement(problem.graph, problem.starts).route(island.positions[culprit], goals[culprit])
     return next(occupants[vertex] for vertex in way[1:] if vertex in occupants)

@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 from support.pebbles import assert_legal, problem_of, scrambled, seeded, serves, small_graph, thinned
 
-from ppas_ros.planning.pps.board import Board
+from ppas_ros.planning.pps.arrangement import Arrangement
 from ppas_ros.planning.pps.escape import escape
 from ppas_ros.planning.problem import NoPlanError
 from ppas_ros.planning.search import complete_search, tours
@@ -16,11 +16,11 @@ def assert_finishes(stages, graph, empty_count, rng):
     starts = rng.sample(sorted(graph), len(graph) - empty_count)
     goals = thinned(scrambled(graph, starts, rng), rng)
     problem = problem_of(graph, starts, goals)
-    board = Board(problem.graph, problem.starts)
+    arrangement = Arrangement(problem.graph, problem.starts)
     for stage in stages:
-        stage(problem, board)
-    assert serves(board.positions.tolist(), goals)
-    assert_legal(board, graph, starts)
+        stage(problem, arrangement)
+    assert serves(arrangement.positions.tolist(), goals)
+    assert_legal(arrangement, graph, starts)
 
 
 @seeded(150)
@@ -57,13 +57,13 @@ def test_the_search_keeps_to_its_memory(monkeypatch):
 def test_the_escape_keeps_to_the_deadline():
     problem = problem_of(nx.star_graph(3), [1, 2], [2, 1], seconds=0)
     with pytest.raises(NoPlanError, match="time limit"):
-        escape(problem, Board(problem.graph, problem.starts))
+        escape(problem, Arrangement(problem.graph, problem.starts))
 
 
 def test_the_escape_leaves_distant_robots_alone():
     graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(8, 8))
     problem = problem_of(graph, [0, 1, 54, 55, 63], [None, 1, 55, 54, 62])
-    board = Board(problem.graph, problem.starts)
-    escape(problem, board)
-    assert board.positions.tolist() == [0, 1, 55, 54, 62]
-    assert set(board.log.to_array()[::3].tolist()) == {2, 3, 4}
+    arrangement = Arrangement(problem.graph, problem.starts)
+    escape(problem, arrangement)
+    assert arrangement.positions.tolist() == [0, 1, 55, 54, 62]
+    assert set(arrangement.log.to_array()[::3].tolist()) == {2, 3, 4}

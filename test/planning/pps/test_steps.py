@@ -63,7 +63,7 @@ def test_a_stall_is_noticed_and_its_moves_are_taken_back():
     finished, steps = run_steps(nx.path_graph(4), [1, 2], [2, 1])
     assert not finished
     assert steps.work < 1000
-    assert steps.board.positions.tolist() == [1, 2]
+    assert steps.arrangement.positions.tolist() == [1, 2]
 
 
 @seeded(100)

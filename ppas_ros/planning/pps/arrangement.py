@@ -61,7 +61,7 @@ class Flood:
         return way
 
 
-class Board:
+class Arrangement:
     """Robots move one at a time, into empty vertices, so no log holds a collision or a closed ring.
 
     `log` has three numbers a move: the robot, the vertex left and the vertex entered. Python callers
@@ -75,6 +75,7 @@ class Board:
         self.occupants = np.full(graph.size, NOBODY, np.int32)
         self.occupants[starts] = np.arange(len(starts))
         self.log = IntList(1024)
+        self.swaps = 0  # how often the swap primitive was used; `undo` leaves this to its caller
         self.memory = Memory()
         self.position = self.memory.share(self.positions)
         self.occupant = self.memory.share(self.occupants)

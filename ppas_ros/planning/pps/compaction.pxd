@@ -2,10 +2,10 @@
 cimport cython
 from ppas_ros.planning.arrays cimport IntList, Memory
 from ppas_ros.planning.constants cimport NOBODY
-from ppas_ros.planning.pps.board cimport Board
+from ppas_ros.planning.pps.arrangement cimport Arrangement
 
 
 @cython.locals(memory=Memory, log=IntList, move=cython.int, earlier=cython.int, dropped=cython.int)
-cpdef int drop_detours(Board board) except -1
+cpdef int drop_detours(Arrangement arrangement) except -1
 @cython.locals(memory=Memory, move=cython.int)
-cpdef earliest_steps(Board board)
+cpdef earliest_steps(Arrangement arrangement)

@@ -23,9 +23,10 @@ cdef class Flood:
 
 
 @cython.final
-cdef class Board:
+cdef class Arrangement:
     cdef readonly FlatGraph graph
     cdef readonly int robot_count
+    cdef readonly int swaps
     cdef readonly object positions, occupants
     cdef readonly IntList log
     cdef Memory memory
