@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.20)
+cmake_minimum_required(VERSION 3.22)
 project(ppas_ros)
 
 find_package(ament_cmake REQUIRED)
@@ -7,6 +7,7 @@ find_package(geometry_msgs REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
+include(cmake/check_cython.cmake)
 
 file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv action/*.action)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES geometry_msgs std_msgs)
@@ -31,6 +32,12 @@ endforeach()
 install_launcher(ppas ppas_ros.cli bin)
 
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} OPTIONAL PATTERN "__pycache__" EXCLUDE)
+
+if(BUILD_TESTING)
+  find_package(ament_cmake_pytest REQUIRED)
+  # The working directory is not the source folder, which would hide the built package.
+  ament_add_pytest_test(pytest test TIMEOUT 5400 WORKING_DIRECTORY "${PROJECT_BINARY_DIR}")
+endif()
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

@@ -36,6 +36,12 @@
   <exec_depend>unique_identifier_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
+  <test_depend>ament_cmake_pytest</test_depend>
+  <test_depend>python3-hypothesis</test_depend>
+  <test_depend>python3-pip</test_depend>
+  <test_depend>python3-pytest</test_depend>
+  <test_depend>python3-wheel</test_depend>
+
   <member_of_group>rosidl_interface_packages</member_of_group>
 
   <export>

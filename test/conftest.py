@@ -1,10 +1,32 @@
+import sys
+from pathlib import Path
+
 import pytest
 from hypothesis import HealthCheck, settings
 
+TESTS = Path(__file__).parent
+SLOW_FOLDERS = {"benchmarks", "gazebo", "network", "nodes"}
+
+sys.path.insert(0, str(TESTS))  # For `support`. The `pythonpath` option needs pytest 7.
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out the slow tests and those that run ROS")
+
+
+def is_slow(item):
+    folder = Path(item.fspath).relative_to(TESTS).parts[0]
+    return bool(folder in SLOW_FOLDERS or "ros" in item.fixturenames or item.get_closest_marker("slow"))
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        config.hook.pytest_deselected(items=[item for item in items if is_slow(item)])
+        items[:] = [item for item in items if not is_slow(item)]
 
 
 @pytest.fixture

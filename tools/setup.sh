@@ -1,8 +1,13 @@
 # shellcheck shell=bash
 # Sourced by ./run from the project's root: installs and builds what changed, and enters the result.
+#
+# Commands never run from the folder that the build writes. Each build's result is copied to a snapshot, which
+# stays for as long as a command holds its lock, so a rebuild cannot pull files from under a running fleet.
 
-state="$PWD/.run"
-prefix="$state/install"
+fail() {
+  echo "ppas_ros: $1" >&2
+  exit 1
+}
 
 # Run a step with its output in a log, which is shown only if the step fails.
 step() {
@@ -10,8 +15,7 @@ step() {
   shift
   "$@" >"$state/step.log" 2>&1 </dev/null || {
     cat "$state/step.log" >&2
-    echo "ppas_ros: set-up failed; the output above says why" >&2
-    exit 1
+    fail "set-up failed; the output above says why"
   }
 }
 
@@ -19,90 +23,89 @@ step() {
 current() { [[ -f $1 && $(<"$1") == "$2" ]]; }
 
 fingerprint() {
-  find "$@" -type f -not -path '*/__pycache__/*' -printf '%p %s %T@\n' 2>/dev/null | sort | cksum || true
+  find "$@" -type f -not -path '*/__pycache__/*' -printf '%p %s %T@\n' 2>/dev/null | LC_ALL=C sort | cksum || true
 }
 
-install_packages() {
-  local wanted=(-r requirements/tools.txt) options=()
-  if [[ $underlay == wheels ]]; then
-    wanted+=(-r requirements/ros.txt)
-    command -v cmake >/dev/null || wanted+=('cmake<4')
-  else
-    options=(--system-site-packages)
-    command -v colcon >/dev/null || wanted+=(colcon-bash colcon-cmake colcon-library-path colcon-recursive-crawl colcon-ros)
-  fi
-  exec 8>"$venv.lock"
-  flock 8
-  [[ -x $venv/bin/pip ]] || "${PYTHON:-python3}" -m venv "${options[@]}" "$venv" || return
-  "$venv/bin/pip" install --disable-pip-version-check "${wanted[@]}" || return
-  [[ $underlay != wheels ]] || "$venv/bin/python" tools/repair_wheels.py || return
-  # The source folder has no messages or compiled modules. Importing the built package at start-up
-  # keeps the source from hiding it when the working directory is on sys.path.
-  local site=("$venv"/lib/python3*/site-packages)
-  echo 'import importlib.util as u; u.find_spec("ppas_ros") and __import__("ppas_ros")' >"${site[0]}/ppas_ros_built.pth"
-  touch "$venv/installed"
-  exec 8>&-
-}
+# The folder of Python packages under the prefix $1, whose name depends on the distribution.
+site_of() { find "$1" -maxdepth 4 -name '*-packages' -print -quit; }
 
 build_package() {
   # A fresh install folder drops the modules that were removed from the source.
-  rm -rf "$prefix"
+  rm -rf "$state/install"
   # Configuring afresh finds a module that has gained or lost its Cython directive.
   colcon --log-base /dev/null build --paths . --merge-install --build-base "$state/build" \
-    --install-base "$prefix" --cmake-force-configure --event-handlers console_direct+ \
-    --cmake-args -DPython3_EXECUTABLE="$venv/bin/python" -DBUILD_TESTING=OFF --no-warn-unused-cli
+    --install-base "$state/install" --cmake-force-configure --event-handlers console_direct+ \
+    --cmake-args -DPython3_EXECUTABLE="$venv/bin/python" --no-warn-unused-cli
 }
 
 copy_package() {
-  rm -rf "$prefix"/lib/python3*/site-packages/ppas_ros "$prefix"/share/ppas_ros/{config,launch}
+  rm -rf "$(site_of "$state/install")/ppas_ros" "$state"/install/share/ppas_ros/{config,launch}
   cmake --install "$state/build/ppas_ros"
 }
 
-# A sourced ROS 2 is used as it is; otherwise the pinned wheels stand in for it.
-underlay=wheels
-[[ -z ${ROS_DISTRO:-} || -z ${AMENT_PREFIX_PATH:-} || -n ${PPAS_ROS_WHEELS:-} ]] || underlay=$ROS_DISTRO
+update_build() {
+  local modules compiled copied
+  mapfile -t modules < <(grep -rl --include='*.py' '^# cython:' ppas_ros; find ppas_ros -name '*.pxd')
+  compiled=$(fingerprint CMakeLists.txt package.xml cmake action msg srv "${modules[@]}")
+  copied=$(fingerprint config launch ppas_ros)
+  if ! current "$state/compiled" "$compiled"; then
+    rm -f "$state/compiled" "$state/latest"
+    step "building" build_package
+  elif ! current "$state/copied" "$copied"; then
+    rm -f "$state/compiled" "$state/latest"
+    step "installing the changed files" copy_package
+  fi
+  echo "$compiled" >"$state/compiled"
+  echo "$copied" >"$state/copied"
+}
 
-# CMake refuses to export headers that lie in the source tree, so the venv lives in the user's cache.
-# It is named after what it holds, and checkouts share it.
-packages=$({ cat requirements/*.txt tools/repair_wheels.py; command -v "${PYTHON:-python3}"; } | cksum)
-venv=${PPAS_VENV:-${XDG_CACHE_HOME:-$HOME/.cache}/ppas_ros/$underlay-${packages%% *}}
+# Sets `prefix` to the latest snapshot and holds it through descriptor 7, which commands inherit.
+hold_snapshot() {
+  local snapshot
+  if [[ ! -d $state/latest ]]; then
+    snapshot=$(mktemp -d "$state/snapshot.XXXXXX")
+    cp -a "$state/install/." "$snapshot"
+    ln -sfn "${snapshot##*/}" "$state/latest"
+  fi
+  prefix=$state/$(readlink "$state/latest")
+  exec 7<"$prefix"
+  flock --shared 7
+  for snapshot in "$state"/snapshot.*; do
+    [[ $snapshot == "$prefix" ]] || flock --nonblock "$snapshot" rm -rf "$snapshot" || true
+  done
+}
 
+# shellcheck source=tools/packages.sh
+source tools/packages.sh
+choose_platform
+choose_venv
+
+state=$PWD/.run/$platform
+[[ -n $wheels ]] || state+=-sourced
 mkdir -p "$state" "${venv%/*}"
+touch .run/COLCON_IGNORE
 exec 9>"$state/lock"
 flock 9
 if ! current "$state/origin" "$venv $PWD"; then
   rm -rf "$state/build" "$state/compiled"
-  touch "$state/COLCON_IGNORE"
   echo "$venv $PWD" >"$state/origin"
 fi
 
 unset _ROS_WHEELS_BOOTSTRAP_COMPLETE
-export PPAS_VENV="$venv" VIRTUAL_ENV="$venv" PATH="$venv/bin:$PATH"
-if [[ $underlay == wheels ]]; then
+export VIRTUAL_ENV="$venv" PATH="$venv/bin:$PATH"
+if [[ -n $wheels ]]; then
   export PPAS_ROS_WHEELS=1
   export AMENT_PREFIX_PATH="$venv${AMENT_PREFIX_PATH:+:$AMENT_PREFIX_PATH}"
   export CMAKE_PREFIX_PATH="$venv${CMAKE_PREFIX_PATH:+:$CMAKE_PREFIX_PATH}"
 fi
 
-if [[ ! -f $venv/installed ]]; then
-  step "installing Python packages into $venv" install_packages
-fi
-
-mapfile -t compiled_modules < <(grep -rl --include='*.py' '^# cython:' ppas_ros; find ppas_ros -name '*.pxd')
-compiled=$(fingerprint CMakeLists.txt package.xml cmake action msg srv "${compiled_modules[@]}")
-copied=$(fingerprint config launch ppas_ros)
-if ! current "$state/compiled" "$compiled"; then
-  rm -f "$state/compiled"
-  step "building" build_package
-elif ! current "$state/copied" "$copied"; then
-  step "installing the changed files" copy_package
-fi
-echo "$compiled" >"$state/compiled"
-echo "$copied" >"$state/copied"
+[[ -f $venv/installed ]] || step "installing Python packages into $venv" install_packages
+update_build
+hold_snapshot
 exec 9>&-
 
-built_site=("$prefix"/lib/python3*/site-packages)
 export PATH="$prefix/bin:$PATH"
 export AMENT_PREFIX_PATH="$prefix:$AMENT_PREFIX_PATH"
-export PYTHONPATH="${built_site[0]}${PYTHONPATH:+:$PYTHONPATH}"
+PYTHONPATH="$(site_of "$prefix")${PYTHONPATH:+:$PYTHONPATH}"
+export PYTHONPATH
 export LD_LIBRARY_PATH="$prefix/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}"
