@@ -37,13 +37,9 @@ class Roadmap:
     bends: Mapping[int, tuple[Point, ...]] = field(default_factory=dict)  # from its first vertex on
     one_way: Mapping[int, int] = field(default_factory=dict)  # the vertex from which it may be driven
     speed_limits: Mapping[int, float] = field(default_factory=dict)  # m/s
-    speed_shares: Mapping[int, float] = field(
-        default_factory=dict
-    )  # of a robot's top speed
+    speed_shares: Mapping[int, float] = field(default_factory=dict)  # of a robot's top speed
     penalties: Mapping[int, float] = field(default_factory=dict)  # metres that a plan adds to its length
-    closable: Mapping[str, tuple[int, ...]] = field(
-        default_factory=dict
-    )  # edges, by a zone or lane
+    closable: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # edges, by a zone or lane
     drawn: bool = False  # robots keep to its edges, and take no shortcuts
 
     @property

@@ -34,7 +34,9 @@ Changes = dict[int, Vertex | None]  # None stands for a vertex that does not exi
 class Sketch:
     """Vertices by number, which is never reused, and an index of them by place."""
 
-    def __init__(self, survey: Survey, places: NDArray[np.float64], edges: NDArray[np.integer[Any]]) -> None:
+    def __init__(
+        self, survey: Survey, places: NDArray[np.float64], edges: "NDArray[np.integer[Any]]"
+    ) -> None:
         """Starts with the places that have an edge, as lattice vertices."""
         self.survey = survey
         self.vertices: dict[int, Vertex] = {}

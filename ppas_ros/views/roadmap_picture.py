@@ -83,7 +83,8 @@ class _Canvas:
         cells = Image.fromarray(shades[::-1])
         cells.putpalette([*FLOOR, *WALL, *UNSEEN, *KEPT_OUT])
         # Averaging keeps a thin wall visible when the map shrinks.
-        self.image = cells.convert("RGB").resize(size, Image.Resampling.BOX)
+        filters = getattr(Image, "Resampling", Image)  # Pillow 9.0 keeps them in the module itself.
+        self.image = cells.convert("RGB").resize(size, filters.BOX)
         self.spacing = roadmap.spacing / grid.resolution * scale
         self._top_left = np.array([left, bottom + height])
         self._scale = np.array([size[0] / width, -size[1] / height])

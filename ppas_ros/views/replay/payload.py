@@ -25,7 +25,7 @@ def payload(recording: Recording) -> dict[str, Any]:
     floor = backdrop(recording)
     corner, quantum = _lattice(recording)
 
-    def position_codes(points: NDArray[np.floating[Any]]) -> NDArray[np.uint16]:
+    def position_codes(points: "NDArray[np.floating[Any]]") -> NDArray[np.uint16]:
         codes = np.clip(np.rint((points - corner) / quantum), _UNKNOWN + 1, _LARGEST_CODE)
         return np.where(np.isfinite(points).all(axis=-1, keepdims=True), codes, _UNKNOWN).astype(np.uint16)
 
