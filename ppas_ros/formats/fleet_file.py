@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
+from ppas_ros.formats.fleet_vehicles import check_vehicles_differ, with_vehicle
 from ppas_ros.formats.text import AnyPath, quoted, suggestion
 from ppas_ros.formats.yaml_file import Value, read_yaml
 from ppas_ros.model.errors import InputError
@@ -83,7 +84,8 @@ def _robots(section: Value, stations: Mapping[str, Pose]) -> tuple[RobotSpec, ..
     robots = []
     lines: dict[str, int] = {}
     for item in items:
-        fields = item.fields(["name"], ["start", "goal", *_OF_ROBOT]) if item.is_mapping else {"name": item}
+        keys = ["start", "goal", "vda5050", *_OF_ROBOT]
+        fields = item.fields(["name"], keys) if item.is_mapping else {"name": item}
         name = _robot_name(fields["name"])
         if name in lines:
             raise item.error(f"the robot name {name!r} is repeated; it is also on line {lines[name]}")
@@ -91,7 +93,9 @@ def _robots(section: Value, stations: Mapping[str, Pose]) -> tuple[RobotSpec, ..
         start = _place(fields["start"], stations) if "start" in fields else None
         goal = _place(fields["goal"], stations) if "goal" in fields else None
         profile = Profile(**_settings(fields, _OF_ROBOT))
-        robots.append(RobotSpec(name, stations[start] if isinstance(start, str) else start, goal, profile))
+        robot = RobotSpec(name, stations[start] if isinstance(start, str) else start, goal, profile)
+        robots.append(with_vehicle(robot, fields["vda5050"], _pose) if "vda5050" in fields else robot)
+    check_vehicles_differ(robots, items)
     return tuple(robots)
 
 

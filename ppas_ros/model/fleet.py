@@ -9,6 +9,7 @@ from typing import Any
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.limits import MAX_ROBOTS
+from ppas_ros.model.vehicle import VehicleSpec
 
 DEFAULT_ROBOT_RADIUS = 0.2
 DEFAULT_MARGIN = 0.1
@@ -63,6 +64,7 @@ class RobotSpec:
     start: Pose | None = None
     goal: Pose | str | None = None
     profile: Profile = Profile()
+    vehicle: VehicleSpec | None = None  # if it is driven over VDA 5050
 
 
 @dataclass(frozen=True)
