@@ -4,17 +4,23 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.limits import MAX_COORDINATE
+from ppas_ros.model.rules import SiteRules
+from ppas_ros.roadmap.assembly import assemble
+from ppas_ros.roadmap.bays import open_bays
+from ppas_ros.roadmap.draft import Draft
+from ppas_ros.roadmap.drawn import drawn_network
 from ppas_ros.roadmap.finish import fill, tidy
 from ppas_ros.roadmap.floor import Floor
 from ppas_ros.roadmap.lattice import fit_lattice
+from ppas_ros.roadmap.network import Network
 from ppas_ros.roadmap.passages import Explorer
 from ppas_ros.roadmap.roadmap import Roadmap
-from ppas_ros.roadmap.sketch import Sketch
 from ppas_ros.roadmap.stations import place_stations
 from ppas_ros.roadmap.survey import Survey, no_room
 from ppas_ros.roadmap.verify import verify
@@ -28,8 +34,12 @@ def build_roadmap(
     stations: Mapping[str, Pose] | None = None,
     keepout: Grid | None = None,
     unknown_is_free: bool = False,
+    rules: SiteRules | None = None,
 ) -> Roadmap:
-    """A roadmap that is safe to share. The same input always gives the same roadmap."""
+    """A roadmap that is safe to share. The same input always gives the same roadmap.
+
+    It follows the drawing in `rules` if there is one, and is generated from the map otherwise.
+    """
     if not (robot_radius > 0 and margin >= 0 and math.isfinite(robot_radius + margin)):
         raise InputError(
             f"robot_radius must be above 0 and margin at least 0, not {robot_radius} and {margin}"
@@ -38,23 +48,39 @@ def build_roadmap(
         raise InputError(f"the map reaches more than {MAX_COORDINATE:g} m from its frame's origin")
     floor = Floor(grid, keepout, unknown_is_free)
     spacing = 2 * (robot_radius + margin)
-    survey = Survey(floor, spacing)
-    lattice = fit_lattice(survey)
-    sketch = Sketch(survey, lattice.places(), lattice.clear_edges(survey))
-    explorer = Explorer(sketch)
-    explorer.open_passages()
     stations = dict(stations or {})
-    on_station = place_stations(sketch, stations.values(), robot_radius, margin)
-    tidy(sketch, lattice)
-    explorer.open_passages()
-    fill(sketch, lattice)
-
-    used, edges = np.unique(np.array(sketch.edges(), int), return_inverse=True)
-    if not len(used):
-        raise no_room(spacing)
-    xy = survey.to_map(np.array([sketch.place(vertex) for vertex in used.tolist()]))
-    for index in np.flatnonzero(np.isin(used, list(on_station))):
-        xy[index] = on_station[used[index]]
-    roadmap = Roadmap(xy, edges.reshape(-1, 2).astype(np.int32), robot_radius, margin, floor, stations)
+    if rules and rules.drawing:
+        places = [pose.xy for pose in stations.values()]
+        network, remarks = drawn_network(rules.drawing, rules.zones, places, floor, robot_radius, spacing)
+        roadmap = assemble(network, rules, robot_radius, margin, floor, stations, remarks)
+    else:
+        xy, edges = _generate(Survey(floor, spacing), stations, robot_radius, margin)
+        roadmap = Roadmap(xy, edges.astype(np.int32), robot_radius, margin, floor, stations)
+        if rules and (rules.zones or rules.speed_mask):
+            network = Network(xy, edges, np.ones(len(xy), bool), {}, spacing)
+            roadmap = assemble(network, rules, robot_radius, margin, floor, stations, [])
     verify(roadmap)
     return roadmap
+
+
+def _generate(
+    survey: Survey, stations: Mapping[str, Pose], robot_radius: float, margin: float
+) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
+    """The vertices in the map frame, and the edges."""
+    lattice = fit_lattice(survey)
+    draft = Draft(survey, lattice.places(), lattice.clear_edges(survey))
+    explorer = Explorer(draft)
+    explorer.open_passages()
+    on_station = place_stations(draft, stations.values(), robot_radius, margin)
+    tidy(draft, lattice)
+    explorer.open_passages()
+    fill(draft, lattice)
+    open_bays(draft)
+
+    used, edges = np.unique(np.array(draft.edges(), int), return_inverse=True)
+    if not len(used):
+        raise no_room(2 * (robot_radius + margin))
+    xy = survey.to_map(np.array([draft.place(vertex) for vertex in used.tolist()]))
+    for index in np.flatnonzero(np.isin(used, list(on_station))):
+        xy[index] = on_station[used[index]]
+    return xy, edges.reshape(-1, 2)

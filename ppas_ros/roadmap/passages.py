@@ -1,4 +1,4 @@
-"""Give a lane to every passage and corner of the floor that the sketch misses."""
+"""Give a lane to every passage and corner of the floor that the draft misses."""
 
 import math
 from collections import Counter
@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from ppas_ros.model.geometry import Point
-from ppas_ros.roadmap.lanes import Effort, lay_lane, straighten
+from ppas_ros.roadmap.draft import Draft, Kind
 from ppas_ros.roadmap.necks import find_neck
+from ppas_ros.roadmap.relaxation import commit_if_sound
 from ppas_ros.roadmap.routes import has_route
-from ppas_ros.roadmap.sketch import Kind, Sketch
-from ppas_ros.roadmap.strain import commit_if_sound
 from ppas_ros.roadmap.survey import PIXELS, RADIUS, TOLERANCE
 from ppas_ros.roadmap.territories import Territories
+from ppas_ros.roadmap.trails import Effort, lay_lane, straighten
 
 _ROUNDS = 50
 _FAR = 1.75  # floor farther than this from every vertex gets a lane
@@ -30,9 +30,9 @@ _VITAL = (Effort(60), Effort(80, 1.2), Effort(100, 1.5), Effort(150, 2.1), Effor
 class Explorer:
     """Works in rounds: look at the floor, then lay the lanes that do not get in each other's way."""
 
-    def __init__(self, sketch: Sketch) -> None:
-        self._sketch = sketch
-        self._survey = sketch.survey
+    def __init__(self, draft: Draft) -> None:
+        self._draft = draft
+        self._survey = draft.survey
         self._territories = Territories(self._survey, self._survey.passable)
         self._attempts: Counter[tuple[bool, int, int]] = Counter()
         self._seeded: dict[int, Point] = {}
@@ -40,9 +40,9 @@ class Explorer:
         self._seed_empty_areas()
 
     def open_passages(self) -> None:
-        """May be called again after other changes to the sketch, and then looks only at those."""
+        """May be called again after other changes to the draft, and then looks only at those."""
         for _ in range(_ROUNDS):
-            if self._sketch.changed or self._put_off:
+            if self._draft.changed or self._put_off:
                 self._run_round()
 
     def _run_round(self) -> None:
@@ -60,20 +60,20 @@ class Explorer:
         areas, count = ndimage.label(self._survey.passable, np.ones((3, 3)))
         empty = np.bincount(areas.ravel(), minlength=count + 1) > PIXELS
         empty[
-            [0, *(areas.flat[self._survey.pixel(vertex.place)] for vertex in self._sketch.vertices.values())]
+            [0, *(areas.flat[self._survey.pixel(vertex.place)] for vertex in self._draft.vertices.values())]
         ] = False
         pixels = np.flatnonzero(empty[areas] & (self._survey.clearance > RADIUS))
         pixels = pixels[np.argsort(-self._survey.clearance.flat[pixels], kind="stable")]
         for pixel in pixels[np.unique(areas.flat[pixels], return_index=True)[1]].tolist():
-            self._sketch.add(self._survey.place(pixel))
-            commit_if_sound(self._sketch)
+            self._draft.add(self._survey.place(pixel))
+            commit_if_sound(self._draft)
 
     def _update_territories(self) -> tuple[NDArray[np.uint8], NDArray[np.float64]]:
         """Returns which territories need a look, and the places of the vertices, by number."""
-        vertices = self._sketch.vertices
-        stale, wanted = np.zeros((2, self._sketch.numbers_used), np.uint8)
+        vertices = self._draft.vertices
+        stale, wanted = np.zeros((2, self._draft.numbers_used), np.uint8)
         seeds = {}
-        for vertex in self._sketch.changed:
+        for vertex in self._draft.changed:
             place = vertices[vertex].place if vertex in vertices else None
             if place != self._seeded.get(vertex):
                 stale[vertex] = 1
@@ -82,8 +82,8 @@ class Explorer:
                     self._seeded[vertex] = place
                     seeds[self._survey.pixel(place)] = vertex
         self._territories.update(seeds, stale, wanted)
-        wanted[list(self._sketch.changed | self._put_off)] = 1
-        self._sketch.changed, self._put_off = set(), set()
+        wanted[list(self._draft.changed | self._put_off)] = 1
+        self._draft.changed, self._put_off = set(), set()
         places = np.zeros((len(wanted), 2))
         for vertex in np.flatnonzero(wanted).tolist():
             if vertex in vertices:
@@ -94,7 +94,7 @@ class Explorer:
 
     def _is_enclosed(self, vertex: int) -> bool:
         """Whether the lattice's own edges surround a vertex's territory."""
-        place, kind, neighbours = self._sketch.vertices[vertex]
+        place, kind, neighbours = self._draft.vertices[vertex]
         return (
             kind == Kind.LATTICE
             and len(neighbours) == 4
@@ -103,41 +103,41 @@ class Explorer:
 
     def _link(self, pixel: int, other: int) -> None:
         """Lay a lane across the border between two territories, unless a route serves as well."""
-        sketch, territories = self._sketch, self._territories
+        draft, territories = self._draft, self._territories
         a, b = int(territories.owner[pixel]), int(territories.owner[other])
-        if a not in sketch.vertices or b not in sketch.vertices:
+        if a not in draft.vertices or b not in draft.vertices:
             self._put_off.update((a, b))
             return
-        if b in sketch.neighbours(a) or not set(sketch.neighbours(a)).isdisjoint(sketch.neighbours(b)):
+        if b in draft.neighbours(a) or not set(draft.neighbours(a)).isdisjoint(draft.neighbours(b)):
             return
         pixels = territories.trail(pixel)[::-1] + territories.trail(other)
-        trail = [sketch.place(a), *map(self._survey.place, pixels[1:-1]), sketch.place(b)]
+        trail = [draft.place(a), *map(self._survey.place, pixels[1:-1]), draft.place(b)]
         signature = self._survey.obstacles.signature([*trail[:-1:3], trail[-1]])
         length = float(territories.length[pixel] + territories.length[other])
-        if has_route(sketch, a, b, signature, _STRETCH * length + _SLACK):
+        if has_route(draft, a, b, signature, _STRETCH * length + _SLACK):
             return
         tightest = self._survey.place(min(pixels, key=self._survey.clearance.flat.__getitem__))
-        efforts = _MINOR if has_route(sketch, a, b, None, length + _SHORT_DETOUR) else _VITAL
+        efforts = _MINOR if has_route(draft, a, b, None, length + _SHORT_DETOUR) else _VITAL
         if effort := self._attempt(trail, tightest, (a, b), efforts):
-            lay_lane(sketch, a, straighten(self._survey, trail)[1:-1], b, effort)
+            lay_lane(draft, a, straighten(self._survey, trail)[1:-1], b, effort)
 
     def _reach(self, owner: int, pixel: int, far: bool) -> bool:
         """Lay a dead end towards a pixel. Returns False if some vertex serves the pixel already."""
-        sketch, target = self._sketch, self._survey.place(pixel)
-        if owner not in sketch.vertices:
+        draft, target = self._draft, self._survey.place(pixel)
+        if owner not in draft.vertices:
             return True
-        if not far and sketch.sees(target, _SIGHT):
+        if not far and draft.sees(target, _SIGHT):
             return False
-        trail = [sketch.place(owner), *map(self._survey.place, self._territories.trail(pixel)[-2::-1])]
+        trail = [draft.place(owner), *map(self._survey.place, self._territories.trail(pixel)[-2::-1])]
         if far:  # the very end is a corner, or a crack
             trail = trail[: -PIXELS // 2]
         efforts = _VITAL if len(trail) > 2 * PIXELS else _MINOR
 
         def is_served() -> bool:
-            return bool(sketch.near(trail[-1], 0.9)) if far else sketch.sees(target, _SIGHT)
+            return bool(draft.near(trail[-1], 0.9)) if far else draft.sees(target, _SIGHT)
 
         if effort := self._attempt(trail, target, (owner,), efforts):
-            lay_lane(sketch, owner, straighten(self._survey, trail)[1:], None, effort, is_served)
+            lay_lane(draft, owner, straighten(self._survey, trail)[1:], None, effort, is_served)
         return True
 
     def _attempt(
@@ -152,8 +152,8 @@ class Explorer:
             return None
         self._put_off.update(ends)
         # A trail beside this round's lanes is out of date.
-        beside = (v for place in trail[:: PIXELS // 2] for v in self._sketch.near(place, 1.2))
-        if not self._sketch.changed.isdisjoint((*ends, *beside)):
+        beside = (v for place in trail[:: PIXELS // 2] for v in self._draft.near(place, 1.2))
+        if not self._draft.changed.isdisjoint((*ends, *beside)):
             return None
         self._attempts[key] += 1
         return efforts[self._attempts[key] - 1]

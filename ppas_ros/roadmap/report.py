@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppas_ros.model.geometry import Point
+from ppas_ros.roadmap.draft import Draft
 from ppas_ros.roadmap.necks import find_neck
 from ppas_ros.roadmap.roadmap import Roadmap
 from ppas_ros.roadmap.routes import has_route
-from ppas_ros.roadmap.sketch import Sketch
 from ppas_ros.roadmap.survey import PIXELS, RADIUS, Survey
 from ppas_ros.roadmap.territories import Territories
 
@@ -76,14 +76,14 @@ def _missed_ways(
     roadmap: Roadmap, survey: Survey, places: NDArray[np.float64]
 ) -> Iterator[tuple[list[int], bool]]:
     """The trails that a robot of half the size would gain from, and whether each joins two islands."""
-    sketch = Sketch(survey, places, roadmap.edges)
+    draft = Draft(survey, places, roadmap.edges)
     territories = _divide(survey, survey.fitting(RADIUS / 2), places, np.arange(len(places)))
     by_a_wall = (survey.lanes(places, places, 1.5) < 1.5).astype(np.uint8)
     for _, pixel, other in territories.borders(by_a_wall):
         a, b = int(territories.owner[pixel]), int(territories.owner[other])
         cuts_off = bool(roadmap.islands[a] != roadmap.islands[b])
         length = float(territories.length[pixel] + territories.length[other])
-        if cuts_off or not has_route(sketch, a, b, None, length + _DETOUR):
+        if cuts_off or not has_route(draft, a, b, None, length + _DETOUR):
             yield territories.trail(pixel)[::-1] + territories.trail(other), cuts_off
     ends: dict[int, int] = {}
     for _, pixel in territories.strays(by_a_wall, places, _DEAD_END, math.inf):

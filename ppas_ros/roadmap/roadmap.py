@@ -3,16 +3,21 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 
 import networkx as nx
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from ppas_ros.model.geometry import Point, Pose
+from ppas_ros.model.geometry import Point, Pose, distance_to_lane
+from ppas_ros.model.rules import LaneRule, Remark, SiteRules, lowest_limit
 from ppas_ros.roadmap.floor import Floor
+from ppas_ros.roadmap.network import Network
+from ppas_ros.roadmap.segments import along
+from ppas_ros.roadmap.zones import mask_limits, may_wait, touches
 
 _JOIN_RANGES = (3, 12)  # spacings; the longer is searched only if the shorter has at most a speck in sight
 _SPECK = 8  # vertices
@@ -41,6 +46,10 @@ class Roadmap:
     penalties: Mapping[int, float] = field(default_factory=dict)  # metres that a plan adds to its length
     closable: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # edges, by a zone or lane
     drawn: bool = False  # robots keep to its edges, and take no shortcuts
+    node_ids: Mapping[str, Point] = field(default_factory=dict)  # of the drawing, vertex or not
+    rules: SiteRules = field(default_factory=SiteRules)
+    network: Network | None = None  # the straight lanes behind the edges, where the site has rules
+    remarks: tuple[Remark, ...] = ()
 
     @property
     def spacing(self) -> float:
@@ -60,14 +69,82 @@ class Roadmap:
         graph.add_edges_from(self.edges.tolist())
         return graph
 
+    def course(self, edge: int) -> list[Point]:
+        """An edge's first vertex, its bends and its second vertex."""
+        (ax, ay), (bx, by) = self.xy[self.edges[edge]].tolist()
+        return [(ax, ay), *self.bends.get(edge, ()), (bx, by)]
+
+    def may_cut(self, starts: ArrayLike, ends: ArrayLike) -> NDArray[np.bool_]:
+        """Whether straight shortcuts, given as two (K, 2) arrays, break no rule of the site.
+
+        Walls and closed zones are not looked at.
+        """
+        a, b = (np.asarray(points, np.float64).reshape(-1, 2) for points in (starts, ends))
+        if self.drawn:
+            return np.zeros(len(a), bool)
+        allowed = np.ones(len(a), bool)
+        for zone in self.rules.zones:
+            if zone.no_waiting or zone.speed_limit or zone.one_way is not None:
+                allowed &= ~touches(zone, a, b, self.robot_radius if zone.no_waiting else 0.0)
+        if self.rules.speed_mask:
+            allowed &= mask_limits(self.rules.speed_mask, a, b) == 0
+        return allowed
+
+    def may_wait(self, point: Point) -> bool:
+        """Whether a robot that stands here is wholly outside every no-waiting zone."""
+        return bool(may_wait(self.rules.zones, np.array([point[:2]]), self.robot_radius)[0])
+
+    def speed_limit(self, a: Point, b: Point, top_speed: float) -> float:
+        """The limit in m/s on a short straight lane that need not be an edge; 0 is none."""
+        lane = np.array([a[:2]]), np.array([b[:2]])
+        limits = [z.speed_limit for z in self.rules.zones if z.speed_limit and touches(z, *lane)[0]]
+        if mask := self.rules.speed_mask:
+            limits.append(float(mask_limits(mask, *lane)[0]) * (top_speed if mask.in_percent else 1))
+        for rule in self._rules_along(a, b) if self.drawn else ():
+            limits += [rule.speed_limit, rule.speed_share * top_speed]
+        return lowest_limit(*limits)
+
+    def in_zone(self, name: str, a: Point, b: Point) -> bool:
+        """Whether a robot on a straight lane reaches into the named zone, or drives along the named lane."""
+        for zone in self.rules.zones:
+            if zone.name == name:
+                return bool(touches(zone, np.array([a[:2]]), np.array([b[:2]]), self.robot_radius)[0])
+        return self.drawn and any(name in rule.names for rule in self._rules_along(a, b))
+
+    def is_wrong_way(self, a: Point, b: Point) -> bool:
+        """Whether a short straight move runs against a one-way lane, and along no lane that allows it."""
+        rules = self._rules_along(a, b) if self.one_way else []
+        return bool(rules) and not any(rule.forward for rule in rules)
+
     def joins(self, point: Point, count: int = 8) -> list[int]:
         """Up to `count` vertices that `Floor.can_join` allows from `point`, nearest first.
 
         All lie on one island, the largest in sight. There are none from a wall, or far from the roadmap.
         Lanes that graze a wall on the way leave no room for tracking error, and are only a last resort.
+        On drawn lanes, so is any lane that leaves the drawing by more than `point` does.
         """
         if not self.floor.can_join(point, point, self.robot_radius, self.margin):
             return []
+        if self.drawn:
+            return self._joins_along_lanes(point[:2])[:count] or self._joins_in_sight(point, min(count, 2))
+        return self._joins_in_sight(point, count)
+
+    def _joins_along_lanes(self, point: Point) -> list[int]:
+        """The vertices next along the nearest lane, if one is near, to which a robot can drive straight."""
+        network = self.network
+        if network is None or not (pieces := network.pieces_near(point, self.spacing)):
+            return []
+        astray = min(distance_to_lane(point, *network.ends(pieces[0])) + self._on_lane, self.spacing)
+        found = []
+        for vertex in islice(network.resting_round(pieces[0], point), _CANDIDATES):
+            x, y = self.xy[vertex].tolist()
+            fits = self.floor.can_join(point, (x, y), self.robot_radius, self.margin)
+            if fits and all(network.pieces_near(p, astray) for p in along(point, (x, y), self.spacing / 4)):
+                found.append(vertex)
+        island = min(self.islands[found], default=0)
+        return [vertex for vertex in found if self.islands[vertex] == island]
+
+    def _joins_in_sight(self, point: Point, count: int) -> list[int]:
         found: dict[int, list[int]] = {}
         enough = max(count, _CANDIDATES)
         for reach in _JOIN_RANGES:
@@ -88,6 +165,14 @@ class Roadmap:
         vertices = found[min(found)][:enough] if found else []
         widening = [v for v in vertices if self.floor.widens(point, self.xy[v].tolist(), self.spacing / 2)]
         return (widening or vertices)[:count]
+
+    def _rules_along(self, a: Point, b: Point) -> list[LaneRule]:
+        return list(self.network.rules_along(a, b, self._on_lane)) if self.network else []
+
+    @property
+    def _on_lane(self) -> float:
+        """How far to the side of a lane a robot still counts as on it."""
+        return max(self.margin, self.spacing / 6)
 
     @cached_property
     def _island_sizes(self) -> NDArray[np.intp]:

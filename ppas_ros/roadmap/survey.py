@@ -12,7 +12,7 @@ from scipy import ndimage
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Point
 from ppas_ros.roadmap.floor import Floor
-from ppas_ros.roadmap.routes import Obstacles
+from ppas_ros.roadmap.obstacles import Obstacles
 from ppas_ros.roadmap.walls import Walls
 
 RADIUS = 0.5

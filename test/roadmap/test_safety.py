@@ -76,7 +76,7 @@ def test_both_checks_catch_each_kind_of_fault(xy, edges, complaint):
 
 def test_a_builder_bug_gives_no_roadmap(monkeypatch):
     monkeypatch.setattr(
-        build, "fill", lambda sketch, _: sketch.add((0.1, 0.1), neighbours=[min(sketch.vertices)])
+        build, "fill", lambda draft, _: draft.add((0.1, 0.1), neighbours=[min(draft.vertices)])
     )
     with pytest.raises(UnsafeRoadmapError):
         build_roadmap(grid_of(np.ones((80, 80), bool)), 0.2, 0.1)

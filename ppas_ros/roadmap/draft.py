@@ -31,7 +31,7 @@ class Vertex(NamedTuple):
 Changes = dict[int, Vertex | None]  # None stands for a vertex that does not exist
 
 
-class Sketch:
+class Draft:
     """Vertices by number, which is never reused, and an index of them by place."""
 
     def __init__(

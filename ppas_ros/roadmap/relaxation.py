@@ -1,6 +1,6 @@
 # cython: annotation_typing=False, infer_types=True, boundscheck=False, wraparound=False
 # cython: cdivision=True, cpow=True, initializedcheck=False
-"""Find where a sketch's pending changes break rule 1, and push loose vertices until they do not.
+"""Find where a draft's pending changes break rule 1, and push loose vertices until they do not.
 
 A *rule* here is one distance that must hold: from a vertex to an edge, to another vertex (an edge
 whose ends are the same), or from the walls to an edge.
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ppas_ros.roadmap import survey
-from ppas_ros.roadmap.sketch import Kind, Sketch
+from ppas_ros.roadmap.draft import Draft, Kind
 from ppas_ros.roadmap.walls import gap, share_along
 
 WALL = -1
@@ -33,24 +33,24 @@ class Fault(NamedTuple):
     b: int
 
 
-def commit_if_sound(sketch: Sketch) -> bool:
+def commit_if_sound(draft: Draft) -> bool:
     """Keep the pending changes if they obey rule 1, and otherwise take them back."""
-    if Strain(sketch).faults():
-        sketch.take_back()
+    if Relaxation(draft).faults():
+        draft.take_back()
         return False
-    sketch.commit()
+    draft.commit()
     return True
 
 
-class Strain:
-    """A flat copy of the sketch round its pending changes.
+class Relaxation:
+    """A flat copy of the draft round its pending changes.
 
     A vertex has `_give` 1 if it may move. Its rules need no look from the sweep `_awake` on, unless it moves.
     """
 
-    def __init__(self, sketch: Sketch) -> None:
-        self._sketch = sketch
-        self._walls = sketch.survey.walls
+    def __init__(self, draft: Draft) -> None:
+        self._draft = draft
+        self._walls = draft.survey.walls
         self._rules = np.empty((256, 3), np.intc)
         self._gather()
 
@@ -76,7 +76,7 @@ class Strain:
         return found
 
     def relax(self) -> None:
-        """Push the changed loose vertices out of each fault in turn, for a few sweeps; update the sketch."""
+        """Push the changed loose vertices out of each fault in turn, for a few sweeps; update the draft."""
         self._list_rules(_WATCH)
         for sweep in range(_SWEEPS):
             settled = True
@@ -93,13 +93,13 @@ class Strain:
                 break
         for index in range(len(self._numbers)):
             if self._awake[index] > 1:
-                self._sketch.move(self._numbers[index], (self._x[index], self._y[index]))
+                self._draft.move(self._numbers[index], (self._x[index], self._y[index]))
 
     def _gather(self) -> None:
-        vertices, pending = self._sketch.vertices, self._sketch.pending
+        vertices, pending = self._draft.vertices, self._draft.pending
         changed = [number for number in pending if number in vertices]
         ends = {n: None for number in changed for n in (number, *vertices[number][2])}
-        near = self._sketch.around([vertices[number][0] for number in ends], _NEIGHBOURHOOD)
+        near = self._draft.around([vertices[number][0] for number in ends], _NEIGHBOURHOOD)
         local = {number: position for position, number in enumerate(near)}
         self._edges = np.empty((len(near) + sum([len(vertices[n][2]) for n in near]), 2), np.intc)
         count = 0

@@ -7,8 +7,8 @@ cdef double _RADIUS, _TOLERANCE, _LONGEST, _WATCH, _OVERSHOOT
 cdef int _SWEEPS
 
 @cython.final
-cdef class Strain:
-    cdef object _sketch
+cdef class Relaxation:
+    cdef object _draft
     cdef Walls _walls
     cdef list _numbers
     cdef double[::1] _x, _y, _give, _awake

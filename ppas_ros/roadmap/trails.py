@@ -1,4 +1,4 @@
-"""Draw a lane along a trail of pixels, and fit it into the sketch."""
+"""Draw a lane along a trail of pixels, and fit it into the draft."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ppas_ros.model.geometry import Point
-from ppas_ros.roadmap.sketch import Sketch
+from ppas_ros.roadmap.draft import Draft
 from ppas_ros.roadmap.survey import Survey, between
 from ppas_ros.roadmap.untangle import clear_round, untangle
 
@@ -41,7 +41,7 @@ class Effort(NamedTuple):
 
 
 def lay_lane(
-    sketch: Sketch,
+    draft: Draft,
     start: int,
     places: list[Point],
     end: int | None,
@@ -53,22 +53,22 @@ def lay_lane(
     A long lane is laid piece by piece, and may stop short. `wanted` judges the last piece.
     """
     while len(places) > _PIECE + 3:
-        start, places = _draw(sketch, start, places[:_PIECE], None, effort), places[_PIECE:]
-        if not untangle(sketch, effort.tries, partial(sketch.vertices.__contains__, start)):
+        start, places = _draw(draft, start, places[:_PIECE], None, effort), places[_PIECE:]
+        if not untangle(draft, effort.tries, partial(draft.vertices.__contains__, start)):
             return
-    if end is None or end in sketch.vertices:
-        _draw(sketch, start, places, end, effort)
-        untangle(sketch, effort.tries, wanted)
+    if end is None or end in draft.vertices:
+        _draw(draft, start, places, end, effort)
+        untangle(draft, effort.tries, wanted)
 
 
-def _draw(sketch: Sketch, start: int, places: list[Point], end: int | None, effort: Effort) -> int:
+def _draw(draft: Draft, start: int, places: list[Point], end: int | None, effort: Effort) -> int:
     """Returns the lane's last vertex."""
     lane = [start]
     for place in places:
-        lane.append(sketch.add(place, neighbours=lane[-1:]))
+        lane.append(draft.add(place, neighbours=lane[-1:]))
     if end is not None:
-        sketch.connect(lane[-1], end)
+        draft.connect(lane[-1], end)
         lane.append(end)
     if effort.clearing:
-        clear_round(sketch, lane, effort.clearing)
+        clear_round(draft, lane, effort.clearing)
     return lane[-1]

@@ -1,0 +1,110 @@
+"""A site's own traffic rules: the lanes that someone drew, named zones and a speed mask."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import NamedTuple
+
+from ppas_ros.model.geometry import Point, Pose
+from ppas_ros.model.grid import Grid
+
+
+class Treatment(Enum):
+    """What became of a part of a drawing. Each value is its heading in a report."""
+
+    MENDED = "mended"
+    SHARED = "crossings and tight spots, used by one robot at a time"
+    LEFT_OUT = "left out"
+    NOT_OBEYED = "not obeyed"
+
+
+class Remark(NamedTuple):
+    """Tells a drawing's author of a place where the roadmap is not simply what was drawn."""
+
+    treatment: Treatment
+    text: str
+    points: tuple[Point, ...] = ()  # a place, or the two ends of a lane
+
+
+class LaneRule(NamedTuple):
+    """How a lane may be driven. Forward is from its first end to its second, and a limit of 0 is none."""
+
+    forward: bool = True
+    backward: bool = True
+    speed_limit: float = 0.0  # m/s
+    speed_share: float = 0.0  # of a robot's top speed
+    penalty: float = 0.0  # metres that a plan adds to its length
+    names: tuple[str, ...] = ()  # by which it can be closed
+
+    def reversed(self) -> "LaneRule":
+        return self._replace(forward=self.backward, backward=self.forward)
+
+    def limited(self, speed_limit: float, speed_share: float = 0.0) -> "LaneRule":
+        return self._replace(
+            speed_limit=lowest_limit(self.speed_limit, speed_limit),
+            speed_share=lowest_limit(self.speed_share, speed_share),
+        )
+
+    def named(self, *names: str) -> "LaneRule":
+        return self._replace(names=tuple(dict.fromkeys((*self.names, *names))))
+
+
+def lowest_limit(*limits: float) -> float:
+    """The strictest of some speed limits, where 0 is none."""
+    return min((limit for limit in limits if limit > 0), default=0.0)
+
+
+class DrawnNode(NamedTuple):
+    id: str
+    place: Point
+    no_waiting: bool = False
+
+
+class DrawnLane(NamedTuple):
+    """A straight lane between two nodes, which are given by their positions in `Drawing.nodes`."""
+
+    start: int
+    end: int
+    rule: LaneRule = LaneRule()
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """One floor of a lane file as it was drawn, faults included, in metres of the map frame."""
+
+    nodes: tuple[DrawnNode, ...]
+    lanes: tuple[DrawnLane, ...]
+    stations: Mapping[str, Pose] = field(default_factory=dict)
+    chargers: tuple[str, ...] = ()  # the names of stations
+    parking: tuple[str, ...] = ()
+    remarks: tuple[Remark, ...] = ()  # on what the file says and this does not hold
+
+
+@dataclass(frozen=True)
+class Zone:
+    """A named polygon. Any zone can be closed, whatever rules it has."""
+
+    name: str
+    corners: tuple[Point, ...]
+    speed_limit: float = 0.0  # m/s; 0 is none
+    one_way: float | None = None  # the heading of its traffic, in radians
+    no_waiting: bool = False
+
+
+@dataclass(frozen=True)
+class SpeedMask:
+    """Nav2's speed filter: a cell above 0 limits the speed to `base` + `multiplier` x its value."""
+
+    grid: Grid
+    base: float = 100.0
+    multiplier: float = -1.0
+    in_percent: bool = True  # of a robot's top speed; otherwise in m/s
+
+
+@dataclass(frozen=True)
+class SiteRules:
+    """With no drawing, the roadmap is generated from the map, and the other rules apply to that."""
+
+    drawing: Drawing | None = None
+    zones: tuple[Zone, ...] = ()
+    speed_mask: SpeedMask | None = None
