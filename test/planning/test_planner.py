@@ -127,13 +127,14 @@ FIRST_PLANS = """
 import sys
 import networkx as nx
 from ppas_ros.planning import SOLVERS, solve
-grid, loop = nx.grid_2d_graph(3, 3), nx.cycle_graph(21)
+grid, loop, rings = nx.grid_2d_graph(4, 4), nx.cycle_graph(21), nx.cycle_graph(13)
+rings.add_edge(0, 4)
 loop.add_edge(0, 21)
 cells, before = list(grid), set(sys.modules)
 for solver in SOLVERS:
     assert solve(grid, cells[:2], cells[-2:], solver, time_limit=60, refine_work=1000).status == "solved"
 assert solve(loop, range(1, 21), range(20, 0, -1), time_limit=60).escaped
-assert solve(grid, cells[:8], cells[7::-1], time_limit=60).solver == "search"
+assert solve(rings, range(1, 13), [2, 1, *range(3, 13)], time_limit=60).solver == "search"
 print(sorted(set(sys.modules) - before))
 """
 
