@@ -3,7 +3,7 @@
 
 Robots are routed one after another, each paying for the traffic of those before it, so that opposite
 streams settle in different lanes (after Chen, Harabor, Li and Stuckey, AAAI 2024). The routes ignore time
-and bind nobody: the solver only prefers them.
+and bind nobody: the solver only prefers them, as lacam3 does its scattered paths.
 """
 
 from __future__ import annotations

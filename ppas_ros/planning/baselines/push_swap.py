@@ -59,7 +59,7 @@ def push_and_swap(problem: Problem, most_moves: int) -> Arrangement:
 
 
 def next_vertex(arrangement: Arrangement, distances: Distances, robot: int) -> int:
-    """The next vertex of a shortest path, an empty one if there is a choice; -1 at the goal."""
+    """The next vertex of a shortest path, an empty one if there is a choice, as in pibt2; -1 at the goal."""
     tail = arrangement.position[robot]
     chosen = -1
     for arc in range(arrangement.graph.first[tail], arrangement.graph.first[tail + 1]):

@@ -47,7 +47,7 @@ def solve_whca(problem: Problem) -> Solution:
         if patience == 0 or len(driven) * stride * len(left) > LARGEST_PLAN:
             names = listed(problem.names, np.flatnonzero(left).tolist())
             raise NoPlanError(Status.GAVE_UP, f"with a window of {problem.window}, {names} did not get home")
-        order = np.lexsort(([generator.random() for _ in urgency], urgency)).tolist()
+        order = np.lexsort((np.array([generator.random() for _ in urgency]), urgency)).tolist()
         for _ in range(RETRIES):
             trapped = window.plan_all(driven[-1][-1], order)
             check_time(problem.deadline)

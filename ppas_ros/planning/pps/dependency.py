@@ -3,6 +3,7 @@
 
 It is the paper's definition of a dependency (Figure 2), and then its check for false positives (Lemma 2 and
 Figure 4). Both are sums of distances that are already in tables, so no path is searched.
+That a side branch with a parked robot is no room to pass is an idea from lacam0.
 
 Throughout, `robot` stands on `tail` and wants the adjacent vertex `head`, on which `other` stands. The two
 need not really be there, so a robot can ask about a move before it makes it.

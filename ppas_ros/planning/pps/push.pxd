@@ -25,6 +25,7 @@ cdef class Pusher:
     cdef Random random
     cdef Memory memory
     cdef IntList choices
+    cdef int* demand
     cdef int* moved
     cdef int* pushed
     cdef int turn, step_began
@@ -38,3 +39,4 @@ cdef class Pusher:
     cdef int feasible(self, int robot, int vertex) except -1
     cdef void list_choices(self, int robot, int pusher) noexcept
     cdef int rank(self, int robot, int pusher, int vertex) noexcept
+    cdef void tally_demand(self, int here) noexcept

@@ -1,5 +1,10 @@
 # cython: annotation_typing=False, infer_types=True, cdivision=True, auto_pickle=False, binding=False
-"""PUSH and FEASIBLE (Algorithms 3 and 4): move a robot one vertex, and those in its way before it."""
+"""PUSH and FEASIBLE (Algorithms 3 and 4): move a robot one vertex, and those in its way before it.
+
+A push is carried out as the priority inheritance of PIBT (Okumura, Machida, Défago and Tamura, Artificial
+Intelligence, 2022). A robot ranks its neighbours and tries them in turn. Whoever stands there moves next,
+whatever its own priority, and if it cannot, the first robot goes on to its next choice.
+"""
 
 from __future__ import annotations
 
@@ -37,6 +42,7 @@ class Pusher:
         self.memory = Memory()
         self.moved = self.memory.ints(len(goals), 0)  # the paper's M: the turn of each robot's last move
         self.pushed = self.memory.ints(len(goals), 0)  # the paper's H: the last turn in which it tried to
+        self.demand = self.memory.ints(self.graph.size, 0)  # see `tally_demand`
         self.choices = IntList()  # a stack of (rank, vertex), a few for each level of the recursion
         self.turn = self.step_began = 0
 
@@ -112,6 +118,7 @@ class Pusher:
         """Stack the neighbours worth trying, the best on top."""
         here = self.arrangement.position[robot]
         bottom = self.choices.size
+        self.tally_demand(here)
         limit = 1 << 30 if pusher != NOBODY else self.rank(robot, pusher, here)
         for arc in range(self.graph.first[here], self.graph.first[here + 1]):
             vertex = self.graph.head[arc]
@@ -138,15 +145,25 @@ class Pusher:
         onward = NOBODY if self.guides is None else self.guides.next_vertex(robot, here)
         if onward != NOBODY and vertex != here:  # on its guide route, a robot would rather wait than leave it
             progress = -2 if vertex == onward else 1
-        hindrance = 0
-        if vertex != here:
-            for arc in range(self.graph.first[here], self.graph.first[here + 1]):
-                other = self.arrangement.occupant[self.graph.head[arc]]
-                if other == NOBODY or self.graph.head[arc] == vertex or self.has_moved(other):
-                    continue
-                if self.distances.get(other, vertex) < self.distances.get(other, here):
-                    hindrance += 1
-                    if other == pusher and self.dependencies.depend(pusher, robot, here, vertex):
-                        progress = 2
-        occupied = self.arrangement.occupant[vertex] != NOBODY
-        return (((progress + 2) * 16 + min(hindrance, 15)) * 2 + occupied) * 64 + self.random.below(64)
+        taken_by = self.arrangement.occupant[vertex]
+        if pusher != NOBODY and taken_by != pusher and self.dependencies.depend(pusher, robot, here, vertex):
+            progress = 2  # the pusher would follow it there, and the two would have to swap
+        demand = min(self.demand[vertex], 15)
+        return (((progress + 2) * 16 + demand) * 2 + (taken_by != NOBODY)) * 64 + self.random.below(64)
+
+    def tally_demand(self, here: int) -> None:
+        """Let each robot that may come through `here` next name the ways out that it could use.
+
+        A robot that leaves by another way lets it pass. The idea is lacam0's, where it is called hindrance.
+        """
+        first, last, head = self.graph.first[here], self.graph.first[here + 1], self.graph.head
+        self.demand[here] = 0
+        for way_out in range(first, last):
+            self.demand[head[way_out]] = 0
+        for way_in in range(first, last):
+            comer = self.arrangement.occupant[head[way_in]]
+            if comer != NOBODY and not self.has_moved(comer):
+                left = self.distances.get(comer, here)
+                for way_out in range(first, last):
+                    if way_out != way_in and self.distances.get(comer, head[way_out]) < left:
+                        self.demand[head[way_out]] += 1
