@@ -6,13 +6,11 @@ import statistics
 import time
 from collections import Counter
 from pathlib import Path
-from unittest import mock
 
 import networkx as nx
 
 from ppas_ros.formats.movingai import read_instance
-from ppas_ros.planning import solve
-from ppas_ros.planning.pps import solver
+from ppas_ros.planning import Result, solve
 
 PUZZLES = ("tree", "corners", "tunnel", "string", "connector", "loop-chain")
 CROWDED = {
@@ -27,12 +25,11 @@ CROWDED = {
 NEARLY_FULL = [(30, 1), (30, 2), (30, 6), (200, 10), (200, 100)]  # vertices, and how many are empty
 
 
-def timed(graph: nx.Graph, starts: list, goals: list, **options: object) -> tuple:
-    """The result, its processor seconds, and whether the steps stalled in any attempt."""
-    with mock.patch.object(solver, "escape", wraps=solver.escape) as escape:
-        began = time.process_time()
-        result = solve(graph, starts, goals, time_limit=60, **options)
-        return result, time.process_time() - began, escape.called
+def timed(graph: nx.Graph, starts: list, goals: list, **options: object) -> tuple[Result, float]:
+    """The result and its processor seconds."""
+    began = time.process_time()
+    result = solve(graph, starts, goals, time_limit=60, **options)
+    return result, time.process_time() - began
 
 
 def row(*cells: object) -> None:
@@ -40,12 +37,12 @@ def row(*cells: object) -> None:
 
 
 def puzzles(data: Path) -> None:
-    row("Puzzle", "Steps, seed 0", "Least and most, 20 seeds")
+    row("Puzzle", "Steps, seed 0", "Least and most, 20 seeds", "Plans that took the escape")
     for name in PUZZLES:
         instance = read_instance(data / f"maps/{name}.map", data / f"scen/{name}.scen")
         results = [solve(*instance[:3], "pps", following=True, seed=seed) for seed in range(20)]
         steps = [result.makespan if result.status == "solved" else float("inf") for result in results]
-        row(name, steps[0], f"{min(steps)} to {max(steps)}")
+        row(name, steps[0], f"{min(steps)} to {max(steps)}", sum(result.escaped for result in results))
     row("Instance", "Verdict", "Solver")
     for path in sorted(data.glob("hard/*.map")):
         result = solve(*read_instance(path, path.with_suffix(".scen"))[:3])
@@ -53,41 +50,50 @@ def puzzles(data: Path) -> None:
 
 
 def crowded_maps(data: Path) -> None:
-    row("Map", "Robots", "Scenario", "Verdict", "Spaced steps", "Seconds", "Stalled")
+    row("Map", "Robots", "Scenario", "Verdict", "Spaced steps", "Seconds", "Swaps", "Escape")
     for name, robots in CROWDED.items():
         for scenario in (1, 2):
             instance = read_instance(
                 data / f"maps/{name}.map", data / f"scen/{name}-random-{scenario}.scen", robots
             )
-            result, seconds, stalled = timed(*instance[:3], solver="pps")
-            row(name, robots, scenario, result.status, result.makespan, f"{seconds:.2f}", stalled)
+            result, seconds = timed(*instance[:3], solver="pps")
+            row(
+                name,
+                robots,
+                scenario,
+                result.status,
+                result.makespan,
+                f"{seconds:.2f}",
+                result.swaps,
+                result.escaped,
+            )
 
 
 def nearly_full_graphs(count: int) -> None:
     """Random trees with none, a tenth or as many edges again, and random starts and goals."""
-    row("Vertices", "Empty", "Verdicts", "Solved after a stall", "Median ms", "Longest ms")
+    row("Vertices", "Empty", "Verdicts", "Plans that took the escape", "Median ms", "Longest ms")
     for size, empty in NEARLY_FULL:
         rng = random.Random(f"{size} {empty}")
         verdicts: Counter[str] = Counter()
-        stalls, times = 0, []
+        escapes, times = 0, []
         for _ in range(count):
             graph = nx.from_prufer_sequence([rng.randrange(size) for _ in range(size - 2)])
             graph.add_edges_from(rng.sample(range(size), 2) for _ in range(rng.choice([0, size // 10, size])))
             starts, goals = (rng.sample(range(size), size - empty) for _ in range(2))
-            result, seconds, stalled = timed(graph, starts, goals)
+            result, seconds = timed(graph, starts, goals)
             times.append(seconds)
             verdicts[str(result.status)] += 1
             if result.status == "unsolvable":
                 goals = [None if robot in result.culprits else goal for robot, goal in enumerate(goals)]
-                result, seconds, stalled = timed(graph, starts, goals)
+                result, seconds = timed(graph, starts, goals)
                 times.append(seconds)
                 verdicts[f"then {result.status}"] += 1
-            stalls += stalled
+            escapes += result.escaped
         row(
             size,
             empty,
             dict(verdicts),
-            stalls,
+            escapes,
             f"{1e3 * statistics.median(times):.0f}",
             f"{1e3 * max(times):.0f}",
         )

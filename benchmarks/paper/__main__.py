@@ -82,6 +82,7 @@ def main() -> int:
     for run in failures:
         print(f"pps: {run.status} on {run.instance} with {run.robots} robots, seed {run.seed}")
     print(f"pps solved {len(solvable) - len(failures)} of {len(solvable)} solvable instances.")
+    print(f"The sequential escape finished {sum(run.escaped for run in solvable)} of its plans.")
     print(f"The results, tables and plots are in {arguments.out}.")
     return int(bool(failures))
 

@@ -37,6 +37,7 @@ PANELS = {"milliseconds": "CPU time (ms)", "steps": "Steps", "success": "Solved 
 def write_report(folder: Path, cases: Sequence[Case], results: Results) -> str:
     """Write the tables and the plots, and return the tables."""
     sections = ["Each cell: mean steps and mean CPU time of the solved runs, and the share solved."]
+    sections.append("Last come the mean swaps of pps, and the share of its plans that took the escape.")
     for experiment, title in TITLES.items():
         if chosen := [case for case in cases if case.experiment == experiment]:
             sections += [f"## {title}", _table(chosen, results)]
@@ -48,16 +49,18 @@ def write_report(folder: Path, cases: Sequence[Case], results: Results) -> str:
 
 
 def _table(cases: Iterable[Case], results: Results) -> str:
-    rows = [["Instance", "Robots", *SOLVERS], ["---"] * (2 + len(SOLVERS))]
+    rows = [["Instance", "Robots", *SOLVERS, "Swaps", "Escape"], ["---"] * (4 + len(SOLVERS))]
     for case in cases:
-        rows.append([case.name, str(case.robots), *(_cell(results.get((case, name))) for name in SOLVERS)])
+        cells = [_cell(results.get((case, name))) for name in SOLVERS]
+        ours = summarise(results[case, "pps"])
+        rows.append([case.name, str(case.robots), *cells, f"{ours.swaps:.1f}", f"{ours.escaped:.0f}%"])
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
 def _cell(runs: list[Run] | None) -> str:
     if not runs:
         return "not run"
-    success, milliseconds, steps = summarise(runs)
+    success, milliseconds, steps, *_ = summarise(runs)
     return f"{steps:.1f}, {milliseconds:.1f} ms, {math.floor(success)}%" if success else "0%"
 
 

@@ -29,7 +29,7 @@ ODA_CPU_SECONDS = {"puzzles": 1.0, "loop": 1.0, "random": 0.25, "arena": 0.25}
 
 
 class Run(NamedTuple):
-    """A row of the CSV file. The last two columns are zero unless the status is `solved`."""
+    """A row of the CSV file. The last four columns are zero unless the status is `solved`."""
 
     experiment: str
     instance: str
@@ -41,6 +41,8 @@ class Run(NamedTuple):
     cpu_milliseconds: float
     steps: int
     sum_of_costs: int
+    swaps: int
+    escaped: int  # 1 if the sequential escape finished the plan
 
 
 class Summary(NamedTuple):
@@ -49,6 +51,8 @@ class Summary(NamedTuple):
     success: float  # per cent
     milliseconds: float
     steps: float
+    swaps: float
+    escaped: float  # per cent
 
 
 class CpuLimit:
@@ -79,7 +83,7 @@ def measure(case: Case, instance: Instance, seed: int, solver: str, seconds: flo
     if "validation" in result.reason:
         raise AssertionError(f"{solver} on {case}, seed {seed}: {result.reason}")
     status = "timeout" if result.status == "gave_up" and used > seconds else result.status.value
-    costs = result.makespan, result.sum_of_costs
+    costs = result.makespan, result.sum_of_costs, result.swaps, int(result.escaped)
     return Run(
         case.experiment, case.name, case.robots, seed, solver, status, seconds, round(1000 * used, 3), *costs
     )
@@ -90,9 +94,10 @@ def summarise(runs: Iterable[Run]) -> Summary:
     solvable = [run for run in runs if run.status != "unsolvable"]
     solved = [run for run in solvable if run.status == "solved"]
     if not solved:
-        return Summary(0, math.nan, math.nan)
+        return Summary(0, math.nan, math.nan, math.nan, math.nan)
     milliseconds, steps = fmean(run.cpu_milliseconds for run in solved), fmean(run.steps for run in solved)
-    return Summary(100 * len(solved) / len(solvable), milliseconds, steps)
+    swaps, escaped = fmean(run.swaps for run in solved), 100 * fmean(run.escaped for run in solved)
+    return Summary(100 * len(solved) / len(solvable), milliseconds, steps, swaps, escaped)
 
 
 def read_runs(path: Path) -> list[Run]:

@@ -37,6 +37,10 @@ def test_it_writes_the_runs_the_tables_and_the_plots(finished):
     assert {run["status"] for run in runs if run["solver"] == "oda"} == {"solved", "timeout"}
     steps = next(run["steps"] for run in runs if run["solver"] == "pps")
     assert f"| two-loop | 16 | {steps}.0, " in (finished / "tables.md").read_text()
+    ours = [run for run in runs if run["solver"] == "pps"]
+    assert {run["escaped"] for run in ours if run["instance"] == "random"} == {"0"}
+    assert all(int(run["swaps"]) > 0 for run in ours if run["instance"] == "loop")
+    assert "| Swaps | Escape |" in (finished / "tables.md").read_text()
     for experiment in ("loop", "random"):
         assert Image.open(finished / f"evaluation-{experiment}.png").size == (1000, 360)
 
