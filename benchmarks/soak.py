@@ -16,7 +16,8 @@ from ppas_ros.model.fleet import FleetSpec, RobotSpec
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import OCCUPIED, Grid
 from ppas_ros.simulation.faults import Faults
-from ppas_ros.simulation.workload import Workload, build_site
+from ppas_ros.simulation.site import build_site
+from ppas_ros.simulation.workload import Workload
 
 RESOLUTION = 0.05
 AISLE, SHELF_LENGTH, SHELF_DEPTH, APRON = 18, 114, 8, 44  # cells

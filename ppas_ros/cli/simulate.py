@@ -1,7 +1,7 @@
 """Run the coordinator's state machine and the waypoint follower without ROS, on a virtual clock.
 
-Each robot gets a new goal as soon as it arrives. The report gives goals per minute, waiting times and
-the closest approach. The exit status is 1 after a contact, or if the fleet came to a standstill.
+Each robot gets a new goal as soon as it arrives. The report gives goals per minute, the slowdown,
+waiting times and the closest approach. The exit status is 1 after a contact or a standstill.
 """
 
 import argparse
@@ -13,20 +13,23 @@ from ppas_ros.cli import DONE, NO_PLAN, warn
 from ppas_ros.cli.arguments import (
     add_map_yaw,
     check_distinct_files,
-    fraction,
     non_negative_number,
+    output_file,
     positive_number,
     robot_count,
     seed_number,
     whole_number,
 )
+from ppas_ros.cli.condition_options import add_condition_options, conditions_of, faults_of
 from ppas_ros.cli.replay_options import add_replay_options, wants_replay, write_replays
 from ppas_ros.execution import MODES, Log, Settings
 from ppas_ros.formats.fleet_file import read_fleet
 from ppas_ros.formats.map_file import read_map, read_mask
-from ppas_ros.model.fleet import FleetSpec, RobotSpec
-from ppas_ros.simulation.faults import Faults
-from ppas_ros.simulation.workload import Durations, Workload, build_site
+from ppas_ros.formats.output import write_atomically
+from ppas_ros.model.fleet import GRANT_KINDS, FleetSpec, RobotSpec
+from ppas_ros.simulation.report import report_on
+from ppas_ros.simulation.site import build_site
+from ppas_ros.simulation.workload import Workload
 from ppas_ros.views.recorder import Recorder
 
 _DEFAULT_ROBOTS = 10
@@ -43,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--keepout", metavar="MASK.yaml", help="a Nav2 keep-out mask")
     add_map_yaw(parser)
     add("--mode", type=str.lower, choices=MODES, default=MODES[0], help="(default: %(default)s)")
+    add("--grants", type=str.lower, choices=GRANT_KINDS, help="(default: the fleet file's, or lanes)")
     add("--goals", type=str.lower, choices=("random", "stations"), default="random", help="(default: random)")
     add("--minutes", type=positive_number, help="of virtual time (default: 5, unless --count is given)")
     add("--count", type=whole_number(1), metavar="GOALS", help="stop when this many goals are reached")
@@ -50,35 +54,40 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "each plan; a run is repeatable only without (default: 0)")  # fmt: skip
     add("--seed", type=seed_number, default=0)
     add("--verbose", action="store_true", help="print the coordinator's log")
-    add = parser.add_argument_group("faults").add_argument
-    add("--stalls", type=non_negative_number, default=0.0, metavar="N", help="per robot and hour")
-    add("--silences", type=non_negative_number, default=0.0, metavar="N", help="per robot and hour")
-    add("--loss", type=fraction, default=0.0, metavar="SHARE", help="of poses and waypoints, 0 to 1")
-    add("--fault-seconds", type=positive_number, default=Faults.longest, metavar="S", help="the longest "
-        "stall or silence (default: %(default)g)")  # fmt: skip
+    add("--json", type=output_file, metavar="FILE", help="also write the report as JSON")
+    add_condition_options(parser)
     add_replay_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     check_distinct_files(
-        [arguments.map, arguments.fleet, arguments.keepout], [arguments.replay, arguments.gif]
+        [arguments.map, arguments.fleet, arguments.keepout], [arguments.replay, arguments.gif, arguments.json]
     )
     grid, spec = read_map(arguments.map, warn, arguments.map_yaw), _fleet(arguments)
     keepout = read_mask(arguments.keepout, warn, arguments.map_yaw) if arguments.keepout else None
     settings = Settings(
-        robot_radius=spec.robot_radius,
-        margin=spec.margin,
+        **spec.parameters,
         arrival_tolerance=min(Settings.arrival_tolerance, spec.margin / 2),
         mode=arguments.mode,
         refine_time=arguments.refine,
     )
-    site = build_site(grid, spec, settings, _log(arguments.verbose), keepout=keepout, seed=arguments.seed)
-    faults = Faults(arguments.stalls, arguments.silences, arguments.loss, arguments.fault_seconds)
+    conditions, faults = conditions_of(arguments), faults_of(arguments)
+    site = build_site(
+        grid,
+        spec,
+        settings,
+        _log(arguments.verbose),
+        keepout=keepout,
+        conditions=conditions,
+        seed=arguments.seed,
+    )
     workload = Workload(site, spec, faults, to_stations=arguments.goals == "stations", seed=arguments.seed)
     recorder = Recorder(site.names) if wants_replay(arguments) else None
     seconds = 60 * (arguments.minutes or (float("inf") if arguments.count else 5))
     count = arguments.count or float("inf")
-    patience = _STANDSTILL_SECONDS + faults.longest
+    patience = (
+        _STANDSTILL_SECONDS + faults.longest + conditions.pallets.pallet_seconds * bool(arguments.pallets)
+    )
     while workload.seconds < seconds and workload.reached < count and not workload.is_stuck(patience):
         ordered = workload.step()
         if recorder is not None:
@@ -86,7 +95,10 @@ def run(arguments: argparse.Namespace) -> int:
                 recorder.set_goal(name, workload.goals[name].xy)
             recorder.add(site.now, site.robots.poses)
 
-    _report(workload, arguments.mode)
+    report = report_on(workload)
+    print(report.text(), end="", flush=True)
+    if arguments.json:
+        write_atomically(arguments.json, report.json())
     if recorder is not None and (roadmap := site.fleet.roadmap) is not None:
         title = f"{len(site.names)} robots, {arguments.mode}"
         write_replays(
@@ -110,6 +122,7 @@ def _fleet(arguments: argparse.Namespace) -> FleetSpec:
         robots=(*spec.robots, *more)[:count],
         robot_radius=arguments.robot_radius or spec.robot_radius,
         margin=arguments.margin or spec.margin,
+        grants=arguments.grants or spec.grants,
     )
 
 
@@ -117,27 +130,3 @@ def _log(verbose: bool) -> Log:
     log = logging.Logger("fleet", logging.INFO if verbose else logging.ERROR)
     log.addHandler(logging.StreamHandler(sys.stderr))
     return log
-
-
-def _report(workload: Workload, mode: str) -> None:
-    def spread(times: Durations) -> str:
-        usual, longest = times.quantile(0.95), times.quantile(1)
-        return f"mean {times.mean():.1f} s, 95% within {usual:.1f} s, longest {longest:.1f} s"
-
-    robots, count = workload.site.robots, len(workload.site.names)
-    refusals = ", ".join(f"{number} {code}" for code, number in workload.refusals.items())
-    lines = {
-        "fleet": f"{count} robots, {mode}, {workload.seconds / 60:.1f} minutes",
-        "goals reached": f"{workload.reached}",
-        "goals per minute": f"{workload.goals_per_minute:.1f}",
-        "goals refused": refusals,
-        "time to a goal": workload.reached and spread(workload.trips),
-        "of that, waiting": workload.reached and spread(workload.waits),
-        "oldest open goal": f"{workload.oldest_goal:.1f} s",
-        "stalls and silences": workload.struck,
-        "closest approach": count > 1 and f"{robots.closest:.3f} m between centres",
-        "contacts": f"{robots.contacts}",
-    }
-    for label, text in lines.items():
-        if text:
-            print(f"{label}: {text}")

@@ -1,14 +1,16 @@
-"""The `follower` executable: waypoints and poses in, `cmd_vel` out, for one robot or many."""
+"""The `follower` executable: lanes or paths and poses in, `cmd_vel` out, for one robot or many."""
 
-import math
+from dataclasses import replace
 
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
+from std_msgs.msg import Float32
 
+from ppas_ros import msg
 from ppas_ros.drivers.follower import STOP, Command, Follower, FollowerSettings
 from ppas_ros.model.errors import InputError
-from ppas_ros.msg import Waypoint
+from ppas_ros.model.waypoint import Instruction, Waypoint
 from ppas_ros.nodes import conversions, shell
 from ppas_ros.nodes.parameters import FollowerParameters, declare_fleet
 
@@ -18,17 +20,20 @@ _LAST_STOP_WAIT = 0.2  # seconds for a robot to acknowledge the stop that is sen
 
 
 class _Driven:
-    """One robot's topics round its control law."""
+    """One robot's topics round its control law. It takes whichever kind of grant the coordinator sends."""
 
     def __init__(self, node: Node, name: str, own: FollowerParameters, settings: FollowerSettings) -> None:
         self._node, self._name, self._own = node, name, own
         self._follower = Follower(settings)
         self._stops_sent = 0
-        self._last_stamp = math.nan
+        self._grant: Instruction | None = None
+        self._lane_speed = 0.0
         kind = TwistStamped if own.stamped else Twist
         self.publisher = node.create_publisher(kind, f"{name}/cmd_vel", conversions.RELIABLE)
         node.create_subscription(PoseStamped, f"{name}/pose", self._on_pose, conversions.LATEST)
-        node.create_subscription(Waypoint, f"{name}/waypoint", self._on_waypoint, conversions.LATCHED)
+        node.create_subscription(Float32, f"{name}/lane_speed", self._on_lane_speed, conversions.LATCHED)
+        node.create_subscription(msg.Waypoint, f"{name}/waypoint", self._on_waypoint, conversions.LATCHED)
+        node.create_subscription(msg.Grant, f"{name}/grant", self._on_grant, conversions.LATCHED)
 
     def control(self, now: float) -> None:
         command = self._follower.command(now)
@@ -43,18 +48,34 @@ class _Driven:
         self.publisher.publish(message)
 
     def _on_pose(self, message: PoseStamped) -> None:
-        stamp = conversions.time_from_ros(message.header.stamp)
-        if stamp and stamp == self._last_stamp:  # A frozen localisation repeats its last pose.
-            return
-        self._last_stamp = stamp
         if self._in_map_frame(message, "pose"):
-            self._follower.set_pose(conversions.pose_from_ros(message.pose), shell.seconds_now(self._node))
+            pose, stamp = (
+                conversions.pose_from_ros(message.pose),
+                conversions.time_from_ros(message.header.stamp),
+            )
+            self._follower.set_pose(pose, shell.seconds_now(self._node), stamp)
 
-    def _on_waypoint(self, message: Waypoint) -> None:
+    def _on_lane_speed(self, message: Float32) -> None:
+        """Two topics keep no order between them, so the limit also applies to a lane that came first."""
+        self._lane_speed = message.data
+        if isinstance(self._grant, Waypoint):
+            self._follow(self._grant)
+
+    def _on_waypoint(self, message: msg.Waypoint) -> None:
         if self._in_map_frame(message, "waypoint"):
-            self._follower.set_waypoint(conversions.waypoint_from_ros(message))
+            self._follow(conversions.waypoint_from_ros(message))
 
-    def _in_map_frame(self, message: PoseStamped | Waypoint, topic: str) -> bool:
+    def _on_grant(self, message: msg.Grant) -> None:
+        if self._in_map_frame(message, "grant"):
+            self._follow(conversions.grant_from_ros(message))
+
+    def _follow(self, grant: Instruction) -> None:
+        if self._grant and type(grant) is not type(self._grant) and grant.plan_id < self._grant.plan_id:
+            return  # It was left latched on the topic that is no longer in use.
+        self._grant = replace(grant, speed_limit=self._lane_speed) if isinstance(grant, Waypoint) else grant
+        self._follower.set_waypoint(self._grant)
+
+    def _in_map_frame(self, message: PoseStamped | msg.Waypoint | msg.Grant, topic: str) -> bool:
         try:
             conversions.check_frame(message.header, self._own.map_frame)
         except InputError as error:
@@ -64,14 +85,14 @@ class _Driven:
 
 
 class FollowerNode(Node):  # type: ignore[misc]
-    """Drives differential-drive robots along their lanes."""
+    """Drives differential-drive robots along their lanes or paths."""
 
     def __init__(self) -> None:
         super().__init__("follower")
         fleet = declare_fleet(self)
         own = shell.declare(self, FollowerParameters)
         settings = shell.declare(self, FollowerSettings, **fleet.parameters)
-        self._robots = [_Driven(self, name, own, settings) for name in fleet.names]
+        self._robots = [_Driven(self, r.name, own, settings.for_robot(r.profile)) for r in fleet.robots]
         self.create_timer(1 / own.control_rate, self._control)
 
     def _control(self) -> None:

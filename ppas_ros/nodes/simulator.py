@@ -20,6 +20,8 @@ from ppas_ros.msg import SimulatorReport
 from ppas_ros.nodes import conversions, shell
 from ppas_ros.nodes.parameters import SimulatorParameters, declare_fleet
 from ppas_ros.roadmap import Floor
+from ppas_ros.simulation.localisation import Localisation, LocalisationModel
+from ppas_ros.simulation.pallets import PalletModel, Pallets
 from ppas_ros.simulation.placement import place_robots
 from ppas_ros.simulation.robots import RobotModel, Robots
 
@@ -38,6 +40,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
         fleet = declare_fleet(self)
         own = shell.declare(self, SimulatorParameters)
         model = shell.declare(self, RobotModel, **fleet.parameters)
+        localisation, pallets = shell.declare(self, LocalisationModel), shell.declare(self, PalletModel)
         if not own.map_file:
             raise InputError("no map: set the parameter map_file")
         grid = read_map(own.map_file, yaw=own.map_yaw)
@@ -45,8 +48,14 @@ class SimulatorNode(Node):  # type: ignore[misc]
         fleet = place_robots(grid, fleet, own.seed, keepout)
         self._names, self._frame = fleet.names, own.map_frame
         self._robots = Robots(
-            Floor(grid), [robot.start for robot in fleet.robots if robot.start], model, own.seed
+            Floor(grid),
+            [robot.start for robot in fleet.robots if robot.start],
+            model,
+            own.seed,
+            profiles=[robot.profile for robot in fleet.robots],
+            pallets=Pallets(pallets, model.robot_radius, own.seed),
         )
+        self._localisation = Localisation(len(self._names), localisation, own.seed)
         self._steps, self._stepped_at = 0, time.monotonic()
         self._commanded_at = np.zeros(len(self._names), int)  # in steps
 
@@ -86,8 +95,9 @@ class SimulatorNode(Node):  # type: ignore[misc]
         if self._robots.contacts > contacts:
             self.get_logger().error(f"contact: {self._robots.contacts} so far")
         header = conversions.header_to_ros(self._frame, now)
-        for publisher, pose in zip(self._poses, self._robots.measured().tolist(), strict=True):
-            publisher.publish(conversions.stamped_pose_to_ros(Pose(*pose), header))
+        for robot, pose, stamp in self._localisation.measure(self._robots.poses, now):
+            stamped = header if stamp == now else conversions.header_to_ros(self._frame, stamp)
+            self._poses[robot].publish(conversions.stamped_pose_to_ros(pose, stamped))
         if self._steps % _REPORT_STEPS == 0:
             self._publish_report(header)
 

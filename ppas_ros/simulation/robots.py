@@ -1,4 +1,4 @@
-"""Differential-drive discs with limited acceleration, uneven speeds and noisy poses."""
+"""Differential-drive discs with limited acceleration, uneven speeds and a safety scanner."""
 
 import math
 from collections.abc import Sequence
@@ -8,15 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
-from ppas_ros.model.fleet import DEFAULT_MAX_SPEED, DEFAULT_MAX_TURN_RATE, DEFAULT_ROBOT_RADIUS
+from ppas_ros.model.fleet import DEFAULT_MAX_SPEED, DEFAULT_MAX_TURN_RATE, DEFAULT_ROBOT_RADIUS, Profile
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.parameters import Parameters, parameter
 from ppas_ros.roadmap import Floor
+from ppas_ros.simulation.pallets import PalletModel, Pallets
 
 
 @dataclass(frozen=True)
 class RobotModel(Parameters):
-    """How simulated robots move and measure."""
+    """How simulated robots move."""
 
     robot_radius: float = parameter(DEFAULT_ROBOT_RADIUS, "Radius of a robot in metres.", above=0)
     max_speed: float = parameter(DEFAULT_MAX_SPEED, "Top speed of the fastest robot in m/s.", above=0)
@@ -24,8 +25,6 @@ class RobotModel(Parameters):
     max_acceleration: float = parameter(1.5, "Limit on speeding up and braking in m/s².", above=0)
     max_turn_acceleration: float = parameter(8.0, "The same for turning, in rad/s².", above=0)
     speed_spread: float = parameter(0.4, "How much faster one robot may be than another.", at_least=0)
-    position_noise: float = parameter(0.004, "Standard deviation of a position in metres.", at_least=0)
-    heading_noise: float = parameter(0.004, "Standard deviation of a heading in radians.", at_least=0)
 
 
 class Robots:
@@ -35,14 +34,27 @@ class Robots:
     to touch another or a wall; `closest` is the least distance between two centres so far.
     """
 
-    def __init__(self, floor: Floor, starts: Sequence[Pose], model: RobotModel, seed: int = 0) -> None:
-        self._floor, self._model, self._random = floor, model, np.random.default_rng(seed)
+    def __init__(
+        self,
+        floor: Floor,
+        starts: Sequence[Pose],
+        model: RobotModel,
+        seed: int = 0,
+        *,
+        profiles: Sequence[Profile] = (),
+        pallets: Pallets | None = None,
+    ) -> None:
+        """A limit in a robot's profile is exactly its own, whatever the spread of speeds."""
+        self._floor, self.model = floor, model
+        self.pallets = pallets or Pallets(PalletModel(), model.robot_radius)
         self.poses: NDArray[np.float64] = np.array(starts, dtype=np.float64).reshape(-1, 3)
         count = len(self.poses)
-        speeds = model.max_speed / self._random.uniform(1, 1 + model.speed_spread, count)
+        speeds = model.max_speed / np.random.default_rng(seed).uniform(1, 1 + model.speed_spread, count)
         self._limits = np.column_stack([speeds, np.full(count, model.max_turn_rate)])
-        self._accelerations = np.array([model.max_acceleration, model.max_turn_acceleration])
-        self._noise = np.array([model.position_noise, model.position_noise, model.heading_noise])
+        self._accelerations = np.tile([model.max_acceleration, model.max_turn_acceleration], (count, 1))
+        for robot, own in enumerate(profiles):
+            self._limits[robot] = own.max_speed or speeds[robot], own.max_turn_rate or model.max_turn_rate
+            self._accelerations[robot, 0] = own.max_acceleration or model.max_acceleration
         self.commands: NDArray[np.float64] = np.zeros((count, 2))
         self.velocities: NDArray[np.float64] = np.zeros((count, 2))
         self.contacts = 0
@@ -52,6 +64,13 @@ class Robots:
         self._anchors, self._leeway = self.poses[:, :2].copy(), np.full(count, -1.0)
         self._count_contacts()
 
+    @property
+    def top_speeds(self) -> NDArray[np.float64]:
+        return self._limits[:, 0]
+
+    def pose(self, robot: int) -> Pose:
+        return Pose._make(self.poses[robot].tolist())
+
     def command(self, robot: int, speed: float, turn_rate: float) -> None:
         """Set the velocity that a robot tries to drive from now on."""
         finite = math.isfinite(speed) and math.isfinite(turn_rate)
@@ -59,7 +78,10 @@ class Robots:
 
     def advance(self, seconds: float) -> None:
         most = self._accelerations * seconds
-        change = np.clip(np.clip(self.commands, -self._limits, self._limits) - self.velocities, -most, most)
+        wanted = np.clip(self.commands, -self._limits, self._limits)
+        if self.pallets.standing or self.pallets.model.pallets:
+            wanted[:, 0] = self._scanned(wanted[:, 0], seconds)
+        change = np.clip(wanted - self.velocities, -most, most)
         strides, turns = ((self.velocities + change / 2) * seconds).T
         self.velocities += change
         headings = self.poses[:, 2] + turns / 2
@@ -68,9 +90,13 @@ class Robots:
         self.poses[:, 2] = (self.poses[:, 2] + turns + math.pi) % math.tau - math.pi
         self._count_contacts()
 
-    def measured(self) -> NDArray[np.float64]:
-        """The poses as the robots' localisation would report them."""
-        return np.asarray(self.poses + self._random.standard_normal(self.poses.shape) * self._noise)
+    def _scanned(self, wanted: NDArray[np.float64], seconds: float) -> NDArray[np.float64]:
+        """The wanted speeds, but 0 for a robot that could otherwise not stop before a pallet."""
+        speeds, braking = self.velocities[:, 0], self._accelerations[:, 0]
+        self.pallets.advance(seconds, self.poses, speeds * np.abs(speeds) / (2 * braking))
+        fastest = np.abs(speeds) + braking * seconds
+        needed = fastest * seconds + fastest**2 / (2 * braking)
+        return np.where(self.pallets.room(self.poses, np.sign(wanted)) < needed, 0.0, wanted)
 
     def _count_contacts(self) -> None:
         touching = self._touching_robots() | self._touching_walls()
@@ -80,7 +106,7 @@ class Robots:
     def _touching_robots(self) -> set[tuple[int, int]]:
         if len(self.poses) < 2:
             return set()
-        xy, diameter = self.poses[:, :2], 2 * self._model.robot_radius
+        xy, diameter = self.poses[:, :2], 2 * self.model.robot_radius
         tree = cKDTree(xy, balanced_tree=False, compact_nodes=False)
         pairs = tree.query_pairs(max(self.closest, diameter), output_type="ndarray")
         if len(pairs) == 0:
@@ -96,5 +122,5 @@ class Robots:
         if len(due) == 0:
             return set()
         self._anchors[due] = xy[due]
-        self._leeway[due] = self._floor.clearance(xy[due]) - self._model.robot_radius
+        self._leeway[due] = self._floor.clearance(xy[due]) - self.model.robot_radius
         return {(robot, robot) for robot in due[self._leeway[due] < 0].tolist()}

@@ -1,28 +1,64 @@
 """The fleet's state machine, the followers and simulated robots, wired together on a virtual clock."""
 
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
 import numpy as np
 
 from ppas_ros.drivers.follower import Follower, FollowerSettings
-from ppas_ros.execution import Fleet, Output
-from ppas_ros.model.geometry import Pose
-from ppas_ros.simulation.robots import Robots
+from ppas_ros.execution import Fleet, InlineWorker, Log, Output, Settings
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.fleet import FleetSpec
+from ppas_ros.model.grid import Grid
+from ppas_ros.model.waypoint import Instruction
+from ppas_ros.roadmap import Floor
+from ppas_ros.simulation.localisation import Localisation, LocalisationModel, Measurement
+from ppas_ros.simulation.pallets import PalletModel, Pallets
+from ppas_ros.simulation.placement import place_robots
+from ppas_ros.simulation.robots import RobotModel, Robots
 
 TICK = 0.1  # seconds between poses, commands and the fleet's ticks
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """How far a site is from perfect. `latency` is the seconds each way between robots and coordinator."""
+
+    localisation: LocalisationModel = field(default_factory=LocalisationModel)
+    pallets: PalletModel = field(default_factory=PalletModel)
+    latency: float = 0.0
+    speed_spread: float = RobotModel.speed_spread
 
 
 class Site:
     """Faults are set from outside: `stalled_until` and `silent_until` by robot, and `loss`.
 
-    `fleet` may be replaced at any time, which is a restart of the coordinator.
+    `fleet` may be replaced at any time, which is a restart of the coordinator. Each of `observers` is
+    called after every step, with what the fleet sent in it.
     """
 
-    def __init__(self, fleet: Fleet, robots: Robots, follower: FollowerSettings, seed: int = 0) -> None:
-        self.fleet, self.robots, self.names = fleet, robots, fleet.names
+    def __init__(
+        self,
+        fleet: Fleet,
+        settings: Settings,
+        robots: Robots,
+        followers: Sequence[FollowerSettings],
+        conditions: Conditions,
+        seed: int = 0,
+    ) -> None:
+        self.fleet, self.settings, self.robots, self.names = fleet, settings, robots, fleet.names
         self.numbers = {name: number for number, name in enumerate(self.names)}
+        self.follower_settings = followers
+        self.localisation = Localisation(len(self.names), conditions.localisation, seed)
         self.stalled_until = np.zeros(len(self.names))  # it does not drive
         self.silent_until = np.zeros(len(self.names))  # it drives, but neither sends nor receives
         self.loss = 0.0  # the share of poses and waypoints that never arrive
-        self._followers = [Follower(follower) for _ in self.names]
+        self.observers: list[Callable[[Output], None]] = []
+        self._followers = [Follower(own) for own in followers]
+        self._lag = round(conditions.latency / TICK)
+        self._uplink: deque[list[Measurement]] = deque()
+        self._downlink: deque[Sequence[tuple[str, Instruction]]] = deque()
         self._random = np.random.default_rng(seed)
         self._ticks = 0
 
@@ -30,23 +66,59 @@ class Site:
     def now(self) -> float:
         return self._ticks * TICK
 
+    @property
+    def latency(self) -> float:
+        return round(self._lag * TICK, 3)
+
     def step(self) -> Output:
         """One tick of everything. Returns what the fleet sent, whether or not it arrived."""
         now, fleet, count = self.now, self.fleet, len(self.names)
-        poses = list(map(Pose._make, self.robots.measured().tolist()))
-        connected = self.silent_until <= now
+        connected, is_through = self.silent_until <= now, self._ticks >= self._lag
         heard, reached = (connected & (self._random.random((2, count)) >= self.loss)).tolist()
-        for name, pose, is_heard in zip(self.names, poses, heard, strict=True):
-            if is_heard:
-                fleet.update_pose(name, pose, now)
+        measurements = self.localisation.measure(self.robots.poses, now)
+        self._uplink.append(measurements)
+        for robot, pose, stamp in self._uplink.popleft() if is_through else ():
+            if heard[robot]:
+                fleet.update_pose(self.names[robot], pose, now, stamp)
         output = fleet.tick(now)
-        for name, waypoint in output.waypoints:
+        self._downlink.append(output.waypoints)
+        for name, waypoint in self._downlink.popleft() if is_through else ():
             if reached[self.numbers[name]]:
                 self._followers[self.numbers[name]].set_waypoint(waypoint)
-        for follower, pose in zip(self._followers, poses, strict=True):
-            follower.set_pose(pose, now)
+        for robot, pose, stamp in measurements:
+            self._followers[robot].set_pose(pose, now, stamp)
         self.robots.commands[:] = [follower.command(now) for follower in self._followers]
         self.robots.commands[self.stalled_until > now] = 0
         self.robots.advance(TICK)
         self._ticks += 1
+        for observer in self.observers:
+            observer(output)
         return output
+
+
+def build_site(
+    grid: Grid,
+    spec: FleetSpec,
+    settings: Settings,
+    log: Log,
+    *,
+    keepout: Grid | None = None,
+    conditions: Conditions | None = None,
+    seed: int = 0,
+) -> Site:
+    """Robots at their starts, under a coordinator that has the map. A plan takes it one tick."""
+    if not spec.robots:
+        raise InputError("the fleet has no robots")
+    spec, conditions = place_robots(grid, spec, seed, keepout), conditions or Conditions()
+    worker = InlineWorker(delay=TICK / 2)
+    fleet = Fleet(settings, spec.names, worker=worker, log=log, stations=spec.stations, first_plan_id=1)
+    fleet.set_map(grid)
+    if keepout is not None:
+        fleet.set_keepout(keepout)
+    limits = {name: value for name, value in spec.parameters.items() if name.startswith("max_")}
+    model = RobotModel(spec.robot_radius, speed_spread=conditions.speed_spread, **limits)
+    starts, profiles = [r.start for r in spec.robots if r.start], [r.profile for r in spec.robots]
+    pallets = Pallets(conditions.pallets, spec.robot_radius, seed)
+    robots = Robots(Floor(grid), starts, model, seed, profiles=profiles, pallets=pallets)
+    follower = FollowerSettings(settings.margin, settings.arrival_tolerance, **limits)
+    return Site(fleet, settings, robots, [follower.for_robot(own) for own in profiles], conditions, seed)

@@ -2,48 +2,23 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ppas_ros.drivers.follower import FollowerSettings
-from ppas_ros.execution import ErrorCode, Fleet, InlineWorker, Log, Outcome, Refusal, Settings
+from ppas_ros.execution import ErrorCode, Outcome, Refusal
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.geometry import Pose
-from ppas_ros.model.grid import Grid
-from ppas_ros.roadmap import Floor
 from ppas_ros.simulation.faults import Faults
 from ppas_ros.simulation.orders import Orders
-from ppas_ros.simulation.placement import place_robots
-from ppas_ros.simulation.robots import RobotModel, Robots
-from ppas_ros.simulation.site import TICK, Site
+from ppas_ros.simulation.pace import Pace
+from ppas_ros.simulation.site import TICK, Site, build_site
+
+__all__ = ["Durations", "Workload", "build_site"]  # Release 0.1.0 kept `build_site` here.
 
 _STANDING = 0.01  # a robot with less speed and turn rate than this is waiting
 _LONGEST_TRIP = 30
-
-
-def build_site(
-    grid: Grid, spec: FleetSpec, settings: Settings, log: Log, *, keepout: Grid | None = None, seed: int = 0
-) -> Site:
-    """Robots at their starts, under a coordinator that has the map. A plan takes it one tick."""
-    if not spec.robots:
-        raise InputError("the fleet has no robots")
-    spec = place_robots(grid, spec, seed, keepout)
-    worker = InlineWorker(delay=TICK / 2)
-    fleet = Fleet(settings, spec.names, worker=worker, log=log, stations=spec.stations, first_plan_id=1)
-    fleet.set_map(grid)
-    if keepout is not None:
-        fleet.set_keepout(keepout)
-    model = RobotModel(spec.robot_radius, spec.max_speed, spec.max_turn_rate)
-    robots = Robots(Floor(grid), [robot.start for robot in spec.robots if robot.start], model, seed)
-    follower = FollowerSettings(
-        margin=settings.margin,
-        arrival_tolerance=settings.arrival_tolerance,
-        max_speed=spec.max_speed,
-        max_turn_rate=spec.max_turn_rate,
-    )
-    return Site(fleet, robots, follower, seed)
 
 
 @dataclass
@@ -76,7 +51,7 @@ class Workload:
     def __init__(
         self, site: Site, spec: FleetSpec, faults: Faults, *, to_stations: bool = False, seed: int = 0
     ) -> None:
-        self.site, self._faults, self._random = site, faults, np.random.default_rng(seed)
+        self.site, self.faults, self._random = site, faults, np.random.default_rng(seed)
         self.reached = self.struck = 0
         self.refusals: Counter[str] = Counter()  # by the error code's name
         self.trips, self.waits = Durations(), Durations()
@@ -87,6 +62,9 @@ class Workload:
             site.step()
         stations = list(spec.stations.values()) if to_stations else None
         self._orders = Orders(site.fleet.roadmap, stations, self._random)
+        limits = zip(site.follower_settings, site.robots.top_speeds.tolist(), strict=True)
+        motions = [replace(own.motion, max_speed=speed) for own, speed in limits]
+        self.pace = Pace(site.fleet.roadmap, motions, site.settings.goal_dwell)
         self._began = self._reached_at = self._drove_at = site.now
         self._sent_at, self._stood = np.full(len(site.names), site.now), np.zeros(len(site.names))
         self._idle: dict[str, Pose | str | None] = {robot.name: robot.goal for robot in spec.robots}
@@ -98,6 +76,10 @@ class Workload:
     @property
     def goals_per_minute(self) -> float:
         return 60 * self.reached / max(self.seconds, TICK)
+
+    @property
+    def slowdown(self) -> float | None:
+        return self.pace.slowdown(self.site.robots.poses, self.site.now)
 
     @property
     def oldest_goal(self) -> float:
@@ -114,7 +96,7 @@ class Workload:
         site, idle, self._idle = self.site, self._idle, {}
         for name, goal in idle.items():
             self._order(name, goal or self._orders.next_after(self.goals.get(name)))
-        self.struck += self._faults.strike(site, self._random)
+        self.struck += self.faults.strike(site, self._random)
         outcomes = site.step().outcomes
         self._stood += TICK * (np.abs(site.robots.velocities).max(axis=1) < _STANDING)
         if site.robots.velocities[:, 0].max() > _STANDING:
@@ -129,12 +111,14 @@ class Workload:
         try:
             self.goals[name] = site.fleet.check_goal(name, goal)
             site.fleet.set_goal(name, goal, site.now)
+            self.pace.begin(number, site.robots.pose(number), self.goals[name], site.now)
         except Refusal as refusal:
             self._count(Outcome(0, name, refusal.code, refusal.text))
 
     def _count(self, outcome: Outcome) -> None:
         site, number = self.site, self.site.numbers[outcome.robot]
         self._idle[outcome.robot] = None
+        self.pace.end(number, site.robots.pose(number), site.now, outcome.code is ErrorCode.NONE)
         if outcome.code is ErrorCode.NONE:
             self.reached, self._reached_at = self.reached + 1, site.now
             self.trips.add(site.now - self._sent_at[number])

@@ -11,6 +11,7 @@ from ppas_ros.model.geometry import Pose, distance_to_lane, wrap_angle
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.waypoint import Waypoint
 from ppas_ros.roadmap import Floor
+from ppas_ros.simulation.localisation import Localisation, LocalisationModel
 from ppas_ros.simulation.robots import RobotModel, Robots
 
 OPEN_FLOOR = Floor(Grid(np.zeros((40, 40), np.int8), 2.0, Pose(-40, -40)))
@@ -31,12 +32,13 @@ def test_keeps_to_its_lanes_and_rests_on_the_last_pose(legs, yaw, max_speed, tic
     limits = FollowerSettings(max_speed=max_speed)
     follower = Follower(limits)
     robots = Robots(OPEN_FLOOR, [Pose(0, 0, yaw)], RobotModel(max_speed=max_speed))
+    localisation = Localisation(1, LocalisationModel())
     seen, start, tick = [], (0.0, 0.0), 0
 
     def drive(waypoint):
         nonlocal tick
         tick += 1
-        seen.append(Pose(*robots.measured()[0]))
+        seen.append(localisation.measure(robots.poses, tick * TICK)[0][1])
         if tick % ticks_per_pose == 0:
             follower.set_pose(seen[max(0, len(seen) - 1 - delay)], tick * TICK)
         robots.command(0, *follower.command(tick * TICK))

@@ -30,10 +30,9 @@ def test_acceleration_and_speed_are_limited():
     assert robots.poses[0] == pytest.approx([1 + 0.5 + 1.0, 1, 0])
 
 
-def test_speeds_are_uneven_and_poses_noisy():
+def test_speeds_are_uneven():
     robots = driven([Pose(1, y) for y in (1, 2, 3, 4)], 3.0)
     assert len(set(robots.velocities[:, 0])) == 4
-    assert 0 < np.abs(robots.measured() - robots.poses).max() < 0.03
     assert (robots.contacts, robots.closest) == (0, 1.0)
 
 

@@ -1,6 +1,6 @@
 """What a user can set about the follower, and what it commands."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import (
@@ -8,6 +8,7 @@ from ppas_ros.model.fleet import (
     DEFAULT_MAX_ACCELERATION,
     DEFAULT_MAX_SPEED,
     DEFAULT_MAX_TURN_RATE,
+    Profile,
 )
 from ppas_ros.model.motion import DEFAULT_CORNER_CUT, DEFAULT_MAX_TURN_ACCELERATION, Motion
 from ppas_ros.model.parameters import Parameters, parameter
@@ -45,6 +46,10 @@ class FollowerSettings(Parameters):
             raise InputError(
                 f"parameter margin ({self.margin}) must exceed arrival_tolerance ({self.arrival_tolerance})"
             )
+
+    def for_robot(self, profile: Profile) -> "FollowerSettings":
+        """With the limits that the fleet file gives for one robot."""
+        return replace(self, **{name: own for name, own in profile.overrides.items() if hasattr(self, name)})
 
     @property
     def motion(self) -> Motion:
