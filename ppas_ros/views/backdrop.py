@@ -1,4 +1,4 @@
-"""The part of a recording's map that is worth showing, as an image."""
+"""The part of a map that is worth showing, as an image."""
 
 import math
 from dataclasses import dataclass
@@ -26,8 +26,12 @@ class Backdrop:
 
 
 def backdrop(recording: Recording) -> Backdrop:
+    return floor_backdrop(recording.grid)
+
+
+def floor_backdrop(grid: Grid) -> Backdrop:
     """Without the unknown border that a scan has, and reduced if it is very large."""
-    grid = _known_part(recording.grid)
+    grid = _known_part(grid)
     kinds: NDArray[np.uint8] = np.full(grid.cells.shape, _UNKNOWN, np.uint8)
     kinds[grid.cells == FREE] = _FLOOR
     kinds[grid.cells == OCCUPIED] = _WALL

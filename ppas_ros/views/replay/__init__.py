@@ -1,4 +1,4 @@
-"""A recording as one HTML page that needs nothing else."""
+"""A recording as one HTML page that needs nothing else. The console's page shares its drawing code."""
 
 import base64
 import hashlib
@@ -10,21 +10,33 @@ from string import Template
 from ppas_ros.model.recording import Recording
 from ppas_ros.views.replay.payload import payload
 
-_SCRIPTS = ("recording.js", "camera.js", "scene.js", "gestures.js", "player.js")  # joined into one module
+_DRAWING = ("camera.js", "scene.js", "gestures.js", "controls.js")
+_PLAYING = ("recording.js", "trips.js", "player.js")
 
 
 def replay_page(recording: Recording) -> str:
     """The page's own policy lets it load nothing from outside, and run no script but ours."""
-    script = "\n".join(_asset(name) for name in _SCRIPTS)
     data = json.dumps(payload(recording), allow_nan=False, separators=(",", ":"))
-    return Template(_asset("page.html")).substitute(
-        title=html.escape(recording.title),
-        style=_asset("page.css"),
-        data=data.replace("<", "\\u003c"),  # so that no name can close the element
+    data = data.replace("<", "\\u003c")  # so that no name can close the element
+    return map_page(__name__, _PLAYING, title=html.escape(recording.title), data=data)[0]
+
+
+def map_page(package: str, scripts: tuple[str, ...], **fields: str) -> tuple[str, str]:
+    """A package's page.html, page.css and scripts as one page, with the shared theme and drawing code.
+
+    The scripts are joined into one module. Its hash, for a Content-Security-Policy, is returned too.
+    """
+    script = "\n".join([_assets(__name__, *_DRAWING), _assets(package, *scripts)])
+    script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    page = Template(_assets(package, "page.html")).substitute(
+        fields,
+        style=_assets(__name__, "theme.css") + _assets(package, "page.css"),
+        view_controls=_assets(__name__, "controls.html"),
         script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        script_hash=script_hash,
     )
+    return page, script_hash
 
 
-def _asset(name: str) -> str:
-    return resources.files(__name__).joinpath(name).read_text(encoding="utf-8")
+def _assets(package: str, *names: str) -> str:
+    return "\n".join(resources.files(package).joinpath(name).read_text(encoding="utf-8") for name in names)

@@ -16,6 +16,8 @@ class Camera {
 
   screenX(x) { return this.width / 2 + (x - this.x) * this.scale; }
   screenY(y) { return this.height / 2 - (y - this.y) * this.scale; }
+  mapX(screenX) { return this.x + (screenX - this.width / 2) / this.scale; }
+  mapY(screenY) { return this.y - (screenY - this.height / 2) / this.scale; }
 
   resize(width, height) {
     Object.assign(this, { width, height, changed: true });

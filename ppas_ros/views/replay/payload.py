@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppas_ros.model.colours import robot_colour
+from ppas_ros.model.grid import Grid
 from ppas_ros.model.recording import Recording
-from ppas_ros.views.backdrop import Backdrop, backdrop
+from ppas_ros.views.backdrop import Backdrop, floor_backdrop
 
 _UNKNOWN = 0  # the code of an absent robot's position, and of a missing heading
 _LARGEST_CODE = 2**16 - 1
@@ -22,7 +23,6 @@ _OPACITIES = bytes([0, 70, 255])  # floor, unknown, wall
 
 def payload(recording: Recording) -> dict[str, Any]:
     """Positions become 16-bit codes: `corner + code * quantum` along each axis."""
-    floor = backdrop(recording)
     corner, quantum = _lattice(recording)
 
     def position_codes(points: "NDArray[np.floating[Any]]") -> NDArray[np.uint16]:
@@ -35,8 +35,7 @@ def payload(recording: Recording) -> dict[str, Any]:
         "colours": ["#" + bytes(round(255 * part) for part in colour).hex() for colour in colours],
         "radius": recording.robot_radius,
         "timeUnit": recording.time_unit,
-        "bounds": floor.bounds,
-        "map": {"image": _png(floor), "resolution": floor.resolution, "origin": floor.origin},
+        **floor_payload(recording.grid),
         "corner": corner.tolist(),
         "quantum": quantum,
         "times": _pack(np.rint(recording.times * 1000).astype(np.int64), "<u4"),
@@ -49,6 +48,13 @@ def payload(recording: Recording) -> dict[str, Any]:
             for time, robot, goal in sorted(recording.goals, key=lambda change: change[0])
         ],
     }
+
+
+def floor_payload(grid: Grid) -> dict[str, Any]:
+    """The map as `scene.js` draws it."""
+    floor = floor_backdrop(grid)
+    picture = {"image": _png(floor), "resolution": floor.resolution, "origin": floor.origin}
+    return {"bounds": floor.bounds, "map": picture}
 
 
 def _lattice(recording: Recording) -> tuple[NDArray[np.float64], float]:

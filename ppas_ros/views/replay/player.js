@@ -1,9 +1,6 @@
 // The clock, the controls and the texts. A picture is drawn only when something has changed.
 
 const SPEEDS = [0.25, 0.5, 1, 2, 4, 8, 16, 32, 64, 128, 256]; // seconds, or steps, a second
-const element = (id) => document.getElementById(id);
-const grouped = new Intl.NumberFormat("en").format;
-const counted = (count, noun) => `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 class Player {
   playing = false;
@@ -17,7 +14,7 @@ class Player {
     this.recording = recording;
     this.time = recording.start;
     this.camera = new Camera(recording.bounds, recording.radius);
-    this.scene = new Scene(recording, this.camera, element("floor"), element("robots"));
+    this.scene = new ReplayScene(recording, this.camera, element("floor"), element("robots"));
     this.#fillControls();
     this.#watchControls();
     this.#watchMap();
@@ -69,7 +66,7 @@ class Player {
     const options = { showRoadmap, showGoals, showNames, chosen: this.chosen, hovered: this.hovered };
     if (this.camera.changed) {
       this.scene.drawFloor(options);
-      this.#writeScale();
+      writeScale(this.camera, (length) => (this.recording.isPlan ? counted(length, "cell") : `${length} m`));
       this.camera.changed = false;
     }
     this.scene.drawRobots(this.robots, this.time, options);
@@ -91,22 +88,12 @@ class Player {
     on("play", "click", () => this.play(!this.playing));
     on("scrub", "input", (time) => this.seek(this.recording.isPlan ? Math.round(time) : time));
     on("robot", "change", (robot) => this.choose(robot));
-    on("zoom-in", "click", () => this.#zoom(1.5));
-    on("zoom-out", "click", () => this.#zoom(1 / 1.5));
-    on("fit", "click", () => this.#fit());
     for (const id of ["show-roadmap", "show-goals", "show-names", "follow"]) on(id, "change", () => this.redrawAll());
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.redrawAll());
   }
 
   #watchMap() {
-    const stage = element("stage");
-    const resize = () => {
-      this.camera.resize(stage.clientWidth, stage.clientHeight);
-      this.redraw();
-    };
-    resize();
-    new ResizeObserver(resize).observe(stage);
-    watchGestures(element("robots"), this.camera, {
+    this.viewKeys = watchView(this.camera, {
       onClick: (x, y) => this.choose(this.scene.pick(this.robots, x, y)),
       onHover: (x, y) => {
         this.hovered = this.scene.pick(this.robots, x, y);
@@ -121,7 +108,8 @@ class Player {
   #watchKeys() {
     const { recording } = this;
     const count = recording.names.length;
-    const actions = {
+    watchKeys({
+      ...this.viewKeys,
       " ": () => this.play(!this.playing),
       arrowleft: () => this.seek(Math.ceil(this.time) - 1),
       arrowright: () => this.seek(Math.floor(this.time) + 1),
@@ -129,46 +117,14 @@ class Player {
       end: () => this.seek(recording.end),
       "[": () => this.#changeSpeed(-1),
       "]": () => this.#changeSpeed(1),
-      "+": () => this.#zoom(1.5),
-      "=": () => this.#zoom(1.5),
-      "-": () => this.#zoom(1 / 1.5),
-      0: () => this.#fit(),
-      w: () => this.#pan(0, 60),
-      a: () => this.#pan(60, 0),
-      s: () => this.#pan(0, -60),
-      d: () => this.#pan(-60, 0),
       n: () => this.choose(count ? (this.chosen + 1) % count : -1),
       p: () => this.choose((this.chosen > 0 ? this.chosen : count) - 1),
       escape: () => this.choose(-1),
-    };
-    // The browser's shortcuts, and the keys that work the focused control, are left alone.
-    addEventListener("keydown", (event) => {
-      const action = actions[event.key.toLowerCase()];
-      const isShortcut = (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState("AltGraph");
-      const ownsKey = event.key === " " ? "button, select, summary, [type=checkbox]" : "select";
-      if (!action || isShortcut || (event.target.matches(ownsKey) && event.key !== "Escape")) return;
-      event.preventDefault();
-      action();
     });
   }
 
   #changeSpeed(notches) {
     element("speed").selectedIndex = clamp(element("speed").selectedIndex + notches, 0, SPEEDS.length - 1);
-  }
-
-  #zoom(factor) {
-    this.camera.zoom(factor);
-    this.redraw();
-  }
-
-  #pan(right, down) {
-    this.camera.pan(right, down);
-    this.#stopFollowing();
-  }
-
-  #fit() {
-    this.camera.fit();
-    this.#stopFollowing();
   }
 
   #stopFollowing() {
@@ -211,14 +167,6 @@ class Player {
     element("state").textContent = !robot.present ? "absent" : robot.moving && !robot.arrived ? "moving" : resting;
     element("position").textContent = robot.present ? this.#placeText(robot.x, robot.y) : "unknown";
     element("goal").textContent = robot.goal ? this.#placeText(...robot.goal) : "none";
-  }
-
-  #writeScale() {
-    const most = 140 / this.camera.scale;
-    const decade = 10 ** Math.floor(Math.log10(most));
-    const length = Number((decade * [5, 2, 1].find((digit) => digit === 1 || digit * decade <= most)).toPrecision(1));
-    element("scale").style.width = `${length * this.camera.scale}px`;
-    element("scale").textContent = this.recording.isPlan ? counted(length, "cell") : `${length} m`;
   }
 }
 

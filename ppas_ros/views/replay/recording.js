@@ -2,7 +2,6 @@
 
 const UNKNOWN = 0;
 const HEADINGS = 256;
-const TURN = 2 * Math.PI;
 
 async function unpack(text, UnsignedArray) {
   const letters = atob(text);
@@ -36,8 +35,7 @@ class Recording {
     recording.times = Float64Array.from(await unpack(data.times, Uint32Array), (time) => time / 1000);
     for (const key of ["positions", "headings", "vertices"]) recording[key] = await unpack(data[key], Uint16Array);
     recording.edges = await unpack(data.edges, Uint32Array);
-    recording.image = Object.assign(new Image(), { src: data.map.image });
-    await recording.image.decode();
+    recording.image = await loadImage(data.map.image);
 
     recording.start = recording.times[0];
     recording.end = recording.times.at(-1);

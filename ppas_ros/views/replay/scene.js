@@ -1,19 +1,26 @@
 // Draws on two canvases: the floor, only when the view changes, and the robots, for every picture.
+// A site has `radius`, `image`, `map` and `lanes()`, and by robot `names` and `colours`.
 
+const TURN = 2 * Math.PI;
 const SMALLEST_ROBOT = 2; // radius in pixels
 const SHORTEST_LANE = 5; // pixels; a denser roadmap would only tint the floor
-const LONGEST_TRIP = 3000; // frames drawn before and after the present
 const MOST_NAMES = 150;
 const NAME_HEIGHT = 16; // pixels
 
+function loadImage(src) {
+  return new Promise((resolve, onerror) => {
+    const image = Object.assign(new Image(), { onload: () => resolve(image), onerror, src });
+  });
+}
+
 class Scene {
-  constructor(recording, camera, floorCanvas, robotCanvas) {
-    this.recording = recording;
+  constructor(site, camera, floorCanvas, robotCanvas) {
+    this.site = site;
     this.camera = camera;
     this.floorPen = floorCanvas.getContext("2d");
     this.robotPen = robotCanvas.getContext("2d");
-    this.nameWidths = [];
-    this.lanes = recording.lanes();
+    this.nameWidths = new Map();
+    this.lanes = site.lanes();
     let length = 0;
     for (let i = 0; i < this.lanes.length; i += 4) {
       length += Math.hypot(this.lanes[i + 2] - this.lanes[i], this.lanes[i + 3] - this.lanes[i + 1]);
@@ -22,7 +29,7 @@ class Scene {
   }
 
   get radius() {
-    return Math.max(this.recording.radius * this.camera.scale, SMALLEST_ROBOT);
+    return Math.max(this.site.radius * this.camera.scale, SMALLEST_ROBOT);
   }
 
   // The robot under a screen position, or -1. Small robots can be hit from a little way off.
@@ -35,31 +42,17 @@ class Scene {
     return nearest;
   }
 
-  drawFloor({ showRoadmap, chosen }) {
+  // Begins a new floor, and returns the pen to draw more on it.
+  drawGround(showRoadmap) {
     const style = getComputedStyle(document.documentElement);
     this.theme = Object.fromEntries(["floor", "lane", "ink"].map((key) => [key, style.getPropertyValue(`--${key}`)]));
-    const pen = this.#cleared(this.floorPen);
+    const pen = this.cleared(this.floorPen);
     this.#drawMap(pen);
     if (showRoadmap && this.meanLane * this.camera.scale >= SHORTEST_LANE) this.#drawRoadmap(pen);
-    if (chosen >= 0) {
-      pen.globalAlpha = 0.25;
-      this.#drawRoute(pen, chosen, this.#positions(chosen, 0, this.recording.times.length - 1));
-    }
+    return pen;
   }
 
-  drawRobots(robots, time, { showGoals, showNames, chosen, hovered }) {
-    const pen = this.#cleared(this.robotPen);
-    const others = [...robots.keys()].filter((robot) => robot !== chosen && this.#isVisible(robots[robot].x, robots[robot].y));
-    pen.globalAlpha = chosen >= 0 ? 0.25 : 0.85;
-    if (showGoals) robots.forEach((state, robot) => this.#drawGoal(pen, robot, state));
-    pen.globalAlpha = chosen >= 0 ? 0.45 : 1;
-    for (const robot of others) this.#drawRobot(pen, robot, robots[robot]);
-    pen.globalAlpha = 1;
-    if (chosen >= 0) this.#drawChosen(pen, chosen, robots[chosen], time);
-    this.#drawNames(pen, [hovered, chosen, ...(showNames ? others : [])].filter((robot) => robot >= 0), robots);
-  }
-
-  #cleared(pen) {
+  cleared(pen) {
     const { width, height } = this.camera;
     const [columns, rows] = [width, height].map((side) => Math.round(side * devicePixelRatio));
     if (pen.canvas.width !== columns || pen.canvas.height !== rows) {
@@ -70,7 +63,7 @@ class Scene {
     return Object.assign(pen, { globalAlpha: 1, lineJoin: "miter", miterLimit: 2 }); // round joins are slow
   }
 
-  #isVisible(x, y, slack = 1.5 * this.radius) {
+  isVisible(x, y, slack = 1.5 * this.radius) {
     const { camera } = this;
     return (
       Math.abs(x - camera.x) * camera.scale < camera.width / 2 + slack &&
@@ -79,7 +72,7 @@ class Scene {
   }
 
   #drawMap(pen) {
-    const { image, map } = this.recording;
+    const { image, map } = this.site;
     const [x, y, yaw] = map.origin;
     const cell = map.resolution * this.camera.scale;
     pen.save();
@@ -103,7 +96,7 @@ class Scene {
     pen.beginPath();
     for (let i = 0, drawn = 0; i < lanes.length; i += 4) {
       const reach = Math.abs(lanes[i + 2] - lanes[i]) + Math.abs(lanes[i + 3] - lanes[i + 1]);
-      if (!this.#isVisible(lanes[i], lanes[i + 1], reach * camera.scale)) continue;
+      if (!this.isVisible(lanes[i], lanes[i + 1], reach * camera.scale)) continue;
       const [fromX, fromY] = [camera.screenX(lanes[i]), camera.screenY(lanes[i + 1])];
       const [toX, toY] = [camera.screenX(lanes[i + 2]), camera.screenY(lanes[i + 3])];
       pen.moveTo(fromX, fromY);
@@ -120,13 +113,9 @@ class Scene {
     pen.stroke();
   }
 
-  #positions(robot, first, last) {
-    return Array.from({ length: Math.max(last - first + 1, 0) }, (_, i) => this.recording.position(robot, first + i));
-  }
-
   // A route has a gap where the robot was absent. Moves of under a pixel are left out.
-  #drawRoute(pen, robot, points) {
-    Object.assign(pen, { strokeStyle: this.recording.colours[robot], lineWidth: clamp(this.radius / 3, 2, 6) });
+  drawRoute(pen, robot, points) {
+    Object.assign(pen, { strokeStyle: this.site.colours[robot], lineWidth: clamp(this.radius / 3, 2, 6) });
     pen.beginPath();
     let [lastX, lastY] = [NaN, NaN];
     for (const point of points) {
@@ -139,35 +128,24 @@ class Scene {
     pen.stroke();
   }
 
-  // The trip to the present goal: solid behind the robot, and dashed ahead of it.
-  #drawChosen(pen, robot, state, time) {
-    const { recording } = this;
-    const now = recording.frameAt(time);
-    const first = Math.max(recording.frameAt(state.since), now - LONGEST_TRIP);
-    const last = Math.min(recording.frameAt(state.until), now + LONGEST_TRIP);
-    this.#drawRoute(pen, robot, [...this.#positions(robot, first, now), [state.x, state.y]]);
-    pen.setLineDash([7, 5]);
-    this.#drawRoute(pen, robot, [[state.x, state.y], ...this.#positions(robot, now + 1, last)].reverse());
-    pen.setLineDash([]);
-    this.#drawGoal(pen, robot, state);
-    this.#drawRobot(pen, robot, state);
-    Object.assign(pen, { strokeStyle: this.theme.ink, lineWidth: 2 });
+  drawRing(pen, { x, y }, colour) {
+    Object.assign(pen, { strokeStyle: colour, lineWidth: 2 });
     pen.beginPath();
-    pen.arc(this.camera.screenX(state.x), this.camera.screenY(state.y), this.radius + 2, 0, TURN);
+    pen.arc(this.camera.screenX(x), this.camera.screenY(y), this.radius + 2, 0, TURN);
     pen.stroke();
   }
 
-  #drawGoal(pen, robot, { goal }) {
-    if (goal === null || !this.#isVisible(...goal)) return;
+  drawGoal(pen, robot, { goal }) {
+    if (goal === null || !this.isVisible(...goal)) return;
     const half = 1.15 * this.radius;
-    pen.strokeStyle = this.recording.colours[robot];
+    pen.strokeStyle = this.site.colours[robot];
     pen.lineWidth = clamp(half / 7, 0.7, 4);
     pen.strokeRect(this.camera.screenX(goal[0]) - half, this.camera.screenY(goal[1]) - half, 2 * half, 2 * half);
   }
 
-  #drawRobot(pen, robot, state) {
+  drawRobot(pen, robot, state) {
     const [x, y, radius] = [this.camera.screenX(state.x), this.camera.screenY(state.y), this.radius];
-    pen.fillStyle = this.recording.colours[robot];
+    pen.fillStyle = this.site.colours[robot];
     pen.beginPath();
     pen.arc(x, y, radius, 0, TURN);
     pen.fill();
@@ -181,15 +159,16 @@ class Scene {
   }
 
   // In the order given, leaving out each name that would cover an earlier one.
-  #drawNames(pen, named, robots) {
+  drawNames(pen, named, robots) {
     Object.assign(pen, { font: "600 12px system-ui, sans-serif", textAlign: "center", lineWidth: 3 });
     Object.assign(pen, { strokeStyle: this.theme.floor, fillStyle: this.theme.ink });
     const drawn = [];
     for (const robot of named) {
-      const name = this.recording.names[robot];
+      const name = this.site.names[robot];
       const x = this.camera.screenX(robots[robot].x);
       const y = this.camera.screenY(robots[robot].y) - 1.15 * this.radius - 6;
-      const half = (this.nameWidths[robot] ??= pen.measureText(name).width) / 2 + 3;
+      if (!this.nameWidths.has(name)) this.nameWidths.set(name, pen.measureText(name).width);
+      const half = this.nameWidths.get(name) / 2 + 3;
       if (drawn.some((other) => Math.abs(other.y - y) < NAME_HEIGHT && Math.abs(other.x - x) < other.half + half)) continue;
       pen.strokeText(name, x, y);
       pen.fillText(name, x, y);
