@@ -1,16 +1,11 @@
 """The whole product, as a newcomer starts it: the demo, and upstream's `ros2 launch`."""
 
-import os
 import re
 import shutil
-import signal
-import subprocess
 import time
-import uuid
-from contextlib import contextmanager
-from pathlib import Path
 
 import pytest
+from support.terminal import in_terminal
 
 from ppas_ros.model.errors import InputError
 from ppas_ros.msg import FleetStatus, SimulatorReport
@@ -19,44 +14,6 @@ from ppas_ros.nodes.launching.description import Arguments, NodeSpec, bundled, d
 
 DEMO = NodeSpec("demo", {}).path()
 needs_launch = pytest.mark.skipif(not shutil.which("ros2"), reason="needs upstream's ros2 launch")
-
-
-def marked_processes(mark):
-    """The ids of the processes that inherited a mark in their environment."""
-    for path in Path("/proc").glob("[0-9]*/environ"):
-        try:
-            if mark.encode() in path.read_bytes():
-                yield int(path.parent.name)
-        except OSError:
-            continue
-
-
-@contextmanager
-def in_terminal(command, folder):
-    """Run a command, press Ctrl-C at the end of the block, and see that it leaves nothing behind."""
-    mark, log = uuid.uuid4().hex, folder / "terminal.txt"
-    with log.open("w") as output:
-        process = subprocess.Popen(
-            command,
-            cwd=folder,
-            env={**os.environ, "PPAS_TEST_MARK": mark},
-            stdout=output,
-            stderr=output,
-            start_new_session=True,
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-        )
-    try:
-        yield process, log
-    finally:
-        if process.poll() is None:
-            os.killpg(process.pid, signal.SIGINT)
-        process.wait(120)
-        print(log.read_text())
-    deadline = time.monotonic() + 30
-    while list(marked_processes(mark)) and time.monotonic() < deadline:
-        time.sleep(0.1)
-    assert list(marked_processes(mark)) == []
-    assert "Traceback" not in log.read_text()
 
 
 def test_the_demo_brings_every_robot_home(tmp_path):

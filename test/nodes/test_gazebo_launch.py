@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from support.terminal import in_terminal, started_by
 
 pytestmark = pytest.mark.skipif(
     not shutil.which("ros2"), reason="needs ros2 launch, which the ROS wheels lack"
@@ -20,14 +21,23 @@ pytestmark = pytest.mark.skipif(
 GZ_SIM_LAUNCH = """
 import json, pathlib
 from launch import LaunchDescription
-from launch.actions import OpaqueFunction
+from launch.actions import ExecuteProcess, OpaqueFunction, Shutdown
 
 def note(context):
     given = {name: context.launch_configurations[name] for name in ("gz_args", "on_exit_shutdown")}
     pathlib.Path(__file__).parents[4].joinpath("gazebo.json").write_text(json.dumps(given))
+    words = [str(pathlib.Path(__file__).with_name("gz")), given["gz_args"], "; true"]
+    return [ExecuteProcess(cmd=words, name="gazebo", shell=True, on_exit=Shutdown())]
 
 def generate_launch_description():
     return LaunchDescription([OpaqueFunction(function=note)])
+"""
+# As Gazebo's does, its server runs in a process group of its own, which Ctrl-C misses.
+GZ = """#!/usr/bin/env python3
+import os, signal, subprocess, sys
+server = subprocess.Popen(["gz-server", "600"], executable="sleep", preexec_fn=os.setpgrp)
+signal.signal(signal.SIGINT, lambda *_: (server.terminate(), sys.exit()))
+signal.pause()
 """
 PARAMETER_BRIDGE = """#!/usr/bin/env python3
 import pathlib, signal, sys
@@ -73,15 +83,13 @@ def test_a_missing_ros_gz_gives_one_message_and_starts_nothing(ros):
     assert "process started" not in output
 
 
-@pytest.mark.parametrize(
-    ("words", "options"),
-    [(["gazebo.launch.py"], ["-r"]), (["fleet.launch.py", "simulator:=gazebo", "gui:=false"], ["-r", "-s"])],
-)
-def test_gazebo_gets_the_world_and_the_bridge_its_config(ros, tmp_path, monkeypatch, words, options):
+@pytest.fixture
+def stand_ins(tmp_path, monkeypatch):
     for name, text in {
         "share/ament_index/resource_index/packages/ros_gz_sim": "",
         "share/ament_index/resource_index/packages/ros_gz_bridge": "",
         "share/ros_gz_sim/launch/gz_sim.launch.py": GZ_SIM_LAUNCH,
+        "share/ros_gz_sim/launch/gz": GZ,
         "share/ros_gz_bridge/package.xml": "",
         "lib/ros_gz_bridge/parameter_bridge": PARAMETER_BRIDGE,
     }.items():
@@ -89,10 +97,46 @@ def test_gazebo_gets_the_world_and_the_bridge_its_config(ros, tmp_path, monkeypa
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text)
         path.chmod(0o755)
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path / "packages"), prepend=":")
+
+
+@pytest.mark.parametrize(
+    ("victim", "number", "cause"),
+    [
+        ("ppas_ros/coordinator", signal.SIGKILL, "was killed by signal 9"),
+        ("launch/gz", signal.SIGKILL, "was killed by signal 9"),
+        ("gazebo.launch.py", signal.SIGTERM, ""),
+        ("gazebo.launch.py", signal.SIGKILL, ""),
+    ],
+)
+def test_nothing_outlives_the_launch_however_it_ends(ros, tmp_path, stand_ins, victim, number, cause):
+    with in_terminal(["ros2", "launch", "ppas_ros", "gazebo.launch.py"], tmp_path) as (launch, log):
+        ros.until(lambda: started_by(launch, "gz-server") and "the roadmap has" in log.read_text())
+        os.kill(launch.pid if victim == "gazebo.launch.py" else started_by(launch, victim), number)
+        assert launch.wait(120) != 0
+    assert cause in log.read_text()
+
+
+def test_a_bad_parameter_fails_the_launch_after_all_has_ended(ros, tmp_path, stand_ins):
+    (tmp_path / "bad.yaml").write_text("/**: {ros__parameters: {stall_timeout: -1}}")
+    command = ["ros2", "launch", "ppas_ros", "gazebo.launch.py", "params_file:=bad.yaml"]
+    with in_terminal(command, tmp_path) as (launch, log):
+        assert launch.wait(120) == 1
+        assert started_by(launch, "gz-server") is None
+    assert "stall_timeout must be above 0" in log.read_text()
+    assert "failed with status 2" in log.read_text()
+
+
+@pytest.mark.parametrize(
+    ("words", "options"),
+    [(["gazebo.launch.py"], ["-r"]), (["fleet.launch.py", "simulator:=gazebo", "gui:=false"], ["-r", "-s"])],
+)
+def test_gazebo_gets_the_world_and_the_bridge_its_config(
+    ros, tmp_path, monkeypatch, stand_ins, words, options
+):
     scratch = tmp_path / "it's $HOME"  # The world's path must survive a shell.
     scratch.mkdir()
     monkeypatch.setenv("TMPDIR", str(scratch))
-    monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path / "packages"), prepend=":")
 
     noted = tmp_path / "bridge.txt"
     with launched(*words, "namespace:=site"):

@@ -143,3 +143,10 @@ def test_the_world_refers_to_nothing_outside_itself():
 def test_a_robot_that_cannot_be_written_is_refused(robot, cause):
     with pytest.raises(InputError, match=cause):
         world_sdf(OPEN, FleetSpec((robot,)))
+
+
+def test_the_window_anchors_its_panels_by_title_and_has_nothing_that_only_classic_reads():
+    gui = parse().find("gui")
+    title = gui.findtext("plugin[@filename='MinimalScene']/gz-gui/title")
+    assert [anchors.get("target") for anchors in gui.iter("anchors")] == [title, title]
+    assert {child.tag for child in gui} == {"plugin"}

@@ -5,13 +5,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from launch.actions import DeclareLaunchArgument, EmitEvent
-from launch.events import Shutdown
+from launch.actions import DeclareLaunchArgument
 from launch_ros.actions import Node
 
 from ppas_ros.model.parameters import Parameters
 from ppas_ros.nodes.launching.description import Arguments, NodeSpec, describe
+from ppas_ros.nodes.launching.ending import end_launch
 from ppas_ros.nodes.launching.gazebo import gazebo_and_bridge
+from ppas_ros.nodes.launching.leftovers import MARK, launch_mark
 
 Declared = TypeVar("Declared", bound=Parameters)
 
@@ -60,10 +61,6 @@ def node_action(node: NodeSpec, namespace: str, params_file: str = "") -> Any:
         parameters=[node.parameters, *overrides],
         arguments=node.arguments,
         output="screen",
-        on_exit=None if node.package == "rviz2" else _stop_all,
+        additional_env={MARK: launch_mark()},
+        on_exit=None if node.package == "rviz2" else end_launch,
     )
-
-
-def _stop_all(event: Any, context: Any) -> list[Any]:
-    """Half a fleet is of no use, and would bury the error of the node that ended."""
-    return [] if context.is_shutdown else [EmitEvent(event=Shutdown(reason=f"{event.process_name} ended"))]

@@ -5,13 +5,23 @@ from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
-from launch.actions import IncludeLaunchDescription
+from launch.actions import (
+    GroupAction,
+    IncludeLaunchDescription,
+    RegisterEventHandler,
+    SetEnvironmentVariable,
+    SetLaunchConfiguration,
+)
+from launch.event_handlers import OnProcessExit
 from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch.substitutions import LaunchConfiguration
 
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.grid import Grid
 from ppas_ros.nodes.launching.description import NodeSpec
+from ppas_ros.nodes.launching.ending import end_launch
+from ppas_ros.nodes.launching.leftovers import MARK, launch_mark
 from ppas_ros.simulation.gazebo import bridge_config, world_sdf
 
 
@@ -30,8 +40,23 @@ def gazebo_and_bridge(grid: Grid, fleet: FleetSpec, gui: bool, scratch: Path) ->
     config.write_text(bridge_config(fleet.names), encoding="utf-8")
     # -r starts the clock and -s leaves out the window. ros_gz_sim hands these words to a shell.
     words = shlex.join(["-r", *([] if gui else ["-s"]), str(world)])
-    gazebo = IncludeLaunchDescription(
-        PythonLaunchDescriptionSource(str(simulator)),
-        launch_arguments=[("gz_args", words), ("on_exit_shutdown", "true")],
+
+    def on_exit(event: Any, context: Any) -> list[Any]:
+        """ros_gz_sim would end the launch as a success after a crash. Its process is known by its words."""
+        return end_launch(event, context) if words in event.cmd else []
+
+    gazebo = GroupAction(
+        [
+            RegisterEventHandler(OnProcessExit(on_exit=on_exit)),
+            SetEnvironmentVariable(MARK, launch_mark()),
+            # Gazebo takes the shell's place, since the launch signals only the process that it started.
+            SetLaunchConfiguration(
+                "launch-prefix", ["exec ", LaunchConfiguration("launch-prefix", default="")]
+            ),
+            IncludeLaunchDescription(
+                PythonLaunchDescriptionSource(str(simulator)),
+                launch_arguments=[("gz_args", words), ("on_exit_shutdown", "true")],
+            ),
+        ]
     )
     return gazebo, NodeSpec("parameter_bridge", {"config_file": str(config)}, package="ros_gz_bridge")

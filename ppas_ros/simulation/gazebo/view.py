@@ -8,6 +8,7 @@ import numpy as np
 from ppas_ros.model.grid import Grid
 from ppas_ros.simulation.gazebo.sdf import Value, add, fill
 
+_SCENE_TITLE = "3D View"  # An anchor finds its target by title.
 _PITCH = 1.05  # radians below the horizon
 _AMBIENT, _BACKGROUND = (0.5, 0.5, 0.5), (0.8, 0.8, 0.8)
 
@@ -19,11 +20,10 @@ def add_view(world: Element, grid: Grid) -> None:
 
     # Naming one of the window's plugins turns off all its defaults, so each one needed is listed.
     gui = add(world, "gui")
-    camera = _camera_pose(grid)
-    add(add(gui, "camera", name="user_camera"), "pose", camera)  # Gazebo Classic reads only this.
     scene = _add_panel(gui, "MinimalScene", "docked")
+    add(scene, "gz-gui/title", _SCENE_TITLE)
     fill(scene, {"scene": "scene", "ambient_light": _AMBIENT, "background_color": _BACKGROUND})
-    fill(scene, {"engine": "ogre2", "camera_pose": camera})
+    fill(scene, {"engine": "ogre2", "camera_pose": _camera_pose(grid)})
     for unseen in ("GzSceneManager", "InteractiveViewControl", "CameraTracking", "EntityContextMenuPlugin"):
         _add_panel(gui, unseen, "floating", size=(5, 5))
     controls = _add_panel(gui, "WorldControl", "floating", size=(121, 72), corner="left")
@@ -44,7 +44,7 @@ def _add_panel(
     for key, kind, value in properties:
         add(panel, "gz-gui/property", value, key=key, type=kind)
     if corner:
-        anchors = add(panel, "gz-gui/anchors", target="MinimalScene")
+        anchors = add(panel, "gz-gui/anchors", target=_SCENE_TITLE)
         for edge in (corner, "bottom"):
             add(anchors, "line", own=edge, target=edge)
     return panel

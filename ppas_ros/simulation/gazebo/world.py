@@ -14,7 +14,7 @@ from ppas_ros.simulation.gazebo.robot import HEIGHT, add_robot
 from ppas_ros.simulation.gazebo.sdf import Value, add, add_collision, add_system, add_visual, fill
 from ppas_ros.simulation.gazebo.view import add_view
 
-_PHYSICS_STEP = 0.005  # seconds
+_PHYSICS_STEP = 0.01  # seconds; half of it would keep 40 robots well below real time
 _WALL_HEIGHT = 2 * HEIGHT  # in robot radii; low enough to see the robots behind
 _WALL_COLOUR, _FLOOR_COLOUR = (0.36, 0.39, 0.45), (0.92, 0.92, 0.9)
 
