@@ -22,6 +22,11 @@ _ROBOT_NAME = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*_?")
 _LONGEST_NAME = 100
 
 
+def spacing_of(robot_radius: float, margin: float) -> float:
+    """The least distance between the places that two robots are sent through."""
+    return 2 * (robot_radius + margin)
+
+
 def check_robot_count(count: int) -> None:
     if count > MAX_ROBOTS:
         raise InputError(f"{count:,} robots; the limit is {MAX_ROBOTS:,}")
