@@ -1,10 +1,17 @@
-"""The pip build: a working `ppas` outside the checkout, with no ROS."""
+"""The versions that the build files declare, and the pip build: a working `ppas` with no ROS."""
 
+import configparser
 import json
+import os
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+
+import pytest
+
+from ppas_ros.cli import main
 
 ROOT = Path(__file__).parents[1]
 SOURCES = ["LICENSE", "MANIFEST.in", "pyproject.toml", "setup.cfg", "setup.py"]
@@ -22,18 +29,57 @@ sys.exit(main())
 """
 
 
+def text_of(*names):
+    return "\n".join((ROOT / name).read_text() for name in names)
+
+
+def test_ci_pins_the_oldest_version_declared_of_each_dependency():
+    pinned = dict(re.findall(r"^([\w-]+)==(\S+)", text_of("requirements/ubuntu-22.04.txt"), re.MULTILINE))
+    setup = configparser.ConfigParser()
+    setup.read(ROOT / "setup.cfg")
+    extras = setup["options.extras_require"].values() if "options.extras_require" in setup else []
+    libraries = " ".join([setup["options"]["install_requires"], *extras]).split()
+    declared = [library.partition(">=")[::2] for library in libraries]
+    declared += re.findall(r"([\w-]+)>=([\d.]+)", text_of("pyproject.toml", "requirements/tools.txt"))
+    declared += [("cmake", re.search(r"VERSION ([\d.]+)", text_of("CMakeLists.txt"))[1])]
+    declared += [("Cython", re.search(r"oldest_cython ([\d.]+)", text_of("cmake/check_cython.cmake"))[1])]
+    for name, oldest in declared:
+        assert f"{pinned[name]}.".startswith(f"{oldest}."), name
+
+
+def test_the_command_gives_the_version_of_the_ros_package(capsys):
+    assert main(["--version"]) == 0
+    assert capsys.readouterr().out == f"ppas {re.search('<version>(.*)<', text_of('package.xml'))[1]}\n"
+
+
+@pytest.mark.skipif(not shutil.which("cmake"), reason="needs cmake")
+@pytest.mark.parametrize(
+    ("found", "enough"), [("", False), ("0.29.28", False), ("3.0.8", True), ("3.0.11", True)]
+)
+def test_a_cython_that_is_too_old_gets_one_line_of_advice(tmp_path, found, enough):
+    python = tmp_path / "python3"
+    python.write_text(f"#!/bin/sh\necho {found}\n")
+    python.chmod(0o755)
+    command = ["cmake", f"-DPython3_EXECUTABLE={python}", "-P", ROOT / "cmake/check_cython.cmake"]
+    result = subprocess.run(command, capture_output=True, text=True)
+    advice = f"found {found or 'none'}. Get it with: {python} -m pip install 'Cython>=3.0.8'\n"
+    assert (result.returncode == 0, advice in result.stderr) == (enough, not enough)
+
+
 def shipped(package):
     files = {path.relative_to(package) for path in package.rglob("*.*")}
     return {path for path in files if path.suffix not in (".c", ".pxd", ".pyc", ".so")}
 
 
+@pytest.mark.slow
 def test_a_pip_install_has_all_but_the_nodes_and_runs_every_command(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     shutil.copytree(ROOT / "ppas_ros", source / "ppas_ros")
     for name in SOURCES:
         shutil.copy(ROOT / name, source)
     options = ["--no-deps", "--no-index", "--no-build-isolation", "--target", site]
-    subprocess.run([sys.executable, "-m", "pip", "install", *options, source], check=True)
+    unoptimised = {**os.environ, "CFLAGS": "-O0"}  # which saves minutes
+    subprocess.run([sys.executable, "-m", "pip", "install", *options, source], env=unoptimised, check=True)
     shutil.rmtree(source)
     assert (site / "bin/ppas").exists()
     assert shipped(site / "ppas_ros") == {p for p in shipped(ROOT / "ppas_ros") if p.parts[0] != "nodes"}

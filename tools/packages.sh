@@ -71,6 +71,7 @@ install_packages() {
   # keeps the source from hiding it when the working directory is on sys.path.
   local site=("$venv"/lib/python3*/site-packages)
   echo 'import importlib.util as u; u.find_spec("ppas_ros") and __import__("ppas_ros")' >"${site[0]}/ppas_ros_built.pth"
+  [[ $platform != ubuntu-22.04 ]] || rm -rf "${site[0]}/rclpy/experimental" # Humble has no events executor.
   touch "$venv/installed"
   exec 8>&-
 }

@@ -98,6 +98,8 @@ if [[ -n $wheels ]]; then
   export AMENT_PREFIX_PATH="$venv${AMENT_PREFIX_PATH:+:$AMENT_PREFIX_PATH}"
   export CMAKE_PREFIX_PATH="$venv${CMAKE_PREFIX_PATH:+:$CMAKE_PREFIX_PATH}"
 fi
+# Humble always checks the type of a message's field. Later releases do so only when asked.
+[[ $platform != ubuntu-22.04 ]] || export ROS_PYTHON_CHECK_FIELDS=1
 
 [[ -f $venv/installed ]] || step "installing Python packages into $venv" install_packages
 update_build
