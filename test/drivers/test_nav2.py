@@ -5,56 +5,11 @@ import math
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support.nav2_record import BESIDE, END, FURTHER, START, Robot, driving
 
-from ppas_ros.drivers.nav2 import DriverState, Nav2Driver, Nav2Settings
-from ppas_ros.drivers.nav2_pose import PoseWatch
+from ppas_ros.drivers.nav2 import DriverState, Nav2Settings, PoseWatch
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
-from ppas_ros.model.waypoint import Waypoint
-
-START, END, FURTHER, BESIDE = Pose(0, 0), Pose(1, 0), Pose(2, 0), Pose(0.5, 0.11)
-
-
-class Robot:
-    """A driver on a virtual clock, and the navigator that it talks to."""
-
-    def __init__(self, end=END, **settings):
-        self.sent, self.cancelled, self.ready, self.now = {}, [], True, 100.0
-        self.driver = Nav2Driver(Nav2Settings(**{"retries": 2, **settings}), self)
-        self.grant(end)
-
-    def is_ready(self):
-        return self.ready
-
-    def send(self, attempt, pose):
-        self.sent[attempt] = pose
-
-    def cancel(self, attempt):
-        self.cancelled.append(attempt)
-
-    def grant(self, end, start=START, plan_id=1, step=0):
-        self.driver.set_waypoint(Waypoint(plan_id, step, start.xy, end))
-
-    def wait(self, pose=START, seconds=0.1, answer=lambda attempt: None):
-        for _ in range(round(seconds * 10)):
-            self.now += 0.1
-            known = len(self.sent)
-            status = self.driver.tick(pose, self.now)
-            if len(self.sent) > known:
-                answer(len(self.sent))
-        return status
-
-    def accept(self, attempt):
-        self.driver.accepted(attempt, self.now)
-
-    def end(self, attempt, how="Nav2 aborted the goal"):
-        self.driver.ended(attempt, how, self.now)
-
-
-def driving():
-    robot = Robot()
-    assert robot.wait(answer=robot.accept).state is DriverState.DRIVING
-    return robot
 
 
 def test_a_waypoint_is_sent_once_however_often_it_is_repeated():
@@ -187,12 +142,14 @@ def test_a_clock_that_is_set_back_postpones_no_deadline():
     assert robot.cancelled[0] == 1
 
 
-def test_stop_cancels_and_waits_for_the_confirmation():
+def test_stop_cancels_and_waits_for_the_confirmation_and_for_the_robot_to_rest():
     robot = driving()
     robot.driver.stop(robot.now)
     assert (robot.cancelled, robot.driver.is_stopped) == ([1], False)
     robot.end(1)
-    assert robot.driver.is_stopped
+    assert not robot.driver.is_stopped
+    robot.wait(seconds=1)
+    assert (robot.driver.is_stopped, len(robot.sent)) == (True, 1)
 
 
 def test_the_margin_must_exceed_the_arrival_tolerance():

@@ -9,70 +9,21 @@ import pytest
 pytest.importorskip("tf2_ros", reason="needs tf2_ros, which the ROS wheels lack")
 pytest.importorskip("nav2_msgs", reason="needs nav2_msgs, which the ROS wheels lack")
 
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from geometry_msgs.msg import PoseStamped
-from rclpy.action import ActionClient, ActionServer
+from diagnostic_msgs.msg import DiagnosticStatus
+from rclpy.action import ActionClient
 from std_srvs.srv import Trigger
+from support.nav2_driver import END, FURTHER, PATIENT, Driver, end_the_servers, ends, under_way
 from support.nav2_robot import START, Robot
 from support.ros import PATIENCE
 
 from ppas_ros import msg
 from ppas_ros.action import MoveFleet
 from ppas_ros.model.geometry import Pose
-from ppas_ros.model.waypoint import Waypoint
 from ppas_ros.nodes import conversions
 from ppas_ros.nodes.launching.description import Arguments, bundled, describe
 from ppas_ros.nodes.launching.robot_description import RobotArguments, describe_robot
 
-END, FURTHER = Pose(2, 2, 0.5), Pose(3, 2, 0)
-# No limit but the one under test may run out on a loaded machine.
-PATIENT = {"pose_timeout": 100, "response_timeout": 100, "progress_timeout": 100, "retry_delay": 0.05}
-
-
-@pytest.fixture(autouse=True)
-def end_the_servers(ros):
-    """An action server outlives its node, and the next test's driver would find it."""
-    yield
-    for waitable in list(ros.node.waitables):
-        if isinstance(waitable, ActionClient | ActionServer):
-            waitable.destroy()
-
-
-class Driver:
-    """The executable, seen from the coordinator's side."""
-
-    def __init__(self, ros, start=None, fleet="", **parameters):
-        self.ros = ros
-        self.process = start or ros.start("nav2_driver", **{"robot": "ada", **PATIENT, **parameters})
-        self.poses = ros.collect(PoseStamped, f"{fleet}/ada/pose")
-        self.reports = ros.collect(DiagnosticArray, "/diagnostics")
-        self._waypoints = ros.node.create_publisher(
-            msg.Waypoint, f"{fleet}/ada/waypoint", conversions.LATCHED
-        )
-
-    def grant(self, end, step=0, frame="map"):
-        header = conversions.header_to_ros(frame, 0)
-        self._waypoints.publish(conversions.waypoint_to_ros(Waypoint(1, step, START.xy, end), header))
-
-    def says(self, text):
-        self.reports.clear()
-        self.ros.until(lambda: self.reports and text in self.reports[-1].status[0].message, repr(text))
-        return self.reports[-1].status[0]
-
-    def first_pose(self):
-        message = self.ros.until(lambda: self.poses, "a pose")[0]
-        return message.header.frame_id, pytest.approx(tuple(conversions.pose_from_ros(message.pose)))
-
-
-def ends(robot):
-    return [pytest.approx(tuple(conversions.pose_from_ros(goal.pose.pose))) for goal in robot.goals]
-
-
-def under_way(ros, script="hang", **parameters):
-    robot, driver = Robot(ros, script=script), Driver(ros, **parameters)
-    driver.grant(END)
-    ros.until(lambda: robot.handles, "a goal")
-    return robot, driver
+pytestmark = pytest.mark.usefixtures(end_the_servers.__name__)
 
 
 @pytest.mark.parametrize(
@@ -96,8 +47,7 @@ def test_each_convention_gives_this_robots_pose_and_reaches_its_navigator(ros, l
     driver.grant(END)
     assert driver.first_pose() == ("map", (1, 2, 1.0))
     [goal] = ros.until(lambda: robot.goals, "a goal")
-    assert (goal.pose.header.frame_id, ends(robot)) == ("map", [END])
-    assert goal.behavior_tree == bundled("nav2/lane.xml")
+    assert (goal.path.header.frame_id, goal.controller_id, ends(robot)) == ("map", "FollowPath", [END])
 
 
 def test_repeats_are_skipped_a_longer_lane_preempts_and_success_is_arrival(ros):
@@ -119,7 +69,7 @@ def test_repeats_are_skipped_a_longer_lane_preempts_and_success_is_arrival(ros):
 
 @pytest.mark.parametrize(
     ("script", "cause"),
-    [("abort", "aborted the goal (error 105)"), ("reject", "rejected"), ("succeed", "success, 1.00 m")],
+    [("abort", "aborted the goal"), ("reject", "rejected"), ("succeed", "success, 1.00 m")],
 )
 def test_a_failing_goal_is_retried_then_reported_and_the_service_starts_afresh(ros, script, cause):
     robot, driver = Robot(ros, script=script), Driver(ros, retries=2)
@@ -127,9 +77,10 @@ def test_a_failing_goal_is_retried_then_reported_and_the_service_starts_afresh(r
     fault = driver.says("gave up after 3 attempts")
     assert (fault.level, fault.hardware_id, len(robot.goals)) == (DiagnosticStatus.ERROR, "ada", 3)
     assert cause in fault.message
+    ros.until(lambda: driver.faults and "gave up after 3" in driver.faults[-1].data, "the fault")
     robot.script = "hang"
     assert ros.call(Trigger, "/ada/retry").success
-    ros.until(lambda: robot.handles, "another goal")
+    ros.until(lambda: robot.handles and not driver.faults[-1].data, "another goal, and the fault's end")
 
 
 def test_a_goal_that_hangs_is_cancelled_retried_and_reported(ros):
@@ -189,6 +140,7 @@ def test_shutting_down_cancels_the_goal(ros, number):
     driver.process.send_signal(number)
     ros.until(lambda: driver.process.poll() is not None and not robot.handles, "the cancel and the exit")
     assert (driver.process.returncode, robot.cancels) == (0, 1)
+    assert "ada has stopped" in ros.output(driver.process)
 
 
 def test_without_navigation_it_only_publishes_the_pose(ros):

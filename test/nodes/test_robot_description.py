@@ -25,6 +25,12 @@ def test_the_driver_takes_its_margin_from_the_fleet_file(tmp_path):
     assert (driver.parameters["margin"], driver.parameters["navigate"]) == (0.25, True)
 
 
+def test_the_driver_brakes_from_its_own_robots_speed(tmp_path):
+    (tmp_path / "fleet.yaml").write_text("max_speed: 0.5\nrobots: [{name: ada, max_speed: 1.2}, bob]\n")
+    drivers = [described(robot=name, fleet=str(tmp_path / "fleet.yaml")) for name in ("ada", "bob")]
+    assert [nodes["nav2_driver"].parameters["max_speed"] for nodes in drivers] == [1.2, 0.5]
+
+
 def test_the_follower_gets_its_pose_from_a_driver_that_does_not_navigate():
     nodes = described(driver="follower")
     assert nodes["nav2_driver"].parameters["navigate"] is False
@@ -68,7 +74,8 @@ def test_without_tf2_the_driver_says_what_to_install(ros, tmp_path):
     assert "apt install ros-$ROS_DISTRO-tf2-ros-py" in ros.output(process)
 
 
-def test_nav2s_overrides_suit_the_coordinators_defaults_and_the_tree():
+@pytest.mark.parametrize("tree_file", ["lane.xml", "lane_humble.xml"])
+def test_nav2s_overrides_suit_the_coordinators_defaults_and_the_tree(tree_file):
     overrides = yaml.safe_load(Path(bundled("nav2/overrides.yaml")).read_text())
     planner, controller = (
         overrides[f"{name}_server"]["ros__parameters"] for name in ("planner", "controller")
@@ -77,7 +84,7 @@ def test_nav2s_overrides_suit_the_coordinators_defaults_and_the_tree():
     assert planner["GridBased"]["tolerance"] + checker["xy_goal_tolerance"] < Settings().arrival_tolerance
     assert checker["yaw_goal_tolerance"] < Settings().heading_tolerance
 
-    tree = ElementTree.parse(bundled("nav2/lane.xml"))
+    tree = ElementTree.parse(bundled(f"nav2/{tree_file}"))
     actions = {node.tag: node for node in tree.iter() if len(node) == 0}
     assert actions.keys() == {"ComputePathToPose", "FollowPath"}
     assert [actions["ComputePathToPose"].get("planner_id")] == planner["planner_plugins"]

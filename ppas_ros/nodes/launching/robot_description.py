@@ -5,9 +5,10 @@ from pathlib import Path
 
 from ppas_ros.formats.fleet_file import read_fleet
 from ppas_ros.model.errors import InputError
-from ppas_ros.model.fleet import check_robot_names
+from ppas_ros.model.fleet import FleetSpec, Profile, check_robot_names
 from ppas_ros.model.parameters import Parameters, parameter
 from ppas_ros.nodes.launching.description import NodeSpec
+from ppas_ros.nodes.nav2_driver.parameters import ACTIONS
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class RobotArguments(Parameters):
     fleet: str = parameter(
         "", "The coordinator's fleet file, for its margin and speeds. Empty: the defaults."
     )
-    driver: str = parameter("nav2", "What drives to each waypoint.", choices=("nav2", "follower"))
+    driver: str = parameter("nav2", "What drives along each grant.", choices=("nav2", "follower"))
     tf: str = parameter(
         "namespaced",
         "Where the pose comes from: `tf` in `nav2_namespace`, prefixed frames on `/tf`, or your own node.",
@@ -31,6 +32,7 @@ class RobotArguments(Parameters):
     params_file: str = parameter("", "A ROS parameters file for the nodes. It overrides the other arguments.")
     namespace: str = parameter("", "The coordinator's namespace.")
     use_sim_time: bool = parameter(False, "Follow `/clock`.")
+    action: str = parameter("auto", "The Nav2 action that is sent grants, as in `nav2_driver`.", choices=ACTIONS)
 
 
 def describe_robot(arguments: RobotArguments) -> list[NodeSpec]:
@@ -50,9 +52,9 @@ def describe_robot(arguments: RobotArguments) -> list[NodeSpec]:
 
     nodes = []
     if arguments.tf != "none":
-        shared = ("robot", "tf", "nav2_namespace", "base_frame", "use_sim_time")
+        shared = ("robot", "action", "tf", "nav2_namespace", "base_frame", "use_sim_time")
         parameters = {name: getattr(arguments, name) for name in shared}
-        parameters |= {"navigate": arguments.driver == "nav2", **({"margin": fleet.margin} if fleet else {})}
+        parameters |= {"navigate": arguments.driver == "nav2", **(_limits(fleet, robot) if fleet else {})}
         nodes.append(NodeSpec("nav2_driver", parameters, arguments=_remapped(__node=f"{robot}_driver")))
     if arguments.driver == "follower":
         parameters = {name: getattr(arguments, name) for name in ("stamped", "use_sim_time")}
@@ -62,6 +64,12 @@ def describe_robot(arguments: RobotArguments) -> list[NodeSpec]:
             NodeSpec("follower", parameters, arguments=_remapped(__node=f"{robot}_follower", **topic))
         )
     return nodes
+
+
+def _limits(fleet: FleetSpec, robot: str) -> dict[str, object]:
+    """What the fleet file says of this robot that the Nav2 driver needs."""
+    values = {**fleet.parameters, **fleet.profiles.get(robot, Profile()).overrides}
+    return {name: values[name] for name in ("margin", "max_speed", "max_acceleration") if name in values}
 
 
 def _remapped(**names: str) -> list[str]:

@@ -1,14 +1,16 @@
-"""The driver's attempts as NavigateToPose goals. Importing this needs nav2_msgs."""
+"""The driver's attempts as FollowPath or NavigateToPose goals. Importing this needs nav2_msgs."""
 
 import time
 import uuid
+from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 from action_msgs.msg import GoalInfo, GoalStatus
 from action_msgs.srv import CancelGoal
-from nav2_msgs.action import NavigateToPose
+from nav2_msgs.action import FollowPath, NavigateToPose
+from nav_msgs.msg import Path
 from rclpy.action import ActionClient
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.task import Future
 from unique_identifier_msgs.msg import UUID
@@ -18,57 +20,90 @@ from ppas_ros.model.geometry import Pose
 from ppas_ros.nodes import conversions, shell
 from ppas_ros.nodes.launching.description import bundled
 from ppas_ros.nodes.nav2_driver.parameters import DriverParameters
+from ppas_ros.nodes.nav2_driver.speed import SpeedLimiter
 
+_KINDS = {"follow_path": FollowPath, "navigate_to_pose": NavigateToPose}
 _ENDINGS = {
     GoalStatus.STATUS_SUCCEEDED: "Nav2 reported success",
     GoalStatus.STATUS_ABORTED: "Nav2 aborted the goal",
     GoalStatus.STATUS_CANCELED: "someone cancelled the goal",
 }
 _NOT_RUNNING = (CancelGoal.Response.ERROR_UNKNOWN_GOAL_ID, CancelGoal.Response.ERROR_GOAL_TERMINATED)
+_DISCOVERY = 2.0  # seconds for the preferred action to be found after the other
+
+
+def bundled_tree(result_kind: Any) -> str:
+    """Humble's results have no error code, and its trees refuse the ports that would carry one."""
+    return bundled("nav2/lane.xml" if hasattr(result_kind, "error_code") else "nav2/lane_humble.xml")
+
+
+def describe_ending(status: int, result: Any) -> str:
+    """Humble's results have neither a code nor a text, and early Jazzy's no text."""
+    code, text = getattr(result, "error_code", 0), getattr(result, "error_msg", "")
+    cause = f" (error {code}{' ' if text else ''}{text})" if code else ""
+    return _ENDINGS.get(status, "Nav2 lost the goal") + cause
 
 
 class Nav2Action:
     """The `Navigator` of its own `driver`, to which it reports each answer."""
 
     def __init__(self, node: Node, own: DriverParameters, settings: Nav2Settings) -> None:
-        self._node, self._frame = node, own.map_frame
-        self._tree = own.behavior_tree or bundled("nav2/lane.xml")
+        self._node, self._own = node, own
         self._run = uuid.uuid4()
-        action = own.in_nav2("navigate_to_pose")
-        self._goals = ActionClient(node, NavigateToPose, action)
+        self._clients = {name: ActionClient(node, _KINDS[name], own.in_nav2(name)) for name in own.actions}
         # A goal whose acceptance was lost has no handle, and drives the robot all the same.
         # So goals are cancelled by their id, through the action's own service.
-        self._cancels = node.create_client(CancelGoal, f"{action}/_action/cancel_goal")
-        self.name = node.resolve_topic_name(action)
+        self._cancels = {
+            name: node.create_client(CancelGoal, own.in_nav2(f"{name}/_action/cancel_goal")) for name in _KINDS
+        }
+        self._speed = SpeedLimiter(node, own)
+        self._action = ""
+        self._first_found: float | None = None
         self.driver = Nav2Driver(settings, self)
 
     def is_ready(self) -> bool:
-        return bool(self._goals.server_is_ready() and self._cancels.service_is_ready())
+        """The action is chosen once, when a server is first found."""
+        if not self._action and (found := [name for name in self._clients if self._answers(name)]):
+            self._first_found = self._first_found or time.monotonic()
+            if found[0] == self._own.actions[0] or time.monotonic() > self._first_found + _DISCOVERY:
+                self._action = found[0]
+                name = self._node.resolve_topic_name(self._own.in_nav2(self._action))
+                self._node.get_logger().info(f"{self._own.robot}'s grants go to {name}")
+        return bool(self._action) and self._answers(self._action)
 
-    def send(self, attempt: int, pose: Pose) -> None:
-        header = conversions.header_to_ros(self._frame, shell.seconds_now(self._node))
-        goal = NavigateToPose.Goal(
-            pose=conversions.stamped_pose_to_ros(pose, header), behavior_tree=self._tree
+    def follows_paths(self) -> bool:
+        return self._action == "follow_path"
+
+    def send(self, attempt: int, poses: Sequence[Pose]) -> None:
+        answer = self._clients[self._action].send_goal_async(
+            self._goal(poses), lambda _: self.driver.started(attempt), self._goal_id(attempt)
         )
-        answer = self._goals.send_goal_async(goal, goal_uuid=self._goal_id(attempt))
         answer.add_done_callback(partial(self._on_answer, attempt))
 
     def cancel(self, attempt: int) -> None:
         request = CancelGoal.Request(goal_info=GoalInfo(goal_id=self._goal_id(attempt)))
-        self._cancels.call_async(request).add_done_callback(partial(self._on_cancel, attempt))
+        self._cancels[self._action].call_async(request).add_done_callback(partial(self._on_cancel, attempt))
 
-    def finish(self, patience: float) -> None:
-        """Stop the robot, and wait for Nav2 to confirm it. No executor may be spinning the node."""
-        for timer in self._node.timers:
-            timer.cancel()
-        executor, deadline = SingleThreadedExecutor(context=self._node.context), time.monotonic() + patience
-        executor.add_node(self._node)
-        while not self.driver.is_stopped and time.monotonic() < deadline:
-            self.driver.stop(shell.seconds_now(self._node))
-            executor.spin_once(timeout_sec=0.05)
-        executor.shutdown()
-        if not self.driver.is_stopped:
-            self._node.get_logger().error("Nav2 has not confirmed the last cancel; the robot may be moving")
+    def halt(self) -> None:
+        if self._cancels["follow_path"].service_is_ready():
+            self._cancels["follow_path"].call_async(CancelGoal.Request())  # No id means every goal.
+
+    def limit_speed(self, limit: float) -> None:
+        self._speed.limit(limit)
+
+    def _answers(self, name: str) -> bool:
+        return bool(self._clients[name].server_is_ready() and self._cancels[name].service_is_ready())
+
+    def _goal(self, poses: Sequence[Pose]) -> Any:
+        own = self._own
+        if self.follows_paths():
+            # A stamp of zero makes Nav2's goal checker use the latest localisation, not that of the stamp.
+            header = conversions.header_to_ros(own.map_frame, 0)
+            path = Path(header=header, poses=[conversions.stamped_pose_to_ros(pose, header) for pose in poses])
+            return FollowPath.Goal(path=path, controller_id=own.controller_id, goal_checker_id=own.goal_checker_id)
+        header = conversions.header_to_ros(own.map_frame, shell.seconds_now(self._node))
+        tree = own.behavior_tree or bundled_tree(NavigateToPose.Result)
+        return NavigateToPose.Goal(pose=conversions.stamped_pose_to_ros(poses[-1], header), behavior_tree=tree)
 
     def _goal_id(self, attempt: int) -> UUID:
         return UUID(uuid=list(uuid.uuid5(self._run, str(attempt)).bytes))
@@ -83,13 +118,12 @@ class Nav2Action:
 
     def _on_result(self, attempt: int, answer: Future) -> None:
         reply = answer.result()
-        code, text = reply.result.error_code, getattr(reply.result, "error_msg", "")  # no text in early Jazzy
-        cause = f" (error {code}{' ' if text else ''}{text})" if code else ""
-        self._end(attempt, _ENDINGS.get(reply.status, "Nav2 lost the goal") + cause)
+        succeeded = reply.status == GoalStatus.STATUS_SUCCEEDED
+        self._end(attempt, describe_ending(reply.status, reply.result), succeeded)
 
     def _on_cancel(self, attempt: int, answer: Future) -> None:
         if answer.result().return_code in _NOT_RUNNING:
             self._end(attempt, "Nav2 lost the goal")
 
-    def _end(self, attempt: int, how: str) -> None:
-        self.driver.ended(attempt, how, shell.seconds_now(self._node))
+    def _end(self, attempt: int, how: str, succeeded: bool = False) -> None:
+        self.driver.ended(attempt, how, shell.seconds_now(self._node), succeeded)

@@ -1,20 +1,21 @@
-"""The `nav2_driver` executable, one per robot: TF in and `<robot>/pose` out, waypoints in and goals out."""
+"""The `nav2_driver` executable, one per robot: TF in and `<robot>/pose` out, grants in and goals out."""
 
 import math
 import time
 from typing import TYPE_CHECKING
 
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from geometry_msgs.msg import PoseStamped
 from rclpy.exceptions import NameValidationException
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
+from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
-from ppas_ros.drivers.nav2 import DriverState, DriverStatus, Nav2Settings
-from ppas_ros.drivers.nav2_pose import PoseWatch
+from ppas_ros.drivers.nav2 import DriverState, DriverStatus, Nav2Settings, PoseWatch
 from ppas_ros.model.errors import InputError
-from ppas_ros.msg import Waypoint
 from ppas_ros.nodes import conversions, shell
+from ppas_ros.nodes.nav2_driver.grants import GrantListener
 from ppas_ros.nodes.nav2_driver.parameters import DriverParameters
 
 if TYPE_CHECKING:
@@ -28,17 +29,18 @@ _LEVELS = {
     DriverState.FAULT: DiagnosticStatus.ERROR,
 }
 _REPORT_PERIOD = 1.0  # seconds
-_LAST_CANCEL_WAIT = 2.0  # seconds; launch escalates after five
+_LAST_STOP_WAIT = 4.0  # seconds; launch escalates after five
 
 
 class Nav2DriverNode(Node):  # type: ignore[misc]
-    """Makes one Nav2 robot keep the waypoint contract."""
+    """Makes one Nav2 robot keep to its grants."""
 
     def __init__(self) -> None:
         super().__init__("nav2_driver")
         self._own = own = shell.declare(self, DriverParameters)
-        settings = shell.declare(self, Nav2Settings)
+        self._settings = settings = shell.declare(self, Nav2Settings)
         self._nav2: Nav2Action | None = None
+        self._fault = ""
         try:
             self._connect(settings)
         except ModuleNotFoundError as error:
@@ -62,18 +64,10 @@ class Nav2DriverNode(Node):  # type: ignore[misc]
             from ppas_ros.nodes.nav2_driver.action import Nav2Action
 
             self._nav2, robot = Nav2Action(self, self._own, settings), self._own.robot
-            self.create_subscription(Waypoint, f"{robot}/waypoint", self._on_waypoint, conversions.LATCHED)
+            GrantListener(self, robot, self._own.map_frame, self._nav2.driver.set_waypoint)
             self.create_service(Trigger, f"{robot}/retry", self._on_retry)
-            self.get_logger().info(f"{robot}'s waypoints go to {self._nav2.name}")
-
-    def _on_waypoint(self, message: Waypoint) -> None:
-        try:
-            conversions.check_frame(message.header, self._own.map_frame)
-        except InputError as error:
-            self.get_logger().error(f"waypoint ignored: {error}", throttle_duration_sec=5)
-            return
-        if self._nav2:
-            self._nav2.driver.set_waypoint(conversions.waypoint_from_ros(message))
+            self._faults = self.create_publisher(String, f"{robot}/driver_fault", conversions.LATCHED)
+            self._faults.publish(String())
 
     def _on_retry(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         if self._nav2:
@@ -88,12 +82,21 @@ class Nav2DriverNode(Node):  # type: ignore[misc]
             self._poses.publish(conversions.stamped_pose_to_ros(latest[0], header))
         pose = self._watch.fresh(now)
         if self._nav2:
+            self._nav2.is_ready()  # It chooses its action before the first grant needs one.
             state, detail = self._nav2.driver.tick(pose, now)
+            self._tell_coordinator(detail if state is DriverState.FAULT else "")
         else:
             state, detail = DriverStatus(DriverState.IDLE if pose else DriverState.NO_POSE)
         if state is DriverState.NO_POSE:
-            detail = f"{self._transforms.description} {self._watch.problem(now)}"
+            problem = f"{self._transforms.description} {self._watch.problem(now)}"
+            detail = f"{problem}; {detail}" if detail else problem
         self._report(state, f"{state.value}: {detail}" if detail else state.value, now)
+
+    def _tell_coordinator(self, fault: str) -> None:
+        """The distances at the end of a text jitter with the pose, which is no news."""
+        if fault.partition(",")[0] != self._fault.partition(",")[0]:
+            self._fault = fault
+            self._faults.publish(String(data=fault))
 
     def _report(self, state: DriverState, text: str, now: float) -> None:
         if state is self._state and time.monotonic() < self._reported_at + _REPORT_PERIOD:
@@ -105,13 +108,42 @@ class Nav2DriverNode(Node):  # type: ignore[misc]
             self.get_logger().warning(f"{robot}: {text}")
         self._state, self._reported_at = state, time.monotonic()
         status = DiagnosticStatus(level=level, name=f"{robot}: Nav2 driver", message=text, hardware_id=robot)
+        status.values = [KeyValue(key=key, value=str(value)) for key, value in self._facts().items()]
         self._diagnostics.publish(DiagnosticArray(header=conversions.header_to_ros("", now), status=[status]))
 
+    def _facts(self) -> dict[str, object]:
+        """What `check_robots` needs to find this robot's Nav2, and how the driver has fared."""
+        own = self._own
+        return {
+            "nav2_namespace": self.resolve_topic_name(own.in_nav2("tf")).removesuffix("/tf"),
+            "base_frame": own.robot_frame,
+            "controller_id": own.controller_id if self._nav2 else "",
+            "margin": self._settings.margin,
+            "arrival_tolerance": self._settings.arrival_tolerance,
+            "retries": self._nav2.driver.retries if self._nav2 else 0,
+        }
+
     def destroy_node(self) -> None:
-        """Cancel the goal: with the driver gone, nothing would stop a robot that left its lane."""
+        """Stop the robot: with the driver gone, nothing would stop one that left its lane."""
         if self._nav2:
-            self._nav2.finish(_LAST_CANCEL_WAIT)
+            self._stop_robot(self._nav2)
         super().destroy_node()
+
+    def _stop_robot(self, nav2: "Nav2Action") -> None:
+        """The node's timer goes on ticking, so the coordinator also learns where the robot stopped."""
+        nav2.driver.stop(shell.seconds_now(self))
+        was_driving, deadline = not nav2.driver.is_stopped, time.monotonic() + _LAST_STOP_WAIT
+        executor = SingleThreadedExecutor(context=self.context)
+        executor.add_node(self)
+        while not nav2.driver.is_stopped and time.monotonic() < deadline:
+            executor.spin_once(timeout_sec=0.05)
+        executor.shutdown()
+        if not nav2.driver.is_stopped:
+            self.get_logger().error(f"{self._own.robot} was not seen to stop, and may still be moving")
+            return
+        nav2.limit_speed(0.0)
+        if was_driving:
+            self.get_logger().info(f"{self._own.robot} has stopped")
 
 
 def main() -> int:

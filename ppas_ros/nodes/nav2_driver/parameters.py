@@ -7,6 +7,8 @@ from ppas_ros.model.fleet import check_robot_names
 from ppas_ros.model.parameters import parameter
 from ppas_ros.nodes.parameters import FrameParameters
 
+ACTIONS = ("auto", "follow_path", "navigate_to_pose")
+
 
 @dataclass(frozen=True)
 class DriverParameters(FrameParameters):
@@ -20,8 +22,18 @@ class DriverParameters(FrameParameters):
     base_frame: str = parameter(
         "", "The frame at the centre of the robot. Empty: `base_link`, or prefixed `<robot>/base_link`."
     )
-    behavior_tree: str = parameter("", "The tree's file on Nav2's computer. Empty: the bundled `lane.xml`.")
-    navigate: bool = parameter(True, "Send waypoints to Nav2. If false, only publish the pose.")
+    action: str = parameter(
+        "auto",
+        "The Nav2 action that is sent grants. `auto` takes `follow_path`, unless `behavior_tree` is set "
+        "or only the other is there.",
+        choices=ACTIONS,
+    )
+    controller_id: str = parameter("FollowPath", "The controller that follows a path.")
+    goal_checker_id: str = parameter("", "The goal checker of a path. Empty: Nav2's only one.")
+    behavior_tree: str = parameter(
+        "", "For `navigate_to_pose`, the tree's file on Nav2's computer. Empty: the bundled one."
+    )
+    navigate: bool = parameter(True, "Send grants to Nav2. If false, only publish the pose.")
     rate: float = parameter(20.0, "Poses and lane checks per second.", above=0)
 
     def __post_init__(self) -> None:
@@ -33,6 +45,13 @@ class DriverParameters(FrameParameters):
     def in_nav2(self, name: str) -> str:
         """The name of one of the robot's own topics or actions."""
         return f"{(self.nav2_namespace or self.robot).rstrip('/')}/{name}"
+
+    @property
+    def actions(self) -> tuple[str, ...]:
+        """Those that may be used, the preferred one first."""
+        if self.action != "auto":
+            return (self.action,)
+        return ("navigate_to_pose",) if self.behavior_tree else ACTIONS[1:]
 
     def tf_topic(self, name: str) -> str:
         return f"/{name}" if self.tf == "prefixed" else self.in_nav2(name)

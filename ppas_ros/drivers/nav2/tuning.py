@@ -1,0 +1,121 @@
+"""The Nav2 settings that keep a robot in its lane without slowing it, and the margin that they need."""
+
+import math
+from typing import Any, NamedTuple
+
+DISTRIBUTIONS = ("humble", "jazzy", "kilted")
+PURE_PURSUIT = "nav2_regulated_pure_pursuit_controller::RegulatedPurePursuitController"
+# What pure pursuit, MPPI, DWB and the graceful controller call their top speed.
+TOP_SPEED_NAMES = ("desired_linear_vel", "vx_max", "max_vel_x", "v_linear_max")
+DEFAULT_SPEED = 0.4
+
+_SHORTEST_LOOKAHEAD = 0.3  # metres
+_LOOKAHEAD_SECONDS = 0.6
+_CORNER_CUT = 0.3  # of the lookahead, at a right angle
+_MARGIN_STEP = 0.05  # metres
+
+
+class Setting(NamedTuple):
+    """Values for one node, by dotted name, and why they are needed."""
+
+    node: str
+    reason: str
+    values: dict[str, Any]
+
+
+def driving_settings(distribution: str, speed: float) -> list[Setting]:
+    """A value that is a mapping replaces the whole block of that name."""
+    progress_checker: dict[str, Any] = {"progress_checker_plugins": ["progress_checker"]}
+    if distribution == "humble":
+        progress_checker = {"progress_checker_plugin": "progress_checker"}
+    progress_checker["progress_checker"] = {
+        "plugin": "nav2_controller::PoseProgressChecker",
+        "required_movement_radius": 0.05,
+        "required_movement_angle": 0.2,
+        "movement_time_allowance": 15.0,
+    }
+    goal_checker = {
+        "plugin": "nav2_controller::SimpleGoalChecker",
+        "xy_goal_tolerance": 0.03,
+        "yaw_goal_tolerance": 0.1,
+        "stateful": True,
+    }
+    return [
+        Setting(
+            "amcl",
+            "correct often and soon, since a rare correction is a jump that can put the robot off its lane",
+            {"update_min_d": 0.05, "update_min_a": 0.1, "transform_tolerance": 0.3},
+        ),
+        Setting(
+            "bt_navigator",
+            "a tree that gives up waiting for an answer leaves the controller driving",
+            {"default_server_timeout": 1000},
+        ),
+        Setting("controller_server", "wait for an obstacle to go", {"failure_tolerance": 10.0}),
+        Setting("controller_server", "a grant may be centimetres long, or only a turn", progress_checker),
+        Setting(
+            "controller_server",
+            "arrive within the coordinator's tolerances",
+            {"goal_checker_plugins": ["general_goal_checker"], "general_goal_checker": goal_checker},
+        ),
+        Setting(
+            "controller_server",
+            "pure pursuit stops for an obstacle, where MPPI and DWB steer round it and out of the lane",
+            {"controller_plugins": ["FollowPath"], "FollowPath": _pure_pursuit(speed)},
+        ),
+    ]
+
+
+def planning_settings(distribution: str) -> list[Setting]:
+    """What NavigateToPose needs as well, to plan straight along a lane."""
+    planner = {
+        "plugin": f"nav2_navfn_planner{'/' if distribution == 'humble' else '::'}NavfnPlanner",
+        "tolerance": 0.0,
+        "use_final_approach_orientation": False,
+    }
+    return [
+        Setting(
+            "planner_server",
+            "NavFn's path ends on the goal itself, and not on a cell near it",
+            {"planner_plugins": ["GridBased"], "GridBased": planner},
+        ),
+        Setting(
+            "global_costmap",
+            "inflation and sensed obstacles would bend the path out of its lane",
+            {"plugins": ["static_layer"], "static_layer.plugin": "nav2_costmap_2d::StaticLayer"},
+        ),
+    ]
+
+
+def lookahead(speed: float) -> float:
+    return round(max(_SHORTEST_LOOKAHEAD, _LOOKAHEAD_SECONDS * speed), 2)
+
+
+def tracking_error(lookahead: float, arrival_tolerance: float) -> float:
+    """How far pure pursuit strays from a path. A robot is back on its path before it cuts a corner."""
+    return max(_CORNER_CUT * lookahead, arrival_tolerance)
+
+
+def suggested_margin(*errors: float) -> float:
+    """Their sum, rounded up."""
+    return round(math.ceil(round(sum(errors) / _MARGIN_STEP, 6)) * _MARGIN_STEP, 2)
+
+
+def _pure_pursuit(speed: float) -> dict[str, Any]:
+    return {
+        "plugin": PURE_PURSUIT,
+        "desired_linear_vel": speed,
+        "lookahead_dist": lookahead(speed),
+        "use_velocity_scaled_lookahead_dist": False,
+        # Brake late. Nav2's own 0.6 m costs seconds at every stop.
+        "approach_velocity_scaling_dist": round(lookahead(speed) / 2, 2),
+        "min_approach_linear_velocity": 0.1,
+        # Roll round a right angle, and turn on the spot for more: an arc would swing out of the lane.
+        "use_rotate_to_heading": True,
+        "rotate_to_heading_min_angle": 0.785,
+        "rotate_to_heading_angular_vel": 1.0,
+        "allow_reversing": False,
+        "use_collision_detection": True,
+        "max_allowed_time_to_collision_up_to_carrot": 0.5,
+        "use_cost_regulated_linear_velocity_scaling": False,
+    }

@@ -1,0 +1,141 @@
+"""`ppas nav2`, on parameter files laid out as each distribution's are."""
+
+from pathlib import Path
+
+import pytest
+import yaml
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ppas_ros.cli import main
+from ppas_ros.drivers.nav2 import tuning
+from ppas_ros.drivers.nav2.adaptation import adapt
+from ppas_ros.formats.ros_parameters import read_ros_parameters, ros_parameters_text
+
+OWN = """
+amcl: {ros__parameters: {scan_topic: scan, map_topic: /map, max_beams: 90}}
+bt_navigator: {ros__parameters: {odom_topic: /odom, default_server_timeout: 20}}
+controller_server:
+  ros__parameters:
+    progress_checker_plugins: [progress_checker]
+    FollowPath: {plugin: "nav2_mppi_controller::MPPIController", vx_max: 0.7, critics: [GoalCritic]}
+local_costmap:
+  local_costmap:
+    ros__parameters:
+      plugins: [lidar]
+      footprint: "[[0.2, 0.1], [0, -0.1], [-0.2, 0.1]]"
+      lidar: {observation_sources: front rear side, front: {topic: /scan}, rear: {topic: rear}, side: {marking: True}}
+global_costmap: {global_costmap: {ros__parameters: {plugins: [static_layer, inflation_layer]}}}
+planner_server: {ros__parameters: {GridBased: {plugin: other, tolerance: 0.5}}}
+collision_monitor:
+  ros__parameters: {zone: {footprint_topic: /local_costmap/published_footprint}, label: "7", gain: 1e-3}
+"""
+
+
+@pytest.fixture
+def convert(tmp_path, monkeypatch):
+    monkeypatch.delenv("ROS_DISTRO", raising=False)
+
+    def run(text=OWN, *options, status=0):
+        (tmp_path / "own.yaml").write_text(text)
+        out = tmp_path / "fleet.yaml"
+        assert main(["nav2", str(tmp_path / "own.yaml"), "--namespace", "ada", "--out", str(out), *options]) == status
+        return yaml.safe_load(out.read_text()) if out.exists() else None
+
+    return run
+
+
+def of(parameters, node):
+    return parameters[node].get(node, parameters[node])["ros__parameters"]
+
+
+def test_topics_move_into_the_namespace_and_the_changes_are_printed(convert, capsys):
+    new = convert(OWN, "--shared", "/map")
+    lidar = of(new, "local_costmap")["lidar"]
+    assert [lidar[name]["topic"] for name in ("front", "rear", "side")] == ["/ada/scan", "/ada/rear", "/ada/side"]
+    assert of(new, "collision_monitor")["zone"] == {"footprint_topic": "/ada/local_costmap/published_footprint"}
+    assert of(new, "bt_navigator")["odom_topic"] == "/ada/odom"
+    assert (of(new, "amcl")["scan_topic"], of(new, "amcl")["map_topic"]) == ("scan", "/map")
+    printed = capsys.readouterr()
+    assert 'lidar.front.topic: "/scan" -> "/ada/scan"' in printed.out
+    assert f"FollowPath: nav2_mppi_controller::MPPIController -> {tuning.PURE_PURSUIT}" in printed.out
+    assert printed.err == ""
+
+
+def test_the_robot_keeps_its_speed_and_all_else_with_its_type(convert):
+    new = convert()
+    controller = of(new, "controller_server")["FollowPath"]
+    assert (controller["desired_linear_vel"], "critics" in controller) == (0.7, False)
+    assert (of(new, "collision_monitor")["label"], of(new, "collision_monitor")["gain"]) == ("7", 0.001)
+    old = yaml.safe_load(OWN)
+    assert of(new, "local_costmap")["footprint"] == of(old, "local_costmap")["footprint"]
+    assert [new[node] for node in ("planner_server", "global_costmap")] == [old["planner_server"], old["global_costmap"]]
+
+
+def test_a_second_run_changes_nothing(convert, capsys):
+    first = convert(OWN, "--action", "navigate_to_pose")
+    assert convert(ros_parameters_text(first), "--action", "navigate_to_pose") == first
+    assert "with 0 changes" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "distribution", "checker", "planner"),
+    [
+        ("plugins: [progress_checker]", "plugin: mine", "Humble", "progress_checker_plugin", "/"),
+        ("", "", "Jazzy", "progress_checker_plugins", "::"),
+        ("odom_topic: /odom", "error_code_name_prefixes: [spin]", "Kilted", "progress_checker_plugins", "::"),
+    ],
+)
+def test_each_distribution_is_told_from_the_file_and_gets_its_own_names(
+    convert, capsys, old, new, distribution, checker, planner
+):
+    new = convert(OWN.replace(old, new), "--action", "navigate_to_pose")
+    assert f"for {distribution}" in capsys.readouterr().out
+    assert [name for name in of(new, "controller_server") if "progress_checker_" in name] == [checker]
+    assert of(new, "planner_server")["GridBased"]["plugin"] == f"nav2_navfn_planner{planner}NavfnPlanner"
+
+
+def test_namespaced_nodes_dotted_names_and_bringups_placeholder_are_understood(convert, capsys):
+    new = convert(
+        "ada:\n  /**/controller_server:\n    ros__parameters:\n"
+        "      FollowPath.max_vel_x: 0.3\n      odom_topic: <robot_namespace>/odom\n"
+    )
+    values = new["ada"]["/**/controller_server"]["ros__parameters"]
+    assert (values["FollowPath"]["desired_linear_vel"], values["odom_topic"]) == (0.3, "/ada/odom")
+    assert "no sensor" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cause"),
+    [
+        ("robots: [ada]", (), "there is no controller_server"),
+        ("[1, 2]", (), "key: value"),
+        ("a: {b", (), "not valid YAML"),
+        (OWN, ("--namespace", "two words"), "cannot use the namespace"),
+        (OWN.replace("planner_server", "other"), ("--action", "navigate_to_pose"), "no planner_server"),
+    ],
+)
+def test_bad_input_is_refused_and_nothing_is_written(convert, capsys, text, options, cause):
+    assert convert(text, *options, status=2) is None
+    assert cause in capsys.readouterr().err
+
+
+def test_the_users_own_file_is_never_replaced(convert, tmp_path):
+    convert(OWN, "--out", str(tmp_path / "own.yaml"), status=2)
+    assert (tmp_path / "own.yaml").read_text() == OWN
+
+
+def test_the_bundled_overrides_are_what_the_command_sets():
+    overrides = read_ros_parameters(Path(__file__).parents[2] / "config/nav2/overrides.yaml")
+    assert adapt(overrides, "", "jazzy", plans=True).changes == []
+
+
+WORDS = st.sampled_from(["", " ", "1", "true", "y", "null", "a: b", "#", "é\t", "[1]", "~", "1e3"])
+SCALARS = st.one_of(st.booleans(), st.integers(), st.floats(allow_nan=False), WORDS)
+
+
+@given(st.dictionaries(st.sampled_from(["/**", "a.b", "on"]), st.one_of(SCALARS, st.lists(SCALARS)), min_size=1))
+def test_a_value_keeps_its_type_through_a_file(tmp_path_factory, values):
+    path = tmp_path_factory.getbasetemp() / "round_trip.yaml"
+    path.write_text(ros_parameters_text(values), encoding="utf-8")
+    assert repr(read_ros_parameters(path)) == repr(values)
