@@ -1,12 +1,18 @@
 # What to change in a robot's Nav2 (Jazzy) parameters so that it keeps to its lane.
-# This is not a whole parameters file: put these values into a copy of your own. docs/real-robots.md has the steps.
+# This is not a whole parameters file. `ppas nav2` puts these values into a copy of your own, at your robot's speed.
 
 amcl:
   ros__parameters:
     # Correct often. A rare correction is a jump, and a jump can put the robot off its lane.
     update_min_d: 0.05
     update_min_a: 0.1
+    transform_tolerance: 0.3
 
+bt_navigator:
+  ros__parameters:
+    default_server_timeout: 1000
+
+# Only the action navigate_to_pose needs the planner and the global costmap changed.
 planner_server:
   ros__parameters:
     planner_plugins: [GridBased]
@@ -22,6 +28,8 @@ global_costmap:
       # A lane is already clear of the map. Inflation would bend the path away from it, and sensed
       # obstacles would send it round a neighbour. The local costmap still stops the robot for them.
       plugins: [static_layer]
+      static_layer:
+        plugin: nav2_costmap_2d::StaticLayer
 
 controller_server:
   ros__parameters:
@@ -48,11 +56,11 @@ controller_server:
       desired_linear_vel: 0.4
       lookahead_dist: 0.3
       use_velocity_scaled_lookahead_dist: false
-      approach_velocity_scaling_dist: 0.4
-      min_approach_linear_velocity: 0.05
-      # Turn on the spot until nearly facing along the lane; an arc would swing out of it.
+      approach_velocity_scaling_dist: 0.15
+      min_approach_linear_velocity: 0.1
+      # Roll round a right angle, and turn on the spot for more; an arc would swing out of the lane.
       use_rotate_to_heading: true
-      rotate_to_heading_min_angle: 0.2
+      rotate_to_heading_min_angle: 0.785
       rotate_to_heading_angular_vel: 1.0
       allow_reversing: false
       use_collision_detection: true

@@ -1,0 +1,187 @@
+"""The scenarios on `depot`. Each yields its figures, with whether they hold."""
+
+import math
+import random
+from argparse import Namespace
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from nav2_msgs.action import NavigateToPose
+from rclpy.action import ActionClient
+
+from nav2_rig.session import Session, press_ctrl_c, session
+from nav2_rig.world import ACCELERATION
+from ppas_ros import msg
+from ppas_ros.formats.map_file import read_map
+from ppas_ros.model.geometry import Pose, wrap_angle
+from ppas_ros.nodes import conversions
+
+# In metres from the map's lower left corner, since its origin differs between releases of Nav2.
+TRIP = (3.0, 3.5), (17.0, 9.0)
+# The first two are the ends of an aisle that is one lane wide.
+PLACES = (16.9, 1.4), (16.9, 6.9), (12.0, 2.5), (12.0, 7.5), (15.0, 9.0), (9.5, 5.0)
+TRIP_LIMITS = {("pipelined", "paths"): 1.2, ("synchronized", "lanes"): 1.8, ("synchronized", "paths"): 1.8}
+MOST_RETRIES = 2
+OBSTACLE_RADIUS = 0.25
+REACTION = 0.3  # seconds allowed from Ctrl-C until the wheels begin to brake
+PATIENCE = 300.0  # simulated seconds for a goal
+FAULT_STATES = {getattr(msg.RobotStatus, name) for name in ("STALLED", "SILENT", "STRAYED", "LOST")}
+
+
+class Figure(NamedTuple):
+    holds: bool
+    text: str
+
+
+def trip(options: Namespace) -> Iterator[Figure]:
+    start, end = _on_map(options, TRIP)
+    with session(options, "direct", {"ada": start}) as run:
+        run.start_nav2(plans=True)
+        direct = _direct_seconds(run, end)
+    for (mode, grants), limit in TRIP_LIMITS.items():
+        with session(options, f"{mode}-{grants}", {"ada": start}) as run:
+            run.start_nav2()
+            run.start_fleet(mode, grants)
+            began = run.now
+            reached = _reached(run, run.send({"ada": end}))
+            seconds = run.now - began
+            yield Figure(
+                reached == 1 and seconds <= limit * direct and not run.world.contacts,
+                f"trip, {mode} with {grants}: {seconds:.1f} s, {seconds / direct:.2f} times a direct goal's "
+                f"{direct:.1f} s (at most {limit}); {run.robots['ada'].body.driven:.1f} m; {_record(run)}",
+            )
+
+
+def fleet(options: Namespace) -> Iterator[Figure]:
+    """In every second round, two pairs exchange places head-on. In the others, all get random places."""
+    places, chance = _on_map(options, PLACES), random.Random(options.seed)
+    at = dict(zip(("ada", "bob", "cy", "dee"), places, strict=False))
+    with session(options, "fleet", at) as run:
+        run.start_nav2()
+        run.start_fleet()
+        print(run.check_robots(), flush=True)
+        began, reached = run.now, 0
+        for number in range(options.rounds):
+            here = list(at.values())
+            there = [here[index ^ 1] for index in range(len(here))]
+            while number % 2 and any(a == b for a, b in zip(here, there := chance.sample(places, 4), strict=True)):
+                pass
+            at = dict(zip(at, there, strict=True))
+            goals = {name: place._replace(yaw=chance.uniform(-math.pi, math.pi)) for name, place in at.items()}
+            reached += _reached(run, run.send(goals))
+            print(f"  {reached} goals after {run.now - began:.0f} s; {_record(run)}", flush=True)
+        retries = sum(robot.retries for robot in run.robots.values())
+        yield Figure(
+            reached == 4 * options.rounds and retries <= MOST_RETRIES and not (run.world.contacts or _faults(run)),
+            f"fleet: {reached} of {4 * options.rounds} goals in {run.now - began:.0f} s; {_record(run)}",
+        )
+
+
+def obstacle(options: Namespace) -> Iterator[Figure]:
+    """A disc is put down on the robot's grant while it drives."""
+    start, end = _on_map(options, TRIP)
+    with session(options, "obstacle", {"ada": start}) as run:
+        run.start_nav2()
+        run.start_fleet()
+        robot, began, outcome = run.robots["ada"], run.now, run.send({"ada": end})
+
+        def ahead() -> list[Pose]:
+            poses = robot.routes[-1].poses_after(robot.routes[-1].locate(robot.body.pose.xy)[1])
+            return [pose for pose in poses if math.dist(pose.xy, robot.body.pose.xy) > 1.2]
+
+        run.until(lambda: robot.body.driven > 3 and ahead(), "a grant with room for the obstacle", PATIENCE)
+        place = ahead()[0].xy
+        run.world.obstacles.append((place, OBSTACLE_RADIUS))
+        run.until(lambda: robot.body.speed == 0 and math.dist(robot.body.pose.xy, place) < 1, "a stop", PATIENCE)
+        stopped, stood = run.now, robot.body.pose.xy
+
+        def is_recalled() -> bool:
+            return robot.routes[-1].locate(place)[0] > OBSTACLE_RADIUS and math.dist(stood, robot.body.pose.xy) > 0.1
+
+        run.until(is_recalled, "the recall", PATIENCE)
+        recalled = run.now
+        reached = _reached(run, outcome)
+        yield Figure(
+            reached == 1 and not run.world.contacts,
+            f"obstacle: stopped, was recalled {recalled - stopped:.0f} s later, and "
+            f"{'went round' if reached else 'failed'} after {run.now - began:.0f} s in all; {_record(run)}",
+        )
+
+
+def stop(options: Namespace) -> Iterator[Figure]:
+    """Ctrl-C for the driver's launch, while the robot is at speed with most of its grant still ahead."""
+    start, end = _on_map(options, TRIP)
+    for action, timeout in (("follow_path", 1), ("navigate_to_pose", 1000), ("navigate_to_pose", 1)):
+        with session(options, f"stop-{action}-{timeout}", {"ada": start}) as run:
+            run.start_nav2(action, default_server_timeout=timeout)
+            run.start_fleet(grants="paths" if action == "follow_path" else "lanes", action=action)
+            run.send({"ada": end})
+            speed, metres = _stopping_distance(run)
+            limit = speed * REACTION + speed**2 / (2 * ACCELERATION)
+            yield Figure(
+                metres <= limit,
+                f"Ctrl-C, {action} with a server timeout of {timeout} ms: stopped from {speed:.2f} m/s in "
+                f"{metres:.2f} m (at most {limit:.2f})",
+            )
+
+
+def _stopping_distance(run: Session) -> tuple[float, float]:
+    robot = run.robots["ada"]
+    body = robot.body
+    run.until(
+        lambda: body.speed > 0.45 and math.dist(body.pose.xy, robot.routes[-1].end.xy) > 1,
+        "full speed, a metre from the grant's end",
+        PATIENCE,
+    )
+    speed, before = body.speed, body.driven
+    press_ctrl_c(run.drivers["ada"])
+    run.wait(10)
+    return speed, body.driven - before
+
+
+def _direct_seconds(run: Session, end: Pose) -> float:
+    """Until Nav2 reports success, or the robot truly rests as near as the coordinator asks, if that is sooner."""
+    client, body = ActionClient(run.node, NavigateToPose, "ada/navigate_to_pose"), run.robots["ada"].body
+    run.until(client.server_is_ready, "navigate_to_pose", PATIENCE)
+    run.wait(5)
+    began, header = run.now, conversions.header_to_ros("map", 0)
+    goal = NavigateToPose.Goal(pose=conversions.stamped_pose_to_ros(end, header))
+    outcome = run.result(client.send_goal_async(goal)).get_result_async()
+
+    def is_near(metres: float, radians: float) -> bool:
+        return math.dist(body.pose.xy, end.xy) < metres and abs(wrap_angle(body.pose.yaw - end.yaw)) < radians
+
+    run.until(lambda: (outcome.done() and is_near(0.5, 0.5)) or (is_near(0.1, 0.15) and not body.speed), "the direct goal", PATIENCE)
+    client.destroy()
+    return run.now - began
+
+
+def _on_map(options: Namespace, places: tuple[tuple[float, float], ...]) -> list[Pose]:
+    origin = read_map(options.map).origin
+    return [Pose(origin.x + x, origin.y + y) for x, y in places]
+
+
+def _reached(run: Session, outcome: object) -> int:
+    outcomes = run.result(outcome, PATIENCE).result.outcomes
+    for failed in (each for each in outcomes if each.error_code):
+        print(f"  {failed.robot}: {failed.error_msg}")
+    return sum(not each.error_code for each in outcomes)
+
+
+def _faults(run: Session) -> int:
+    """Each time that a driver reported an error, and each kind of fault that the coordinator saw."""
+    return sum(robot.troubles.total() for robot in run.robots.values()) + len(run.states_seen & FAULT_STATES)
+
+
+def _record(run: Session) -> str:
+    robots = run.robots.values()
+    errors = [error for robot in robots for error in robot.localisation_errors] or [math.nan]
+    return (
+        f"{run.world.contacts} contacts, {_faults(run)} faults, {sum(robot.retries for robot in robots)} retries; "
+        f"least gap {run.world.least_gap:.2f} m; off its grant by {max(r.tracking_error for r in robots):.2f} m; "
+        f"AMCL's error {np.median(errors):.2f} m, at worst {max(errors):.2f} m"
+    )
+
+
+SCENARIOS = {scenario.__name__: scenario for scenario in (trip, fleet, obstacle, stop)}
