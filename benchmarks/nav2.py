@@ -24,7 +24,12 @@ def parse() -> argparse.Namespace:
     add("--params", metavar="FILE", help="the robots' own Nav2 parameters (default: those of nav2_bringup)")
     add("--rounds", type=whole_number(1), default=10, help="of four goals, in `fleet` (default: 10)")
     add("--clock-speed", type=fraction, default=1.0, help="the most simulated seconds a second (default: 1)")
-    add("--seed", type=seed_number, default=0, help="of the odometry's errors, the lidar's noise and the goals")
+    add(
+        "--seed",
+        type=seed_number,
+        default=0,
+        help="of the odometry's errors, the lidar's noise and the goals",
+    )
     add("--logs", metavar="FOLDER", help="for each process's output (default: a new temporary folder)")
     options = parser.parse_args()
     if unknown := set(options.scenarios) - set(NAMES):

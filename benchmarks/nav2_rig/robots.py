@@ -35,18 +35,27 @@ class Robot:
         self._tf = node.create_publisher(TFMessage, f"{name}/tf", 10)
         self._odometry = node.create_publisher(Odometry, f"{name}/odom", 10)
         self._scans = node.create_publisher(LaserScan, f"{name}/scan", 10)
-        parts = [_link(Header(frame_id="base_link"), part, Pose(0, 0)) for part in ("base_footprint", "lidar")]
+        parts = [
+            _link(Header(frame_id="base_link"), part, Pose(0, 0)) for part in ("base_footprint", "lidar")
+        ]
         parts[1].transform.translation.z = LIDAR_HEIGHT
-        node.create_publisher(TFMessage, f"{name}/tf_static", conversions.LATCHED).publish(TFMessage(transforms=parts))
+        node.create_publisher(TFMessage, f"{name}/tf_static", conversions.LATCHED).publish(
+            TFMessage(transforms=parts)
+        )
         node.create_subscription(Twist, f"{name}/cmd_vel", self._on_command, 1)
-        node.create_subscription(Twist, f"{name}/cmd_vel_nav", lambda twist: self._expect("control", twist), 1)
+        node.create_subscription(
+            Twist, f"{name}/cmd_vel_nav", lambda twist: self._expect("control", twist), 1
+        )
         node.create_subscription(PoseStamped, f"{name}/pose", self._on_pose, conversions.LATEST)
         for kind, topic, read in (
             (msg.Grant, "grant", conversions.grant_from_ros),
             (msg.Waypoint, "waypoint", conversions.waypoint_from_ros),
         ):
             node.create_subscription(
-                kind, f"{name}/{topic}", lambda m, read=read: self.routes.append(Route(read(m))), conversions.LATCHED
+                kind,
+                f"{name}/{topic}",
+                lambda m, read=read: self.routes.append(Route(read(m))),
+                conversions.LATCHED,
             )
 
     def publish(self, now: float) -> None:
@@ -61,12 +70,15 @@ class Robot:
         if tick % 2 == 0:
             scan = LaserScan(header=conversions.header_to_ros("lidar", now), range_max=LIDAR_RANGE)
             scan.angle_min, scan.angle_max = float(BEARINGS[0]), float(BEARINGS[-1])
-            scan.angle_increment, scan.ranges = math.tau / BEAMS, array.array("f", self._world.scan(self.name))
+            scan.angle_increment, scan.ranges = (
+                math.tau / BEAMS,
+                array.array("f", self._world.scan(self.name)),
+            )
             self._scans.publish(scan)
 
     @property
     def keeps_up(self) -> bool:
-        """Whether its Nav2 and its driver have answered the clock, as they would on a computer of their own."""
+        """Whether its Nav2 and its driver have answered the clock, as on a computer of their own."""
         return all(stamp >= self._now - LAG for stamp in self._due.values())
 
     def stop_waiting(self) -> None:
@@ -93,7 +105,9 @@ class Robot:
         believed, truth = conversions.pose_from_ros(message.pose).xy, self._truth.get(round(stamp / STEP))
         if truth and self.routes and self.body.speed:
             self.localisation_errors.append(math.dist(believed, truth))
-            self.tracking_error = max(self.tracking_error, min(r.locate(believed)[0] for r in self.routes[-2:]))
+            self.tracking_error = max(
+                self.tracking_error, min(r.locate(believed)[0] for r in self.routes[-2:])
+            )
 
 
 def _link(header: Header, child: str, pose: Pose) -> TransformStamped:

@@ -1,6 +1,8 @@
 """The scenarios on `depot`. Each yields its figures, with whether they hold."""
 
+import itertools
 import math
+import operator
 import random
 from argparse import Namespace
 from collections.abc import Iterator
@@ -65,15 +67,20 @@ def fleet(options: Namespace) -> Iterator[Figure]:
         for number in range(options.rounds):
             here = list(at.values())
             there = [here[index ^ 1] for index in range(len(here))]
-            while number % 2 and any(a == b for a, b in zip(here, there := chance.sample(places, 4), strict=True)):
-                pass
+            if number % 2:
+                others = itertools.permutations(places, len(here))
+                there = chance.choice([them for them in others if all(map(operator.ne, here, them))])
             at = dict(zip(at, there, strict=True))
-            goals = {name: place._replace(yaw=chance.uniform(-math.pi, math.pi)) for name, place in at.items()}
+            goals = {
+                name: place._replace(yaw=chance.uniform(-math.pi, math.pi)) for name, place in at.items()
+            }
             reached += _reached(run, run.send(goals))
             print(f"  {reached} goals after {run.now - began:.0f} s; {_record(run)}", flush=True)
         retries = sum(robot.retries for robot in run.robots.values())
         yield Figure(
-            reached == 4 * options.rounds and retries <= MOST_RETRIES and not (run.world.contacts or _faults(run)),
+            reached == 4 * options.rounds
+            and retries <= MOST_RETRIES
+            and not (run.world.contacts or _faults(run)),
             f"fleet: {reached} of {4 * options.rounds} goals in {run.now - began:.0f} s; {_record(run)}",
         )
 
@@ -93,11 +100,16 @@ def obstacle(options: Namespace) -> Iterator[Figure]:
         run.until(lambda: robot.body.driven > 3 and ahead(), "a grant with room for the obstacle", PATIENCE)
         place = ahead()[0].xy
         run.world.obstacles.append((place, OBSTACLE_RADIUS))
-        run.until(lambda: robot.body.speed == 0 and math.dist(robot.body.pose.xy, place) < 1, "a stop", PATIENCE)
+        run.until(
+            lambda: robot.body.speed == 0 and math.dist(robot.body.pose.xy, place) < 1, "a stop", PATIENCE
+        )
         stopped, stood = run.now, robot.body.pose.xy
 
         def is_recalled() -> bool:
-            return robot.routes[-1].locate(place)[0] > OBSTACLE_RADIUS and math.dist(stood, robot.body.pose.xy) > 0.1
+            return (
+                robot.routes[-1].locate(place)[0] > OBSTACLE_RADIUS
+                and math.dist(stood, robot.body.pose.xy) > 0.1
+            )
 
         run.until(is_recalled, "the recall", PATIENCE)
         recalled = run.now
@@ -141,7 +153,7 @@ def _stopping_distance(run: Session) -> tuple[float, float]:
 
 
 def _direct_seconds(run: Session, end: Pose) -> float:
-    """Until Nav2 reports success, or the robot truly rests as near as the coordinator asks, if that is sooner."""
+    """Until Nav2 reports success, or sooner if the robot rests as near as the coordinator asks."""
     client, body = ActionClient(run.node, NavigateToPose, "ada/navigate_to_pose"), run.robots["ada"].body
     run.until(client.server_is_ready, "navigate_to_pose", PATIENCE)
     run.wait(5)
@@ -152,7 +164,11 @@ def _direct_seconds(run: Session, end: Pose) -> float:
     def is_near(metres: float, radians: float) -> bool:
         return math.dist(body.pose.xy, end.xy) < metres and abs(wrap_angle(body.pose.yaw - end.yaw)) < radians
 
-    run.until(lambda: (outcome.done() and is_near(0.5, 0.5)) or (is_near(0.1, 0.15) and not body.speed), "the direct goal", PATIENCE)
+    run.until(
+        lambda: (outcome.done() and is_near(0.5, 0.5)) or (is_near(0.1, 0.15) and not body.speed),
+        "the direct goal",
+        PATIENCE,
+    )
     client.destroy()
     return run.now - began
 
@@ -177,9 +193,10 @@ def _faults(run: Session) -> int:
 def _record(run: Session) -> str:
     robots = run.robots.values()
     errors = [error for robot in robots for error in robot.localisation_errors] or [math.nan]
+    retries, tracking = sum(r.retries for r in robots), max(r.tracking_error for r in robots)
     return (
-        f"{run.world.contacts} contacts, {_faults(run)} faults, {sum(robot.retries for robot in robots)} retries; "
-        f"least gap {run.world.least_gap:.2f} m; off its grant by {max(r.tracking_error for r in robots):.2f} m; "
+        f"{run.world.contacts} contacts, {_faults(run)} faults, {retries} retries; "
+        f"least gap {run.world.least_gap:.2f} m; off its grant by {tracking:.2f} m; "
         f"AMCL's error {np.median(errors):.2f} m, at worst {max(errors):.2f} m"
     )
 

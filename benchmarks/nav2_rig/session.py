@@ -45,7 +45,9 @@ class RunError(Exception):
 class Session:
     """Owns the clock. Time passes only inside `until`, and never faster than real time."""
 
-    def __init__(self, stack: ExitStack, options: argparse.Namespace, folder: Path, starts: dict[str, Pose]) -> None:
+    def __init__(
+        self, stack: ExitStack, options: argparse.Namespace, folder: Path, starts: dict[str, Pose]
+    ) -> None:
         self._stack, self._options, self._folder = stack, options, folder
         context = rclpy.Context()
         rclpy.init(args=[], context=context, signal_handler_options=SignalHandlerOptions.NO)
@@ -71,14 +73,18 @@ class Session:
     def start_nav2(self, action: str = "follow_path", plans: bool = False, **navigator: Any) -> None:
         for name, robot in self.robots.items():
             path = self._folder / f"{name}_fleet.yaml"
-            self._finish("ppas", "nav2", self._options.params, "--namespace", name, "--action", action, "--out", path)
+            self._finish(
+                "ppas", "nav2", self._options.params, "--namespace", name, "--action", action, "--out", path
+            )
             controller = read_ros_parameters(path)["controller_server"]["ros__parameters"]["FollowPath"]
             self._speed = controller["desired_linear_vel"]
             plans = plans or action == "navigate_to_pose"
             nav2 = Stack(name, path, self._options.map, robot.body.pose, plans, **navigator)
             self._stack.enter_context(started(*nav2.container(), output=self._log(f"{name}_nav2")))
             for request in nav2.requests():
-                if not (answer := self._call(LoadNode, f"{name}/ComponentManager/_container/load_node", request)).success:
+                if not (
+                    answer := self._call(LoadNode, f"{name}/ComponentManager/_container/load_node", request)
+                ).success:
                     raise RunError(f"cannot load {request.plugin_name}: {answer.error_message}")
         for name in self.robots:
             deadline = self.now + START_PATIENCE
@@ -91,16 +97,26 @@ class Session:
         """Returns the launch arguments that the coordinator shares with them."""
         fleet = self._folder / "fleet.yaml"
         sizes = {"robot_radius": RADIUS, "margin": MARGIN, "max_speed": self._speed, "max_turn_rate": 1.0}
-        fleet.write_text(yaml.safe_dump({**sizes, "grants": grants, "robots": [*self.robots]}), encoding="utf-8")
-        shared = [f"fleet:={fleet}", f"params_file:={bundled('nav2/coordination.yaml')}", "use_sim_time:=true"]
+        fleet.write_text(
+            yaml.safe_dump({**sizes, "grants": grants, "robots": [*self.robots]}), encoding="utf-8"
+        )
+        shared = [
+            f"fleet:={fleet}",
+            f"params_file:={bundled('nav2/coordination.yaml')}",
+            "use_sim_time:=true",
+        ]
         for name in self.robots:
-            self.drivers[name] = self._launch(f"{name}_driver", "robot", f"robot:={name}", f"action:={action}", *shared)
+            self.drivers[name] = self._launch(
+                f"{name}_driver", "robot", f"robot:={name}", f"action:={action}", *shared
+            )
         self.until(lambda: all(r.says == "idle" for r in self.robots.values()), "the drivers", START_PATIENCE)
         return shared
 
     def start_fleet(self, mode: str = "pipelined", grants: str = "paths", action: str = "auto") -> None:
         shared = self.start_drivers(grants, action)
-        self._launch("coordinator", "fleet", "simulator:=none", f"map:={self._options.map}", f"mode:={mode}", *shared)
+        self._launch(
+            "coordinator", "fleet", "simulator:=none", f"map:={self._options.map}", f"mode:={mode}", *shared
+        )
         self.until(
             lambda: self.status.state == msg.FleetStatus.IDLE and self._move_fleet.server_is_ready(),
             "the coordinator",
@@ -111,12 +127,17 @@ class Session:
 
     def check_robots(self) -> str:
         fleet = self._folder / "fleet.yaml"
-        return self._finish("ros2", "run", "ppas_ros", "check_robots", "--fleet", fleet, "--use-sim-time", "--wait", "60")
+        return self._finish(
+            "ros2", "run", "ppas_ros", "check_robots", "--fleet", fleet, "--use-sim-time", "--wait", "60"
+        )
 
     def send(self, goals: dict[str, Pose]) -> Any:
         """The future result of a `move_fleet` goal."""
         header = conversions.header_to_ros("map", self.now)
-        wanted = [msg.RobotGoal(robot=name, pose=conversions.stamped_pose_to_ros(to, header)) for name, to in goals.items()]
+        wanted = [
+            msg.RobotGoal(robot=name, pose=conversions.stamped_pose_to_ros(to, header))
+            for name, to in goals.items()
+        ]
         return self.result(self._move_fleet.send_goal_async(MoveFleet.Goal(goals=wanted))).get_result_async()
 
     def result(self, future: Any, patience: float = START_PATIENCE) -> Any:
@@ -131,12 +152,18 @@ class Session:
         deadline = self.now + patience
         while not condition():
             if self.now > deadline:
-                says = "; ".join(f"{name} is {robot.says}" for name, robot in self.robots.items() if robot.says)
-                raise RunError(f"gave up waiting for {what} after {patience:g} s ({says or 'no driver is heard'})")
+                says = "; ".join(
+                    f"{name} is {robot.says}" for name, robot in self.robots.items() if robot.says
+                )
+                raise RunError(
+                    f"gave up waiting for {what} after {patience:g} s ({says or 'no driver is heard'})"
+                )
             self._step()
 
     def _step(self) -> None:
-        shell.spin_for(self._executor, max(0.002, self._stepped_at + STEP / self._options.clock_speed - time.monotonic()))
+        shell.spin_for(
+            self._executor, max(0.002, self._stepped_at + STEP / self._options.clock_speed - time.monotonic())
+        )
         deadline = time.monotonic() + LONGEST_HOLD
         while self._status_at < self.now - STATUS_LAG or not all(r.keeps_up for r in self.robots.values()):
             if time.monotonic() > deadline:
@@ -180,7 +207,9 @@ class Session:
 
     def _start(self, log: Any, *command: object) -> "subprocess.Popen[bytes]":
         words = [str(word) for word in command]
-        process = subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True)
+        process = subprocess.Popen(
+            words, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True
+        )
         self._stack.callback(_end, process)
         return process
 

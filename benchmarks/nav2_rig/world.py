@@ -63,7 +63,9 @@ class World:
         rays = np.stack([np.cos(BEARINGS + pose.yaw), np.sin(BEARINGS + pose.yaw)], 1)
         start = grid.to_cells(np.array(pose.xy))
         strides = (grid.to_cells(pose.xy + rays) - start).astype(np.float32)
-        columns, rows = ((np.float32(start[i]) + np.outer(strides[:, i], self._ranges)).astype(np.int32) for i in (0, 1))
+        columns, rows = (
+            (np.float32(start[i]) + np.outer(strides[:, i], self._ranges)).astype(np.int32) for i in (0, 1)
+        )
         height, width = self._walls.shape
         hits = self._walls.take(rows.clip(0, height - 1) * width + columns.clip(0, width - 1))
         ranges = np.where(hits.any(1), self._ranges[hits.argmax(1)], np.inf)
@@ -95,4 +97,6 @@ def _towards(value: float, target: float, most: float) -> float:
 
 def _moved(pose: Pose, metres: float, turn: float) -> Pose:
     heading = pose.yaw + turn / 2
-    return Pose(pose.x + metres * math.cos(heading), pose.y + metres * math.sin(heading), wrap_angle(pose.yaw + turn))
+    return Pose(
+        pose.x + metres * math.cos(heading), pose.y + metres * math.sin(heading), wrap_angle(pose.yaw + turn)
+    )

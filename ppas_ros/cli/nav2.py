@@ -19,7 +19,9 @@ from ppas_ros.model.fleet import check_robot_names
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("parameters", metavar="PARAMS.yaml", help="the robot's Nav2 parameters; it is only read")
+    parser.add_argument(
+        "parameters", metavar="PARAMS.yaml", help="the robot's Nav2 parameters; it is only read"
+    )
     parser.add_argument(
         "--namespace", required=True, type=_namespace, metavar="NAME", help="of the robot's Nav2; / for none"
     )
@@ -66,7 +68,9 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(f"{arguments.parameters}: {error}") from None
     heading = "# Nav2 parameters for driving in a fleet, written by `ppas nav2`.\n"
     write_atomically(arguments.out, heading + ros_parameters_text(result.parameters))
-    print(_account(result, arguments.out), file=sys.stderr if arguments.out == STANDARD_OUTPUT else sys.stdout)
+    print(
+        _account(result, arguments.out), file=sys.stderr if arguments.out == STANDARD_OUTPUT else sys.stdout
+    )
     for warning in result.warnings:
         warn(warning)
     return DONE
@@ -87,7 +91,9 @@ def _account(result: Adaptation, path: str) -> str:
     for (node, reason), changes in itertools.groupby(result.changes, lambda change: change[:2]):
         lines += [f"{node}: {reason}", *(f"  {line}" for change in changes for line in _lines(change))]
     lines.append(f"wrote {path} for {result.distribution.title()}, with {len(result.changes)} changes")
-    lines.append(f"the robot drives at {result.speed:g} m/s: put `max_speed: {result.speed:g}` in the fleet file")
+    lines.append(
+        f"the robot drives at {result.speed:g} m/s: put `max_speed: {result.speed:g}` in the fleet file"
+    )
     return "\n".join(lines)
 
 

@@ -29,6 +29,7 @@ _FLAGS = dict.fromkeys(("true", "yes", "on", "y"), True) | dict.fromkeys(("false
 class _Node:
     line: int
     content: "str | list[_Node] | dict[str, _Node] | None"
+    is_quoted: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,11 @@ class Value:
     @property
     def is_mapping(self) -> bool:
         return isinstance(self._node.content, dict)
+
+    @property
+    def quoted_text(self) -> str | None:
+        """Exactly what stood in quotes, if anything did."""
+        return str(self._node.content) if self._node.is_quoted else None
 
     @property
     def line(self) -> int:
@@ -199,7 +205,8 @@ class _TreeBuilder:
                 raise self._source.error(f"the alias *{event.anchor} names no earlier value", line)
             return self._anchors[event.anchor]
         if isinstance(event, yaml.ScalarEvent):
-            node = _Node(line, None if not event.style and event.value.lower() in _NULLS else event.value)
+            is_null = not event.style and event.value.lower() in _NULLS
+            node = _Node(line, None if is_null else event.value, bool(event.style))
         elif isinstance(event, yaml.SequenceStartEvent):
             node = _Node(line, list(self._children(depth)))
         else:
@@ -221,7 +228,7 @@ class _TreeBuilder:
             if name in own:
                 cause = f"the key {quoted(name)} is repeated; it is also on line {own[name].line}"
                 raise self._source.error(cause, key.line)
-            own[name] = _Node(key.line, value.content)
+            own[name] = _Node(key.line, value.content, value.is_quoted)
         return {**self._merged(own.pop("<<")), **own} if "<<" in own else own
 
     def _merged(self, merge: _Node) -> Mapping[str, _Node]:

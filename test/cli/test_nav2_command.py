@@ -24,7 +24,8 @@ local_costmap:
     ros__parameters:
       plugins: [lidar]
       footprint: "[[0.2, 0.1], [0, -0.1], [-0.2, 0.1]]"
-      lidar: {observation_sources: front rear side, front: {topic: /scan}, rear: {topic: rear}, side: {marking: True}}
+      lidar:
+        {observation_sources: front rear side, front: {topic: /scan}, rear: {topic: rear}, side: {marking: y}}
 global_costmap: {global_costmap: {ros__parameters: {plugins: [static_layer, inflation_layer]}}}
 planner_server: {ros__parameters: {GridBased: {plugin: other, tolerance: 0.5}}}
 collision_monitor:
@@ -39,7 +40,10 @@ def convert(tmp_path, monkeypatch):
     def run(text=OWN, *options, status=0):
         (tmp_path / "own.yaml").write_text(text)
         out = tmp_path / "fleet.yaml"
-        assert main(["nav2", str(tmp_path / "own.yaml"), "--namespace", "ada", "--out", str(out), *options]) == status
+        assert (
+            main(["nav2", str(tmp_path / "own.yaml"), "--namespace", "ada", "--out", str(out), *options])
+            == status
+        )
         return yaml.safe_load(out.read_text()) if out.exists() else None
 
     return run
@@ -52,8 +56,14 @@ def of(parameters, node):
 def test_topics_move_into_the_namespace_and_the_changes_are_printed(convert, capsys):
     new = convert(OWN, "--shared", "/map")
     lidar = of(new, "local_costmap")["lidar"]
-    assert [lidar[name]["topic"] for name in ("front", "rear", "side")] == ["/ada/scan", "/ada/rear", "/ada/side"]
-    assert of(new, "collision_monitor")["zone"] == {"footprint_topic": "/ada/local_costmap/published_footprint"}
+    assert [lidar[name]["topic"] for name in ("front", "rear", "side")] == [
+        "/ada/scan",
+        "/ada/rear",
+        "/ada/side",
+    ]
+    assert of(new, "collision_monitor")["zone"] == {
+        "footprint_topic": "/ada/local_costmap/published_footprint"
+    }
     assert of(new, "bt_navigator")["odom_topic"] == "/ada/odom"
     assert (of(new, "amcl")["scan_topic"], of(new, "amcl")["map_topic"]) == ("scan", "/map")
     printed = capsys.readouterr()
@@ -69,7 +79,10 @@ def test_the_robot_keeps_its_speed_and_all_else_with_its_type(convert):
     assert (of(new, "collision_monitor")["label"], of(new, "collision_monitor")["gain"]) == ("7", 0.001)
     old = yaml.safe_load(OWN)
     assert of(new, "local_costmap")["footprint"] == of(old, "local_costmap")["footprint"]
-    assert [new[node] for node in ("planner_server", "global_costmap")] == [old["planner_server"], old["global_costmap"]]
+    assert [new[node] for node in ("planner_server", "global_costmap")] == [
+        old["planner_server"],
+        old["global_costmap"],
+    ]
 
 
 def test_a_second_run_changes_nothing(convert, capsys):
@@ -134,7 +147,9 @@ WORDS = st.sampled_from(["", " ", "1", "true", "y", "null", "a: b", "#", "é\t",
 SCALARS = st.one_of(st.booleans(), st.integers(), st.floats(allow_nan=False), WORDS)
 
 
-@given(st.dictionaries(st.sampled_from(["/**", "a.b", "on"]), st.one_of(SCALARS, st.lists(SCALARS)), min_size=1))
+@given(
+    st.dictionaries(st.sampled_from(["/**", "a.b", "on"]), st.one_of(SCALARS, st.lists(SCALARS)), min_size=1)
+)
 def test_a_value_keeps_its_type_through_a_file(tmp_path_factory, values):
     path = tmp_path_factory.getbasetemp() / "round_trip.yaml"
     path.write_text(ros_parameters_text(values), encoding="utf-8")

@@ -142,7 +142,7 @@ def test_a_robot_without_a_pose_is_not_known_to_have_stopped():
 def test_a_robot_that_the_driver_is_not_driving_is_left_alone():
     robot = Robot(START)
     for step in range(50):
-        robot.wait(Pose(0, step * 0.1))
+        robot.wait(Pose(0, step * 0.2))
     assert (robot.halts, robot.driver.is_stopped) == (0, True)
 
 

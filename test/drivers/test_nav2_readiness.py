@@ -18,7 +18,11 @@ HEALTHY = Observation(poses(), "idle", {}, "/ada", "active", True, CONTROLLER, {
 
 
 def problems(**changes):
-    return [f"{each.subject}: {each.problem}" for each in findings(replace(HEALTHY, **changes), "map") if each.problem]
+    return [
+        f"{each.subject}: {each.problem}"
+        for each in findings(replace(HEALTHY, **changes), "map")
+        if each.problem
+    ]
 
 
 def test_a_healthy_robot_has_its_figures_and_no_problem():

@@ -22,7 +22,9 @@ COMMAND = NodeSpec("check_robots", {}).path()
 
 
 def check(ros, *arguments):
-    with subprocess.Popen([COMMAND, *arguments], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as run:
+    with subprocess.Popen(
+        [COMMAND, *arguments], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    ) as run:
         ros.until(lambda: run.poll() is not None, "the check's end")
         return run.returncode, run.stdout.read()
 
@@ -59,7 +61,8 @@ def test_a_robot_that_is_not_there_fails(ros):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "cause"), [((), "name the robots"), (("ada", "--namespace", "a b"), "cannot use the namespace")]
+    ("arguments", "cause"),
+    [((), "name the robots"), (("ada", "--namespace", "a b"), "cannot use the namespace")],
 )
 def test_bad_arguments_are_refused(ros, arguments, cause):
     status, text = check(ros, *arguments)

@@ -61,7 +61,9 @@ def test_navigate_to_pose_serves_present_set_ups(ros, parameters):
     controller = Robot(ros, tf="/unused") if parameters else None
     robot, _ = under_way(ros, server="navigate_to_pose", **parameters)
     assert ends(robot) == [END]
-    assert robot.goals[0].behavior_tree == parameters.get("behavior_tree", bundled_tree(NavigateToPose.Result))
+    assert robot.goals[0].behavior_tree == parameters.get(
+        "behavior_tree", bundled_tree(NavigateToPose.Result)
+    )
     assert not (controller and controller.goals)
 
 
@@ -69,7 +71,9 @@ def test_humbles_results_and_trees_have_no_error_codes():
     humble, jazzy = SimpleNamespace(result=None), SimpleNamespace(error_code=104, error_msg="no patience")
     assert describe_ending(GoalStatus.STATUS_ABORTED, humble) == "Nav2 aborted the goal"
     assert describe_ending(GoalStatus.STATUS_ABORTED, jazzy).endswith("(error 104 no patience)")
-    assert [bundled_tree(humble), bundled_tree(jazzy)] == [bundled(f"nav2/lane{x}.xml") for x in ("_humble", "")]
+    assert [bundled_tree(humble), bundled_tree(jazzy)] == [
+        bundled(f"nav2/lane{x}.xml") for x in ("_humble", "")
+    ]
 
 
 def test_a_goal_that_never_starts_is_sent_again(ros):
@@ -84,7 +88,11 @@ def test_a_path_that_the_tree_left_with_the_controller_is_cancelled(ros):
     controller = Robot(ros, tf="/unused")
     tree = ActionClient(ros.node, FollowPath, "/ada/follow_path")
     ros.until(tree.server_is_ready, "the controller")
-    ros.result(tree.send_goal_async(FollowPath.Goal(path=conversions.path_to_ros([END.xy], conversions.header_to_ros("map", 0)))))
+    ros.result(
+        tree.send_goal_async(
+            FollowPath.Goal(path=conversions.path_to_ros([END.xy], conversions.header_to_ros("map", 0)))
+        )
+    )
     robot, _ = under_way(ros, server="navigate_to_pose", action="navigate_to_pose")
     robot.script = "abort"
     robot.finish(robot.handles[0])

@@ -5,16 +5,22 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from rclpy.action import ActionClient, ActionServer
 from std_msgs.msg import String
+from support.nav2_robot import START, Robot, end_of
 
 from ppas_ros import msg
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.waypoint import Waypoint
 from ppas_ros.nodes import conversions
-from support.nav2_robot import START, Robot, end_of
 
 END, FURTHER = Pose(2, 2, 0.5), Pose(3, 2, 0)
 # No limit but the one under test may run out on a loaded machine.
-PATIENT = {"pose_timeout": 100, "response_timeout": 100, "progress_timeout": 100, "retry_delay": 0.05, "start_timeout": 100}
+PATIENT = {
+    "pose_timeout": 100,
+    "response_timeout": 100,
+    "progress_timeout": 100,
+    "retry_delay": 0.05,
+    "start_timeout": 100,
+}
 
 
 @pytest.fixture

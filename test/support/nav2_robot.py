@@ -26,7 +26,9 @@ class Robot:
     and "drive". `drift` moves the robot whatever the navigator does.
     """
 
-    def __init__(self, ros, namespace="/ada", tf="/ada/tf", prefix="", script="hang", pose=START, action="follow_path"):
+    def __init__(
+        self, ros, namespace="/ada", tf="/ada/tf", prefix="", script="hang", pose=START, action="follow_path"
+    ):
         self.kind, self.drift = KINDS[action], 0.0
         self.ros, self.prefix, self.script, self.pose = ros, prefix, script, pose
         self.localised, self.goals, self.handles, self._cancelled = True, [], [], set()
@@ -105,5 +107,7 @@ class Robot:
             handle.succeed()
         else:
             handle.abort()
-            return self.kind.Result(**({"error_code": 105} if hasattr(self.kind.Result, "error_code") else {}))
+            return self.kind.Result(
+                **({"error_code": 105} if hasattr(self.kind.Result, "error_code") else {})
+            )
         return self.kind.Result()

@@ -47,7 +47,9 @@ class Route:
     def corners_after(self, along: float) -> list[Pose]:
         """Each corner still ahead, facing the way on from it, and then the end."""
         pairs = zip(self._segments, self._segments[1:], strict=False)
-        turns = (after for before, after in pairs if abs(wrap_angle(after.start.yaw - before.start.yaw)) > _SAME)
+        turns = (
+            after for before, after in pairs if abs(wrap_angle(after.start.yaw - before.start.yaw)) > _SAME
+        )
         return [*(after.start for after in turns if after.begins > along), self.end]
 
     def poses_after(self, along: float) -> list[Pose]:

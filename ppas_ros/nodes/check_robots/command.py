@@ -49,7 +49,12 @@ def _parse() -> argparse.Namespace:
     add("robots", nargs="*", metavar="ROBOT", help="default: all of the fleet file")
     add("--fleet", metavar="FILE", help="the fleet file, for its robots and its margin")
     add("--seconds", type=_positive, default=5.0, help="for how long to measure (default: %(default)g)")
-    add("--wait", type=_positive, default=10.0, help="seconds to wait for what is missing (default: %(default)g)")
+    add(
+        "--wait",
+        type=_positive,
+        default=10.0,
+        help="seconds to wait for what is missing (default: %(default)g)",
+    )
     add(
         "--localisation-error",
         type=_positive,
@@ -87,7 +92,9 @@ def _observe(names: list[str], options: argparse.Namespace, stop: threading.Even
             shell.spin_for(executor, _ASKING_PERIOD)
 
         deadline = time.monotonic() + options.wait
-        while not (stop.is_set() or time.monotonic() > deadline or all(p.is_complete for p in probes.values())):
+        while not (
+            stop.is_set() or time.monotonic() > deadline or all(p.is_complete for p in probes.values())
+        ):
             listen()
         for probe in probes.values():
             probe.seen.poses.clear()  # Those heard during discovery come late and in bursts.

@@ -39,8 +39,13 @@ class Probe:
         self._nav2.ask()
 
     def _on_pose(self, message: PoseStamped) -> None:
-        stamp, place = conversions.time_from_ros(message.header.stamp), conversions.pose_from_ros(message.pose)
-        self.seen.poses.append(HeardPose(shell.seconds_now(self._node), stamp, message.header.frame_id, place.xy))
+        stamp, place = (
+            conversions.time_from_ros(message.header.stamp),
+            conversions.pose_from_ros(message.pose),
+        )
+        self.seen.poses.append(
+            HeardPose(shell.seconds_now(self._node), stamp, message.header.frame_id, place.xy)
+        )
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
         for status in message.status:
@@ -79,7 +84,9 @@ class _Nav2:
                 if kinds[0] in _SENSORS and topic not in self._seen.sensors:
                     self._seen.sensors[topic] = 0
                     count = partial(self._on_reading, topic)
-                    self._node.create_subscription(_SENSORS[kinds[0]], topic, count, conversions.LATEST, raw=True)
+                    self._node.create_subscription(
+                        _SENSORS[kinds[0]], topic, count, conversions.LATEST, raw=True
+                    )
 
     def _on_state(self, answer: Future) -> None:
         self._seen.controller_state = answer.result().current_state.label

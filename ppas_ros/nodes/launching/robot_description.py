@@ -32,7 +32,9 @@ class RobotArguments(Parameters):
     params_file: str = parameter("", "A ROS parameters file for the nodes. It overrides the other arguments.")
     namespace: str = parameter("", "The coordinator's namespace.")
     use_sim_time: bool = parameter(False, "Follow `/clock`.")
-    action: str = parameter("auto", "The Nav2 action that is sent grants, as in `nav2_driver`.", choices=ACTIONS)
+    action: str = parameter(
+        "auto", "The Nav2 action that is sent grants, as in `nav2_driver`.", choices=ACTIONS
+    )
 
 
 def describe_robot(arguments: RobotArguments) -> list[NodeSpec]:

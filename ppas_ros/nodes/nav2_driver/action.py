@@ -54,7 +54,8 @@ class Nav2Action:
         # A goal whose acceptance was lost has no handle, and drives the robot all the same.
         # So goals are cancelled by their id, through the action's own service.
         self._cancels = {
-            name: node.create_client(CancelGoal, own.in_nav2(f"{name}/_action/cancel_goal")) for name in _KINDS
+            name: node.create_client(CancelGoal, own.in_nav2(f"{name}/_action/cancel_goal"))
+            for name in _KINDS
         }
         self._speed = SpeedLimiter(node, own)
         self._action = ""
@@ -99,11 +100,17 @@ class Nav2Action:
         if self.follows_paths():
             # A stamp of zero makes Nav2's goal checker use the latest localisation, not that of the stamp.
             header = conversions.header_to_ros(own.map_frame, 0)
-            path = Path(header=header, poses=[conversions.stamped_pose_to_ros(pose, header) for pose in poses])
-            return FollowPath.Goal(path=path, controller_id=own.controller_id, goal_checker_id=own.goal_checker_id)
+            path = Path(
+                header=header, poses=[conversions.stamped_pose_to_ros(pose, header) for pose in poses]
+            )
+            return FollowPath.Goal(
+                path=path, controller_id=own.controller_id, goal_checker_id=own.goal_checker_id
+            )
         header = conversions.header_to_ros(own.map_frame, shell.seconds_now(self._node))
         tree = own.behavior_tree or bundled_tree(NavigateToPose.Result)
-        return NavigateToPose.Goal(pose=conversions.stamped_pose_to_ros(poses[-1], header), behavior_tree=tree)
+        return NavigateToPose.Goal(
+            pose=conversions.stamped_pose_to_ros(poses[-1], header), behavior_tree=tree
+        )
 
     def _goal_id(self, attempt: int) -> UUID:
         return UUID(uuid=list(uuid.uuid5(self._run, str(attempt)).bytes))
