@@ -1,10 +1,11 @@
-"""Build the roadmap of a map_server map, as the coordinator would, and report what it reaches."""
+"""Build the roadmap of a map or of drawn lanes, as the coordinator would, and report on it."""
 
 import argparse
 import math
 from collections.abc import Iterator
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 
 from ppas_ros.cli import DONE, warn
@@ -15,14 +16,16 @@ from ppas_ros.cli.arguments import (
     output_file,
     positive_number,
 )
-from ppas_ros.formats.fleet_file import read_fleet
+from ppas_ros.cli.site_options import add_site_options, read_site_fleet, read_site_map, site_inputs
 from ppas_ros.formats.geojson import roadmap_geojson
-from ppas_ros.formats.map_file import read_map, read_mask
+from ppas_ros.formats.map_file import read_mask
 from ppas_ros.formats.output import write_atomically
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import DEFAULT_MARGIN, FleetSpec
 from ppas_ros.model.geometry import Point
+from ppas_ros.model.rules import Treatment
 from ppas_ros.roadmap import Report, Roadmap, build_roadmap, make_report
+from ppas_ros.roadmap.floor import ROUNDING
 from ppas_ros.views.roadmap_picture import roadmap_picture
 
 _LISTED = 10
@@ -30,7 +33,7 @@ _LISTED = 10
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("map", metavar="MAP.yaml", help="a map_server map")
+    add_site_options(parser)
     add("--robot-radius", type=positive_number, metavar="R", help="metres; needed unless --fleet is given")
     add(
         "--margin",
@@ -38,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="M",
         help=f"metres kept free round a robot (default: the fleet file's, or {DEFAULT_MARGIN})",
     )
-    add("--fleet", metavar="FLEET.yaml", help="take the stations, radius and margin from a fleet file")
+    add("--fleet", metavar="FLEET.yaml", help="take the stations, zones, radius and margin from a fleet file")
     add("--keepout", metavar="MASK.yaml", help="a Nav2 keep-out mask; its occupied cells count as walls")
     add_map_yaw(parser)
     add("--unknown-is-free", action="store_true", help="let robots drive on unknown cells")
@@ -49,24 +52,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.robot_radius is None and arguments.fleet is None:
         raise InputError("give the robot's size, with --robot-radius or --fleet")
-    check_distinct_files(
-        (arguments.map, arguments.fleet, arguments.keepout), (arguments.out, arguments.picture)
-    )
-    fleet = FleetSpec(()) if arguments.fleet is None else read_fleet(arguments.fleet)
+    check_distinct_files(site_inputs(arguments), (arguments.out, arguments.picture))
+    fleet = read_site_fleet(arguments)
     roadmap = build_roadmap(
-        read_map(arguments.map, warn, arguments.map_yaw),
-        fleet.robot_radius if arguments.robot_radius is None else arguments.robot_radius,
-        fleet.margin if arguments.margin is None else arguments.margin,
+        read_site_map(arguments, fleet),
+        fleet.robot_radius,
+        fleet.margin,
         stations=fleet.stations,
         keepout=None if arguments.keepout is None else read_mask(arguments.keepout, warn, arguments.map_yaw),
         unknown_is_free=arguments.unknown_is_free,
+        rules=fleet.rules,
     )
     if arguments.out:
-        write_atomically(arguments.out, roadmap_geojson(roadmap))
-    report = make_report(roadmap)
+        write_atomically(arguments.out, roadmap_geojson(roadmap, fleet.chargers, fleet.parking))
+    report = None if roadmap.drawn else make_report(roadmap)
     if arguments.picture:
         write_atomically(arguments.picture, roadmap_picture(roadmap, report))
-    print("\n".join(_summary(roadmap, report)))
+    print("\n".join(_summary(roadmap, report, fleet)))
     return DONE
 
 
@@ -76,26 +78,62 @@ def _png_file(word: str) -> str:
     return output_file(word)
 
 
-def _summary(roadmap: Roadmap, report: Report) -> Iterator[str]:
+def _summary(roadmap: Roadmap, report: Report | None, fleet: FleetSpec) -> Iterator[str]:
+    """`report` is None for drawn lanes, which are not meant to reach all the floor."""
     yield f"{len(roadmap.xy):,} vertices and {len(roadmap.edges):,} edges; spacing {roadmap.spacing:g} m"
-    reach, coverage = (f"{math.floor(share * 1000) / 10:.1f}%" for share in (report.reach, report.coverage))
-    yield f"reach: {reach} of the connected floor, {coverage} of all floor on which the robot fits"
+    if report:
+        reach, coverage = (
+            f"{math.floor(share * 1000) / 10:.1f}%" for share in (report.reach, report.coverage)
+        )
+        yield f"reach: {reach} of the connected floor, {coverage} of all floor on which the robot fits"
     _, firsts, sizes = np.unique(roadmap.islands, return_index=True, return_counts=True)
     islands = [
         f"{size:,} vertices at {_text(roadmap.xy[first])}" for first, size in zip(firsts, sizes, strict=True)
     ]
     yield from _section("separate islands", islands[1:])
+    if report:
+        yield from _passages(report, roadmap.spacing)
+    yield from _rules(roadmap)
+    if roadmap.stations:
+        yield f"stations: {len(roadmap.stations):,}"
+    for name, pose in roadmap.stations.items():
+        mark = " (charger)" if name in fleet.chargers else " (parking)" if name in fleet.parking else ""
+        yield f"  {name}{mark}: {_access(roadmap, pose.xy)}"
+
+
+def _passages(report: Report, spacing: float) -> Iterator[str]:
     narrow: list[str] = []
     winding: list[str] = []
     for place, width, cuts_off in report.passages:
         line = f"{width:.2f} m wide at {_text(place)}" + (", between islands" if cuts_off else "")
-        (narrow if width < roadmap.spacing else winding).append(line)
-    yield from _section(f"passages too narrow for {roadmap.spacing:g} m", narrow)
+        (narrow if width < spacing else winding).append(line)
+    yield from _section(f"passages too narrow for {spacing:g} m", narrow)
     if winding:
         yield from _section("passages whose bends are too tight for a lane", winding)
-    if roadmap.stations:
-        yield f"stations: {len(roadmap.stations):,}"
-        yield from (f"  {name}: {_access(roadmap, pose.xy)}" for name, pose in roadmap.stations.items())
+
+
+def _rules(roadmap: Roadmap) -> Iterator[str]:
+    for treatment in Treatment:
+        remarks = [remark for remark in roadmap.remarks if remark.treatment is treatment]
+        if remarks or roadmap.drawn:
+            yield f"{treatment.value}: {len(remarks):,}"
+        for _, text, points, is_lane in remarks:
+            place = " to ".join(map(_text, points)) if is_lane or len(points) == 1 else ""
+            yield f"  {place}: {text}" if place else f"  {text}"
+    if roadmap.one_way:
+        yield f"one-way edges: {len(roadmap.one_way):,}"
+        main = np.flatnonzero(roadmap.islands == 0).tolist()
+        parts = sorted(nx.strongly_connected_components(roadmap.legal_moves().subgraph(main)), key=len)
+        if trapped := sorted(vertex for part in parts[:-1] for vertex in part):
+            place = _text(roadmap.xy[trapped[0]])
+            yield f"  {len(trapped):,} vertices, as at {place}, can be reached or left only the WRONG WAY"
+    if limited := len({*roadmap.speed_limits, *roadmap.speed_shares}):
+        yield f"edges with a speed limit: {limited:,}"
+    if roadmap.rules.zones:
+        yield f"zones: {len(roadmap.rules.zones):,}"
+    for zone in roadmap.rules.zones:
+        count = len(roadmap.closable[zone.name])
+        yield f"  {zone.name}: " + (f"{count:,} edges" if count else "NO EDGE reaches into it")
 
 
 def _section(title: str, lines: list[str]) -> Iterator[str]:
@@ -109,9 +147,11 @@ def _access(roadmap: Roadmap, station: Point) -> str:
     clearance = roadmap.floor.lane_clearance(station, station)
     if not roadmap.floor.can_join(station, station, roadmap.robot_radius, roadmap.margin):
         return f"UNREACHABLE, {clearance:.2f} m from an obstacle, which is less than the robot's radius"
+    if not roadmap.may_wait(station):
+        return "UNREACHABLE, since a robot there would stand in a no-waiting zone"
     for vertex in roadmap.joins(station, 1):
         length = math.dist(station, roadmap.xy[vertex])
-        way = f"joined by a lane of {length:.2f} m" if length else "on a vertex"
+        way = f"joined by a lane of {length:.2f} m" if length > ROUNDING else "on a vertex"
         return way + (", of a SEPARATE ISLAND" if roadmap.islands[vertex] else "")
     return "UNREACHABLE, no clear straight lane leads to a vertex"
 

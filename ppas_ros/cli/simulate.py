@@ -22,14 +22,16 @@ from ppas_ros.cli.arguments import (
 )
 from ppas_ros.cli.condition_options import add_condition_options, conditions_of, faults_of
 from ppas_ros.cli.replay_options import add_replay_options, wants_replay, write_replays
+from ppas_ros.cli.site_options import add_site_options, read_site_fleet, read_site_map, site_inputs
 from ppas_ros.execution import MODES, Log, Settings
-from ppas_ros.formats.fleet_file import read_fleet
-from ppas_ros.formats.map_file import read_map, read_mask
+from ppas_ros.formats.map_file import read_mask
 from ppas_ros.formats.output import write_atomically
 from ppas_ros.model.fleet import GRANT_KINDS, FleetSpec, RobotSpec
+from ppas_ros.model.rules import summary_of
 from ppas_ros.simulation.report import report_on
 from ppas_ros.simulation.site import build_site
 from ppas_ros.simulation.workload import Workload
+from ppas_ros.simulation.wrong_way import WrongWayMeter
 from ppas_ros.views.recorder import Recorder
 
 _DEFAULT_ROBOTS = 10
@@ -38,7 +40,7 @@ _STANDSTILL_SECONDS = 120.0
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("map", metavar="MAP.yaml", help="a map_server map")
+    add_site_options(parser)
     add("--fleet", metavar="FLEET.yaml", help="robots, their size and speed, first goals and stations")
     add("--robots", type=robot_count, help=f"how many (default: the fleet file's, or {_DEFAULT_ROBOTS})")
     add("--robot-radius", type=positive_number, metavar="M", help="overrides the fleet file")
@@ -60,10 +62,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    check_distinct_files(
-        [arguments.map, arguments.fleet, arguments.keepout], [arguments.replay, arguments.gif, arguments.json]
-    )
-    grid, spec = read_map(arguments.map, warn, arguments.map_yaw), _fleet(arguments)
+    check_distinct_files(site_inputs(arguments), [arguments.replay, arguments.gif, arguments.json])
+    spec = _fleet(arguments)
+    grid = read_site_map(arguments, spec)
     keepout = read_mask(arguments.keepout, warn, arguments.map_yaw) if arguments.keepout else None
     settings = Settings(
         **spec.parameters,
@@ -82,6 +83,9 @@ def run(arguments: argparse.Namespace) -> int:
         seed=arguments.seed,
     )
     workload = Workload(site, spec, faults, to_stations=arguments.goals == "stations", seed=arguments.seed)
+    if (roadmap := site.fleet.roadmap) and (text := summary_of(roadmap.remarks)):
+        warn(text)
+    wrong_way = WrongWayMeter(site)
     recorder = Recorder(site.names) if wants_replay(arguments) else None
     seconds = 60 * (arguments.minutes or (float("inf") if arguments.count else 5))
     count = arguments.count or float("inf")
@@ -96,14 +100,15 @@ def run(arguments: argparse.Namespace) -> int:
             recorder.add(site.now, site.robots.poses)
 
     report = report_on(workload)
+    has_one_way = site.fleet.roadmap is not None and site.fleet.roadmap.has_one_way
+    label = "driven the wrong way" if has_one_way else ""
+    report.add("wrong_way_metres", wrong_way.metres, label, f"{wrong_way.metres:.1f} m")
     print(report.text(), end="", flush=True)
     if arguments.json:
         write_atomically(arguments.json, report.json())
     if recorder is not None and (roadmap := site.fleet.roadmap) is not None:
         title = f"{len(site.names)} robots, {arguments.mode}"
-        write_replays(
-            arguments, recorder.recording(title, grid, roadmap.xy, roadmap.edges, spec.robot_radius)
-        )
+        write_replays(arguments, recorder.recording(title, grid, *roadmap.lines, spec.robot_radius))
     if workload.is_stuck(patience):
         status = site.fleet.status(site.now)
         warn(f"stopped after {patience:g} s in which the fleet got nowhere")
@@ -114,14 +119,12 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _fleet(arguments: argparse.Namespace) -> FleetSpec:
     """The fleet file's first robots, and as many more as are asked for."""
-    spec = read_fleet(arguments.fleet) if arguments.fleet else FleetSpec(())
+    spec = read_site_fleet(arguments)
     count, taken = arguments.robots or len(spec.robots) or _DEFAULT_ROBOTS, set(spec.names)
     more = [RobotSpec(name) for number in range(1, count + 1) if (name := f"robot{number}") not in taken]
     return dataclasses.replace(
         spec,
         robots=(*spec.robots, *more)[:count],
-        robot_radius=arguments.robot_radius or spec.robot_radius,
-        margin=arguments.margin or spec.margin,
         grants=arguments.grants or spec.grants,
     )
 

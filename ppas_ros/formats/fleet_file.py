@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from ppas_ros.formats.fleet_vehicles import check_vehicles_differ, with_vehicle
+from ppas_ros.formats.fleet_zones import read_zones
 from ppas_ros.formats.text import AnyPath, quoted, suggestion
 from ppas_ros.formats.yaml_file import Value, read_yaml
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import GRANT_KINDS, FleetSpec, Profile, RobotSpec, check_robot_names
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.limits import MAX_ROBOTS
+from ppas_ros.model.rules import Drawing, SiteRules
 
 _DRIVE = ("max_speed", "max_turn_rate", "max_acceleration", "grants")  # of the fleet, or of one robot
 _OF_FLEET = ("robot_radius", "margin", *_DRIVE)
@@ -20,12 +22,17 @@ _SMALLEST, _LARGEST = 0.001, 20.0  # of each quantity; a value outside is in mil
 _POSE = "[x, y] or [x, y, yaw]"
 
 
-def read_fleet(path: AnyPath) -> FleetSpec:
-    """Every key is checked, and every goal that names a station names one of this file."""
-    fields = read_yaml(path).fields(["robots"], [*_OF_FLEET, "stations", "chargers", "parking"])
-    stations = _stations(fields["stations"]) if "stations" in fields else {}
+def read_fleet(path: AnyPath, drawing: Drawing | None = None) -> FleetSpec:
+    """Every key is checked, and every goal that names a station names one of this file or the drawing."""
+    fields = read_yaml(path).fields(["robots"], [*_OF_FLEET, "stations", "chargers", "parking", "zones"])
+    stations = dict(drawing.stations) if drawing else {}
+    stations |= _stations(fields["stations"]) if "stations" in fields else {}
+    rules = SiteRules(zones=read_zones(fields["zones"]) if "zones" in fields else ())
     robots = _robots(fields["robots"], stations)
-    return FleetSpec(robots, stations, **_settings(fields, _OF_FLEET), **_marks(fields, stations))
+    fleet = FleetSpec(
+        robots, stations, **_settings(fields, _OF_FLEET), **_marks(fields, stations), rules=rules
+    )
+    return fleet.on_lanes(drawing)
 
 
 def _marks(fields: Mapping[str, Value], stations: Mapping[str, Pose]) -> dict[str, Any]:

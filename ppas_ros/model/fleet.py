@@ -9,6 +9,7 @@ from typing import Any
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.limits import MAX_ROBOTS
+from ppas_ros.model.rules import Drawing, SiteRules
 from ppas_ros.model.vehicle import VehicleSpec
 
 DEFAULT_ROBOT_RADIUS = 0.2
@@ -86,6 +87,7 @@ class FleetSpec:
     grants: str | None = None
     chargers: tuple[str, ...] = ()  # the names of stations
     parking: tuple[str, ...] = ()
+    rules: SiteRules = field(default_factory=SiteRules)
 
     @property
     def names(self) -> list[str]:
@@ -116,6 +118,19 @@ class FleetSpec:
             "max_turn_rate": self.max_turn_rate,
             **Profile(self.grants, max_acceleration=self.max_acceleration).overrides,
         }
+
+    def on_lanes(self, drawing: Drawing | None) -> "FleetSpec":
+        """With a drawing, and its stations and marks. The fleet's own of the same name stand."""
+        if drawing is None:
+            return self
+        marked = {*self.chargers, *self.parking}
+        return replace(
+            self,
+            stations={**drawing.stations, **self.stations},
+            chargers=(*self.chargers, *(name for name in drawing.chargers if name not in marked)),
+            parking=(*self.parking, *(name for name in drawing.parking if name not in marked)),
+            rules=replace(self.rules, drawing=drawing),
+        )
 
     def with_robots(self, robots: Iterable[RobotSpec]) -> "FleetSpec":
         return replace(self, robots=tuple(robots))

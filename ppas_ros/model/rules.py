@@ -1,12 +1,17 @@
 """A site's own traffic rules: the lanes that someone drew, named zones and a speed mask."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.grid import Grid
+
+_SUMMARISED = 5  # remarks of each kind
 
 
 class Treatment(Enum):
@@ -23,7 +28,19 @@ class Remark(NamedTuple):
 
     treatment: Treatment
     text: str
-    points: tuple[Point, ...] = ()  # a place, or the two ends of a lane
+    points: tuple[Point, ...] = ()  # the places meant
+    is_lane: bool = False  # whether those are the two ends of a lane
+
+
+def summary_of(remarks: Sequence[Remark]) -> str:
+    """One line for a log, on what is left out or not obeyed. It is empty if nothing is."""
+    parts = []
+    for treatment in (Treatment.LEFT_OUT, Treatment.NOT_OBEYED):
+        texts = [remark.text for remark in remarks if remark.treatment is treatment]
+        if texts:
+            more = f"; and {len(texts) - _SUMMARISED:,} more" if len(texts) > _SUMMARISED else ""
+            parts.append(f"{treatment.value}: {'; '.join(texts[:_SUMMARISED])}{more}. ")
+    return f"of the lanes, {'Also '.join(parts)}'ppas roadmap' lists and draws it all" if parts else ""
 
 
 class LaneRule(NamedTuple):
@@ -35,6 +52,10 @@ class LaneRule(NamedTuple):
     speed_share: float = 0.0  # of a robot's top speed
     penalty: float = 0.0  # metres that a plan adds to its length
     names: tuple[str, ...] = ()  # by which it can be closed
+
+    @property
+    def is_passable(self) -> bool:
+        return self.forward or self.backward
 
     def reversed(self) -> "LaneRule":
         return self._replace(forward=self.backward, backward=self.forward)
@@ -99,6 +120,17 @@ class SpeedMask:
     base: float = 100.0
     multiplier: float = -1.0
     in_percent: bool = True  # of a robot's top speed; otherwise in m/s
+
+    def limits(self) -> NDArray[np.float64]:
+        """What each cell value means, as a share of top speed or in m/s; 0 is no limit.
+
+        As in Nav2, a cell that is unknown, or whose limit is out of range, limits nothing.
+        """
+        values = np.arange(256).astype(np.uint8).view(np.int8)
+        limits = (self.base + self.multiplier * values.astype(float)) / (100 if self.in_percent else 1)
+        return np.where(
+            (values > 0) & (limits > 0) & (limits < (1 if self.in_percent else np.inf)), limits, 0
+        )
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """Make a roadmap of a network and a site's rules."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -41,10 +40,15 @@ def assemble(
     bends = {edge: _bends(network, way.nodes) for edge, way in enumerate(ways, len(plain))}
 
     # The vertices come first among the network's nodes, so that both go by the same numbers.
-    rests = np.isin(np.arange(len(network.xy)), ends)
-    order = np.argsort(~rests, kind="stable")
+    kept = [piece for piece in range(len(network.pieces)) if network.rule(piece).is_passable]
+    rests, used = (np.isin(np.arange(len(network.xy)), nodes) for nodes in (ends, network.pieces[kept]))
+    order = np.lexsort((~used, ~rests))
     number = np.argsort(order)
-    network = replace(network, xy=network.xy[order], pieces=number[network.pieces], rests=rests[order])
+    order = order[: np.count_nonzero(used)]
+    kept_rules = {new: network.rules[old] for new, old in enumerate(kept) if old in network.rules}
+    network = Network(
+        network.xy[order], number[network.pieces[kept]], rests[order], kept_rules, network.spacing
+    )
     edges = number[ends].astype(np.int32)
 
     drawn = site.drawing.lanes if site.drawing else ()

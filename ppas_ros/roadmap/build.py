@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppas_ros.model.errors import InputError
-from ppas_ros.model.geometry import Pose
+from ppas_ros.model.geometry import Pose, spacing_of
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.limits import MAX_COORDINATE
 from ppas_ros.model.rules import SiteRules
@@ -47,7 +47,7 @@ def build_roadmap(
     if max(map(abs, grid.origin.xy)) + sum(grid.cells.shape) * grid.resolution > MAX_COORDINATE:
         raise InputError(f"the map reaches more than {MAX_COORDINATE:g} m from its frame's origin")
     floor = Floor(grid, keepout, unknown_is_free)
-    spacing = 2 * (robot_radius + margin)
+    spacing = spacing_of(robot_radius, margin)
     stations = dict(stations or {})
     if rules and rules.drawing:
         places = [pose.xy for pose in stations.values()]
@@ -79,7 +79,7 @@ def _generate(
 
     used, edges = np.unique(np.array(draft.edges(), int), return_inverse=True)
     if not len(used):
-        raise no_room(2 * (robot_radius + margin))
+        raise no_room(spacing_of(robot_radius, margin))
     xy = survey.to_map(np.array([draft.place(vertex) for vertex in used.tolist()]))
     for index in np.flatnonzero(np.isin(used, list(on_station))):
         xy[index] = on_station[used[index]]

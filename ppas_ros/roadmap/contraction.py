@@ -34,7 +34,7 @@ def choose_ways(network: Network, remarks: list[Remark] | None) -> tuple[list[in
     `remarks` is given for drawn lanes: every lane is then kept that can be, and the rest are reported.
     """
     direct = network.rests[network.pieces].all(axis=1)
-    direct[[piece for piece, rule in network.rules.items() if not (rule.forward or rule.backward)]] = False
+    direct[[piece for piece, rule in network.rules.items() if not rule.is_passable]] = False
     plain = np.flatnonzero(direct).tolist()
     if not network.links:
         return plain, []
@@ -60,7 +60,7 @@ def choose_ways(network: Network, remarks: list[Remark] | None) -> tuple[list[in
             edges.put(known._replace(rule=known.rule._replace(forward=True, backward=True)))
             if remarks is not None:
                 text = "a one-way lane is driven both ways, since the lane back is too close beside it"
-                remarks.append(Remark(Treatment.MENDED, text, network.ends(known.pieces[0])))
+                remarks.append(Remark(Treatment.MENDED, text, network.ends(known.pieces[0]), True))
     ways = list(edges.ways.values())
     if remarks is not None:
         remarks.extend(_unused(network, ways))
@@ -128,8 +128,17 @@ def _way(network: Network, nodes: tuple[int, ...], pieces: tuple[int, ...]) -> W
 
 
 def _unused(network: Network, ways: list[Way]) -> Iterator[Remark]:
+    """A lane that is part of no edge still leads to the goals on it, if it leads from a vertex."""
     used = {piece for way in ways for piece in way.pieces}
-    for piece in range(len(network.pieces)):
-        if piece not in used and (network.rule(piece).forward or network.rule(piece).backward):
-            text = "a lane that leads to no other place where a robot can rest clear of the traffic"
-            yield Remark(Treatment.LEFT_OUT, text, network.ends(piece))
+    reached = {node for way in ways for node in way.nodes}
+    unused = [p for p in range(len(network.pieces)) if p not in used and network.rule(p).is_passable]
+    for nodes in nx.connected_components(nx.Graph(network.pieces[unused].tolist())):
+        if not reached.isdisjoint(nodes):
+            reached |= nodes
+    for piece in unused:
+        if network.pieces[piece, 0] in reached:
+            text = "a lane with no place to rest, which is driven only to and from a goal on it"
+            yield Remark(Treatment.SHARED, text, network.ends(piece), True)
+        else:
+            text = "a lane that leads to no two places where a robot can rest"
+            yield Remark(Treatment.LEFT_OUT, text, network.ends(piece), True)

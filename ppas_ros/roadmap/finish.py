@@ -3,12 +3,11 @@
 import math
 from itertools import combinations
 
-from ppas_ros.model.geometry import Point
+from ppas_ros.model.geometry import Point, distance_to_lane
 from ppas_ros.roadmap.draft import Draft, Kind
 from ppas_ros.roadmap.lattice import Lattice
 from ppas_ros.roadmap.relaxation import commit_if_sound
 from ppas_ros.roadmap.survey import TOLERANCE, between
-from ppas_ros.roadmap.walls import gap
 
 _LONGEST_NEW_EDGE = 1.95
 _CROWDED = 1 - TOLERANCE
@@ -22,7 +21,7 @@ def tidy(draft: Draft, lattice: Lattice) -> None:
             continue
         ends = max(combinations(map(draft.place, neighbours), 2), key=lambda pair: math.dist(*pair))
         choices = [(crossing, Kind.LATTICE) for crossing in lattice.crossings(place, 0.3)]
-        if gap(*place, *ends[0], *ends[1]) > TOLERANCE:
+        if distance_to_lane(place, *ends) > TOLERANCE:
             choices.append((between(*ends, 0.5), Kind.LOOSE))
         for choice in choices:
             # A longer move could carry an edge across an obstacle.
@@ -95,5 +94,7 @@ def _connect(draft: Draft, vertices: list[int]) -> None:
 def _looks_free(draft: Draft, place: Point, vertex: int) -> bool:
     """A quick test that most hopeless edges fail: of the walls, and of the vertex's own neighbours."""
     end = draft.place(vertex)
-    crowded = any(gap(*draft.place(other), *place, *end) < _CROWDED for other in draft.neighbours(vertex))
+    crowded = any(
+        distance_to_lane(draft.place(other), place, end) < _CROWDED for other in draft.neighbours(vertex)
+    )
     return not crowded and draft.survey.is_clear(place, end)

@@ -12,7 +12,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from ppas_ros.model.geometry import Point, Pose, distance_to_lane
+from ppas_ros.model.geometry import Point, Pose, distance_to_lane, spacing_of
 from ppas_ros.model.rules import LaneRule, Remark, SiteRules, lowest_limit
 from ppas_ros.roadmap.floor import Floor
 from ppas_ros.roadmap.network import Network
@@ -53,7 +53,7 @@ class Roadmap:
 
     @property
     def spacing(self) -> float:
-        return 2 * (self.robot_radius + self.margin)
+        return spacing_of(self.robot_radius, self.margin)
 
     @cached_property
     def islands(self) -> NDArray[np.intp]:
@@ -62,6 +62,24 @@ class Roadmap:
         labels = connected_components(links, directed=False)[1]
         return np.argsort(np.argsort(-np.bincount(labels), kind="stable")).take(np.asarray(labels))
 
+    @cached_property
+    def main_part(self) -> NDArray[np.intp]:
+        """The most vertices that all lead to each other without going the wrong way.
+
+        If no two do, as along a single one-way lane, it is the largest island.
+        """
+        part = max(nx.strongly_connected_components(self.legal_moves()), key=len) if self.one_way else ()
+        return np.array(sorted(part)) if len(part) > 1 else np.flatnonzero(self.islands == 0)
+
+    @cached_property
+    def has_one_way(self) -> bool:
+        """Whether the site has a one-way lane, even one that had to become a two-way edge."""
+        return (
+            any(rule.forward != rule.backward for rule in self.network.rules.values())
+            if self.network
+            else False
+        )
+
     def graph(self) -> nx.Graph:
         """A new graph on the vertices 0 to N - 1."""
         graph = nx.Graph()
@@ -69,10 +87,24 @@ class Roadmap:
         graph.add_edges_from(self.edges.tolist())
         return graph
 
+    def legal_moves(self) -> nx.DiGraph:
+        """A new directed graph of the moves that go no wrong way."""
+        graph = self.graph().to_directed()
+        for edge, start in self.one_way.items():
+            graph.remove_edge(int(self.edges[edge].sum()) - start, start)
+        return graph
+
     def course(self, edge: int) -> list[Point]:
         """An edge's first vertex, its bends and its second vertex."""
         (ax, ay), (bx, by) = self.xy[self.edges[edge]].tolist()
         return [(ax, ay), *self.bends.get(edge, ()), (bx, by)]
+
+    @property
+    def lines(self) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
+        """For drawing: points, of which the first are the vertices, and the pairs that lanes join."""
+        if self.network is None:
+            return self.xy, self.edges
+        return self.network.xy, self.network.pieces.astype(np.int32)
 
     def may_cut(self, starts: ArrayLike, ends: ArrayLike) -> NDArray[np.bool_]:
         """Whether straight shortcuts, given as two (K, 2) arrays, break no rule of the site.
@@ -113,7 +145,7 @@ class Roadmap:
 
     def is_wrong_way(self, a: Point, b: Point) -> bool:
         """Whether a short straight move runs against a one-way lane, and along no lane that allows it."""
-        rules = self._rules_along(a, b) if self.one_way else []
+        rules = self._rules_along(a, b) if self.has_one_way else []
         return bool(rules) and not any(rule.forward for rule in rules)
 
     def joins(self, point: Point, count: int = 8) -> list[int]:

@@ -40,13 +40,9 @@ def may_wait(zones: Iterable[Zone], points: Points, robot_radius: float) -> NDAr
 
 
 def mask_limits(mask: SpeedMask, starts: Points, ends: Points) -> NDArray[np.float64]:
-    """The lowest limit under each lane, as a share of top speed or in m/s; 0 is none.
-
-    As in Nav2, a cell that is unknown, or whose limit is out of range, limits nothing.
-    """
-    values = np.arange(256).astype(np.uint8).view(np.int8)
-    table = (mask.base + mask.multiplier * values.astype(float)) / (100 if mask.in_percent else 1)
-    table[(values <= 0) | (table <= 0) | (table >= (1 if mask.in_percent else math.inf))] = math.inf
+    """The lowest limit under each lane, as a share of top speed or in m/s; 0 is none."""
+    table = mask.limits()
+    table[table == 0] = math.inf
     a, b = mask.grid.to_cells(starts), mask.grid.to_cells(ends)
     size = mask.grid.cells.shape[::-1]
     steps = np.ceil(2 * np.linalg.norm(b - a, axis=1)).clip(1, 4 * max(size))
@@ -73,9 +69,9 @@ def with_rules(network: Network, site: SiteRules, robot_radius: float, remarks: 
             for piece in np.flatnonzero(touches(zone, starts, ends)).tolist():
                 before = rules[piece]
                 rule = rules[piece] = _in_zone(before, zone, ends[piece] - starts[piece])
-                if (before.forward or before.backward) and not (rule.forward or rule.backward):
+                if before.is_passable and not rule.is_passable:
                     text = f"a one-way lane that runs against the one-way zone {zone.name!r}"
-                    remarks.append(Remark(Treatment.LEFT_OUT, text, network.ends(piece)))
+                    remarks.append(Remark(Treatment.LEFT_OUT, text, network.ends(piece), True))
     if mask := site.speed_mask:
         limits = mask_limits(mask, starts, ends)
         for piece in np.flatnonzero(limits).tolist():

@@ -13,7 +13,7 @@ _TRIES = 20
 
 
 class Orders:
-    """Goals at the given stations, or else anywhere on the floor of the roadmap's largest island."""
+    """Goals at the given stations, or else anywhere on the floor of the roadmap's main part."""
 
     def __init__(
         self, roadmap: Roadmap, stations: Sequence[Pose] | None, random: np.random.Generator
@@ -21,7 +21,7 @@ class Orders:
         if stations is not None and len({station.xy for station in stations}) < 2:
             raise InputError("station goals need a fleet file with stations at two places or more")
         self._roadmap, self._stations, self._random = roadmap, stations, random
-        self._vertices = roadmap.xy[roadmap.islands == 0]
+        self._vertices = roadmap.xy[roadmap.main_part]
 
     def next_after(self, last: Pose | None) -> Pose:
         if self._stations is None:
@@ -30,11 +30,15 @@ class Orders:
         return others[self._random.integers(len(others))]
 
     def _anywhere(self) -> Pose:
-        """A place between the vertices that keeps the margin from the walls, or else a vertex."""
+        """A place between the vertices that keeps the margin from the walls, or else a vertex.
+
+        On drawn lanes it is a vertex, and so it is beside a zone whose rule a spur might break.
+        """
         half, random = self._roadmap.spacing / 2, self._random
         x, y = self._vertices[random.integers(len(self._vertices))].tolist()
         yaw = random.uniform(-math.pi, math.pi)
-        for dx, dy in random.uniform(-half, half, (_TRIES, 2)).tolist():
-            if self._roadmap.floor.lane_clearance((x, y), (x + dx, y + dy), 2 * half) >= half:
+        for dx, dy in () if self._roadmap.drawn else random.uniform(-half, half, (_TRIES, 2)).tolist():
+            is_clear = self._roadmap.floor.lane_clearance((x, y), (x + dx, y + dy), 2 * half) >= half
+            if is_clear and self._roadmap.may_cut((x, y), (x + dx, y + dy))[0]:
                 return Pose(x + dx, y + dy, yaw)
         return Pose(x, y, yaw)

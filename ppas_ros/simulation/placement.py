@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-import networkx as nx
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -15,6 +14,13 @@ from ppas_ros.model.grid import Grid
 from ppas_ros.roadmap import Floor, Roadmap, build_roadmap
 
 
+def fleet_roadmap(grid: Grid, fleet: FleetSpec, keepout: Grid | None = None) -> Roadmap:
+    """The roadmap that a coordinator builds for this fleet."""
+    return build_roadmap(
+        grid, fleet.robot_radius, fleet.margin, stations=fleet.stations, keepout=keepout, rules=fleet.rules
+    )
+
+
 def place_robots(grid: Grid, fleet: FleetSpec, seed: int = 0, keepout: Grid | None = None) -> FleetSpec:
     """The fleet with every missing start filled in. Given starts that touch anything are refused."""
     given = {robot.name: robot.start for robot in fleet.robots if robot.start is not None}
@@ -22,16 +28,18 @@ def place_robots(grid: Grid, fleet: FleetSpec, seed: int = 0, keepout: Grid | No
     missing = len(fleet.robots) - len(given)
     if not missing:
         return fleet
-    roadmap = build_roadmap(grid, fleet.robot_radius, fleet.margin, stations=fleet.stations, keepout=keepout)
+    roadmap = fleet_roadmap(grid, fleet, keepout)
     places = _free_places(roadmap, missing, given.values(), np.random.default_rng(seed))
     return fleet.with_robots(replace(robot, start=robot.start or next(places)) for robot in fleet.robots)
 
 
-def random_fleet(grid: Grid, count: int, seed: int = 0, keepout: Grid | None = None) -> FleetSpec:
-    """Robots of the default size, each with a random start and goal."""
+def random_fleet(
+    grid: Grid, count: int, seed: int = 0, keepout: Grid | None = None, site: FleetSpec | None = None
+) -> FleetSpec:
+    """Robots with random starts and goals. They have the size, stations and rules of `site`, if given."""
     check_robot_count(count)
-    fleet, random = FleetSpec(()), np.random.default_rng(seed)
-    roadmap = build_roadmap(grid, fleet.robot_radius, fleet.margin, keepout=keepout)
+    fleet, random = site or FleetSpec(()), np.random.default_rng(seed)
+    roadmap = fleet_roadmap(grid, fleet, keepout)
     trips = zip(
         _free_places(roadmap, count, (), random), _free_places(roadmap, count, (), random), strict=True
     )
@@ -52,8 +60,8 @@ def _check_starts(floor: Floor, starts: dict[str, Pose], robot_radius: float) ->
 def _free_places(
     roadmap: Roadmap, count: int, taken: Iterable[Pose], random: np.random.Generator
 ) -> Iterator[Pose]:
-    """Random vertices of the largest island, a spacing or more from what is taken."""
-    xy = roadmap.xy[sorted(max(nx.connected_components(roadmap.graph()), key=len))]
+    """Random vertices of the roadmap's main part, a spacing or more from what is taken."""
+    xy = roadmap.xy[roadmap.main_part]
     if others := [pose.xy for pose in taken]:
         xy = xy[cKDTree(others).query(xy)[0] >= roadmap.spacing]
     if count > len(xy):

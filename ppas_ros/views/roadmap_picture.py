@@ -1,66 +1,105 @@
 """A roadmap and its report, drawn over the map the same way up as the map's image."""
 
 import io
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw
 
+from ppas_ros.model.geometry import Point
 from ppas_ros.model.grid import FREE, UNKNOWN
+from ppas_ros.model.rules import Treatment
 from ppas_ros.roadmap import Report, Roadmap
+
+Colour = tuple[int, int, int]
 
 FLOOR, WALL, UNSEEN, KEPT_OUT = (255, 255, 255), (40, 40, 40), (205, 205, 205), (215, 190, 235)
 UNSERVED, MAIN, ISLAND = (255, 236, 170), (30, 100, 200), (230, 130, 0)
-PASSAGE, STATION = (220, 30, 30), (0, 140, 70)
-
-_LEGEND = {
-    "roadmap": MAIN,
-    "island": ISLAND,
-    "not reached": UNSERVED,
-    "no lane fits": PASSAGE,
-    "station": STATION,
-    "keep-out": KEPT_OUT,
+PASSAGE, STATION, SLOW, ZONE = (220, 30, 30), (0, 140, 70), (0, 190, 200), (130, 80, 30)
+REMARKS = {
+    Treatment.MENDED: (215, 0, 190),
+    Treatment.SHARED: (200, 170, 0),
+    Treatment.LEFT_OUT: PASSAGE,
+    Treatment.NOT_OBEYED: (125, 125, 125),
 }
+
+_LEGEND = {"roadmap": MAIN, "island": ISLAND, "station": STATION, "keep-out": KEPT_OUT}
+_OF_GENERATED = {"not reached": UNSERVED, "no lane fits": PASSAGE}
+_OF_DRAWN = dict(zip(("mended", "one at a time", "left out", "not obeyed"), REMARKS.values(), strict=True))
 _SPACING_PIXELS = 20
 _SMALLEST, _LARGEST = 900, 5000  # pixels along the longer side
 _LEGEND_WIDTH, _LEGEND_HEIGHT = 100, 24  # of each entry
 
 
-def roadmap_picture(roadmap: Roadmap, report: Report) -> bytes:
-    """A PNG of the part of the map that has free floor."""
+def roadmap_picture(roadmap: Roadmap, report: Report | None) -> bytes:
+    """A PNG of the part of the map that has free floor. Drawn lanes need no report."""
     canvas = _Canvas(roadmap)
-    pen, unit = ImageDraw.Draw(canvas.image), canvas.spacing
-
-    def dot(x: float, y: float, radius: float) -> tuple[float, float, float, float]:
-        return x - radius, y - radius, x + radius, y + radius
-
-    for x, y in canvas.pixels(report.unserved):
-        pen.rectangle(dot(x, y, unit / 16), UNSERVED)
-    places = canvas.pixels(roadmap.xy)
-    colours = [ISLAND if island else MAIN for island in roadmap.islands.tolist()]
-    for a, b in roadmap.edges.tolist():
-        pen.line([*places[a], *places[b]], colours[a], max(1, round(unit / 18)))
-    for (x, y), colour in zip(places, colours, strict=True):
-        pen.ellipse(dot(x, y, unit / 9), colour)
-    for passage in report.passages:
+    pen, unit = canvas.pen, canvas.spacing
+    for x, y in canvas.pixels(report.unserved) if report else ():
+        pen.rectangle(_dot(x, y, unit / 16), UNSERVED)
+    for zone in roadmap.rules.zones:
+        corners = canvas.pixels(zone.corners)
+        pen.line([*corners, corners[0]], ZONE, 2)
+        canvas.label(*min(corners), zone.name, ZONE)
+    _draw_graph(canvas, roadmap)
+    for passage in report.passages if report else ():
         [(x, y)] = canvas.pixels(passage.place)
-        pen.ellipse(dot(x, y, max(unit / 2, 5)), None, PASSAGE, 2)
+        pen.ellipse(_dot(x, y, max(unit / 2, 5)), None, PASSAGE, 2)
         pen.text((x + max(unit / 2, 5) + 2, y - 6), f"{passage.width:.2f}", PASSAGE)
+    for remark in roadmap.remarks:
+        colour, points = REMARKS[remark.treatment], canvas.pixels(remark.points)
+        if remark.is_lane:
+            pen.line(points, colour, max(2, round(unit / 10)))
+            continue
+        for x, y in points:  # Each kind has a size of its own, so that two at one place both show.
+            radius = max(unit / 3, 5) + 3 * list(REMARKS).index(remark.treatment)
+            pen.ellipse(_dot(x, y, radius), None, colour, 2)
+    _draw_stations(canvas, roadmap)
+
+    legend = _LEGEND | (_OF_DRAWN if roadmap.drawn else _OF_GENERATED)
+    legend |= {"speed limit": SLOW} if roadmap.speed_limits or roadmap.speed_shares else {}
+    legend |= {"zone": ZONE} if roadmap.rules.zones else {}
+    file = io.BytesIO()
+    _with_legend(canvas.image, legend).save(file, "PNG")
+    return file.getvalue()
+
+
+def _dot(x: float, y: float, radius: float) -> tuple[float, float, float, float]:
+    return x - radius, y - radius, x + radius, y + radius
+
+
+def _draw_graph(canvas: "_Canvas", roadmap: Roadmap) -> None:
+    pen, unit, places = canvas.pen, canvas.spacing, canvas.pixels(roadmap.xy)
+    colours = [ISLAND if island else MAIN for island in roadmap.islands.tolist()]
+    for edge, (a, b) in enumerate(roadmap.edges.tolist()):
+        line = canvas.pixels(roadmap.course(edge)) if edge in roadmap.bends else [places[a], places[b]]
+        colour = SLOW if edge in roadmap.speed_limits or edge in roadmap.speed_shares else colours[a]
+        pen.line(line, colour, max(1, round(unit / 18)))
+        if edge in roadmap.one_way:
+            _draw_arrow(canvas, *(line if roadmap.one_way[edge] == a else line[::-1])[:2], colour)
+    for (x, y), colour in zip(places, colours, strict=True):
+        pen.ellipse(_dot(x, y, unit / 9), colour)
+
+
+def _draw_arrow(canvas: "_Canvas", start: Point, end: Point, colour: Colour) -> None:
+    x, y = (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
+    heading, size = math.atan2(end[1] - start[1], end[0] - start[0]), canvas.spacing / 5
+    angles = (heading, heading + 2.4, heading - 2.4)
+    canvas.pen.polygon([(x + size * math.cos(angle), y + size * math.sin(angle)) for angle in angles], colour)
+
+
+def _draw_stations(canvas: "_Canvas", roadmap: Roadmap) -> None:
+    pen, unit = canvas.pen, canvas.spacing
     for name, pose in roadmap.stations.items():
         (x, y), ahead = canvas.pixels(
             [pose.xy, pose.xy + roadmap.spacing / 2 * np.array([np.cos(pose.yaw), np.sin(pose.yaw)])]
         )
         for vertex in roadmap.joins(pose.xy, 1):
-            pen.line([x, y, *places[vertex]], STATION, 1)
+            pen.line([(x, y), *canvas.pixels(roadmap.xy[vertex])], STATION, 1)
         pen.line([x, y, *ahead], STATION, 3)
-        pen.ellipse(dot(x, y, max(unit / 4, 3)), STATION)
-        label = name.encode("ascii", "replace").decode()  # Pillow's built-in font has no other letters.
-        left = min(x + unit / 3, canvas.image.width - pen.textlength(label) - 2)
-        pen.text((left, max(y - unit / 3 - 10, 0)), label, STATION)
-
-    file = io.BytesIO()
-    _with_legend(canvas.image).save(file, "PNG")
-    return file.getvalue()
+        pen.ellipse(_dot(x, y, max(unit / 4, 3)), STATION)
+        canvas.label(x + unit / 3, y - unit / 3, name, STATION)
 
 
 class _Canvas:
@@ -85,9 +124,15 @@ class _Canvas:
         # Averaging keeps a thin wall visible when the map shrinks.
         filters = getattr(Image, "Resampling", Image)  # Pillow 9.0 keeps them in the module itself.
         self.image = cells.convert("RGB").resize(size, filters.BOX)
+        self.pen = ImageDraw.Draw(self.image)
         self.spacing = roadmap.spacing / grid.resolution * scale
         self._top_left = np.array([left, bottom + height])
         self._scale = np.array([size[0] / width, -size[1] / height])
+
+    def label(self, left: float, bottom: float, name: str, colour: Colour) -> None:
+        text = name.encode("ascii", "replace").decode()  # Pillow's built-in font has no other letters.
+        left = max(min(left, self.image.width - self.pen.textlength(text) - 2), 0)
+        self.pen.text((left, max(bottom - 10, 0)), text, colour)
 
     def pixels(self, points: ArrayLike) -> list[tuple[float, float]]:
         cells = self._grid.to_cells(np.asarray(points, np.float64).reshape(-1, 2))
@@ -96,12 +141,12 @@ class _Canvas:
         return [(x, y) for x, y in pixels.tolist()]
 
 
-def _with_legend(picture: Image.Image) -> Image.Image:
-    width = max(picture.width, len(_LEGEND) * _LEGEND_WIDTH)
+def _with_legend(picture: Image.Image, legend: dict[str, Colour]) -> Image.Image:
+    width = max(picture.width, len(legend) * _LEGEND_WIDTH)
     sheet = Image.new("RGB", (width, picture.height + _LEGEND_HEIGHT), FLOOR)
     sheet.paste(picture)
     pen = ImageDraw.Draw(sheet)
-    for index, (label, colour) in enumerate(_LEGEND.items()):
+    for index, (label, colour) in enumerate(legend.items()):
         x, y = index * _LEGEND_WIDTH + 6, picture.height + 6
         pen.rectangle((x, y, x + 12, y + 12), colour)
         pen.text((x + 18, y), label, WALL)

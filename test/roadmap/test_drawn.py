@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from support.drawings import box, drawing, legal_moves, remarks, roadmap_of, vertex_at
+from support.drawings import box, drawing, remarks, roadmap_of, vertex_at
 from support.floors import grid_of, point_to_segments
 
 from ppas_ros.model.errors import InputError
@@ -25,7 +25,7 @@ def test_a_long_lane_is_divided_and_each_part_keeps_its_rules():
     rule = LaneRule(True, False, 0.4, 0.5, 5.0, ("aisle",))
     roadmap = roadmap_of(replace(lanes, lanes=(DrawnLane(1, 0, rule),)))
     assert np.sort(roadmap.xy[:, 0]) == pytest.approx(np.linspace(0, 6.3, 11))
-    assert nx.has_path(legal_moves(roadmap), vertex_at(roadmap, (6.3, 0)), vertex_at(roadmap, (0, 0)))
+    assert nx.has_path(roadmap.legal_moves(), vertex_at(roadmap, (6.3, 0)), vertex_at(roadmap, (0, 0)))
     assert len(roadmap.one_way) == 10
     assert list(roadmap.speed_limits.values()) == [0.4] * 10
     assert list(roadmap.speed_shares.values()) == [0.5] * 10
@@ -70,7 +70,7 @@ def test_junctions_too_close_to_rest_on_keep_every_turn():
     places = {"a": (0, 0), "b": (3, 0), "c": (3.3, 0), "d": (6, 0), "e": (3, 3), "f": (3.3, -3)}
     roadmap = roadmap_of(drawing(places, "a-b b-c c-d b-e c-f"))
     assert vertex_at(roadmap, places["b"]) is vertex_at(roadmap, places["c"]) is None
-    assert nx.is_strongly_connected(legal_moves(roadmap))
+    assert nx.is_strongly_connected(roadmap.legal_moves())
     assert sorted(degree for _, degree in roadmap.graph().degree)[-4:] == [4, 4, 4, 4]
     assert len(remarks(roadmap, Treatment.SHARED)) == 2
     assert not remarks(roadmap, Treatment.LEFT_OUT)
@@ -79,7 +79,7 @@ def test_junctions_too_close_to_rest_on_keep_every_turn():
 def test_opposite_lanes_too_close_together_still_lead_both_ways():
     places = {"a": (0, 0), "b": (3, 0), "c": (4, 0.2), "d": (4, -0.2), "e": (5, 0), "f": (8, 0)}
     roadmap = roadmap_of(drawing(places, "a-b b>c c>e e>d d>b e-f"))
-    assert nx.is_strongly_connected(legal_moves(roadmap))
+    assert nx.is_strongly_connected(roadmap.legal_moves())
     assert "driven both ways" in remarks(roadmap, Treatment.MENDED)[0]
 
 
@@ -88,7 +88,7 @@ def test_no_robot_rests_on_a_node_drawn_as_no_place_to_wait():
     nodes = tuple(DrawnNode(node.id, node.place, node.id == "c") for node in lanes.nodes)
     roadmap = roadmap_of(replace(lanes, nodes=nodes))
     assert np.linalg.norm(roadmap.xy - TEE["c"], axis=1).min() >= 0.6 - 1e-6
-    assert nx.is_strongly_connected(legal_moves(roadmap))
+    assert nx.is_strongly_connected(roadmap.legal_moves())
 
 
 def test_only_lanes_that_the_robot_does_not_fit_are_left_out():

@@ -5,7 +5,7 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
-from support.drawings import assert_vertices_are_clear, box, drawing, legal_moves, remarks, roadmap_of
+from support.drawings import assert_vertices_are_clear, box, drawing, remarks, roadmap_of
 from support.floors import grid_of, two_rooms
 
 from ppas_ros.model.geometry import Pose
@@ -57,7 +57,7 @@ def test_a_one_way_zone_directs_the_edges_along_it_and_leaves_those_across():
         step = roadmap.xy[roadmap.edges[edge].sum() - start] - roadmap.xy[start]
         assert step[0] < 0
         assert step[1] == pytest.approx(0)
-    assert nx.is_strongly_connected(legal_moves(roadmap))
+    assert nx.is_strongly_connected(roadmap.legal_moves())
 
 
 def test_a_drawn_lane_against_a_one_way_zone_is_reported():

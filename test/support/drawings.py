@@ -2,12 +2,11 @@
 
 from itertools import pairwise
 
-import networkx as nx
 import numpy as np
+from support.floors import point_to_segments
 
 from ppas_ros.model.rules import Drawing, DrawnLane, DrawnNode, LaneRule, SiteRules, Zone
 from ppas_ros.roadmap import build_roadmap, lane_floor
-from support.floors import point_to_segments
 
 
 def drawing(places, lanes, **fields):
@@ -45,15 +44,6 @@ def assert_vertices_are_clear(roadmap):
         for a, b in pairwise(np.array(roadmap.course(edge))):
             others = np.delete(point_to_segments(roadmap.xy, a, b), ends)
             assert others.min(initial=np.inf) >= roadmap.spacing - 1e-5
-
-
-def legal_moves(roadmap):
-    graph = nx.DiGraph()
-    for edge, (a, b) in enumerate(roadmap.edges.tolist()):
-        graph.add_edges_from(
-            move for move in ((a, b), (b, a)) if roadmap.one_way.get(edge, move[0]) == move[0]
-        )
-    return graph
 
 
 def vertex_at(roadmap, point):

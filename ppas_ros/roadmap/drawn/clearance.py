@@ -45,7 +45,7 @@ def _stop_short(layout: Layout, pair: Pair, floor: Floor, robot_radius: float) -
                 node = layout.add_node(last)
                 layout.nodes[node] = layout.nodes[dock]._replace(place=last)
                 text = f"the end of {layout.label(pair)} is within the margin of an obstacle"
-                layout.remark(Treatment.LEFT_OUT, f"{text}, and is driven only to a goal there", last, end)
+                layout.remark(Treatment.SHARED, f"{text}, and is driven only to a goal there", last, end)
                 layout.divide(pair, [node])
                 del layout.lanes[dock, node]
                 return True

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ppas_ros.model.errors import InputError
-from ppas_ros.model.geometry import Pose
+from ppas_ros.model.geometry import Pose, spacing_of
 from ppas_ros.model.grid import FREE, OCCUPIED, Grid
 from ppas_ros.model.limits import MIN_RESOLUTION
 from ppas_ros.model.rules import Drawing
@@ -20,7 +20,7 @@ _PIECE = 64  # cells of a lane that are painted at once
 
 def lane_floor(drawing: Drawing, robot_radius: float, margin: float) -> Grid:
     """Free along every lane, and wide enough that a robot keeps its margin when it is a margin off."""
-    spacing = 2 * (robot_radius + margin)
+    spacing = spacing_of(robot_radius, margin)
     check_size(drawing, spacing)
     lanes = [(drawing.nodes[lane.start].place, drawing.nodes[lane.end].place) for lane in drawing.lanes]
     points = np.array(lanes).reshape(-1, 2)

@@ -33,7 +33,7 @@ class Layout:
         return f"the lane between nodes {a} and {b}"
 
     def remark(self, treatment: Treatment, text: str, *points: Point) -> None:
-        self.remarks.append(Remark(treatment, text, points))
+        self.remarks.append(Remark(treatment, text, points, len(points) == 2))
 
     def add_node(self, place: Point) -> int:
         """One that was not drawn, and so has no id."""

@@ -1,0 +1,74 @@
+"""The `zones` of a fleet file."""
+
+import math
+
+from ppas_ros.formats.lanes.record import name_of
+from ppas_ros.formats.text import parse_number
+from ppas_ros.formats.yaml_file import Value
+from ppas_ros.formats.yaml_file import _Node as Node
+from ppas_ros.model.geometry import Point
+from ppas_ros.model.rules import Zone
+
+MAX_ZONES, MAX_CORNERS = 1000, 200
+_HEADINGS = {"+x": 0.0, "+y": math.pi / 2, "-x": math.pi, "-y": -math.pi / 2}
+_COMPASS = {"east": "+x", "north": "+y", "west": "-x", "south": "-y"}
+_SLOWEST, _FASTEST = 0.01, 20.0
+
+
+def read_zones(section: Value) -> tuple[Zone, ...]:
+    entries = section.entries()
+    if len(entries) > MAX_ZONES:
+        raise section.error(f"{len(entries):,} zones; the limit is {MAX_ZONES:,}")
+    zones: dict[str, Zone] = {}
+    for key, value in entries.items():
+        name = name_of(Value(value.source, value.key, Node(value.line, key)))
+        if name in zones:
+            raise value.error("the zone's name is repeated")
+        fields = value.fields([], ["box", "polygon", "speed_limit", "one_way", "no_waiting"])
+        if ("box" in fields) == ("polygon" in fields):
+            raise value.error("a zone needs either 'box: [x1, y1, x2, y2]' or 'polygon: [[x, y], ...]'")
+        corners = _box(fields["box"]) if "box" in fields else _polygon(fields["polygon"])
+        zones[name] = Zone(
+            name,
+            corners,
+            fields["speed_limit"].number(_SLOWEST, _FASTEST) if "speed_limit" in fields else 0.0,
+            _heading(fields["one_way"]) if "one_way" in fields else None,
+            "no_waiting" in fields and fields["no_waiting"].flag(),
+        )
+    return tuple(zones.values())
+
+
+def _numbers(value: Value, count: int, wanted: str) -> list[float]:
+    parts = value.items(wanted)
+    if len(parts) != count:
+        raise value.expected(wanted)
+    return [part.coordinate() for part in parts]
+
+
+def _box(value: Value) -> tuple[Point, ...]:
+    x1, y1, x2, y2 = _numbers(value, 4, "two opposite corners as [x1, y1, x2, y2]")
+    if x1 == x2 or y1 == y2:
+        raise value.error("the box has no area; give two opposite corners as [x1, y1, x2, y2]")
+    return (x1, y1), (x2, y1), (x2, y2), (x1, y2)
+
+
+def _polygon(value: Value) -> tuple[Point, ...]:
+    wanted = f"a list of 3 to {MAX_CORNERS} different corners, each [x, y]"
+    items = value.items(wanted)
+    corners = tuple((x, y) for x, y in (_numbers(item, 2, "[x, y]") for item in items[: MAX_CORNERS + 1]))
+    if len(set(corners)) < 3 or len(corners) > MAX_CORNERS:
+        raise value.expected(wanted)
+    return corners
+
+
+def _heading(value: Value) -> float | None:
+    wanted = "the direction of travel: +x, -x, +y, -y, or a heading in radians"
+    word = value.text(wanted).lower().replace("\N{MINUS SIGN}", "-")
+    if word in ("false", "no", "off"):
+        return None
+    if (axis := _COMPASS.get(word, word)) in _HEADINGS:
+        return _HEADINGS[axis]
+    heading = parse_number(word)
+    if heading is None or abs(heading) > math.tau + 0.01:
+        raise value.expected(wanted)
+    return heading

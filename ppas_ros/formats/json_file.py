@@ -1,0 +1,45 @@
+"""JSON as the same tree of values as YAML, so that both are checked alike. A value is known by its keys."""
+
+import json
+from typing import Any
+
+from ppas_ros.formats.text import Text, quoted
+from ppas_ros.formats.yaml_file import Value
+from ppas_ros.formats.yaml_file import _Node as Node
+from ppas_ros.model.limits import MAX_YAML_DEPTH
+
+MAX_JSON_VALUES = 3_000_000
+
+
+def parse_json(source: Text) -> Value:
+    """Numbers stay text until they are asked for, so a number in quotes is as good as one without."""
+    if sum(map(source.content.count, ",[{")) > MAX_JSON_VALUES:
+        raise source.error(f"more values than the limit of {MAX_JSON_VALUES:,}")
+    too_deep = f"values are nested deeper than the limit of {MAX_YAML_DEPTH}"
+
+    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        entries: dict[str, Any] = {}
+        for key, value in pairs:
+            if key.strip() in entries:
+                raise source.error(f"the key {quoted(key)} is repeated within one pair of braces")
+            entries[key.strip()] = value
+        return entries
+
+    def node(plain: Any, depth: int) -> Node:
+        if depth > MAX_YAML_DEPTH:
+            raise source.error(too_deep)
+        if isinstance(plain, dict):
+            return Node(0, {key: node(value, depth + 1) for key, value in plain.items()})
+        if isinstance(plain, list):
+            return Node(0, [node(item, depth + 1) for item in plain])
+        return Node(0, str(plain).lower() if isinstance(plain, bool) else plain)
+
+    try:
+        plain = json.loads(
+            source.content, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=mapping
+        )
+    except json.JSONDecodeError as error:
+        raise source.error(f"not valid JSON: {error.msg}, at column {error.colno}", error.lineno) from error
+    except RecursionError:
+        raise source.error(too_deep) from None
+    return Value(source, "", node(plain, 0))

@@ -1,0 +1,44 @@
+"""A file of drawn lanes, in any of three formats, which is recognised by its content."""
+
+from ppas_ros.formats.json_file import parse_json
+from ppas_ros.formats.lanes.lif import read_lif
+from ppas_ros.formats.lanes.nav2 import read_route_graph
+from ppas_ros.formats.lanes.record import Record
+from ppas_ros.formats.lanes.rmf import read_nav_graph
+from ppas_ros.formats.text import AnyPath, Text, read_text
+from ppas_ros.formats.yaml_file import Value, read_yaml
+from ppas_ros.model.limits import MAX_YAML_BYTES
+from ppas_ros.model.rules import Drawing
+
+MAX_LANE_FILE_BYTES = 64 * 1024 * 1024
+
+
+def read_lanes(path: AnyPath, floor: str = "", vehicle_type: str = "") -> Drawing:
+    """`floor` and `vehicle_type` are needed only if the file has several."""
+    source = read_text(path, MAX_LANE_FILE_BYTES)
+    is_json = source.content.lstrip()[0] in "{[" and '"' in source.content[:200]
+    root = Record(parse_json(source) if is_json else _parse_yaml(source), wanted="a lane file")
+    if is_json and "layouts" in root:
+        return read_lif(root, floor, vehicle_type)
+    if "levels" in root:
+        _refuse_choice(source, "vehicle type", vehicle_type)
+        return read_nav_graph(root, floor)
+    if is_json and "features" in root:
+        _refuse_choice(source, "vehicle type", vehicle_type)
+        _refuse_choice(source, "floor", floor)
+        return read_route_graph(root)
+    raise source.error(
+        "this is no lane file: expected Nav2's route GeoJSON (with 'features'), an Open-RMF nav graph "
+        "(YAML with 'levels') or VDMA LIF (JSON with 'layouts')"
+    )
+
+
+def _parse_yaml(source: Text) -> Value:
+    if len(source.content) > MAX_YAML_BYTES:
+        raise source.error(f"the file is larger than the limit of {MAX_YAML_BYTES // 2**20} MiB for YAML")
+    return read_yaml(source.path)
+
+
+def _refuse_choice(source: Text, what: str, choice: str) -> None:
+    if choice:
+        raise source.error(f"the {what} {choice!r} was asked for, but this format has none to choose from")

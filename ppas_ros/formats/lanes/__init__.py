@@ -1,0 +1,1 @@
+"""The readers behind `formats.lane_file`: one for each format, and what they share."""
