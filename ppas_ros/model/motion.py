@@ -16,7 +16,7 @@ BRAKING_SHARE = 0.9  # of an acceleration limit; the rest is kept for correction
 
 _CORNER_TURN_SHARE = 0.9  # of the top turn rate; the rest is kept for steering
 _GENTLE_TURN_SHARE = 0.6  # no corner is made wider than needs this much of the turn rate at top speed
-_OVERLAP_DRIFT = 0.006  # metres that a robot moves sideways by driving while it turns on the spot
+_OVERLAP_DRIFT = 0.005  # metres that a robot moves sideways by driving while it turns on the spot
 
 
 @dataclass(frozen=True)

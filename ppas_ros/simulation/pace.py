@@ -16,6 +16,7 @@ from ppas_ros.roadmap import Roadmap
 
 _LINK_RANGE = 2.5  # spacings; on a lattice this gives sixteen headings
 _JOIN_CANDIDATES = 12
+_HALVINGS = 6
 _ROUNDING = 1e-6
 
 
@@ -59,7 +60,8 @@ class ShortestWays:
         way = [start, *map(tuple, self._roadmap.xy[chain[::-1]].tolist()), goal]
         if self._roadmap.drawn:
             return way, float(lengths[last]) + math.dist(*way[:2]) + math.dist(*way[-2:])
-        way = self._taut(self._taut(way)[::-1])[::-1]
+        for _ in range(2):
+            way = self._taut(self._taut(way)[::-1])[::-1]
         return way, _length(way)
 
     def _join(self, point: Point) -> int:
@@ -68,14 +70,22 @@ class ShortestWays:
         return int(near[np.argmax(clear >= self._roadmap.robot_radius)])
 
     def _taut(self, way: list[Point]) -> list[Point]:
-        """Leave out each point that the one before it can see past."""
-        floor, kept = self._roadmap.floor, [way[0]]
-        for point, following in pairwise(way[1:]):
-            ends = (floor.lane_clearance(end, end, self._clearance) for end in (kept[-1], following))
-            needed = min(ends) - _ROUNDING
-            if floor.lane_clearance(kept[-1], following, self._clearance) < needed:
-                kept.append(point)
+        """Leave out each corner that the point before it can see past, and slide the others onwards."""
+        kept = [way[0]]
+        for corner, following in pairwise(way[1:]):
+            if not self._sees(kept[-1], following):
+                for _ in range(_HALVINGS):
+                    middle = ((corner[0] + following[0]) / 2, (corner[1] + following[1]) / 2)
+                    corner, following = (
+                        (middle, following) if self._sees(kept[-1], middle) else (corner, middle)
+                    )
+                kept.append(corner)
         return [*kept, way[-1]]
+
+    def _sees(self, start: Point, end: Point) -> bool:
+        clearance, enough = self._roadmap.floor.lane_clearance, self._clearance
+        least = clearance(start, end, enough) + _ROUNDING
+        return least >= enough or any(least >= clearance(point, point, enough) for point in (start, end))
 
     def _clearances(self, starts: NDArray[np.float64], ends: NDArray[np.float64]) -> NDArray[np.float64]:
         return self._roadmap.floor.lane_clearances(starts, ends, self._roadmap.spacing)

@@ -5,10 +5,11 @@ import math
 from ppas_ros.drivers.follower import steering
 from ppas_ros.drivers.follower.settings import STOP, Command, FollowerSettings
 from ppas_ros.model.geometry import Pose, wrap_angle
+from ppas_ros.model.motion import BRAKING_SHARE
 
 _SETTLE, _ROLLING_SETTLE, _UNSETTLE = 0.4, 0.6, 0.8  # shares of a tolerance; the gaps ride out pose noise
-_PATIENCE = 0.6  # seconds for which a robot at rest must seem out of place before it moves again
-_WIDENING = 1.5  # of what counts as out of place, after each correction
+_PATIENCE, _MOST_PATIENCE = 0.6, 5.0  # seconds for which a robot at rest may seem out of place
+_WIDENING = 1.5  # of its patience and of what counts as out of place, after each correction
 _WIDEST_SHARE, _WIDEST_HEADING = 0.8, 2.8  # of the margin, and of the heading tolerance
 
 
@@ -17,14 +18,16 @@ class Arrival:
 
     def __init__(self, end: Pose, settings: FollowerSettings) -> None:
         self.end, self._settings, self._motion = end, settings, settings.motion
-        self._last_stretch = self._motion.max_acceleration * self._motion.overlap_seconds**2 / 2
+        self._last_stretch = (
+            BRAKING_SHARE * self._motion.max_acceleration * self._motion.overlap_seconds**2 / 2
+        )
         self.has_begun = self._rolling = self._turning = False
         self._in_place_at = -math.inf
         self.forget_corrections()
 
     def forget_corrections(self) -> None:
         self._reach = _UNSETTLE * self._settings.arrival_tolerance
-        self._swing = self._settings.heading_tolerance
+        self._swing, self._patience = self._settings.heading_tolerance, _PATIENCE
 
     def near_enough(self, state: steering.State) -> float:
         """Metres by which the robot may miss the end."""
@@ -47,7 +50,8 @@ class Arrival:
             return speed if self._rolling else 0.0, turn_rate if self._turning else 0.0
         if gap <= self._reach and abs(error) <= self._swing:
             self._in_place_at = now
-        elif abs(now - self._in_place_at) > _PATIENCE:
+        elif abs(now - self._in_place_at) > self._patience:
+            self._patience = min(_WIDENING * self._patience, _MOST_PATIENCE)
             if gap > self._reach:
                 widest = max(self._reach, _WIDEST_SHARE * settings.margin)
                 self._reach, self.has_begun = min(_WIDENING * self._reach, widest), False
@@ -60,6 +64,8 @@ class Arrival:
         """Whether braking, with no more speeding up or steering, ends near enough."""
         near, speed = self.near_enough(state), state.speed
         stopping = speed * abs(speed) / (2 * self._motion.max_acceleration) + state.overrun
-        if speed > 0 and abs(aside) <= near and 0 <= ahead <= self._last_stretch + speed * state.period / 2:
+        if speed > 0 and ahead > self._last_stretch + speed * state.period / 2:
+            return False
+        if speed > 0 and abs(aside) <= near and ahead >= 0:
             return ahead <= 2 * stopping + speed * state.period
-        return math.hypot(ahead - stopping, aside) <= (_SETTLE * self._settings.arrival_tolerance)
+        return math.hypot(ahead - stopping, aside) <= _SETTLE * self._settings.arrival_tolerance

@@ -14,6 +14,7 @@ from ppas_ros.model.waypoint import GrantedPath, Instruction
 
 _FIRST_PERIOD, _LONGEST_PERIOD = 0.05, 0.5  # seconds between commands
 _ROLLING = 0.1  # m/s
+_PROBING = 0.25  # m/s at which a robot that is held by something tries to go on
 _SKIP_SHARE = 0.6  # of the margin; a robot that stands this near its second leg leaves out the first
 
 
@@ -73,11 +74,7 @@ class Follower:
             estimator.command = STOP
             return STOP
         speed, turn_rate = self._steer(state, now)
-        top = (
-            min(motion.max_speed, self._legs[-1].speed_limit)
-            if speed < 0 and self._legs
-            else motion.max_speed
-        )
+        top = min(motion.max_speed, _PROBING) if estimator.is_blocked else motion.max_speed
         estimator.command = (
             _built_up(speed, state.speed, motion.max_acceleration * state.period, top),
             _built_up(
@@ -105,7 +102,8 @@ class Follower:
                 speed, turn_rate = steering.straight_to(
                     arrival.end.xy, arrival.near_enough(state), state, self._motion
                 )
-                return min(speed, self._legs[-1].speed_limit if self._legs else speed), turn_rate
+                limit = self._legs[-1].speed_limit if self._legs else math.inf
+                return max(-limit, min(speed, limit)), turn_rate
         return steering.along(course, state, self._motion)
 
     def _follow_course(self, state: steering.State) -> Course | None:

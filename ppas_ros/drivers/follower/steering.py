@@ -10,7 +10,7 @@ from ppas_ros.model.motion import BRAKING_SHARE, Motion
 
 _LOOKAHEAD, _LOOKAHEAD_SECONDS = 0.35, 0.5  # to the point of the course that the robot steers for
 _TURN_GAIN, _APPROACH_GAIN = 8.0, 12.0  # the most rate per radian, and speed per metre, that is left
-_DRIFT, _ROLLING_DRIFT = 0.008, 0.03  # metres sideways that a wrong heading may cost: at rest, at top speed
+_DRIFT, _ROLLING_DRIFT = 0.005, 0.03  # metres sideways that a wrong heading may cost: at rest, at top speed
 _ACROSS = 0.7  # radians of heading error at which a robot only turns
 _STRAIGHT_IN = 0.15  # metres before the end within which a small miss is not worth a sharp turn
 
@@ -105,5 +105,5 @@ def _speed_while_turning(error: float, state: State, motion: Motion) -> float:
     if error >= _ACROSS:
         return 0.0
     seconds = max(math.sqrt(2 * error / motion.max_turn_acceleration), error / motion.max_turn_rate)
-    drift = _DRIFT + _ROLLING_DRIFT * abs(state.speed) / motion.max_speed
+    drift = _DRIFT + _ROLLING_DRIFT * (state.speed / motion.max_speed) ** 2
     return 2.5 * drift / max(error * seconds, 1e-9)
