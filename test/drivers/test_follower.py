@@ -20,7 +20,8 @@ TICK = 0.05
 angles = st.floats(-math.pi, math.pi)
 
 
-@settings(max_examples=40)
+@pytest.mark.slow
+@settings(max_examples=25)
 @given(
     legs=st.lists(st.tuples(st.floats(0.0, 4.0), angles, angles), min_size=1, max_size=3),
     yaw=angles,

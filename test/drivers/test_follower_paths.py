@@ -33,6 +33,7 @@ def speeds_between(drive, least_x, most_x):
     return [speed for pose, speed in drive.trace if least_x <= pose.x <= most_x]
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     base=st.sampled_from(BASES),

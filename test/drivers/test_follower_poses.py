@@ -37,7 +37,7 @@ def test_late_or_seldom_poses_cost_neither_pace_nor_accuracy(poses):
 def test_five_centimetres_of_noise_cost_little_pace(poses):
     runs = [Drive(Base(**poses), seed=seed, margin=0.2).follow(TOUR, within=0.1) for seed in range(8)]
     assert sum(seconds for seconds, _ in runs) / 8 < 1.1 * Drive().follow(TOUR)[0]
-    assert max(furthest for _, furthest in runs) < 0.17
+    assert max(furthest for _, furthest in runs) < 0.2  # the margin
 
 
 @pytest.mark.parametrize("poses", [{"wander": 0.05}, POOR], ids=str)

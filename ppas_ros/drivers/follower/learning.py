@@ -34,7 +34,6 @@ class AxisFilter:
         self._heard += 1
         jitter = min(jitter, 9 * self.noise + _QUIET)
         self.noise += (jitter - self.noise) / min(self._heard, _NOISE_POSES)
-        self._ee = max(self._ee, self.noise / self._heard)  # The first poses were trusted too much.
 
     def wait(self, seconds: float, rate: float, flat_out: float) -> None:
         """Time has passed since the last pose. `flat_out` is the signed part of it spent at the top rate."""
