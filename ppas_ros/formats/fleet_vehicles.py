@@ -7,7 +7,7 @@ from dataclasses import replace
 from ppas_ros.formats.yaml_file import Value
 from ppas_ros.model.fleet import RobotSpec
 from ppas_ros.model.geometry import Pose
-from ppas_ros.model.vehicle import VehicleSpec
+from ppas_ros.model.vehicle import SAME_MAP, VehicleSpec
 
 _TOPIC_LEVEL = re.compile(r"[^/+#$]{1,100}")
 _NODES_ONLY_TIMEOUT = 40.0  # seconds; the protocol promises a state only every 30
@@ -20,7 +20,7 @@ def with_vehicle(robot: RobotSpec, section: Value, read_pose: Callable[[Value], 
         _topic_level(fields["manufacturer"]),
         _topic_level(fields["serial_number"]),
         _name(fields["map_id"]) if "map_id" in fields else "",
-        read_pose(fields["map_origin"]) if "map_origin" in fields else Pose(0.0, 0.0),
+        read_pose(fields["map_origin"]) if "map_origin" in fields else SAME_MAP,
         "only_at_nodes" in fields and fields["only_at_nodes"].flag(),
     )
     profile = replace(robot.profile, grants=robot.profile.grants or "paths")

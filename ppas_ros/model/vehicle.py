@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from ppas_ros.model.geometry import Pose
 
+SAME_MAP = Pose(0.0, 0.0)
+
 
 @dataclass(frozen=True)
 class VehicleSpec:
@@ -12,5 +14,5 @@ class VehicleSpec:
     manufacturer: str
     serial_number: str
     map_id: str = ""  # if empty, the map that the vehicle first reports
-    map_origin: Pose = Pose(0.0, 0.0)  # of its map, in our map frame
+    map_origin: Pose = SAME_MAP  # of its map, in our map frame
     only_at_nodes: bool = False  # between nodes, the position that it reports is stale or missing

@@ -1,0 +1,19 @@
+"""Master control for vehicles that speak VDA 5050, versions 2.0 and 2.1, without ROS or MQTT."""
+
+from ppas_ros.drivers.vda5050.actions import Action, ActionResult
+from ppas_ros.drivers.vda5050.fields import MAX_MESSAGE_BYTES
+from ppas_ros.drivers.vda5050.layout import Landmarks
+from ppas_ros.drivers.vda5050.reports import Battery
+from ppas_ros.drivers.vda5050.settings import VehicleSettings
+from ppas_ros.drivers.vda5050.vehicle import Vehicle, VehicleOutput
+
+__all__ = [
+    "MAX_MESSAGE_BYTES",
+    "Action",
+    "ActionResult",
+    "Battery",
+    "Landmarks",
+    "Vehicle",
+    "VehicleOutput",
+    "VehicleSettings",
+]

@@ -1,0 +1,215 @@
+"""What a vehicle sends: its state, its position and its factsheet."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple
+
+from ppas_ros.drivers.vda5050.fields import Fields, shown
+from ppas_ros.model.geometry import Pose
+
+FINISHED, FAILED = "FINISHED", "FAILED"
+
+_REFUSALS = ("validationError", "orderError", "orderUpdateError", "noRouteError")
+_INSTANT_ACTIONS = (
+    "cancelOrder",
+    "factsheetRequest",
+    "startCharging",
+    "startPause",
+    "stateRequest",
+    "stopCharging",
+    "stopPause",
+)
+_TIMESTAMP = re.compile(r"(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)(\.\d{1,9})?Z", re.ASCII)
+
+
+class Position(NamedTuple):
+    """A pose on one of the vehicle's own maps."""
+
+    pose: Pose
+    map_id: str
+    is_initialized: bool
+    stamp: float  # on the vehicle's clock, or NaN
+
+
+class Battery(NamedTuple):
+    """A battery's level from 0 to 1, and its voltage, which may be NaN."""
+
+    level: float
+    voltage: float
+    is_charging: bool
+
+
+class Problem(NamedTuple):
+    """One entry of `errors`."""
+
+    kind: str
+    text: str
+    is_fatal: bool
+    references: tuple[tuple[str, str], ...]
+
+    def reference(self, key: str) -> str | None:
+        return next((value for name, value in self.references if name == key), None)
+
+
+class ActionState(NamedTuple):
+    """One entry of `actionStates`."""
+
+    kind: str
+    status: str
+    result: str
+
+    @property
+    def has_ended(self) -> bool:
+        return self.status in (FINISHED, FAILED)
+
+
+@dataclass(frozen=True)
+class State:
+    """The part of a `state` message that master control needs."""
+
+    order_id: str
+    update_id: int
+    last_node_id: str
+    last_sequence: int
+    nodes_ahead: Mapping[int, str]  # ids by sequence number
+    has_edges_ahead: bool
+    is_driving: bool
+    is_paused: bool
+    mode: str
+    emergency_stop: str
+    is_field_violated: bool
+    position: Position | None
+    distance_since_node: float  # or NaN
+    battery: Battery | None
+    problems: tuple[Problem, ...]
+    actions: Mapping[str, ActionState]
+
+    @property
+    def has_way_ahead(self) -> bool:
+        return bool(self.nodes_ahead) or self.has_edges_ahead
+
+    @property
+    def open_actions(self) -> list[str]:
+        """The ids of the order's actions that have not ended."""
+        actions = self.actions.items()
+        return [key for key, action in actions if not (action.has_ended or action.kind in _INSTANT_ACTIONS)]
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether it could take a new order."""
+        return not (self.has_way_ahead or self.is_driving or self.open_actions)
+
+    @property
+    def is_automatic(self) -> bool:
+        return self.mode in ("AUTOMATIC", "SEMIAUTOMATIC")
+
+    @property
+    def refusals(self) -> list[Problem]:
+        return [problem for problem in self.problems if problem.kind in _REFUSALS]
+
+    @property
+    def impediment(self) -> str:
+        """Why the vehicle takes no orders now, if it does not."""
+        if self.emergency_stop != "NONE":
+            return f"has an emergency stop ({self.emergency_stop})"
+        if not self.is_automatic:
+            return f"is in {self.mode} mode"
+        if fatal := [problem.text for problem in self.problems if problem.is_fatal]:
+            return "reports a fatal error: " + "; ".join(fatal[:3])
+        return "is paused" if self.is_paused else ""
+
+
+@dataclass(frozen=True)
+class Factsheet:
+    """What a vehicle says that it can take. The defaults are for one that says nothing."""
+
+    order_interval: float = 0.0  # the least seconds between orders
+    nodes_per_order: float = math.inf
+    nodes_ahead: float = math.inf
+    options: frozenset[str] = frozenset()  # the optional fields that it supports, in lower case
+
+    def supports(self, field: str) -> bool:
+        return not self.options or field.lower() in self.options
+
+
+def read_state(message: Fields) -> State:
+    safety = message.part("safetyState")
+    return State(
+        order_id=message.text("orderId"),
+        update_id=message.count("orderUpdateId"),
+        last_node_id=message.text("lastNodeId"),
+        last_sequence=message.count("lastNodeSequenceId"),
+        nodes_ahead={node.count("sequenceId"): node.text("nodeId") for node in message.parts("nodeStates")},
+        has_edges_ahead=bool(message.parts("edgeStates")),
+        is_driving=message.flag("driving"),
+        is_paused=message.flag("paused", False),
+        mode=shown(message.text("operatingMode")),
+        emergency_stop=shown(safety.text("eStop")),
+        is_field_violated=safety.flag("fieldViolation"),
+        position=read_position(message),
+        distance_since_node=message.number("distanceSinceLastNode", math.nan),
+        battery=_battery(message.part("batteryState")) if message.has("batteryState") else None,
+        problems=tuple(map(_problem, message.parts("errors"))),
+        actions={action.text("actionId"): _action(action) for action in message.parts("actionStates")},
+    )
+
+
+def read_position(message: Fields) -> Position | None:
+    """From a `state` or a `visualization` message."""
+    if not message.has("agvPosition"):
+        return None
+    position = message.part("agvPosition")
+    pose = Pose(position.number("x"), position.number("y"), position.number("theta"))
+    stamp = _seconds(message.loose_text("timestamp"))
+    return Position(pose, position.text("mapId"), position.flag("positionInitialized"), stamp)
+
+
+def read_factsheet(message: Fields) -> Factsheet:
+    limits = message.part("protocolLimits", required=False)
+    lengths = limits.part("maxArrayLens", required=False)
+    options = message.part("protocolFeatures", required=False).parts("optionalParameters", required=False)
+
+    def most(nodes: str, edges: str, extra_nodes: int) -> float:
+        """A limit of 0 is none."""
+        counts = (lengths.count(nodes, 0) or math.inf, (lengths.count(edges, 0) or math.inf) + extra_nodes)
+        return max(2, min(counts))
+
+    return Factsheet(
+        limits.part("timing", required=False).number("minOrderInterval", 0.0),
+        most("order.nodes", "order.edges", 1),
+        most("state.nodeStates", "state.edgeStates", 0),
+        frozenset(option.text("parameter").rpartition(".")[2].lower() for option in options),
+    )
+
+
+def _battery(battery: Fields) -> Battery:
+    level = min(1.0, max(0.0, battery.number("batteryCharge") / 100))
+    return Battery(level, battery.number("batteryVoltage", math.nan), battery.flag("charging", False))
+
+
+def _problem(error: Fields) -> Problem:
+    kind, description = error.text("errorType"), error.loose_text("errorDescription")
+    references = tuple(
+        (reference.loose_text("referenceKey"), reference.loose_text("referenceValue"))
+        for reference in error.parts("errorReferences", required=False)
+    )
+    text = shown(f"{kind} ({description})" if description else kind)
+    return Problem(kind, text, error.text("errorLevel") == "FATAL", references)
+
+
+def _action(action: Fields) -> ActionState:
+    result = shown(action.loose_text("resultDescription"))
+    return ActionState(action.loose_text("actionType"), action.text("actionStatus"), result)
+
+
+def _seconds(timestamp: str) -> float:
+    """Stamps only put one vehicle's positions in order, so one that is not understood does no harm."""
+    match = _TIMESTAMP.fullmatch(timestamp)
+    try:
+        whole = datetime.fromisoformat(f"{match[1] if match else ''}+00:00").timestamp()
+    except ValueError:
+        return math.nan
+    return whole + float(match[2] if match and match[2] else 0)

@@ -1,0 +1,205 @@
+"""One vehicle as an ordinary robot: grants and MQTT messages in; poses, faults and MQTT messages out."""
+
+import math
+from typing import NamedTuple
+
+from ppas_ros.drivers.vda5050.actions import Action, ActionResult
+from ppas_ros.drivers.vda5050.channel import Channel
+from ppas_ros.drivers.vda5050.charging import Charging
+from ppas_ros.drivers.vda5050.fields import Fields
+from ppas_ros.drivers.vda5050.layout import Landmarks, Layout
+from ppas_ros.drivers.vda5050.link import Link
+from ppas_ros.drivers.vda5050.outbox import Outbox
+from ppas_ros.drivers.vda5050.pilot import Pilot
+from ppas_ros.drivers.vda5050.polyline import Polyline
+from ppas_ros.drivers.vda5050.reports import Battery, State, read_factsheet, read_position, read_state
+from ppas_ros.drivers.vda5050.settings import VehicleSettings
+from ppas_ros.drivers.vda5050.whereabouts import Whereabouts
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.geometry import Pose
+from ppas_ros.model.vehicle import VehicleSpec
+from ppas_ros.model.waypoint import GrantedPath, Instruction
+
+_HEARTBEAT = 0.2  # seconds between the poses of a vehicle that stands still
+_LONGEST_GRANT = 10_000.0  # metres
+
+
+class VehicleOutput(NamedTuple):
+    """What a tick has to publish."""
+
+    messages: list[tuple[str, bytes]]  # MQTT topics and payloads, for QoS 0
+    pose: Pose | None  # in our map frame, and true now
+    battery: Battery | None
+    fault: str | None  # empty for none, and None while it is too early to say
+
+
+class Vehicle:
+    """Hand it what arrives, and call `tick` some ten times a second or more. Times are steady seconds."""
+
+    def __init__(
+        self, spec: VehicleSpec, settings: VehicleSettings, now: float, landmarks: Landmarks | None = None
+    ) -> None:
+        self._spec, self._settings = spec, settings
+        layout = Layout(spec.map_origin, landmarks or Landmarks(), settings.node_spacing)
+        self._outbox = Outbox(spec, settings, layout)
+        self._link = Link(settings, self._outbox, now)
+        self._channel = Channel(settings, self._outbox, self._link)
+        self._whereabouts = Whereabouts(spec, settings, layout)
+        self._pilot = Pilot(settings, layout, self._whereabouts, self._channel, Charging(self._outbox))
+        self._grant_number = 0
+        self._battery: Battery | None = None
+        self._posed_at = -math.inf
+        self._held_up_since = math.inf
+
+    @property
+    def subscriptions(self) -> list[tuple[str, int]]:
+        """Topic filters with their QoS. The wildcards find a vehicle that speaks another version."""
+        anywhere, ours = f"+/+/{self._spec.manufacturer}/{self._spec.serial_number}", self._outbox.prefix
+        return [
+            (f"{anywhere}/connection", 1),
+            (f"{anywhere}/state", 0),
+            (f"{ours}/visualization", 0),
+            (f"{ours}/factsheet", 0),
+        ]
+
+    @property
+    def warnings(self) -> list[str]:
+        """The errors that the vehicle reports and that do not stop it."""
+        problems = self._link.state.problems if self._link.state else ()
+        return list(dict.fromkeys(problem.text for problem in problems if not problem.is_fatal))
+
+    @property
+    def action_result(self) -> ActionResult | None:
+        """Of the action that was last set, once it has ended."""
+        return self._pilot.work.result if self._pilot.work else None
+
+    def set_broker(self, problem: str, now: float) -> None:
+        """Say why the broker is out of reach; or, with an empty text, that the subscriptions are made."""
+        self._link.set_broker(problem, now)
+        self._notice_loss()
+
+    def set_grant(self, grant: Instruction, now: float) -> None:
+        """Raises InputError for a grant that cannot be driven, which changes nothing."""
+        points, limits = grant.points, grant.speed_limits
+        if not (points and grant.pose.is_finite() and Polyline(points).length <= _LONGEST_GRANT):
+            raise InputError(f"it needs finite points, and a length of at most {_LONGEST_GRANT:g} m")
+        if len(limits) not in (0, len(points) - 1) or not all(0 <= limit < math.inf for limit in limits):
+            raise InputError("it needs no speed limits, or one of 0 or more for each segment")
+        if isinstance(grant, GrantedPath):
+            if grant.number < self._grant_number:
+                return
+            self._grant_number = grant.number
+        self._pilot.set_grant(grant, now)
+
+    def set_action(self, action: Action | None, is_due: bool = True) -> None:
+        """The action of the stop that the vehicle is at or bound for. Any other one is cancelled."""
+        self._pilot.set_action(action, is_due)
+
+    def set_charging(self, should_charge: bool) -> None:
+        """Whether the vehicle has been brought to a charger to charge."""
+        self._pilot.should_charge = should_charge
+
+    def receive(self, topic: str, payload: bytes, now: float, is_retained: bool = False) -> None:
+        """Take a message of `subscriptions`. Raises InputError for a malformed one, which is not used."""
+        prefix, _, kind = topic.rpartition("/")
+        if is_retained and (not payload or kind in ("state", "visualization")):
+            return  # A retained state may be of any age.
+        if prefix != self._outbox.prefix:
+            self._link.observe_stranger(*topic.split("/")[:2])
+            return
+        try:
+            self._read(kind, Fields.parse(payload), is_retained, now)
+        except InputError as error:
+            if kind == "state":
+                self._link.complaint = str(error)
+            raise
+        self._notice_loss()
+
+    def tick(self, now: float) -> VehicleOutput:
+        self._link.tick(now)
+        self._notice_loss()
+        sighting = self._whereabouts.take_sighting()
+        if sighting:
+            self._pilot.observe_pose(sighting, now)
+        self._outbox.map_id = self._whereabouts.map_id
+        if state := self._link.state:
+            self._pilot.steer(state, now)
+            if now - self._held_up_since >= self._settings.fault_delay and not self._is_stuck():
+                self._link.ask_for_state(now)
+        battery, self._battery = self._battery, None
+        return VehicleOutput(self._outbox.take(), self._evidence(sighting, now), battery, self._fault(now))
+
+    def _read(self, kind: str, message: Fields, is_retained: bool, now: float) -> None:
+        if kind == "visualization":
+            if position := read_position(message):
+                self._whereabouts.observe_position(position, now)
+        elif not self._link.accepts_version(message, is_retained, now):
+            return
+        elif kind == "state":
+            self._observe(read_state(message), now)
+        elif kind == "connection":
+            self._link.observe_connection(message, is_retained, now)
+        elif kind == "factsheet":
+            self._outbox.factsheet = read_factsheet(message)
+
+    def _observe(self, state: State, now: float) -> None:
+        before = self._link.state
+        self._link.observe_state(state, now)
+        self._battery = state.battery
+        if order := self._channel.order:
+            order.observe(state)
+        self._whereabouts.observe_state(state, order, now)
+        self._pilot.observe_state(state, now)
+        is_held_up = state.has_way_ahead and not (state.is_driving or state.open_actions)
+        has_moved_on = before is None or before.last_node_id != state.last_node_id
+        if has_moved_on or not (is_held_up or state.is_field_violated):
+            self._held_up_since = math.inf
+        if is_held_up or state.is_field_violated:
+            self._held_up_since = min(self._held_up_since, now)
+
+    def _notice_loss(self) -> None:
+        if self._link.state is None:
+            self._whereabouts.lose_touch(may_set_off=self._may_set_off())
+
+    def _may_set_off(self) -> bool:
+        order = self._channel.order
+        return order is not None and order.is_unconfirmed and order.action is None
+
+    def _is_stuck(self) -> bool:
+        """It takes two states to know, since not every vehicle reports that it has set off."""
+        return self._link.heard_at - self._held_up_since >= self._settings.fault_delay
+
+    def _stands_still(self) -> bool:
+        state = self._link.state
+        if state is None or self._may_set_off():
+            return False
+        return not state.has_way_ahead or (self._is_stuck() and self._pilot.has_grant)
+
+    def _evidence(self, sighting: Pose | None, now: float) -> Pose | None:
+        pose = sighting
+        if pose is None and now - self._posed_at >= _HEARTBEAT and self._stands_still():
+            pose = self._whereabouts.standing
+        # Until a recalled vehicle has cancelled, it may drive on at any time. A pose on the new grant
+        # would be taken to show that it obeys, and would free the old one.
+        if pose is None or (self._channel.is_stopping and self._pilot.is_on_grant(pose)):
+            return None
+        self._posed_at = now
+        return pose
+
+    def _fault(self, now: float) -> str | None:
+        state = self._link.state
+        if state is None:
+            return self._link.fault(now) or None
+        if cause := state.impediment or self._whereabouts.problem:
+            return cause
+        if self._pilot.refusal:
+            return f"refused an order: {self._pilot.refusal}"
+        if self._is_stuck():
+            return (
+                "has something in its protective field"
+                if state.is_field_violated
+                else "has stopped on its way"
+            )
+        if state.is_idle and self._pilot.is_stranded:
+            return "stands between two nodes with no position; move it onto a node"
+        return self._channel.fault(state)
