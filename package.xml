@@ -38,7 +38,9 @@
   <exec_depend>visualization_msgs</exec_depend>
 
   <test_depend>ament_cmake_pytest</test_depend>
+  <test_depend>mosquitto</test_depend>
   <test_depend>python3-hypothesis</test_depend>
+  <test_depend>python3-paho-mqtt</test_depend>
   <test_depend>python3-pip</test_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-wheel</test_depend>
