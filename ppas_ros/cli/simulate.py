@@ -28,6 +28,7 @@ from ppas_ros.formats.map_file import read_mask
 from ppas_ros.formats.output import write_atomically
 from ppas_ros.model.fleet import GRANT_KINDS, FleetSpec, RobotSpec
 from ppas_ros.model.rules import summary_of
+from ppas_ros.simulation.placement import default_robot_count
 from ppas_ros.simulation.report import report_on
 from ppas_ros.simulation.site import build_site
 from ppas_ros.simulation.workload import Workload
@@ -42,7 +43,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add_site_options(parser)
     add("--fleet", metavar="FLEET.yaml", help="robots, their size and speed, first goals and stations")
-    add("--robots", type=robot_count, help=f"how many (default: the fleet file's, or {_DEFAULT_ROBOTS})")
+    add(
+        "--robots", type=robot_count, help=f"how many (default: the fleet file's, or up to {_DEFAULT_ROBOTS})"
+    )
     add("--robot-radius", type=positive_number, metavar="M", help="overrides the fleet file")
     add("--margin", type=positive_number, metavar="M", help="overrides the fleet file")
     add("--keepout", metavar="MASK.yaml", help="a Nav2 keep-out mask")
@@ -120,7 +123,10 @@ def run(arguments: argparse.Namespace) -> int:
 def _fleet(arguments: argparse.Namespace) -> FleetSpec:
     """The fleet file's first robots, and as many more as are asked for."""
     spec = read_site_fleet(arguments)
-    count, taken = arguments.robots or len(spec.robots) or _DEFAULT_ROBOTS, set(spec.names)
+    count, taken = (
+        arguments.robots or len(spec.robots) or default_robot_count(spec, _DEFAULT_ROBOTS),
+        set(spec.names),
+    )
     more = [RobotSpec(name) for number in range(1, count + 1) if (name := f"robot{number}") not in taken]
     return dataclasses.replace(
         spec,

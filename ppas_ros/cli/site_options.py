@@ -10,6 +10,7 @@ from ppas_ros.formats.site_files import LaneChoice, SpeedMaskChoice
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.grid import Grid
+from ppas_ros.model.parameters import Parameters
 from ppas_ros.roadmap import lane_floor
 
 Choice = TypeVar("Choice", LaneChoice, SpeedMaskChoice)
@@ -21,8 +22,12 @@ def add_site_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "map", nargs="?", metavar="MAP.yaml", help="a map_server map; without one, the lanes are the floor"
     )
+    add_choices(parser, LaneChoice, SpeedMaskChoice)
+
+
+def add_choices(parser: argparse.ArgumentParser, *kinds: type[Parameters]) -> None:
     add = parser.add_argument_group("the site's lanes and rules").add_argument
-    for name, declaration in (*LaneChoice.declarations(), *SpeedMaskChoice.declarations()):
+    for name, declaration in (entry for kind in kinds for entry in kind.declarations()):
         default = f" (default: {declaration.default_text})" if declaration.default_text else ""
         add(
             "--" + name.replace("_", "-"),
@@ -41,10 +46,10 @@ def read_site_fleet(arguments: argparse.Namespace) -> FleetSpec:
     """The fleet file, if any, with all the site's rules and the size that the options give."""
     if not (arguments.map or arguments.lanes):
         raise InputError("give a map (MAP.yaml), drawn lanes (--lanes FILE), or both")
-    fleet = _choice(LaneChoice, arguments).read_fleet(arguments.fleet)
+    fleet = choice_of(LaneChoice, arguments).read_fleet(arguments.fleet)
     size = {name: getattr(arguments, name) for name in ("robot_radius", "margin")}
     fleet = replace(fleet, **{name: value for name, value in size.items() if value is not None})
-    return _choice(SpeedMaskChoice, arguments).applied_to(fleet, warn, arguments.map_yaw)
+    return choice_of(SpeedMaskChoice, arguments).applied_to(fleet, warn, arguments.map_yaw)
 
 
 def read_site_map(arguments: argparse.Namespace, fleet: FleetSpec) -> Grid:
@@ -53,5 +58,5 @@ def read_site_map(arguments: argparse.Namespace, fleet: FleetSpec) -> Grid:
     return read_map(arguments.map, warn, arguments.map_yaw)
 
 
-def _choice(kind: type[Choice], arguments: argparse.Namespace) -> Choice:
+def choice_of(kind: type[Choice], arguments: argparse.Namespace) -> Choice:
     return kind(**{name: getattr(arguments, name) for name, _ in kind.declarations()})

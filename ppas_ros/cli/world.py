@@ -14,10 +14,11 @@ from ppas_ros.cli.arguments import (
     robot_count,
     seed_number,
 )
-from ppas_ros.formats.fleet_file import read_fleet
+from ppas_ros.cli.site_options import add_choices, choice_of
 from ppas_ros.formats.map_file import read_map
 from ppas_ros.formats.output import check_writable, write_atomically
-from ppas_ros.model.fleet import DEFAULT_ROBOT_RADIUS, FleetSpec, RobotSpec
+from ppas_ros.formats.site_files import LaneChoice
+from ppas_ros.model.fleet import DEFAULT_ROBOT_RADIUS, RobotSpec
 from ppas_ros.simulation.gazebo import bridge_config, world_sdf
 from ppas_ros.simulation.placement import place_robots
 
@@ -25,6 +26,7 @@ from ppas_ros.simulation.placement import place_robots
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("map", metavar="MAP.yaml", help="a map_server map")
     add_map_yaw(parser)
+    add_choices(parser, LaneChoice)
     fleet = parser.add_mutually_exclusive_group(required=True)
     fleet.add_argument("--robots", type=robot_count, metavar="N", help="this many robots, at random starts")
     fleet.add_argument("--fleet", metavar="FLEET.yaml", help="the robots of a fleet file")
@@ -43,13 +45,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     bridge = arguments.bridge or str(Path(arguments.out).with_suffix(".bridge.yaml"))
-    check_distinct_files([arguments.map, arguments.fleet], [arguments.out, bridge])
+    check_distinct_files([arguments.map, arguments.fleet, arguments.lanes], [arguments.out, bridge])
     check_writable(bridge)
     grid = read_map(arguments.map, warn, arguments.map_yaw)
-    if arguments.fleet:
-        fleet = read_fleet(arguments.fleet)
-    else:
-        fleet = FleetSpec(tuple(RobotSpec(f"robot{index + 1}") for index in range(arguments.robots)))
+    fleet = choice_of(LaneChoice, arguments).read_fleet(arguments.fleet)
+    if not arguments.fleet:
+        fleet = fleet.with_robots(RobotSpec(f"robot{index + 1}") for index in range(arguments.robots))
     if arguments.robot_radius:
         fleet = dataclasses.replace(fleet, robot_radius=arguments.robot_radius)
     fleet = place_robots(grid, fleet, arguments.seed)

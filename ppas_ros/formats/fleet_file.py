@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from ppas_ros.formats.fleet_vehicles import check_vehicles_differ, with_vehicle
@@ -16,6 +17,7 @@ from ppas_ros.model.rules import Drawing, SiteRules
 
 _DRIVE = ("max_speed", "max_turn_rate", "max_acceleration", "grants")  # of the fleet, or of one robot
 _OF_FLEET = ("robot_radius", "margin", *_DRIVE)
+_OF_SITE = ("stations", "chargers", "parking", "zones")
 _OF_ROBOT = (*_DRIVE, "stall_timeout")
 _LONGEST_TIMEOUT = 3600.0
 _SMALLEST, _LARGEST = 0.001, 20.0  # of each quantity; a value outside is in millimetres or degrees
@@ -24,7 +26,7 @@ _POSE = "[x, y] or [x, y, yaw]"
 
 def read_fleet(path: AnyPath, drawing: Drawing | None = None) -> FleetSpec:
     """Every key is checked, and every goal that names a station names one of this file or the drawing."""
-    fields = read_yaml(path).fields(["robots"], [*_OF_FLEET, "stations", "chargers", "parking", "zones"])
+    fields = read_yaml(path).fields(["robots"], [*_OF_FLEET, *_OF_SITE])
     stations = dict(drawing.stations) if drawing else {}
     stations |= _stations(fields["stations"]) if "stations" in fields else {}
     rules = SiteRules(zones=read_zones(fields["zones"]) if "zones" in fields else ())
@@ -33,6 +35,12 @@ def read_fleet(path: AnyPath, drawing: Drawing | None = None) -> FleetSpec:
         robots, stations, **_settings(fields, _OF_FLEET), **_marks(fields, stations), rules=rules
     )
     return fleet.on_lanes(drawing)
+
+
+def read_robots(path: AnyPath) -> FleetSpec:
+    """Only the robots' names, size and limits. The robot's side needs no places, which may be a drawing's."""
+    fields = read_yaml(path).fields(["robots"], [*_OF_FLEET, *_OF_SITE])
+    return FleetSpec(_robots(fields["robots"], None), **_settings(fields, _OF_FLEET))
 
 
 def _marks(fields: Mapping[str, Value], stations: Mapping[str, Pose]) -> dict[str, Any]:
@@ -82,7 +90,7 @@ def _station_name(name: str, place: Value) -> str:
     return unicodedata.normalize("NFC", name)
 
 
-def _robots(section: Value, stations: Mapping[str, Pose]) -> tuple[RobotSpec, ...]:
+def _robots(section: Value, stations: Mapping[str, Pose] | None) -> tuple[RobotSpec, ...]:
     items = section.items("a list of robots, each on a line that begins with '- '")
     if not items:
         raise section.error("the list is empty")
@@ -97,10 +105,12 @@ def _robots(section: Value, stations: Mapping[str, Pose]) -> tuple[RobotSpec, ..
         if name in lines:
             raise item.error(f"the robot name {name!r} is repeated; it is also on line {lines[name]}")
         lines[name] = item.line
-        start = _place(fields["start"], stations) if "start" in fields else None
-        goal = _place(fields["goal"], stations) if "goal" in fields else None
-        profile = Profile(**_settings(fields, _OF_ROBOT))
-        robot = RobotSpec(name, stations[start] if isinstance(start, str) else start, goal, profile)
+        robot = RobotSpec(name, profile=Profile(**_settings(fields, _OF_ROBOT)))
+        if stations is not None:
+            start, goal = (
+                _place(fields[key], stations) if key in fields else None for key in ("start", "goal")
+            )
+            robot = replace(robot, start=stations[start] if isinstance(start, str) else start, goal=goal)
         robots.append(with_vehicle(robot, fields["vda5050"], _pose) if "vda5050" in fields else robot)
     check_vehicles_differ(robots, items)
     return tuple(robots)

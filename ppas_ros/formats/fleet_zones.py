@@ -4,8 +4,7 @@ import math
 
 from ppas_ros.formats.lanes.record import name_of
 from ppas_ros.formats.text import parse_number
-from ppas_ros.formats.yaml_file import Value
-from ppas_ros.formats.yaml_file import _Node as Node
+from ppas_ros.formats.yaml_file import Node, Value
 from ppas_ros.model.geometry import Point
 from ppas_ros.model.rules import Zone
 

@@ -4,8 +4,7 @@ import json
 from typing import Any
 
 from ppas_ros.formats.text import Text, quoted
-from ppas_ros.formats.yaml_file import Value
-from ppas_ros.formats.yaml_file import _Node as Node
+from ppas_ros.formats.yaml_file import Node, Value
 from ppas_ros.model.limits import MAX_YAML_DEPTH
 
 MAX_JSON_VALUES = 3_000_000

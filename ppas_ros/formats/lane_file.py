@@ -6,7 +6,7 @@ from ppas_ros.formats.lanes.nav2 import read_route_graph
 from ppas_ros.formats.lanes.record import Record
 from ppas_ros.formats.lanes.rmf import read_nav_graph
 from ppas_ros.formats.text import AnyPath, Text, read_text
-from ppas_ros.formats.yaml_file import Value, read_yaml
+from ppas_ros.formats.yaml_file import Value, parse_yaml
 from ppas_ros.model.limits import MAX_YAML_BYTES
 from ppas_ros.model.rules import Drawing
 
@@ -36,7 +36,7 @@ def read_lanes(path: AnyPath, floor: str = "", vehicle_type: str = "") -> Drawin
 def _parse_yaml(source: Text) -> Value:
     if len(source.content) > MAX_YAML_BYTES:
         raise source.error(f"the file is larger than the limit of {MAX_YAML_BYTES // 2**20} MiB for YAML")
-    return read_yaml(source.path)
+    return parse_yaml(source)
 
 
 def _refuse_choice(source: Text, what: str, choice: str) -> None:

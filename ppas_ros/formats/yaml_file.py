@@ -26,9 +26,9 @@ _FLAGS = dict.fromkeys(("true", "yes", "on", "y"), True) | dict.fromkeys(("false
 
 
 @dataclass(frozen=True)
-class _Node:
+class Node:
     line: int
-    content: "str | list[_Node] | dict[str, _Node] | None"
+    content: "str | list[Node] | dict[str, Node] | None"
     is_quoted: bool = False
 
 
@@ -38,7 +38,7 @@ class Value:
 
     source: Text
     key: str
-    _node: _Node
+    _node: Node
 
     @property
     def is_empty(self) -> bool:
@@ -142,8 +142,11 @@ class Value:
 
 
 def read_yaml(path: AnyPath) -> Value:
+    return parse_yaml(read_text(path, MAX_YAML_BYTES))
+
+
+def parse_yaml(source: Text) -> Value:
     """The file's one document. Tags are ignored, and aliases are shared instead of expanded."""
-    source = read_text(path, MAX_YAML_BYTES)
     try:
         documents = _documents(source)
     except yaml.MarkedYAMLError as error:
@@ -157,7 +160,7 @@ def read_yaml(path: AnyPath) -> Value:
     return Value(source, "", documents[0])
 
 
-def _documents(source: Text) -> list[_Node]:
+def _documents(source: Text) -> list[Node]:
     """YAML forbids indenting with tabs, so they become spaces, at the first width that makes sense."""
     content = _IGNORED_LINE.sub("", source.content)
     for width in _TAB_WIDTHS[:-1] if "\t" in content else ():
@@ -188,14 +191,14 @@ class _TreeBuilder:
     def __init__(self, source: Text, content: str) -> None:
         self._source = source
         self._events: Iterator[yaml.Event] = yaml.parse(content, _LOADER)
-        self._anchors: dict[str, _Node] = {}
+        self._anchors: dict[str, Node] = {}
         self._count = 0
 
-    def documents(self) -> list[_Node]:
+    def documents(self) -> list[Node]:
         roots = (self._node(event, 0) for event in self._events if isinstance(event, yaml.NodeEvent))
         return [root for root in roots if root.content is not None]
 
-    def _node(self, event: yaml.NodeEvent, depth: int) -> _Node:
+    def _node(self, event: yaml.NodeEvent, depth: int) -> Node:
         line = event.start_mark.line + 1 if event.start_mark else 0
         self._spend(1, line)
         if depth > MAX_YAML_DEPTH:
@@ -206,21 +209,21 @@ class _TreeBuilder:
             return self._anchors[event.anchor]
         if isinstance(event, yaml.ScalarEvent):
             is_null = not event.style and event.value.lower() in _NULLS
-            node = _Node(line, None if is_null else event.value, bool(event.style))
+            node = Node(line, None if is_null else event.value, bool(event.style))
         elif isinstance(event, yaml.SequenceStartEvent):
-            node = _Node(line, list(self._children(depth)))
+            node = Node(line, list(self._children(depth)))
         else:
-            node = _Node(line, self._mapping(self._children(depth)))
+            node = Node(line, self._mapping(self._children(depth)))
         if event.anchor:
             self._anchors[event.anchor] = node
         return node
 
-    def _children(self, depth: int) -> Iterator[_Node]:
+    def _children(self, depth: int) -> Iterator[Node]:
         while isinstance(event := next(self._events), yaml.NodeEvent):
             yield self._node(event, depth + 1)
 
-    def _mapping(self, children: Iterator[_Node]) -> dict[str, _Node]:
-        own: dict[str, _Node] = {}
+    def _mapping(self, children: Iterator[Node]) -> dict[str, Node]:
+        own: dict[str, Node] = {}
         for key, value in zip(children, children, strict=True):
             if not isinstance(key.content, str):
                 raise self._source.error("a key must be plain text", key.line)
@@ -228,12 +231,12 @@ class _TreeBuilder:
             if name in own:
                 cause = f"the key {quoted(name)} is repeated; it is also on line {own[name].line}"
                 raise self._source.error(cause, key.line)
-            own[name] = _Node(key.line, value.content, value.is_quoted)
+            own[name] = Node(key.line, value.content, value.is_quoted)
         return {**self._merged(own.pop("<<")), **own} if "<<" in own else own
 
-    def _merged(self, merge: _Node) -> Mapping[str, _Node]:
+    def _merged(self, merge: Node) -> Mapping[str, Node]:
         """What `<<: *base` or `<<: [*first, *second]` brings in; the first one wins."""
-        merged: dict[str, _Node] = {}
+        merged: dict[str, Node] = {}
         for base in reversed(merge.content) if isinstance(merge.content, list) else [merge]:
             if not isinstance(base.content, dict):
                 raise self._source.error("'<<' can merge only keys with values", merge.line)

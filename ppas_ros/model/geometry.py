@@ -21,11 +21,6 @@ class Pose(NamedTuple):
         return math.isfinite(self.x) and math.isfinite(self.y) and math.isfinite(self.yaw)
 
 
-def spacing_of(robot_radius: float, margin: float) -> float:
-    """How far apart two robots' centres are kept, and so how wide a passage must be."""
-    return 2 * (robot_radius + margin)
-
-
 def wrap_angle(angle: float) -> float:
     """The same direction, between -pi and pi."""
     return math.remainder(angle, math.tau)

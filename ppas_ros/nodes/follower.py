@@ -12,7 +12,7 @@ from ppas_ros.drivers.follower import STOP, Command, Follower, FollowerSettings
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.waypoint import Instruction, Waypoint
 from ppas_ros.nodes import conversions, shell
-from ppas_ros.nodes.parameters import FollowerParameters, declare_fleet
+from ppas_ros.nodes.parameters import FollowerParameters, declare_robots
 
 # A stop is sent this many times. After that the topic falls silent, which leaves it to a joystick.
 _STOP_REPEATS = 5
@@ -89,7 +89,7 @@ class FollowerNode(Node):  # type: ignore[misc]
 
     def __init__(self) -> None:
         super().__init__("follower")
-        fleet = declare_fleet(self)
+        fleet = declare_robots(self)
         own = shell.declare(self, FollowerParameters)
         settings = shell.declare(self, FollowerSettings, **fleet.parameters)
         self._robots = [_Driven(self, r.name, own, settings.for_robot(r.profile)) for r in fleet.robots]

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 from rclpy.node import Node
 
-from ppas_ros.formats.fleet_file import read_fleet
+from ppas_ros.formats.fleet_file import read_robots
 from ppas_ros.formats.map_yaw import YAW_HELP, YAW_RULES
+from ppas_ros.formats.site_files import LaneChoice
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec, RobotSpec, check_robot_names
 from ppas_ros.model.parameters import Parameters, parameter
@@ -18,9 +19,14 @@ class FrameParameters(Parameters):
 
 
 @dataclass(frozen=True)
-class RosterParameters(FrameParameters):
+class RobotListParameters(FrameParameters):
     robots: tuple[str, ...] = parameter((), "Robot names; by default those of the fleet file.")
     fleet_file: str = parameter("", "A fleet file. Parameters that are set override its values.")
+
+
+@dataclass(frozen=True)
+class RosterParameters(LaneChoice, RobotListParameters):
+    """The robots and their site. A drawing's named nodes are stations, like those of the fleet file."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +37,7 @@ class CoordinatorParameters(RosterParameters):
 
 
 @dataclass(frozen=True)
-class FollowerParameters(RosterParameters):
+class FollowerParameters(RobotListParameters):
     stamped: bool = parameter(False, "Publish `TwistStamped` instead of `Twist`.")
     base_frame: str = parameter("base_link", "The frame that a `TwistStamped` names.")
     control_rate: float = parameter(20.0, "Velocity commands per second.", above=0)
@@ -52,9 +58,18 @@ class SimulatorParameters(RosterParameters, MapParameters):
 
 
 def declare_fleet(node: Node, may_be_empty: bool = False) -> FleetSpec:
-    """The robots that a node serves, from its `robots` and `fleet_file` parameters."""
+    """The robots that a node serves and their site, from its `robots`, `fleet_file` and `lanes`."""
     roster = declare(node, RosterParameters)
-    fleet = read_fleet(roster.fleet_file) if roster.fleet_file else FleetSpec(())
+    return _listed(roster.read_fleet(roster.fleet_file), roster, may_be_empty)
+
+
+def declare_robots(node: Node) -> FleetSpec:
+    """The same without any places, for a node on the robots' side."""
+    roster = declare(node, RobotListParameters)
+    return _listed(read_robots(roster.fleet_file) if roster.fleet_file else FleetSpec(()), roster, False)
+
+
+def _listed(fleet: FleetSpec, roster: RobotListParameters, may_be_empty: bool) -> FleetSpec:
     if roster.robots:
         try:
             check_robot_names(roster.robots)

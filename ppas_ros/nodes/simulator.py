@@ -19,7 +19,7 @@ from ppas_ros.model.geometry import Pose
 from ppas_ros.msg import SimulatorReport
 from ppas_ros.nodes import conversions, shell
 from ppas_ros.nodes.parameters import SimulatorParameters, declare_fleet
-from ppas_ros.roadmap import Floor
+from ppas_ros.roadmap import Floor, lane_floor
 from ppas_ros.simulation.localisation import Localisation, LocalisationModel
 from ppas_ros.simulation.pallets import PalletModel, Pallets
 from ppas_ros.simulation.placement import place_robots
@@ -41,9 +41,12 @@ class SimulatorNode(Node):  # type: ignore[misc]
         own = shell.declare(self, SimulatorParameters)
         model = shell.declare(self, RobotModel, **fleet.parameters)
         localisation, pallets = shell.declare(self, LocalisationModel), shell.declare(self, PalletModel)
-        if not own.map_file:
-            raise InputError("no map: set the parameter map_file")
-        grid = read_map(own.map_file, yaw=own.map_yaw)
+        if own.map_file:
+            grid = read_map(own.map_file, yaw=own.map_yaw)
+        elif fleet.rules.drawing:
+            grid = lane_floor(fleet.rules.drawing, fleet.robot_radius, fleet.margin)
+        else:
+            raise InputError("no map: set the parameter map_file or lanes")
         keepout = read_mask(own.keepout_file, yaw=own.map_yaw) if own.keepout_file else None
         fleet = place_robots(grid, fleet, own.seed, keepout)
         self._names, self._frame = fleet.names, own.map_frame

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppas_ros.model.errors import InputError
-from ppas_ros.model.geometry import Pose, spacing_of
+from ppas_ros.model.fleet import spacing_of
+from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.limits import MAX_COORDINATE
 from ppas_ros.model.rules import SiteRules

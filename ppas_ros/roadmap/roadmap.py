@@ -12,7 +12,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from ppas_ros.model.geometry import Point, Pose, distance_to_lane, spacing_of
+from ppas_ros.model.fleet import spacing_of
+from ppas_ros.model.geometry import Point, Pose, distance_to_lane
 from ppas_ros.model.rules import LaneRule, Remark, SiteRules, lowest_limit
 from ppas_ros.roadmap.floor import Floor
 from ppas_ros.roadmap.network import Network

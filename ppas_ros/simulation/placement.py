@@ -21,6 +21,11 @@ def fleet_roadmap(grid: Grid, fleet: FleetSpec, keepout: Grid | None = None) -> 
     )
 
 
+def default_robot_count(site: FleetSpec, most: int) -> int:
+    """Drawn lanes may be too few for `most`, and get one robot for every six nodes."""
+    return min(most, max(len(site.rules.drawing.nodes) // 6, 1)) if site.rules.drawing else most
+
+
 def place_robots(grid: Grid, fleet: FleetSpec, seed: int = 0, keepout: Grid | None = None) -> FleetSpec:
     """The fleet with every missing start filled in. Given starts that touch anything are refused."""
     given = {robot.name: robot.start for robot in fleet.robots if robot.start is not None}

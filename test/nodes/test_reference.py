@@ -11,6 +11,7 @@ from ppas_ros.execution import Settings
 from ppas_ros.msg import SimulatorReport
 from ppas_ros.nodes import conversions
 from ppas_ros.nodes import parameters as own
+from ppas_ros.nodes.coordinator.site_rules import RuleParameters
 from ppas_ros.nodes.launching.description import Arguments, bundled, describe
 from ppas_ros.nodes.launching.robot_description import RobotArguments
 from ppas_ros.nodes.nav2_driver.parameters import DriverParameters
@@ -20,7 +21,7 @@ PAGE = Path(__file__).parents[2] / "docs/ros-interfaces.md"
 DECLARED = {
     "fleet.launch.py": [Arguments],
     "robot.launch.py": [RobotArguments],
-    "coordinator": [own.CoordinatorParameters, Settings],
+    "coordinator": [own.CoordinatorParameters, RuleParameters, Settings],
     "follower": [own.FollowerParameters, FollowerSettings],
     "nav2_driver": [DriverParameters, Nav2Settings],
     "simulator": [own.SimulatorParameters, RobotModel],

@@ -16,7 +16,7 @@ from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
 from ppas_ros.drivers.nav2.readiness import DEFAULT_LOCALISATION_ERROR, Observation, findings, margin_for
-from ppas_ros.formats.fleet_file import read_fleet
+from ppas_ros.formats.fleet_file import read_robots
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import check_robot_names
 from ppas_ros.nodes import shell
@@ -29,7 +29,7 @@ _INTERRUPTED = 130
 def main() -> int:
     stop, options = shell.stop_on_signals(), _parse()
     try:
-        fleet = read_fleet(options.fleet) if options.fleet else None
+        fleet = read_robots(options.fleet) if options.fleet else None
         names = options.robots or (fleet.names if fleet else [])
         if not names:
             raise InputError("name the robots, or give --fleet FILE")

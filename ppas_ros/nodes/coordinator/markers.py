@@ -76,8 +76,9 @@ class Markers:
     def _publish_roadmap(self, roadmap: Roadmap, header: Header) -> SlicedWork:
         self._publisher.publish(MarkerArray(markers=[Marker(header=header, action=Marker.DELETEALL)]))
         self._roadmap_messages, self._to_repeat = [], []
-        for first in range(0, len(roadmap.edges), _EDGES_PER_MARKER):
-            ends = roadmap.xy[roadmap.edges[first : first + _EDGES_PER_MARKER].ravel()].tolist()
+        points, pairs = roadmap.lines
+        for first in range(0, len(pairs), _EDGES_PER_MARKER):
+            ends = points[pairs[first : first + _EDGES_PER_MARKER].ravel()].tolist()
             marker = _line(Marker.LINE_LIST, ends, self._radius / 10, _GREY, 1.0)
             marker.header, marker.ns, marker.id = header, "roadmap", first
             self._roadmap_messages.append(serialize_message(MarkerArray(markers=[marker])))

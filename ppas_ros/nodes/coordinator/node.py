@@ -20,6 +20,7 @@ from ppas_ros.formats.state_file import StateFile
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.grid import Grid
+from ppas_ros.model.rules import SiteRules
 from ppas_ros.msg import Waypoint
 from ppas_ros.nodes import conversions, shell
 from ppas_ros.nodes.coordinator.goal_log import GoalLog
@@ -28,6 +29,7 @@ from ppas_ros.nodes.coordinator.move_fleet import MoveFleetServer
 from ppas_ros.nodes.coordinator.pose_sources import PoseSources
 from ppas_ros.nodes.coordinator.reporting import Reporter
 from ppas_ros.nodes.coordinator.selection import Selection
+from ppas_ros.nodes.coordinator.site_rules import SiteRuleKeeper
 from ppas_ros.nodes.coordinator.slices import SlicedWork, SliceRunner
 from ppas_ros.nodes.parameters import CoordinatorParameters, declare_fleet
 from ppas_ros.srv import ChangeRobot
@@ -62,6 +64,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             self.get_logger().warning("no robots yet: set robots or fleet_file, or call add_robot")
 
         self._frame, self._yaw_rule = own.map_frame, own.map_yaw
+        self._site = SiteRuleKeeper(self, spec, own.map_yaw)
         self._worker = ProcessWorker()
         self._fleet = Fleet(
             settings,
@@ -73,6 +76,9 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             first_plan_id=time.time_ns(),
         )
         self._reporter, self._markers = Reporter(self), Markers(self, settings.robot_radius)
+        if self._site.rules != SiteRules():
+            self._fleet.set_rules(self._site.rules)
+        self._site.lay_floor(self._fleet, settings)
         if keepout:
             self._fleet.set_keepout(self._under_yaw_rule("keepout_filter_mask", keepout))
         self._goal_log = GoalLog(self.get_logger())
@@ -90,6 +96,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             self._connect(name)
         self._subscribe_to_grid("map", self._fleet.set_map)
         self._subscribe_to_grid("keepout_filter_mask", self._fleet.set_keepout)
+        self._subscribe_to_grid("speed_filter_mask", partial(self._site.hear_speed_mask, self._fleet))
         self._offer_services()
         spec = replace(spec, robot_radius=settings.robot_radius)
         self._action = MoveFleetServer(self, self._fleet, spec, self._submit)
@@ -233,6 +240,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
 
     def _report(self, now: float) -> None:
         self._goal_log.flush(time.monotonic())
+        self._site.log_remarks(self._fleet.roadmap)
         self._reporter.warn("pose sources", self._pose_sources.warning(time.monotonic()))
         status = self._reporter.completed(self._fleet.status(now))
         header, steady = conversions.header_to_ros(self._frame, now), time.monotonic()

@@ -10,7 +10,7 @@ from ppas_ros.model.grid import Grid
 from ppas_ros.model.recording import Recording
 from ppas_ros.msg import FleetStatus, SimulatorReport
 from ppas_ros.nodes import conversions
-from ppas_ros.roadmap import build_roadmap
+from ppas_ros.simulation.placement import fleet_roadmap
 from ppas_ros.views.recorder import Recorder
 
 
@@ -73,11 +73,8 @@ class Spectator(Node):  # type: ignore[misc]
         return text
 
     def recording(self, title: str, grid: Grid, keepout: Grid | None) -> Recording:
-        fleet = self._fleet
-        roadmap = build_roadmap(
-            grid, fleet.robot_radius, fleet.margin, stations=fleet.stations, keepout=keepout
-        )
-        return self._recorder.recording(title, grid, roadmap.xy, roadmap.edges, fleet.robot_radius)
+        lines = fleet_roadmap(grid, self._fleet, keepout).lines
+        return self._recorder.recording(title, grid, *lines, self._fleet.robot_radius)
 
     def _on_status(self, status: FleetStatus) -> None:
         self._status = status

@@ -7,27 +7,30 @@ import yaml
 from ament_index_python.packages import PackageNotFoundError, get_package_prefix, get_package_share_directory
 
 from ppas_ros.execution import MODES
-from ppas_ros.formats.fleet_file import read_fleet
 from ppas_ros.formats.map_file import read_map, read_mask
 from ppas_ros.formats.map_yaw import YAW_HELP, YAW_RULES
+from ppas_ros.formats.site_files import LaneChoice, SpeedMaskChoice, write_map
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.parameters import Parameters, parameter
-from ppas_ros.simulation.placement import place_robots, random_fleet
+from ppas_ros.roadmap import lane_floor
+from ppas_ros.simulation.placement import default_robot_count, place_robots, random_fleet
 
 
 @dataclass(frozen=True)
-class Arguments(Parameters):
-    """The arguments of fleet.launch.py."""
-
+class _RunArguments(Parameters):
     map: str = parameter(
-        "", "A map_server YAML file. Empty: the bundled warehouse, or for real robots the `map` topic."
+        "", "A map_server YAML file. Empty: the `lanes`, the bundled warehouse, or the `map` topic."
     )
     fleet: str = parameter(
         "", "A fleet file. Empty: the bundled fleet, or on your own map robots with random goals."
     )
-    robots: int = parameter(0, "Without `fleet`, this many robots with random goals. 0: twelve.", at_least=0)
+    robots: int = parameter(
+        0,
+        "Without `fleet`, this many robots with random goals. 0: twelve, or fewer on few lanes.",
+        at_least=0,
+    )
     simulator: str = parameter(
         "builtin", "What moves the robots; `none` for real ones.", choices=("builtin", "gazebo", "none")
     )
@@ -42,6 +45,11 @@ class Arguments(Parameters):
     rviz: bool = parameter(False, "Start RViz, showing the roadmap, robots and paths.")
     gui: bool = parameter(True, "Show Gazebo's window.")
     map_yaw: str = parameter("warn", YAW_HELP, choices=YAW_RULES)
+
+
+@dataclass(frozen=True)
+class Arguments(SpeedMaskChoice, LaneChoice, _RunArguments):
+    """The arguments of fleet.launch.py."""
 
 
 @dataclass(frozen=True)
@@ -83,13 +91,13 @@ def describe(arguments: Arguments, scratch: Path) -> Description:
     A fleet that is made up here is written under `scratch`, which must outlive the nodes.
     """
     simulated = arguments.simulator != "none"
-    map_file = _absolute(arguments.map) or (bundled("warehouse.yaml") if simulated else "")
+    map_file = _absolute(arguments.map) or (_stand_in_map(arguments, scratch) if simulated else "")
     keepout_file = _absolute(arguments.keepout)
     yaw = "apply" if arguments.map_yaw == "warn" else arguments.map_yaw  # The coordinator gives the warning.
     grid = read_map(map_file, yaw=yaw) if map_file else None
     keepout = read_mask(keepout_file, yaw=yaw) if keepout_file else None
     fleet_file = _fleet_file(arguments, grid, keepout, scratch)
-    fleet = read_fleet(fleet_file)
+    fleet = arguments.applied_to(arguments.read_fleet(fleet_file), lambda _: None, yaw)
     if arguments.params_file and not Path(_absolute(arguments.params_file)).is_file():
         raise InputError(f"params_file: there is no file {arguments.params_file}")
     if simulated and grid:
@@ -98,9 +106,12 @@ def describe(arguments: Arguments, scratch: Path) -> Description:
     fast = arguments.simulator == "builtin" and arguments.clock_speed != 1
     clock = {"use_sim_time": arguments.use_sim_time or fast or arguments.simulator == "gazebo"}
     roster = {**clock, "fleet_file": fleet_file}
-    site = {**roster, "keepout_file": keepout_file, "map_yaw": arguments.map_yaw}
+    lanes = _values(LaneChoice, arguments) | {"lanes": _absolute(arguments.lanes)}
+    speeds = _values(SpeedMaskChoice, arguments) | {"speed_mask": _absolute(arguments.speed_mask)}
+    site = {**roster, **lanes, "keepout_file": keepout_file, "map_yaw": arguments.map_yaw}
     state_file = _absolute(arguments.state_file)
-    nodes = [NodeSpec("coordinator", {**site, "mode": arguments.mode, "state_file": state_file})]
+    own = {"mode": arguments.mode, "state_file": state_file, "lanes_need_map": bool(map_file)}
+    nodes = [NodeSpec("coordinator", {**site, **speeds, **own})]
     if map_file:
         nodes.append(NodeSpec("map_publisher", {**clock, "map_file": map_file, "map_yaw": yaw}))
     if simulated:
@@ -118,6 +129,19 @@ def _absolute(path: str) -> str:
     return str(Path(path).expanduser().absolute()) if path else ""
 
 
+def _values(kind: type[Parameters], arguments: Arguments) -> dict[str, object]:
+    return {name: getattr(arguments, name) for name, _ in kind.declarations()}
+
+
+def _stand_in_map(arguments: Arguments, scratch: Path) -> str:
+    """For a simulation that was given no map: the floor that its lanes make, or else the bundled one."""
+    fleet = arguments.read_fleet(arguments.fleet) if arguments.lanes else FleetSpec(())
+    if fleet.rules.drawing is None:
+        return bundled("warehouse.yaml")
+    write_map(scratch / "lanes.yaml", lane_floor(fleet.rules.drawing, fleet.robot_radius, fleet.margin))
+    return str(scratch / "lanes.yaml")
+
+
 def _fleet_file(arguments: Arguments, grid: Grid | None, keepout: Grid | None, scratch: Path) -> str:
     if arguments.fleet:
         if arguments.robots:
@@ -125,9 +149,11 @@ def _fleet_file(arguments: Arguments, grid: Grid | None, keepout: Grid | None, s
         return _absolute(arguments.fleet)
     if grid is None or arguments.simulator == "none":
         raise InputError("real robots need a fleet file that names them: add fleet:=FILE")
-    if not (arguments.map or arguments.robots):
+    if not (arguments.map or arguments.lanes or arguments.robots):
         return bundled("fleet.yaml")
-    fleet = random_fleet(grid, arguments.robots or 12, arguments.seed, keepout)
+    site = arguments.read_fleet(None)
+    count = arguments.robots or default_robot_count(site, 12)
+    fleet = random_fleet(grid, count, arguments.seed, keepout, site)
     robots = [
         {"name": r.name, "start": [*r.start], "goal": [*r.goal]} for r in fleet.robots if r.start and r.goal
     ]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ppas_ros.formats.fleet_file import read_fleet
+from ppas_ros.formats.fleet_file import read_robots
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec, Profile, check_robot_names
 from ppas_ros.model.parameters import Parameters, parameter
@@ -48,7 +48,7 @@ def describe_robot(arguments: RobotArguments) -> list[NodeSpec]:
     if arguments.params_file and not Path(arguments.params_file).expanduser().is_file():
         raise InputError(f"params_file: there is no file {arguments.params_file}")
     fleet_file = str(Path(arguments.fleet).expanduser().absolute()) if arguments.fleet else ""
-    fleet = read_fleet(fleet_file) if fleet_file else None
+    fleet = read_robots(fleet_file) if fleet_file else None
     if fleet and robot not in fleet.names:
         raise InputError(f"{arguments.fleet} lists no robot {robot!r}")
 

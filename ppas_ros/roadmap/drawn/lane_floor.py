@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from ppas_ros.model.errors import InputError
-from ppas_ros.model.geometry import Pose, spacing_of
+from ppas_ros.model.fleet import spacing_of
+from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import FREE, OCCUPIED, Grid
 from ppas_ros.model.limits import MIN_RESOLUTION
 from ppas_ros.model.rules import Drawing
