@@ -7,6 +7,7 @@ import pytest
 
 from ppas_ros.drivers.follower import FollowerSettings
 from ppas_ros.drivers.nav2 import Nav2Settings
+from ppas_ros.drivers.vda5050 import VehicleSettings
 from ppas_ros.execution import Settings
 from ppas_ros.msg import SimulatorReport
 from ppas_ros.nodes import conversions
@@ -15,6 +16,7 @@ from ppas_ros.nodes.coordinator.site_rules import RuleParameters
 from ppas_ros.nodes.launching.description import Arguments, bundled, describe
 from ppas_ros.nodes.launching.robot_description import RobotArguments
 from ppas_ros.nodes.nav2_driver.parameters import DriverParameters
+from ppas_ros.nodes.vda5050_bridge.parameters import BrokerParameters
 from ppas_ros.simulation.robots import RobotModel
 
 PAGE = Path(__file__).parents[2] / "docs/ros-interfaces.md"
@@ -24,6 +26,7 @@ DECLARED = {
     "coordinator": [own.CoordinatorParameters, RuleParameters, Settings],
     "follower": [own.FollowerParameters, FollowerSettings],
     "nav2_driver": [DriverParameters, Nav2Settings],
+    "vda5050_bridge": [own.RosterParameters, BrokerParameters, VehicleSettings],
     "simulator": [own.SimulatorParameters, RobotModel],
     "map_publisher": [own.MapParameters],
 }

@@ -14,6 +14,7 @@ from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.parameters import Parameters, parameter
+from ppas_ros.nodes.launching.vehicles import without_vehicles
 from ppas_ros.roadmap import lane_floor
 from ppas_ros.simulation.placement import default_robot_count, place_robots, random_fleet
 
@@ -45,6 +46,7 @@ class _RunArguments(Parameters):
     rviz: bool = parameter(False, "Start RViz, showing the roadmap, robots and paths.")
     gui: bool = parameter(True, "Show Gazebo's window.")
     map_yaw: str = parameter("warn", YAW_HELP, choices=YAW_RULES)
+    broker: str = parameter("", "The MQTT broker of the VDA 5050 vehicles. Empty: no bridge is started.")
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,9 @@ def describe(arguments: Arguments, scratch: Path) -> Description:
     fleet = arguments.applied_to(arguments.read_fleet(fleet_file), lambda _: None, yaw)
     if arguments.params_file and not Path(_absolute(arguments.params_file)).is_file():
         raise InputError(f"params_file: there is no file {arguments.params_file}")
+    if arguments.broker:
+        has_own_floor = bool(arguments.map or arguments.lanes or not simulated)
+        fleet = without_vehicles(fleet, arguments.broker, has_own_floor, arguments.clock_speed)
     if simulated and grid:
         fleet = place_robots(grid, fleet, arguments.seed, keepout)
 
@@ -114,11 +119,14 @@ def describe(arguments: Arguments, scratch: Path) -> Description:
     nodes = [NodeSpec("coordinator", {**site, **speeds, **own})]
     if map_file:
         nodes.append(NodeSpec("map_publisher", {**clock, "map_file": map_file, "map_yaw": yaw}))
-    if simulated:
-        nodes.append(NodeSpec("follower", {**roster}))
-    if arguments.simulator == "builtin":
+    others = {"robots": fleet.names} if arguments.broker else {}
+    if arguments.broker:
+        nodes.append(NodeSpec("vda5050_bridge", {**roster, **lanes, "broker": arguments.broker}))
+    if simulated and fleet.robots:
+        nodes.append(NodeSpec("follower", {**roster, **others}))
+    if arguments.simulator == "builtin" and fleet.robots:
         run = {"map_file": map_file, "clock_speed": arguments.clock_speed, "seed": arguments.seed}
-        nodes.append(NodeSpec("simulator", {**site, **run, "map_yaw": yaw}))
+        nodes.append(NodeSpec("simulator", {**site, **others, **run, "map_yaw": yaw}))
     if arguments.rviz:
         nodes.append(NodeSpec("rviz2", {**clock}, package="rviz2", arguments=["-d", bundled("fleet.rviz")]))
     return Description(nodes, map_file, grid, keepout, fleet)

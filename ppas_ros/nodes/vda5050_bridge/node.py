@@ -28,7 +28,8 @@ class BridgeNode(Node):  # type: ignore[misc]
         self._frame = shell.declare(self, RosterParameters).map_frame
         access = read_access(shell.declare(self, BrokerParameters))
         settings = shell.declare(self, VehicleSettings, **fleet.parameters)
-        landmarks = Landmarks(stations=fleet.stations)
+        drawn = fleet.rules.drawing.nodes if fleet.rules.drawing else ()
+        landmarks = Landmarks({node.id: node.place for node in drawn}, fleet.stations)
         if access.exposes_password:
             self.get_logger().warning("the password crosses the network unencrypted: use mqtts://")
 
