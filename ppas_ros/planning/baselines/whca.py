@@ -10,10 +10,9 @@ Paper: Silver, Cooperative Pathfinding, AIIDE 2005. The planner's distance table
 
 from __future__ import annotations
 
-import random
-
 import cython
 import numpy as np
+from numpy.random import default_rng  # here, or the first plan would pay for loading it
 
 from ppas_ros.model.errors import InputError
 from ppas_ros.planning.arrays import IntArray, Memory
@@ -37,7 +36,7 @@ def solve_whca(problem: Problem) -> Solution:
     if problem.window > longest:
         raise InputError(f"on this graph whca takes a window of up to {longest} steps, not {problem.window}")
     window = Window(problem)
-    generator = random.Random(problem.seed)
+    generator = default_rng(problem.seed % 2**64)
     urgency = -np.array(problem.priorities, float)
     driven = [problem.starts[np.newaxis]]
     stride = (problem.window + 1) // 2
@@ -47,7 +46,7 @@ def solve_whca(problem: Problem) -> Solution:
         if patience == 0 or len(driven) * stride * len(left) > LARGEST_PLAN:
             names = listed(problem.names, np.flatnonzero(left).tolist())
             raise NoPlanError(Status.GAVE_UP, f"with a window of {problem.window}, {names} did not get home")
-        order = np.lexsort((np.array([generator.random() for _ in urgency]), urgency)).tolist()
+        order = np.lexsort((generator.random(len(left)), urgency)).tolist()
         for _ in range(RETRIES):
             trapped = window.plan_all(driven[-1][-1], order)
             check_time(problem.deadline)
