@@ -1,6 +1,7 @@
 """A ROS parameters file, in which quotes decide whether `1` is a number or a text."""
 
 import contextlib
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -42,7 +43,10 @@ def read_ros_parameters(path: AnyPath) -> dict[str, Any]:
     """Plain values, typed as ROS types them. Aliases are expanded, and keys with no value left out."""
     root = read_yaml(path)
     root.entries()
-    return dict(_plain(root, iter(range(MAX_YAML_VALUES))))
+    try:
+        return dict(_plain(root, iter(range(MAX_YAML_VALUES))))
+    except RecursionError:
+        raise root.error("its aliases nest values too deeply") from None
 
 
 def ros_parameters_text(values: Mapping[str, Any]) -> str:
@@ -67,4 +71,6 @@ def _plain(value: Value, budget: Iterator[int]) -> Any:
         with contextlib.suppress(ValueError):
             return int(word, 0)
     number = parse_number(word)
+    if number is not None and math.isinf(number):
+        raise value.expected("a number of a sensible size")
     return word if number is None else int(number) if word.lstrip("+-").isdigit() else number

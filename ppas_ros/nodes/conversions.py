@@ -82,7 +82,10 @@ def stamped_pose_from_wire(data: bytes, frame: str) -> tuple[Pose, float]:
     Having rclpy build a message for each pose would take a third of a large fleet's coordinator.
     """
     if not data.startswith(_LITTLE_ENDIAN_CDR):
-        message = deserialize_message(data, geometry_msgs.PoseStamped)
+        try:
+            message = deserialize_message(data, geometry_msgs.PoseStamped)
+        except (RuntimeError, UnicodeError):
+            raise InputError("it is not a PoseStamped that ROS can read") from None
         check_frame(message.header, frame)
         return pose_from_ros(message.pose), time_from_ros(message.header.stamp)
     try:
