@@ -2,11 +2,12 @@ import signal
 
 import pytest
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
+from std_msgs.msg import Float32
 from support.outside_robots import HEADER, stamped
 
 from ppas_ros import msg
 from ppas_ros.model.geometry import Pose
-from ppas_ros.model.waypoint import Waypoint
+from ppas_ros.model.waypoint import GrantedPath, Waypoint
 from ppas_ros.nodes import conversions, shell
 
 
@@ -35,3 +36,31 @@ def test_drives_and_stops_off_lane_when_stale_and_on_shutdown(ros, kind):
     follower.send_signal(signal.SIGINT)
     ros.until(lambda: follower.poll() is not None and speed() == 0, "a stop on shutdown")
     assert follower.returncode == 0
+
+
+def test_takes_paths_lane_speeds_and_a_robots_own_limits(ros, tmp_path):
+    (tmp_path / "fleet.yaml").write_text("robots: [{name: ada, max_speed: 0.2}]")
+    commands = ros.collect(Twist, "ada/cmd_vel")
+    ros.start("follower", fleet_file=str(tmp_path / "fleet.yaml"), pose_timeout=1)
+    poses = ros.publisher(PoseStamped, "ada/pose")
+    shell.steady_timer(ros.node, 0.05, lambda: poses.publish(stamped((1.0, 0.0))))
+    lanes, speeds, paths = (
+        ros.publisher(kind, f"ada/{topic}", conversions.LATCHED)
+        for kind, topic in ((msg.Waypoint, "waypoint"), (Float32, "lane_speed"), (msg.Grant, "grant"))
+    )
+
+    def cruises_at(speed):
+        ros.until(lambda: [c.linear.x for c in commands[-4:]] == pytest.approx([speed] * 4), f"{speed} m/s")
+
+    lane = conversions.waypoint_to_ros(Waypoint(1, 0, (0.0, 0.0), Pose(5.0, 0.0)), HEADER)
+    lanes.publish(lane)
+    cruises_at(0.2)
+    speeds.publish(Float32(data=0.125))
+    cruises_at(0.125)
+    points = ((0.0, 0.0), (5.0, 0.0), (5.0, 5.0))
+    paths.publish(conversions.grant_to_ros(GrantedPath(2, 0, 7, points, 0.0, (0.0625, 0.0)), HEADER))
+    cruises_at(0.0625)
+    lanes.publish(lane)  # of an older plan
+    paths.publish(conversions.grant_to_ros(GrantedPath(2, 0, 6, points, 0.0), HEADER))
+    ros.spin(0.5)
+    assert commands[-1].linear.x == pytest.approx(0.0625)

@@ -14,7 +14,7 @@ from ppas_ros.model.waypoint import GrantedPath, Instruction
 
 _FIRST_PERIOD, _LONGEST_PERIOD = 0.05, 0.5  # seconds between commands
 _ROLLING = 0.1  # m/s
-_PROBING = 0.25  # m/s at which a robot that is held by something tries to go on
+_PROBING = 0.35  # m/s at which a robot that is held by something tries to go on
 _SKIP_SHARE = 0.6  # of the margin; a robot that stands this near its second leg leaves out the first
 
 
