@@ -17,6 +17,8 @@ from ppas_ros.nodes.launching.description import Arguments, bundled, describe
 from ppas_ros.nodes.launching.robot_description import RobotArguments
 from ppas_ros.nodes.nav2_driver.parameters import DriverParameters
 from ppas_ros.nodes.vda5050_bridge.parameters import BrokerParameters
+from ppas_ros.simulation.localisation import LocalisationModel
+from ppas_ros.simulation.pallets import PalletModel
 from ppas_ros.simulation.robots import RobotModel
 
 PAGE = Path(__file__).parents[2] / "docs/ros-interfaces.md"
@@ -27,7 +29,7 @@ DECLARED = {
     "follower": [own.FollowerParameters, FollowerSettings],
     "nav2_driver": [DriverParameters, Nav2Settings],
     "vda5050_bridge": [own.RosterParameters, BrokerParameters, VehicleSettings],
-    "simulator": [own.SimulatorParameters, RobotModel],
+    "simulator": [own.SimulatorParameters, RobotModel, LocalisationModel, PalletModel],
     "map_publisher": [own.MapParameters],
 }
 

@@ -4,7 +4,7 @@ from geometry_msgs.msg import PoseStamped
 
 from ppas_ros.msg import SimulatorReport
 from ppas_ros.nodes import conversions
-from ppas_ros.nodes.launching.description import bundled
+from ppas_ros.nodes.launching.description import Arguments, bundled, describe
 
 
 def test_poses_come_seldom_and_late_with_an_error_that_wanders(ros):
@@ -19,3 +19,8 @@ def test_poses_come_seldom_and_late_with_an_error_that_wanders(ros):
     assert np.median(np.diff(stamps)) == pytest.approx(0.25)
     assert conversions.time_from_ros(reports[-1].header.stamp) - stamps[-1] > 0.5
     assert 0.001 < max(abs(p.pose.position.x - reports[-1].poses[0].position.x) for p in poses) <= 0.2
+
+
+@pytest.mark.parametrize(("given", "passed"), [("auto", None), ("paths", "paths"), ("lanes", "lanes")])
+def test_the_launch_argument_grants_overrides_the_fleet_file_only_if_given(tmp_path, given, passed):
+    assert describe(Arguments(grants=given), tmp_path).nodes[0].parameters.get("grants") == passed

@@ -11,7 +11,7 @@ from ppas_ros.formats.map_file import read_map, read_mask
 from ppas_ros.formats.map_yaw import YAW_HELP, YAW_RULES
 from ppas_ros.formats.site_files import LaneChoice, SpeedMaskChoice, write_map
 from ppas_ros.model.errors import InputError
-from ppas_ros.model.fleet import FleetSpec
+from ppas_ros.model.fleet import GRANT_KINDS, FleetSpec
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.parameters import Parameters, parameter
 from ppas_ros.nodes.launching.vehicles import without_vehicles
@@ -36,6 +36,11 @@ class _RunArguments(Parameters):
         "builtin", "What moves the robots; `none` for real ones.", choices=("builtin", "gazebo", "none")
     )
     mode: str = parameter("synchronized", "How waypoints are released.", choices=MODES)
+    grants: str = parameter(
+        "auto",
+        "What robots are sent; `auto` is as the fleet file says, or lanes.",
+        choices=("auto", *GRANT_KINDS),
+    )
     keepout: str = parameter("", "A Nav2 keep-out mask's YAML file.")
     state_file: str = parameter("", "Where the coordinator saves goals and granted lanes.")
     params_file: str = parameter("", "A ROS parameters file for the nodes. It overrides the other arguments.")
@@ -116,6 +121,8 @@ def describe(arguments: Arguments, scratch: Path) -> Description:
     site = {**roster, **lanes, "keepout_file": keepout_file, "map_yaw": arguments.map_yaw}
     state_file = _absolute(arguments.state_file)
     own = {"mode": arguments.mode, "state_file": state_file, "lanes_need_map": bool(map_file)}
+    if arguments.grants != "auto":
+        own["grants"] = arguments.grants
     nodes = [NodeSpec("coordinator", {**site, **speeds, **own})]
     if map_file:
         nodes.append(NodeSpec("map_publisher", {**clock, "map_file": map_file, "map_yaw": yaw}))

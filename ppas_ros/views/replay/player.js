@@ -171,7 +171,7 @@ class Player {
 }
 
 try {
-  new Player(await Recording.load(JSON.parse(element("data").textContent)));
+  new Player(await Playback.load(JSON.parse(element("data").textContent)));
 } catch (error) {
   element("summary").textContent = `The replay cannot be shown; it needs a browser from 2023 or later (${error}).`;
   throw error;

@@ -29,9 +29,9 @@ function lastAtMost(values, limit) {
   return low;
 }
 
-class Recording {
+class Playback {
   static async load(data) {
-    const recording = Object.assign(new Recording(), data);
+    const recording = Object.assign(new Playback(), data);
     recording.times = Float64Array.from(await unpack(data.times, Uint32Array), (time) => time / 1000);
     for (const key of ["positions", "headings", "vertices"]) recording[key] = await unpack(data[key], Uint16Array);
     recording.edges = await unpack(data.edges, Uint32Array);
