@@ -212,13 +212,11 @@ def every_kind_of_message(version):
 
 
 def test_each_version_is_answered_in_its_own_spelling():
-    for version, has_old_names in (("2.0.0", True), ("2.1.0", False)):
+    for version, has_old_name in (("2.0.0", True), ("2.1.0", False)):
         messages = [message for _, message in every_kind_of_message(version)]
         assert {message["version"] for message in messages} == {version}
         assert all(re.fullmatch(r"\d{4}-\d\d-\d\dT[\d:]{8}\.\d+Z", m["timestamp"]) for m in messages)
-        assert [name in str(messages) for name in ("allowedDeviationXy", "instantActions")] == [
-            has_old_names
-        ] * 2
+        assert ("instantActions" in messages[-1]) == has_old_name
 
 
 @pytest.mark.parametrize("version", ["2.0.0", "2.1.0"])

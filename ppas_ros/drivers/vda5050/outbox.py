@@ -58,7 +58,9 @@ class Outbox:
         action.sent_at = now
         blocking = "NONE" if action.kind.endswith("Request") else "HARD"
         actions = [{"actionId": action.id, "actionType": action.kind, "blockingType": blocking}]
-        self._send("instantActions", {"actions": actions, **self._old_spelling("instantActions", actions)})
+        # Some 2.0 vehicles know the list only by the name that it had in version 1.
+        keys = ("actions", "instantActions") if self.version.startswith("2.0") else ("actions",)
+        self._send("instantActions", dict.fromkeys(keys, actions))
 
     def send_order(self, order: Order) -> None:
         """The order's unconfirmed update. Every node is released: there is no horizon."""
@@ -79,19 +81,13 @@ class Outbox:
         position: dict[str, Any] = {"x": x, "y": y, "mapId": self.map_id or "map"}
         if self.factsheet.supports("allowedDeviationXY"):
             deviation = round(node.deviation or self._settings.arrival_tolerance, _DIGITS)
-            position |= {
-                "allowedDeviationXY": deviation,
-                **self._old_spelling("allowedDeviationXy", deviation),
-            }
+            # Vehicles that were built from an early schema read only the second spelling, also in 2.1.
+            position |= {"allowedDeviationXY": deviation, "allowedDeviationXy": deviation}
         if node.must_turn and self.factsheet.supports("theta"):
             position["theta"] = max(-_LARGEST_THETA, min(theta, _LARGEST_THETA))
             if self.factsheet.supports("allowedDeviationTheta"):
                 position["allowedDeviationTheta"] = min(self._settings.heading_tolerance, _LARGEST_THETA)
         return {"nodeId": node.id, "sequenceId": sequence, "released": True, "nodePosition": position}
-
-    def _old_spelling(self, key: str, value: object) -> dict[str, object]:
-        """Some 2.0 vehicles know a field only by the name that it had in earlier schemas."""
-        return {key: value} if self.version.startswith("2.0") else {}
 
     def _send(self, topic: str, body: Mapping[str, Any]) -> None:
         header = {
