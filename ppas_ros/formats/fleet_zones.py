@@ -24,6 +24,9 @@ def read_zones(section: Value) -> tuple[Zone, ...]:
         if name in zones:
             raise value.error("the zone's name is repeated")
         fields = value.fields([], ["box", "polygon", "speed_limit", "one_way", "no_waiting"])
+        for field in value.entries().values():
+            if field.is_empty:  # A rule that was begun and forgotten must not pass for none.
+                raise field.expected("a value")
         if ("box" in fields) == ("polygon" in fields):
             raise value.error("a zone needs either 'box: [x1, y1, x2, y2]' or 'polygon: [[x, y], ...]'")
         corners = _box(fields["box"]) if "box" in fields else _polygon(fields["polygon"])

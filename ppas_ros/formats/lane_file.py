@@ -1,5 +1,8 @@
 """A file of drawn lanes, in any of three formats, which is recognised by its content."""
 
+import re
+from dataclasses import replace
+
 from ppas_ros.formats.json_file import parse_json
 from ppas_ros.formats.lanes.lif import read_lif
 from ppas_ros.formats.lanes.nav2 import read_route_graph
@@ -12,11 +15,15 @@ from ppas_ros.model.rules import Drawing
 
 MAX_LANE_FILE_BYTES = 64 * 1024 * 1024
 
+_NOT_JSON = re.compile(r"^[ \t]*(?://.*|```\w*[ \t]*)$", re.MULTILINE)  # comments, and Markdown's fences
+_JSON_OPENING = re.compile(r'\s*(\[|\{\s*["}])')
+
 
 def read_lanes(path: AnyPath, floor: str = "", vehicle_type: str = "") -> Drawing:
     """`floor` and `vehicle_type` are needed only if the file has several."""
     source = read_text(path, MAX_LANE_FILE_BYTES)
-    is_json = source.content.lstrip()[0] in "{[" and '"' in source.content[:200]
+    source = replace(source, content=_NOT_JSON.sub("", source.content))
+    is_json = bool(_JSON_OPENING.match(source.content))
     root = Record(parse_json(source) if is_json else _parse_yaml(source), wanted="a lane file")
     if is_json and "layouts" in root:
         return read_lif(root, floor, vehicle_type)

@@ -14,6 +14,7 @@ import networkx as nx
 import numpy as np
 
 from ppas_ros.model.rules import LaneRule, Remark, Treatment, lowest_limit
+from ppas_ros.roadmap.floor import ROUNDING
 from ppas_ros.roadmap.network import Network
 
 _STRETCH = 1.5  # a way gets no edge of its own if other edges make a route at most so many times as long
@@ -33,7 +34,7 @@ def choose_ways(network: Network, remarks: list[Remark] | None) -> tuple[list[in
 
     `remarks` is given for drawn lanes: every lane is then kept that can be, and the rest are reported.
     """
-    direct = network.rests[network.pieces].all(axis=1)
+    direct = np.asarray(network.rests[network.pieces].all(axis=1))
     direct[[piece for piece, rule in network.rules.items() if not rule.is_passable]] = False
     plain = np.flatnonzero(direct).tolist()
     if not network.links:
@@ -136,9 +137,9 @@ def _unused(network: Network, ways: list[Way]) -> Iterator[Remark]:
         if not reached.isdisjoint(nodes):
             reached |= nodes
     for piece in unused:
-        if network.pieces[piece, 0] in reached:
-            text = "a lane with no place to rest, which is driven only to and from a goal on it"
-            yield Remark(Treatment.SHARED, text, network.ends(piece), True)
-        else:
+        if network.pieces[piece, 0] not in reached:
             text = "a lane that leads to no two places where a robot can rest"
             yield Remark(Treatment.LEFT_OUT, text, network.ends(piece), True)
+        elif math.dist(*network.ends(piece)) > network.spacing + ROUNDING:
+            text = "a lane with no place to rest, which is driven only to and from a goal on it"
+            yield Remark(Treatment.SHARED, text, network.ends(piece), True)

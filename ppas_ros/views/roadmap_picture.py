@@ -77,7 +77,8 @@ def _draw_graph(canvas: "_Canvas", roadmap: Roadmap) -> None:
         colour = SLOW if edge in roadmap.speed_limits or edge in roadmap.speed_shares else colours[a]
         pen.line(line, colour, max(1, round(unit / 18)))
         if edge in roadmap.one_way:
-            _draw_arrow(canvas, *(line if roadmap.one_way[edge] == a else line[::-1])[:2], colour)
+            start, end, *_ = line if roadmap.one_way[edge] == a else line[::-1]
+            _draw_arrow(canvas, start, end, colour)
     for (x, y), colour in zip(places, colours, strict=True):
         pen.ellipse(_dot(x, y, unit / 9), colour)
 

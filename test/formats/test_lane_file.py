@@ -1,5 +1,6 @@
 """The three formats of drawn lanes, and our own GeoJSON read back."""
 
+import json
 import math
 
 import numpy as np
@@ -47,6 +48,11 @@ def test_each_format_is_known_by_its_content_and_says_the_same(tmp_path, documen
     ]
     assert lanes.stations == {"dock": Pose(1, 1, 0), "pick": Pose(5.5, 1, 0)}
     assert (lanes.chargers, lanes.parking) == (("dock",), ())
+
+
+def test_pasted_json_may_have_fences_and_comment_lines(tmp_path):
+    pasted = f"```json\n// the depot\n{json.dumps(nav2())}\n```\n"
+    assert read_lanes(saved(tmp_path, pasted)) == read_lanes(saved(tmp_path, nav2()))
 
 
 def test_nav2_metadata_gives_shares_penalties_and_names(tmp_path):

@@ -39,6 +39,7 @@ def test_a_direction_is_an_axis_or_a_heading(tmp_path, word, heading):
         ("{box: [0, 0, 0, 1]}", "no area"),
         ("{polygon: [[0, 0], [1, 1], [0, 0]]}", "different corners"),
         ("{box: [0, 0, 1, 1], one_way: true}", "direction of travel"),
+        ("{box: [0, 0, 1, 1], one_way: }", "found nothing"),
         ("{box: [0, 0, 1, 1], one_way: 90}", "radians"),
         ("{box: [0, 0, 1, 1], speed_limit: 0}", "from 0.01"),
         ("{box: [0, 0, 1, 1], no_wait: true}", "did you mean 'no_waiting'"),

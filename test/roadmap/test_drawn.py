@@ -91,23 +91,24 @@ def test_no_robot_rests_on_a_node_drawn_as_no_place_to_wait():
     assert nx.is_strongly_connected(roadmap.legal_moves())
 
 
-def test_only_lanes_that_the_robot_does_not_fit_are_left_out():
+def test_only_the_stretches_that_the_robot_does_not_fit_are_left_out():
     free = np.ones((100, 160), bool)
-    free[50:52, :75] = False  # ends 0.25 m from the lane at x = 4
+    free[50:52, :75] = False  # from y = 2.5 to 2.6, ending 0.25 m from the lane at x = 4
     roadmap = roadmap_of(drawing({**TEE, "e": (1, 4)}, "a-c c-b c-d a-e"), grid_of(free))
-    assert roadmap.xy[:, 1].max() == 1
+    assert 2.1 < roadmap.xy[roadmap.islands == 0, 1].max() < 2.34
+    assert roadmap.islands.max() == 2
     narrow, blocked = remarks(roadmap, Treatment.LEFT_OUT)
     assert "nodes c and d passes 0.25 m from an obstacle" in narrow
     assert "nodes a and e runs into an obstacle" in blocked
-    assert roadmap.closable["c-d"] == ()
     with pytest.raises(InputError, match=r"best lane has 0\.25 m"):
-        roadmap_of(drawing(TEE, "c-d"), grid_of(free))
+        roadmap_of(drawing({"a": (1, 0.25), "b": (7, 0.25)}, "a-b"), grid_of(free))
 
 
 def test_a_lane_to_a_dock_by_a_wall_is_kept():
     dock = (4, 4.75)
     roadmap = roadmap_of(drawing({**TEE, "d": dock}, "a-c c-b c-d"), grid_of(np.ones((100, 160), bool)))
-    assert roadmap.xy[roadmap.joins(dock)[0]] == pytest.approx((4, 4.7), abs=0.01)
+    assert roadmap.xy[roadmap.joins(dock)[0]] == pytest.approx((4, 4.68), abs=0.03)
+    assert not remarks(roadmap, Treatment.LEFT_OUT)
 
 
 def test_a_station_gets_a_vertex_on_the_lane_or_beside_it():
@@ -144,8 +145,9 @@ def test_any_drawing_gives_clear_vertices_and_edges_that_keep_to_it(seed, snap):
     random = np.random.default_rng(seed)
     places = dict(zip("abcdefgh", (random.uniform(0, 7, (8, 2)) / snap).round() * snap, strict=False))
     words = [a + random.choice(list("->")) + b for a, b in random.choice(list(places), (9, 2))]
+    grid = grid_of(random.random((30, 30)) > 0.02, 0.25) if seed % 2 else None
     try:
-        roadmap = roadmap_of(drawing(places, " ".join(words)))
+        roadmap = roadmap_of(drawing(places, " ".join(words)), grid)
     except InputError:
         assume(False)
     starts, ends = (np.array([places[word[end]] for word in words]) for end in (0, 2))

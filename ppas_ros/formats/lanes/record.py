@@ -10,7 +10,7 @@ _MOST_KEYS = 200
 _LONGEST_NAME = 200
 _FASTEST = 1000.0  # m/s; some tools write a huge limit for none
 _SLOWEST = 0.01
-_UNSET = ("", "false", "no", "0", "0.0", "none", "null")
+_UNSET = ("false", "no", "0", "0.0", "none", "null")
 
 
 class Record:
@@ -26,10 +26,11 @@ class Record:
         entries = value.entries()
         if len(entries) > _MOST_KEYS:
             raise value.error(f"more keys than the limit of {_MOST_KEYS}")
+        if len({key.lower() for key in entries}) < len(entries):
+            raise value.error("a key is repeated in another case")
         for key, field in entries.items():
-            if key.lower() in self._fields:
-                raise field.error("the key is repeated")
-            self._fields[key.lower()] = field
+            if not (field.is_empty or field.is_one_of(("",))):
+                self._fields[key.lower()] = field
 
     @property
     def value(self) -> Value:
@@ -37,7 +38,7 @@ class Record:
         return self._value
 
     def __contains__(self, key: str) -> bool:
-        return self.get(key) is not None
+        return key.lower() in self._fields
 
     def __getitem__(self, key: str) -> Value:
         field = self.get(key)
@@ -46,8 +47,7 @@ class Record:
         return field
 
     def get(self, key: str) -> Value | None:
-        field = self._fields.get(key.lower())
-        return None if field is None or field.is_empty or field.is_one_of([""]) else field
+        return self._fields.get(key.lower())
 
     def items(self, key: str) -> list[Value]:
         """A list that may be absent, or be written as its only text."""
@@ -71,7 +71,7 @@ class Record:
         """The keys, as written, that are not among the known ones and say more than "no"."""
         known = {key.lower() for key in known}
         for key, field in self._fields.items():
-            if key not in known and not (field.is_empty or field.is_one_of(_UNSET) or _is_bare(field)):
+            if key not in known and not (field.is_one_of(_UNSET) or _is_bare(field)):
                 yield field.key[-len(key) :]
 
 

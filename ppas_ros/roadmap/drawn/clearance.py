@@ -1,31 +1,32 @@
 """Check drawn lanes against the walls."""
 
 import math
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Point
 from ppas_ros.model.rules import Treatment
 from ppas_ros.roadmap.drawn.layout import Layout, Pair
 from ppas_ros.roadmap.floor import ROUNDING, Floor
-from ppas_ros.roadmap.survey import between
+from ppas_ros.roadmap.segments import along
 
-_HALVINGS = 12
+_STEPS = 12  # to a spacing, in which a lane that is not wholly clear is looked at
 
 
 def keep_clear_lanes(layout: Layout, floor: Floor, robot_radius: float) -> None:
-    """Leave out the lanes that a robot does not fit through with its margin."""
-    needed = layout.spacing / 2
-    widest = 0.0
+    """Leave out the stretches that a robot does not fit through with its margin.
+
+    The rest of such a lane stays, for the goals on it and for robots that a new obstacle finds there.
+    """
+    needed, widest = layout.spacing / 2, 0.0
     for pair in list(layout.lanes):
         clearance = floor.lane_clearance(*layout.ends(pair), needed)
         widest = max(widest, clearance)
-        if clearance >= needed - ROUNDING or _stop_short(layout, pair, floor, robot_radius):
-            continue
-        del layout.lanes[pair]
-        cause = "runs into an obstacle, a keep-out zone or the map's edge"
-        if clearance > 0:
-            cause = f"passes {clearance:.2f} m from an obstacle; the radius and margin need {needed:g} m"
-        layout.remark(Treatment.LEFT_OUT, f"{layout.label(pair)} {cause}", *layout.ends(pair))
+        if clearance < needed - ROUNDING:
+            _cut(layout, pair, floor, robot_radius)
     if not layout.lanes:
         raise InputError(
             f"no drawn lane has room for this robot: its radius and margin need {needed:g} m to each side, "
@@ -33,31 +34,40 @@ def keep_clear_lanes(layout: Layout, floor: Floor, robot_radius: float) -> None:
         )
 
 
-def _stop_short(layout: Layout, pair: Pair, floor: Floor, robot_radius: float) -> bool:
-    """Keep the clear part of a lane that ends at a dock: a node where the robot fits without its margin."""
-    needed = layout.spacing / 2
-    for dock, other in (pair, pair[::-1]):
-        start, end = layout.place(other), layout.place(dock)
-        is_tight = floor.lane_clearance(end, end, needed) < needed - ROUNDING
-        if is_tight and floor.can_join(end, start, robot_radius, needed - robot_radius):
-            last = _last_clear(floor, start, end, needed)
-            if math.dist(start, last) >= layout.spacing:
-                node = layout.add_node(last)
-                layout.nodes[node] = layout.nodes[dock]._replace(place=last)
-                text = f"the end of {layout.label(pair)} is within the margin of an obstacle"
-                layout.remark(Treatment.SHARED, f"{text}, and is driven only to a goal there", last, end)
-                layout.divide(pair, [node])
-                del layout.lanes[dock, node]
-                return True
-    return False
+def _cut(layout: Layout, pair: Pair, floor: Floor, robot_radius: float) -> None:
+    needed, label, (first, last) = layout.spacing / 2, layout.label(pair), layout.ends(pair)
+    points = along(first, last, layout.spacing / _STEPS)
+    clear = floor.lane_clearances(points[:-1], points[1:], needed) >= needed - ROUNDING
+    for start, end in pairwise(_changes(clear)):
+        if math.dist(points[start], points[end]) < layout.spacing:  # too short for an edge
+            clear[start:end] = False
+    changes = _changes(clear)
+    nodes = [pair[0], *(layout.add_node(points[index]) for index in changes[1:-1]), pair[1]]
+    layout.divide(pair, nodes[1:-1])
+    for start, (a, b) in zip(changes, pairwise(nodes), strict=False):
+        if clear[start]:
+            continue
+        del layout.lanes[min(a, b), max(a, b)]
+        ends = layout.ends((a, b))
+        docks = [way for way, node in ((ends, a), (ends[::-1], b)) if node in pair]
+        if any(_is_dock(floor, way[0], way[1], robot_radius, needed) for way in docks):
+            text = (
+                f"the end of {label} is within the margin of an obstacle, and is driven only to a goal there"
+            )
+            layout.remark(Treatment.SHARED, text, *ends)
+            continue
+        cause = "runs into an obstacle, a keep-out zone or the map's edge"
+        if clearance := floor.lane_clearance(*ends, needed):
+            cause = f"passes {clearance:.2f} m from an obstacle; the radius and margin need {needed:g} m"
+        layout.remark(Treatment.LEFT_OUT, f"{label} {cause}", *ends)
 
 
-def _last_clear(floor: Floor, start: Point, end: Point, needed: float) -> Point:
-    clear, blocked = 0.0, 1.0
-    for _ in range(_HALVINGS):
-        share = (clear + blocked) / 2
-        if floor.lane_clearance(start, between(start, end, share), needed) >= needed:
-            clear = share
-        else:
-            blocked = share
-    return between(start, end, clear)
+def _changes(clear: NDArray[np.bool_]) -> list[int]:
+    """The points between which a lane is all clear or all tight, with both its ends."""
+    return [0, *(np.flatnonzero(clear[1:] != clear[:-1]) + 1).tolist(), len(clear)]
+
+
+def _is_dock(floor: Floor, node: Point, other: Point, robot_radius: float, needed: float) -> bool:
+    """Whether the robot fits at a node without its margin, and can drive from there to where it has it."""
+    here, there = floor.clearance([node, other], needed) < needed - ROUNDING
+    return bool(here and not there) and floor.can_join(node, other, robot_radius, needed - robot_radius)

@@ -29,7 +29,7 @@ class Layout:
         return self.nodes[pair[0]].place, self.nodes[pair[1]].place
 
     def label(self, pair: Pair) -> str:
-        a, b = (self.nodes[node].id for node in pair)
+        a, b = (self.nodes[node].id or "({:.2f}, {:.2f})".format(*self.place(node)) for node in pair)
         return f"the lane between nodes {a} and {b}"
 
     def remark(self, treatment: Treatment, text: str, *points: Point) -> None:
