@@ -49,9 +49,8 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     options = [f"--{name}={getattr(arguments, name)}" for name in ("minutes", "mode", "grants", "seed")]
-    print(
-        "| Drawing | Radius | Robots | Goals | Contacts | Standstill | Wrong way, m |\n|---|--:|--:|--:|--:|---|--:|"
-    )
+    print("| Drawing | Radius | Robots | Goals | Contacts | Standstill | Wrong way, m |")
+    print("|---|--:|--:|--:|--:|---|--:|")
     passed = [run(arguments.data, name, options) for name in ([arguments.only] if arguments.only else SITES)]
     return int(not all(passed))
 
