@@ -5,11 +5,14 @@ import subprocess
 
 import numpy as np
 import pytest
+from support.driving import off, path
 from support.gazebo_classic import classic, inside_root, isolated, needs_gazebo
 
-from ppas_ros.model.fleet import FleetSpec, RobotSpec
+from ppas_ros.drivers.follower import Follower, FollowerSettings
+from ppas_ros.model.fleet import FleetSpec, Profile, RobotSpec
 from ppas_ros.model.geometry import Pose, wrap_angle
 from ppas_ros.model.grid import OCCUPIED, Grid
+from ppas_ros.model.motion import Motion
 from ppas_ros.simulation.gazebo import world_sdf
 from ppas_ros.simulation.gazebo.names import pose_topic, velocity_topic
 
@@ -70,6 +73,27 @@ def test_a_robot_stands_drives_and_turns_as_it_is_told(radius):
         assert pose(gazebo, "one").xy == pytest.approx(ahead.xy, abs=0.02)
         assert wrap_angle(pose(gazebo, "one").yaw - start.yaw - 6) == pytest.approx(0, abs=0.1)
     assert not contacts
+
+
+@pytest.mark.parametrize("speed", [0.8, 1.2])
+def test_the_follower_rounds_corners_within_half_the_margin_at_the_robots_own_speed(speed):
+    legs, motion = [(2, 0), (0.85, 45), (0.6, -45), (3, 90), (1.2, 90), (0.3, 45)], Motion(speed)
+    grant = path(*legs, start=(2.0, 2.0), yaw=math.radians(135))
+    planned = motion.drive_seconds(7.95) + motion.turn_seconds(2.0) + motion.turn_seconds(math.pi / 2)
+    planned += sum(motion.corner_seconds(math.radians(turn)) for _, turn in legs)
+    robot = RobotSpec("one", Pose(2, 2, 2.0), profile=Profile(max_speed=speed))
+    follower, places = Follower(FollowerSettings(max_speed=speed)), []
+    follower.set_waypoint(grant)
+    with classic(world_sdf(room(), FleetSpec((robot,)))) as gazebo:
+        while (now := gazebo.report.time) < 1.05 * planned:
+            follower.set_pose(pose(gazebo, "one"), now)
+            gazebo.step({velocity_topic("one"): follower.command(now)})
+            places.append((*pose(gazebo, "one").xy, gazebo.report.time))
+        end = pose(gazebo, "one")
+    steps = np.diff(places, axis=0)
+    assert (np.hypot(*steps[:, :2].T) / steps[:, 2]).max() == pytest.approx(speed, rel=0.05)
+    assert max(off(place[:2], grant) for place in places) < 0.052
+    assert end == pytest.approx(tuple(grant.pose), abs=0.03)
 
 
 def test_walls_and_robots_are_solid_exactly_where_a_turned_map_and_the_radius_say():

@@ -36,6 +36,7 @@ _BLACK, _WHITE = (0.05, 0.05, 0.05), (1.0, 1.0, 1.0)
 
 def add_robot(world: Element, fleet: FleetSpec, index: int, start: Pose) -> None:
     name, radius = fleet.robots[index].name, fleet.robot_radius
+    own = fleet.robots[index].profile
     model = add(world, "model", name=model_name(name))
     add(model, "pose", (start.x, start.y, 0, 0, 0, start.yaw))
     mass = _DENSITY * math.pi * HEIGHT * radius**3
@@ -49,8 +50,8 @@ def add_robot(world: Element, fleet: FleetSpec, index: int, start: Pose) -> None
         wheel_radius=_WHEEL_RADIUS * radius,
         topic=velocity_topic(name),
         odom_publish_frequency=1,  # Nothing reads it: wheel odometry starts at zero, and counts slip.
-        **_limits("linear_velocity", fleet.max_speed),
-        **_limits("angular_velocity", fleet.max_turn_rate),
+        **_limits("linear_velocity", own.max_speed or fleet.max_speed),
+        **_limits("angular_velocity", own.max_turn_rate or fleet.max_turn_rate),
         **_limits("linear_acceleration", ACCELERATION),
         **_limits("angular_acceleration", TURN_ACCELERATION),
     )
