@@ -1,0 +1,149 @@
+# cython: annotation_typing=False, infer_types=True, boundscheck=False, wraparound=False
+# cython: cdivision=True, auto_pickle=False, binding=False, initializedcheck=False
+"""Where robots can drive and rest, and which of those cannot be used at the same time.
+
+Nodes and links are both *elements*, in one count: first the vertices, then their links, and then what a plan
+adds for places off the roadmap. Arcs 2i and 2i + 1 are the two directions of the graph's link i.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import cython
+import numpy as np
+
+from ppas_ros.planning.arrays import IntArray, IntList
+from ppas_ros.planning.frontier import Frontier
+
+if not cython.compiled:
+    from ppas_ros.planning.constants import FOREVER
+    from ppas_ros.planning.timed.fields import (
+        ARC_SIZE,
+        HALF_TURN,
+        HEAD,
+        LEAST,
+        NEXT_ARC,
+        WEIGHT,
+        WORK,
+    )
+
+MOST_ADDED = 500_000  # elements, and also arcs
+
+
+class Network:
+    """Element i of the graph conflicts with `conflicts[firsts[i]:firsts[i + 1]]`, and they with it."""
+
+    def __init__(self, vertices: int, arcs: IntArray, firsts: IntArray, conflicts: IntArray) -> None:
+        self.vertices, self.fixed_arcs, self.fixed_elements = vertices, len(arcs), len(firsts) - 1
+        self.arc_count, self.element_count = self.fixed_arcs, self.fixed_elements
+        self.capacity = self.fixed_elements + MOST_ADDED
+        self.arc_table = np.zeros((self.fixed_arcs + MOST_ADDED, ARC_SIZE), np.int32)
+        self.arc_table[: self.fixed_arcs] = arcs
+        self.arcs = self.arc_table
+        self.firsts, self.conflicts = firsts, conflicts
+        self.first_arc = np.full(self.capacity, -1, np.int32)
+        self.first_added = np.full(self.capacity, -1, np.int32)
+        self.added = IntList()  # conflicts with added elements: the element, its rival, the next entry
+        self.tails = IntList()  # of the added arcs
+        self.near = IntList()
+        for arc in range(self.fixed_arcs):
+            self.attach(self.arcs[arc ^ 1, HEAD], arc)
+
+    def add_element(self, rivals: Sequence[int]) -> int:
+        """A new node or link. It conflicts with itself, too."""
+        if self.element_count == self.capacity:
+            raise OverflowError(f"a plan needs more than {MOST_ADDED:,} places and spurs")
+        element = self.element_count
+        self.element_count += 1
+        self.add_conflict(element, element)
+        for rival in rivals:
+            self.add_conflict(element, rival)
+            self.add_conflict(rival, element)
+        return element
+
+    def add_arc(self, tail: int, fields: Sequence[int]) -> int:
+        """A new arc with the fields from HEAD to OWNER. No search but its owner's may use it."""
+        arc = self.arc_count
+        if arc == len(self.arc_table):
+            raise OverflowError(f"a plan needs more than {MOST_ADDED:,} spurs")
+        self.arc_count += 1
+        for field in range(NEXT_ARC):
+            self.arcs[arc, field] = fields[field]
+        self.attach(tail, arc)
+        self.tails.append(tail)
+        return arc
+
+    def reset(self) -> None:
+        """Forget all that was added."""
+        while self.tails.size:
+            self.arc_count -= 1
+            self.first_arc[self.tails.pop()] = self.arcs[self.arc_count, NEXT_ARC]
+        for entry in range(0, self.added.size, 3):
+            self.first_added[self.added.items[entry]] = -1
+        self.added.size = 0
+        self.element_count = self.fixed_elements
+
+    def rivals(self, element: int) -> list[int]:
+        """The elements that conflict with this one."""
+        self.gather(element)
+        return [self.near.items[index] for index in range(self.near.size)]
+
+    def estimates(self, tolls: IntArray, ends: Sequence[tuple[int, int]]) -> IntArray:
+        """Each vertex's least weight and tolls to one of the (vertex, weight left) `ends`, or FOREVER."""
+        table = np.full(self.vertices, FOREVER, np.int32)
+        least = table
+        done = np.zeros(self.vertices, np.int32)
+        frontier = Frontier()
+        for vertex, cost in ends:
+            least[vertex] = min(least[vertex], cost)
+            frontier.push(cost, vertex)
+        while True:
+            vertex = frontier.pop()
+            if vertex < 0:
+                return table
+            arc = -1 if done[vertex] else self.first_arc[vertex]
+            done[vertex] = 1
+            while arc >= 0:
+                if arc < self.fixed_arcs and tolls[arc ^ 1] >= 0:
+                    other = self.arcs[arc, HEAD]
+                    cost = least[vertex] + self.arcs[arc, WEIGHT] + tolls[arc ^ 1]
+                    if cost < least[other]:
+                        least[other] = cost
+                        frontier.push(cost, other)
+                arc = self.arcs[arc, NEXT_ARC]
+
+    def gather(self, element: int) -> None:
+        """Put the element's rivals into `near`."""
+        self.near.size = 0
+        if element < self.fixed_elements:
+            for index in range(self.firsts[element], self.firsts[element + 1]):
+                self.near.append(self.conflicts[index])
+        entry = self.first_added[element]
+        while entry >= 0:
+            self.near.append(self.added.items[entry + 1])
+            entry = self.added.items[entry + 2]
+
+    def duration(self, arc: int, rate: int) -> int:
+        least: int = self.arcs[arc, LEAST]
+        return max(scaled(self.arcs[arc, WORK], rate), least, 1)
+
+    def attach(self, tail: int, arc: int) -> None:
+        self.arcs[arc, NEXT_ARC] = self.first_arc[tail]
+        self.first_arc[tail] = arc
+
+    def add_conflict(self, element: int, rival: int) -> None:
+        self.added.append(element)
+        self.added.append(rival)
+        self.added.append(self.first_added[element])
+        self.first_added[element] = self.added.size - 3
+
+
+def scaled(work: int, rate: int) -> int:
+    """The milliseconds that the work takes."""
+    return min(work * rate // 1000, FOREVER // 4)
+
+
+def angle_between(heading: int, other: int) -> int:
+    turn = abs(heading - other)
+    return 2 * HALF_TURN - turn if turn > HALF_TURN else turn
