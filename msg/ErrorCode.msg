@@ -13,3 +13,5 @@ uint8 CANCELLED=9
 uint8 REPLACED=10  # the robot was given another goal
 uint8 ROBOT_REMOVED=11
 uint8 INVALID_REQUEST=12
+uint8 GOAL_MISSED=13  # the robot stays near its goal, but outside the tolerances
+uint8 DISPLACED=14  # the robot had reached its goal, but has lost that place

@@ -9,6 +9,8 @@ uint8 STALLED=5  # reports, but makes no progress along its lane
 uint8 SILENT=6
 uint8 STRAYED=7  # is off its lane
 uint8 BLOCKED=8  # has no safe way onto the roadmap, or to its goal, for now
+uint8 HELD=9  # is kept still until it is released
+uint8 LOST=10  # its pose has leapt, and is not believed
 
 string name
 uint8 state

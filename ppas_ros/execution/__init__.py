@@ -12,23 +12,35 @@ from ppas_ros.execution.reports import (
     RobotState,
     RobotStatus,
 )
+from ppas_ros.execution.saved import BackgroundStore, Store
 from ppas_ros.execution.settings import MODES, Settings
 from ppas_ros.execution.workers import InlineWorker, ProcessWorker, Worker
+from ppas_ros.model.fleet import Profile
+from ppas_ros.model.geometry import Pose
+from ppas_ros.model.grid import Grid
+from ppas_ros.model.waypoint import GrantedPath, Waypoint
 
 __all__ = [
     "MODES",
+    "BackgroundStore",
     "ErrorCode",
     "Fleet",
     "FleetState",
     "FleetStatus",
+    "GrantedPath",
+    "Grid",
     "InlineWorker",
     "Log",
     "Outcome",
     "Output",
+    "Pose",
     "ProcessWorker",
+    "Profile",
     "Refusal",
     "RobotState",
     "RobotStatus",
     "Settings",
+    "Store",
+    "Waypoint",
     "Worker",
 ]

@@ -1,162 +1,182 @@
-"""Grants lanes: the one place where a robot is allowed to move.
+"""Grants the moves of the plan: the one place where a robot is sent on.
 
-Both modes follow the plan's dependencies. Synchronized mode adds a barrier, and grants one lane a step.
+Both modes follow the plan's order. Synchronized mode adds a barrier, and sends each robot one stretch a step.
 """
 
 import math
+from itertools import pairwise
 
-from ppas_ros.execution.board import Board
-from ppas_ros.execution.lanes import Lane, extends, heading
+from ppas_ros.execution.grant import Grant
 from ppas_ros.execution.maps import Maps
-from ppas_ros.execution.robot import Robot
+from ppas_ros.execution.plans.schedule import SpurKind
+from ppas_ros.execution.robot import Phase, Robot
 from ppas_ros.execution.routes import Route
-from ppas_ros.model.geometry import Point, Pose
+from ppas_ros.execution.traffic import Traffic
+from ppas_ros.model.geometry import Point, bearing, wrap_angle
+from ppas_ros.model.motion import Motion
+
+_NOTICE = 0.9  # seconds allowed for a pose to reach us and a longer grant to reach the robot
+_RECHECK = 0.3  # seconds after which a plan is asked for, when the ledger refuses what the plan allows
+_SLOWEST_POSES = 1.0  # seconds between poses, beyond which a robot is granted no further ahead
+
+
+def reach_of(robot: Robot) -> float:
+    """How far ahead a robot must be granted to keep its speed, or to fill a synchronized step."""
+    settings, speed = robot.settings, robot.evidence.top_speed
+    if settings.synchronized:
+        return speed * settings.step_seconds
+    late = _NOTICE + 2 * min(robot.evidence.gap, _SLOWEST_POSES)
+    return speed * speed / (2 * settings.max_acceleration) + speed * late
 
 
 class Dispatcher:
     """Looks only at the robots that have been woken."""
 
-    def __init__(self, board: Board, maps: Maps) -> None:
-        self._board, self._maps, self._settings = board, maps, board.settings
+    def __init__(self, traffic: Traffic, maps: Maps) -> None:
+        self._traffic, self._maps, self._settings = traffic, maps, traffic.settings
         self._time = 0.0
-        self._granted: dict[str, None] = {}
+        self._sent: dict[str, None] = {}
+        self._refused_since: dict[str, float] = {}
 
-    def dispatch(self, time: float) -> bool:
-        """Whether anything was granted."""
-        board = self._board
-        if board.barrier or not board.awake:
-            return False
-        self._time, self._granted = time, {}
-        board.step += self._settings.synchronized
-        while board.awake:
-            names, board.awake = board.awake, {}
-            for name in names:
-                if name in board.robots:
-                    self._advance(board.robots[name])
-        if self._settings.synchronized:
+    def dispatch(self, time: float) -> None:
+        traffic, synchronized = self._traffic, self._settings.synchronized
+        if traffic.barrier or not traffic.awake:
+            return
+        self._time, self._sent = time, {}
+        traffic.step += synchronized
+        names, traffic.awake = traffic.awake, {}
+        for name in names:
+            if name in traffic.robots:
+                self._advance(traffic.robots[name])
+        if synchronized:
             self._close_step()
-        return bool(self._granted)
+
+    def watch(self, time: float) -> None:
+        """A robot whose move the ledger has long refused is planned afresh, so that no disagreement lasts."""
+        for name, since in list(self._refused_since.items()):
+            robot = self._traffic.robots.get(name)
+            if robot is None or robot.route is None or name not in self._traffic.waiting:
+                del self._refused_since[name]
+            elif time - since > self._settings.stall_timeout:
+                robot.leave_plan()
+                self._traffic.request_plan(f"{name} is refused its next move")
 
     def _close_step(self) -> None:
         """Those who wait are sent their own place. A step in which nobody would move is no step."""
-        board = self._board
-        if not self._granted:
-            board.step -= 1
+        traffic = self._traffic
+        if not self._sent:
+            traffic.step -= 1
             return
-        board.barrier = self._granted
-        for robot in board.robots.values():
-            if robot.at_rest and robot.lane is not None and robot.waypoint is not None:
-                board.repeat(robot, robot.lane, robot.waypoint.pose.yaw)
+        traffic.barrier = {name: None for name in self._sent if traffic.robots[name].phase is Phase.DRIVING}
+        for name, robot in traffic.robots.items():
+            if robot.phase is Phase.RESTING and robot.is_sound and not (name in self._sent or robot.retained):
+                traffic.tell(robot, self._time, Grant(robot.grant.marks[:1], robot.grant.yaw))
 
     def _advance(self, robot: Robot) -> None:
-        robot.waiting_for = ()
-        route, lane, spur = robot.route, robot.lane, robot.spur
-        if lane is None or robot.fault or not robot.settled or robot.finishing:
+        grant, orders, goal = robot.grant, robot.orders, robot.orders.goal
+        resting = robot.phase is Phase.RESTING
+        may_be_told = resting or not self._settings.synchronized
+        self._traffic.waiting.pop(robot.name, None)
+        if not robot.is_sound or self._time - robot.evidence.heard_at > robot.settings.stall_timeout / 4:
             return
-        if robot.driving and (self._settings.synchronized or spur is not None or lane[0] == lane[1]):
+        if not grant.is_told_whole:
+            if resting:
+                self._send(robot, Grant.along(grant.marks, grant.yaw, robot.rounds_corners))
+        elif self._traffic.paused:
             return
-        stale = self._time - robot.evidence.heard_at > self._settings.stall_timeout / 4
-        if stale or self._time < max(robot.rest_until, robot.evidence.doubted_until):
-            robot.wake_at = robot.rest_until
-        elif not robot.driving and robot.goal is not None and robot.goal.pose[:2] == lane[1]:
-            self._grant(robot, lane, robot.goal.pose.yaw)
-        elif route is None:
-            return
-        elif spur is not None:
-            if robot.recalled or self._wants_roadmap(robot, route):
-                self._rejoin(robot, route, spur)
-        elif robot.driving or not self._leave(robot, route, lane[1]):
-            self._drive(robot, route, lane)
+        elif goal is not None and grant.end == goal.place:
+            if may_be_told and not robot.is_finishing and not (resting and orders.holders):
+                self._send(robot, Grant(grant.marks, goal.pose.yaw, grant.stop))
+        elif (
+            robot.route is not None
+            and may_be_told
+            and not orders.must_stop
+            and self._time >= orders.rest_until
+        ):
+            self._extend(robot, robot.route)
 
-    def _wants_roadmap(self, robot: Robot, route: Route) -> bool:
-        if robot.halted:
-            return False
-        return route.granted < route.limit or self._destination(robot, route) is not None
-
-    def _destination(self, robot: Robot, route: Route) -> Pose | None:
-        """The goal or home that is joined to the last vertex granted, unless the robot is sent there."""
-        target = robot.target
-        if target is None or route.vertices[route.granted] != target.vertex or robot.is_sent_to(target.pose):
-            return None
-        if robot.goal is not None:
-            return target.pose if target.pose == robot.goal.pose else None
-        return target.pose if target.pose == robot.home and route.finished else None
-
-    def _rejoin(self, robot: Robot, route: Route, spur: Lane) -> None:
-        lane = (spur[1], spur[0])
-        if self._is_clear(robot, lane, self._board.ledger.blockers(robot.name, lane, spur[1])):
-            self._grant(robot, lane, self._onward_heading(route, lane))
-
-    def _leave(self, robot: Robot, route: Route, place: Point) -> bool:
-        """Send the robot from its vertex to its exact goal, or home, if that is possible now."""
-        board, target, pose = self._board, robot.target, self._destination(robot, route)
-        if target is None or pose is None:
-            return False
-        lane = (place, pose[:2])
-        if robot.goal is None:
-            # Going home can wait until the plan has no more traffic for that place.
-            traffic = [route.plan[n].name for n, visit in target.traffic if route.plan[n].passed < visit]
-            traffic = traffic or board.ledger.blockers(robot.name, lane, lane[1], target.beside)
-            if traffic:
-                board.wait(robot, traffic)
-                return False
-        if not self._maps.can_join(lane[1], place):
-            board.log.error(f"{robot.name}'s way to its goal meets a wall, which is a fault in the planner")
-            robot.target, board.disrupted = None, True
-            return False
-        beside = [name for name in target.beside if name in board.robots and board.robots[name].at_rest]
-        if not self._is_clear(robot, lane, board.ledger.blockers(robot.name, lane, lane[1], beside)):
-            return False
-        robot.spur = lane if place != lane[1] else None
-        robot.recalled = False
-        self._grant(robot, lane, pose.yaw)
-        return True
-
-    def _drive(self, robot: Robot, route: Route, lane: Lane) -> None:
-        """Grant the next edges of the route, as far as they are free and lie on one straight line.
-
-        From rest it is one edge, or a robot that never sets off could bar a whole corridor.
-        """
-        board, before = self._board, route.granted
-        lookahead = self._settings.lookahead if robot.under_way and not self._settings.synchronized else 1
-        while not robot.halted and route.granted < min(route.limit, route.passed + lookahead):
-            end = self._maps.places[route.vertices[route.granted + 1]]
-            if route.granted > route.passed and (not extends(lane, end) or self._destination(robot, route)):
+    def _extend(self, robot: Robot, route: Route) -> None:
+        """Grant the next moves, as far as they are free and can be driven without a stop."""
+        grant, goal, before = robot.grant, robot.orders.goal, route.granted
+        assert robot.pose is not None
+        left, reach = grant.locate(robot.pose.xy).left, reach_of(robot)
+        most = (
+            route.limit
+            if self._settings.synchronized
+            else min(route.limit, route.passed + self._settings.lookahead)
+        )
+        while route.granted < most and (grant.is_place or left < reach):
+            visit = route.granted + 1
+            marks = (*grant.marks, *route.marks(visit, robot.settings.max_speed))
+            longer = Grant.along(marks, 0.0, robot.rounds_corners)
+            if not grant.is_place and (longer.stop <= grant.stop or self._overruns_step(robot, longer)):
                 break
-            awaited = route.awaited(route.granted + 1)
-            if awaited is not None:
-                board.wait(robot, [*robot.waiting_for, awaited.name])
+            if not self._is_free(robot, route, visit):
                 break
-            if not self._is_clear(robot, (lane[1], end), board.ledger.blockers(robot.name, (lane[0], end))):
+            grant, route.granted, left = longer, visit, left + route.length(visit)
+            if not grant.is_told_whole or (goal is not None and grant.end == goal.place):
                 break
-            lane = (lane[0], end)
-            route.granted += 1
         if route.granted > before:
-            robot.waiting_for = ()
-            pose = self._destination(robot, route)
-            exact = pose is not None and pose[:2] == lane[1]
-            self._grant(robot, lane, pose.yaw if pose and exact else self._onward_heading(route, lane))
+            self._traffic.waiting.pop(robot.name, None)
+            self._send(robot, Grant(grant.marks, self._heading_at_end(robot, route, grant), grant.stop))
 
-    def _onward_heading(self, route: Route, lane: Lane) -> float:
-        """A robot that must wait at the lane's end may as well turn to where it goes next."""
-        if route.finished:
-            return heading(lane)
-        return heading((lane[1], self._maps.places[route.vertices[route.granted + 1]]))
-
-    def _is_clear(self, robot: Robot, lane: Lane, blockers: list[str]) -> bool:
-        """If it is not, wait, and call back those who are in the way on a spur."""
-        board = self._board
-        for name in blockers:
-            other = board.robots[name]
-            if other.spur is not None and not other.recalled:
-                other.recalled, board.awake[name] = True, None
-            elif other.route is None:
-                board.goals_changed = True
-        if blockers:
-            board.wait(robot, blockers)
+    def _overruns_step(self, robot: Robot, grant: Grant) -> bool:
+        settings, pose = robot.settings, robot.pose
+        if not settings.synchronized or pose is None:
             return False
-        return self._maps.allows(lane)
+        motion = Motion(robot.evidence.top_speed, settings.max_turn_rate, settings.max_acceleration)
+        turn = motion.turn_seconds(wrap_angle(bearing(*grant.lanes[0]) - pose.yaw))
+        limit = min((mark.speed_limit for mark in grant.marks if mark.speed_limit), default=math.inf)
+        return turn + max(motion.drive_seconds(grant.length), grant.length / limit) > settings.step_seconds
 
-    def _grant(self, robot: Robot, lane: Lane, yaw: float) -> None:
-        self._board.send(robot, lane, yaw, self._time)
-        robot.driving, robot.wake_at, self._granted[robot.name] = True, math.inf, None
+    def _is_free(self, robot: Robot, route: Route, visit: int) -> bool:
+        """If it is not, the robot waits for those who are in the way."""
+        traffic, maps, spur, points = self._traffic, self._maps, route.spur(visit), route.course(visit)
+        if earlier := [other.name for other, needed in route.waits(visit) if other.passed < needed]:
+            self._refused_since.pop(robot.name, None)
+            traffic.wait(robot, earlier)
+            return False
+        lanes = list(pairwise(points))
+        if spur and spur.kind is SpurKind.ENTRY and maps.current and not all(map(maps.fits, lanes)):
+            traffic.log.error(f"{robot.name}'s way to its goal meets a wall, which is a fault in the planner")
+            self._refused_since.setdefault(robot.name, -math.inf)
+            traffic.wait(robot, ())
+            return False
+        tight_ends: list[Point | None] = [None] * len(lanes)
+        if spur and spur.kind is SpurKind.EXIT:
+            tight_ends[0] = points[0]
+        elif spur and self._settings.tight_docking:
+            tight_ends[-1] = points[-1]
+        blockers = [
+            n
+            for lane, end in zip(lanes, tight_ends, strict=True)
+            for n in traffic.ledger.blockers(robot.name, lane, end)
+        ]
+        if blockers:
+            traffic.wait(robot, dict.fromkeys(blockers))
+            self._refused_since.setdefault(robot.name, self._time)
+            traffic.request_plan(f"{blockers[0]} is in {robot.name}'s way", self._time + _RECHECK)
+            return False
+        if all(map(maps.allows, lanes)) and not maps.touches_unplanned_zone(points):
+            return True
+        traffic.wait(robot, ())
+        return False
+
+    def _heading_at_end(self, robot: Robot, route: Route, grant: Grant) -> float:
+        """A robot that must wait at its grant's end may as well turn to where it goes next."""
+        goal, home = robot.orders.goal, robot.orders.home
+        if goal is not None and grant.end == goal.place:
+            return goal.pose.yaw
+        if not route.is_finished:
+            return bearing(*route.course(route.granted + 1)[:2])
+        return home.yaw if home is not None and grant.end == home.xy else bearing(*grant.lanes[-1])
+
+    def _send(self, robot: Robot, grant: Grant) -> None:
+        traffic = self._traffic
+        robot.evidence.expect_progress(self._time if robot.phase is Phase.RESTING else None)
+        robot.drive(grant)
+        traffic.ledger.hold(robot.name, robot.occupies)
+        traffic.tell(robot, self._time)
+        traffic.request_save(robot)
+        self._sent[robot.name] = None
+        self._refused_since.pop(robot.name, None)

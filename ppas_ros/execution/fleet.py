@@ -3,37 +3,43 @@
 import itertools
 import time as wall
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from types import MappingProxyType
 
-from ppas_ros.execution.board import Board
 from ppas_ros.execution.clock import Clock
-from ppas_ros.execution.describe import FAULTS, describe, listed
+from ppas_ros.execution.describe import listed
 from ppas_ros.execution.dispatch import Dispatcher
-from ppas_ros.execution.lanes import extends
+from ppas_ros.execution.evidence import Evidence
+from ppas_ros.execution.goals import GoalIntake, check_pose
+from ppas_ros.execution.grant import corners
 from ppas_ros.execution.maps import Maps
+from ppas_ros.execution.overview import Overview
 from ppas_ros.execution.persistence import Persistence
-from ppas_ros.execution.plans.targets import obstruction_at
 from ppas_ros.execution.replanning import Replanner
-from ppas_ros.execution.reports import ErrorCode, FleetState, FleetStatus, Log, Output, Refusal, RobotState
-from ppas_ros.execution.robot import Goal, Robot
-from ppas_ros.execution.saved import FARTHEST, Store
+from ppas_ros.execution.reports import ErrorCode, FleetStatus, Log, Output, Refusal, RobotStatus
+from ppas_ros.execution.robot import Phase, Robot
+from ppas_ros.execution.saved import Store
 from ppas_ros.execution.settings import Settings
 from ppas_ros.execution.tracking import Tracker
+from ppas_ros.execution.traffic import Traffic
 from ppas_ros.execution.workers import Worker
 from ppas_ros.model.errors import InputError
-from ppas_ros.model.fleet import check_robot_names
+from ppas_ros.model.fleet import Profile, check_robot_names
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.grid import Grid
+from ppas_ros.model.rules import SiteRules
 from ppas_ros.roadmap import Roadmap
 
 _WATCH_SECONDS = 0.1
 _PATHS_PER_TICK = 2  # a path is costly to publish, and never urgent
+_LONGEST_FAULT = 300  # characters of a driver's text that are kept
 
 
 class Fleet:
     """Call every method from one thread, and `tick` every 10 to 100 ms.
 
     `now` is in seconds, on any clock. With a `store`, the robots and goals in it are taken over, so
-    `names` may grow, and outcomes may come for tickets that this caller never saw.
+    `names` may change, and outcomes may come for tickets that this caller never saw.
     """
 
     def __init__(
@@ -46,216 +52,244 @@ class Fleet:
         stations: Mapping[str, Pose] | None = None,
         store: Store | None = None,
         first_plan_id: int | None = None,
+        profiles: Mapping[str, Profile] | None = None,
+        rules: SiteRules | None = None,
     ) -> None:
         check_robot_names(names)
-        self.settings, self._stations = settings, dict(stations or {})
+        self.settings, self.stations = settings, MappingProxyType(dict(stations or {}))
+        self._own_settings = {
+            name: replace(settings, **own.overrides) for name, own in (profiles or {}).items()
+        }
         self._clock = Clock(longest_gap=settings.stall_timeout / 2)
-        self._board = board = Board(settings, log, wall.time_ns() if first_plan_id is None else first_plan_id)
-        board.robots.update((name, Robot(name)) for name in names)
-        self._maps = Maps(settings, self._stations)
-        self._tracker = Tracker(board, self._maps)
-        self._dispatcher = Dispatcher(board, self._maps)
-        self._replanner = Replanner(board, self._maps, worker)
-        self._persistence = Persistence(board, store)
-        self._tickets = itertools.count(1)
-        self._persistence.restore(lambda: next(self._tickets))
-        self._unknown = dict(board.robots)  # who may be anywhere, or on the way to anywhere
+        self._traffic = traffic = Traffic(
+            settings, log, wall.time_ns() if first_plan_id is None else first_plan_id
+        )
+        traffic.robots.update((name, self._new_robot(name)) for name in names)
+        self._maps = maps = Maps(settings, self.stations, rules)
+        self._goals = GoalIntake(traffic, maps, self.stations)
+        self._tracker, self._dispatcher = Tracker(traffic, maps, self.stations), Dispatcher(traffic, maps)
+        self._replanner, self._persistence = Replanner(traffic, maps, worker), Persistence(traffic, store)
+        self._persistence.restore(self._new_robot, self._goals.new_ticket)
+        traffic.request_plan("the fleet has started")
+        self._awaited = dict(traffic.robots)
+        self._overview = Overview(
+            traffic, maps, self._replanner, self._persistence, self._clock, self._awaited
+        )
         self._watch_at = 0.0
         self._stepping = False
 
     @property
     def names(self) -> list[str]:
-        return list(self._board.robots)
+        return list(self._traffic.robots)
 
     @property
     def roadmap(self) -> Roadmap | None:
         return self._maps.roadmap
 
     @property
+    def closed(self) -> tuple[str, ...]:
+        """The zones and lanes that are closed."""
+        return self._traffic.closed
+
+    @property
     def step_done(self) -> bool:
         """Whether a synchronized step has ended since the last tick, so that the next can be sent at once."""
-        return self._stepping and not self._board.barrier
+        return self._stepping and not self._traffic.barrier
+
+    # The site
 
     def set_map(self, grid: Grid) -> None:
-        self._maps.set_map(grid)
+        if self._maps.set_map(grid) and self._maps.links is not None:
+            self._tracker.recaller.check_map(self._clock.time)
 
     def set_keepout(self, grid: Grid) -> None:
-        self._maps.set_keepout(grid)
+        if self._maps.set_keepout(grid) and self._maps.links is not None:
+            self._tracker.recaller.check_map(self._clock.time)
+
+    def set_rules(self, rules: SiteRules) -> None:
+        self._maps.set_rules(rules)
+
+    def close_zone(self, name: str, now: float) -> None:
+        """Let no robot into the named zone or lane. Those inside drive out."""
+        traffic = self._traffic
+        self._check_zone(name, now)
+        if name not in traffic.closed:
+            traffic.closed = (*traffic.closed, name)
+            self._maps.note_closed(name)
+            traffic.request_save()
+            traffic.retry_goals(f"{name} was closed")
+
+    def open_zone(self, name: str, now: float) -> None:
+        traffic = self._traffic
+        self._check_zone(name, now)
+        traffic.closed = tuple(zone for zone in traffic.closed if zone != name)
+        self._maps.note_planned((name,))
+        traffic.request_save()
+        traffic.retry_goals(f"{name} was opened")
+
+    # What robots report
 
     def update_pose(self, name: str, pose: Pose, now: float, stamp: float | None = None) -> None:
         """`stamp` is the robot's own time of the pose. It orders poses, and never times anything out."""
         robot = self._robot(name)
-        _check_pose(pose, f"{name}'s pose")
+        check_pose(pose, f"{name}'s pose")
         if stamp:
             robot.evidence.skew = stamp - now
         self._tracker.observe(robot, pose, self._clock.read(now), stamp)
 
+    def set_driver_fault(self, name: str, text: str, now: float) -> None:
+        """The robot's driver has given up, for this reason; or with no text, it works again."""
+        self._tracker.note_driver(self._robot(name), text[:_LONGEST_FAULT], self._clock.read(now))
+
+    def confirm_pose(self, name: str, now: float) -> None:
+        """Believe that a lost or strayed robot is where it says, and free where it was."""
+        self._tracker.confirm_pose(self._robot(name), self._clock.read(now))
+
+    # Orders
+
     def check_goal(self, name: str, goal: Pose | str) -> Pose:
         """The goal's pose, or the Refusal that `set_goal` would raise. Changes nothing."""
         self._robot(name)
-        if isinstance(goal, str):
-            if goal not in self._stations:
-                known = listed(self._stations) or "none"
-                raise Refusal(ErrorCode.UNKNOWN_STATION, f"no station is named {goal!r}; known: {known}")
-            goal = self._stations[goal]
-        _check_pose(goal, f"{name}'s goal")
-        roadmap = self._maps.roadmap
-        if roadmap is not None and self._maps.current and (obstruction := obstruction_at(roadmap, goal)):
-            raise Refusal(ErrorCode.GOAL_IN_OBSTACLE, obstruction)
-        return goal
+        return self._goals.check(name, goal)
 
     def set_goal(self, name: str, goal: Pose | str, now: float) -> int:
         """Returns a ticket, which gets exactly one outcome. A goal sent again keeps its turn."""
-        pose, board = self.check_goal(name, goal), self._board
-        robot, time, ticket = board.robots[name], self._clock.read(now), next(self._tickets)
-        old = robot.goal
-        if old is not None and old.pose == pose:
-            board.renew_goal(robot, old, ticket)
-            return ticket
-        board.end_goal(robot, ErrorCode.REPLACED, "replaced by a new goal")
-        robot.goal, robot.home = Goal(ticket, pose, time), None
-        if not robot.driving:
-            robot.evidence.progress_at = time
-        board.unsaved, board.awake[name] = True, None
-        self._replanner.note_goal(time)
-        return ticket
+        return self._goals.set(self._robot(name), self.check_goal(name, goal), self._clock.read(now))
 
     def cancel_goal(self, name: str, now: float, ticket: int | None = None) -> None:
-        """The robot stops at the end of its lane. With a ticket, a newer goal is left alone."""
-        robot = self._robot(name)
-        self._clock.read(now)
-        if robot.goal is not None and ticket in (None, robot.goal.ticket):
-            self._board.end_goal(robot, ErrorCode.CANCELLED, "cancelled")
-            robot.halted = self._board.disrupted = True
+        """The robot stops at its grant's end, and owns no place. A ticket leaves a newer goal alone."""
+        self._goals.cancel(self._robot(name), ticket, self._clock.read(now))
+
+    def hold(self, name: str, now: float, holder: str = "operator") -> None:
+        """The robot stops at its grant's end and makes way for nobody, until all holders release it."""
+        self._set_holders(self._robot(name), self.holders(name) | {holder}, now)
+
+    def release(self, name: str, now: float, holder: str = "operator") -> None:
+        self._set_holders(self._robot(name), self.holders(name) - {holder}, now)
 
     def pause(self, now: float) -> None:
-        """Grant nothing more. Each robot stops at the end of its lane."""
+        """Grant nothing more. Each robot stops at the end of its grant."""
         self._clock.read(now)
-        self._board.paused = self._board.unsaved = True
+        self._traffic.paused = True
+        self._traffic.request_save()
 
     def resume(self, now: float) -> None:
         self._clock.read(now)
-        self._board.paused, self._board.unsaved = False, True
+        self._traffic.paused = False
+        self._traffic.request_save()
+        self._traffic.wake_all()
 
     def add_robot(self, name: str, now: float) -> None:
         try:
-            check_robot_names([*self._board.robots, name])
+            check_robot_names([*self._traffic.robots, name])
         except InputError as error:
             raise Refusal(ErrorCode.INVALID_REQUEST, str(error)) from None
-        robot = self._board.robots[name] = self._unknown[name] = Robot(name)
-        robot.evidence.heard_at, self._board.unsaved = self._clock.read(now), True
+        robot = self._traffic.robots[name] = self._awaited[name] = self._new_robot(name)
+        robot.evidence.heard_at = self._clock.read(now)
+        self._traffic.removed.pop(name, None)
+        self._traffic.request_save(robot)
 
     def remove_robot(self, name: str, now: float) -> None:
         """Frees the robot's space at once: the caller vouches that it is off the floor."""
         robot = self._robot(name)
-        self._clock.read(now)
-        self._board.end_goal(robot, ErrorCode.ROBOT_REMOVED, "the robot was removed")
-        self._board.remove(robot)
-        self._unknown.pop(name, None)
+        self._traffic.end_goal(robot, ErrorCode.ROBOT_REMOVED, "the robot was removed", self._clock.read(now))
+        self._traffic.remove(robot)
+        self._awaited.pop(name, None)
+
+    # What the fleet decides, and says
 
     def tick(self, now: float) -> Output:
-        board, time, output = self._board, self._clock.tick(now), Output()
+        traffic, time, output = self._traffic, self._clock.tick(now), Output()
         if time >= self._watch_at:
             self._watch(time)
         self._replanner.collect(time)
-        if not (board.paused or self._unknown or self._persistence.save_error):
-            self._replanner.moving |= self._dispatcher.dispatch(time)
-        self._replanner.submit(time, may_plan=not (self._unknown or board.paused))
-        if self._persistence.save(time):
-            output.waypoints, board.outbox = list(board.outbox.items()), {}
-        output.outcomes, board.outcomes = board.outcomes, []
+        if not (self._awaited or self._persistence.save_error):
+            self._dispatcher.dispatch(time)
+        self._replanner.submit(time, may_plan=not (self._awaited or traffic.paused))
+        output.waypoints = list(self._persistence.release(time).items())
+        output.outcomes, traffic.outcomes = traffic.outcomes, []
         for name in list(itertools.islice(self._replanner.unpublished, _PATHS_PER_TICK)):
             del self._replanner.unpublished[name]
-            if name in board.robots:
-                output.paths.append((name, self._path(board.robots[name])))
-        self._stepping = bool(board.barrier)
+            if name in traffic.robots:
+                output.paths.append((name, self.route(name)))
+        self._stepping = bool(traffic.barrier)
         return output
 
     def status(self, now: float) -> FleetStatus:
-        board, time = self._board, self._clock.read(now)
-        state, holdup = self._holdup()
-        robots = tuple(describe(board, robot, time, holdup) for robot in board.robots.values())
-        faults = [f"{robot.name}: {robot.detail}" for robot in robots if robot.state in FAULTS]
-        if state is None:
-            state, holdup = self._activity([robot.name for robot in robots if robot.state in FAULTS])
-        skewed = [r.name for r in board.robots.values() if abs(r.evidence.skew) > self.settings.stall_timeout]
-        warnings = (
-            self._clock.warning(),
-            self._maps.error,
-            self._replanner.error,
-            self._persistence.load_error,
-            self._persistence.save_error,
-            skewed and f"poses are stamped far from our clock (check use_sim_time and NTP): {listed(skewed)}",
-            *faults,
+        return self._overview.fleet(self._traffic.robots.values(), self._clock.read(now))
+
+    def summary(self, now: float) -> FleetStatus:
+        """The status without its robots, and without the warnings about single ones."""
+        return self._overview.fleet((), self._clock.read(now))
+
+    def robot_status(self, name: str, now: float) -> RobotStatus:
+        return self._overview.robot(self._robot(name), self._clock.read(now))
+
+    def settings_of(self, name: str) -> Settings:
+        """The fleet's settings, with the robot's own limits and kind of grant."""
+        return self._robot(name).settings
+
+    def holders(self, name: str) -> frozenset[str]:
+        return self._robot(name).orders.holders
+
+    def is_on_goal(self, name: str) -> bool:
+        """Whether the robot rests on the place that it owns."""
+        return self._robot(name).is_home
+
+    def destination(self, name: str) -> Pose | None:
+        """The robot's goal, or else the place that it owns and returns to."""
+        orders = self._robot(name).orders
+        return orders.goal.pose if orders.goal else orders.home
+
+    def route(self, name: str) -> list[Point]:
+        """The corners of what is left of the robot's route."""
+        robot = self._robot(name)
+        route = robot.route
+        if route is None or (route.is_finished and robot.grant.is_place):
+            return []
+        ahead = (
+            point for visit in range(route.granted + 1, route.last + 1) for point in route.course(visit)[1:]
         )
-        texts = tuple(text for text in warnings if text and isinstance(text, str))
-        return FleetStatus(state, holdup, board.plan_id, board.step, board.goals_reached, texts, robots)
-
-    def _holdup(self) -> tuple[FleetState | None, str]:
-        """What keeps every robot from moving."""
-        if self._board.paused:
-            return FleetState.PAUSED, "resume"
-        if self._maps.roadmap is None:
-            building = self._maps.outdated or self._replanner.busy
-            return FleetState.WAITING_FOR_MAP, "the roadmap to be built" if building else "a usable map"
-        if self._unknown:
-            unseen = listed(f"{name}/pose" for name, robot in self._unknown.items() if robot.pose is None)
-            rest = f"{listed(self._unknown)} to come to rest"
-            return FleetState.WAITING_FOR_ROBOTS, f"a message on {unseen}" if unseen else rest
-        if self._persistence.save_error:
-            return FleetState.BLOCKED, "the state file to be writable"
-        return None, ""
-
-    def _activity(self, faulty: list[str]) -> tuple[FleetState, str]:
-        board = self._board
-        if board.barrier:
-            return FleetState.EXECUTING, f"{listed(board.barrier)} to finish step {board.step}"
-        if self._replanner.moving:
-            return FleetState.EXECUTING, ""
-        bound = [robot for robot in board.robots.values() if robot.goal is not None]
-        if not bound:
-            return FleetState.IDLE, ""
-        if faulty and all(robot.hindrance or robot.fault for robot in bound):
-            return FleetState.BLOCKED, listed(faulty)
-        return FleetState.PLANNING, "a plan"
+        return corners([*robot.grant.points, *ahead])
 
     def _watch(self, time: float) -> None:
         self._watch_at = time + _WATCH_SECONDS
-        for robot in self._board.robots.values():
+        for robot in self._traffic.robots.values():
             if self._persistence.save_error:
                 robot.evidence.progress_at = time  # it has not been sent what it would owe us
             self._tracker.watch(robot, time)
-        self._unknown = {name: robot for name, robot in self._unknown.items() if self._awaits(robot, time)}
-        self._replanner.note_motion(time)
+        for name in [name for name, robot in self._awaited.items() if not self._awaits(robot, time)]:
+            del self._awaited[name]
+        self._dispatcher.watch(time)
+        self._traffic.blockages.expire(time)
 
     def _awaits(self, robot: Robot, time: float) -> bool:
-        if robot.fault is RobotState.SILENT:
+        if robot.silent:
             return False
-        if robot.lane is None and not self.settings.wait_for_all_robots:
+        if robot.phase is Phase.UNSEEN and not self.settings.wait_for_all_robots:
             return time - robot.evidence.heard_at < self.settings.stall_timeout
-        return robot.pose is None or not robot.settled
+        return robot.pose is None or robot.phase is Phase.SETTLING
 
-    def _path(self, robot: Robot) -> list[Point]:
-        """The corners of what is left of the robot's route."""
-        route, target = robot.route, robot.target
-        if route is None or robot.lane is None or (route.finished and (target is None or robot.at_home)):
-            return []
-        path = [robot.lane[0]]
-        ahead = [self._maps.places[vertex] for vertex in route.vertices[route.passed :]]
-        for point in ahead + ([target.pose.xy] if target else []):
-            if len(path) > 1 and extends((path[-2], path[-1]), point):
-                path[-1] = point
-            elif point != path[-1]:
-                path.append(point)
-        return path
+    def _set_holders(self, robot: Robot, holders: frozenset[str], now: float) -> None:
+        self._clock.read(now)
+        was_held, robot.orders.holders = bool(robot.orders.holders), holders
+        self._traffic.request_save(robot)
+        if was_held != bool(holders):
+            self._traffic.retry_goals(f"{robot.name} is {'held' if holders else 'released'}")
+
+    def _check_zone(self, name: str, now: float) -> None:
+        self._clock.read(now)
+        known = self._maps.zone_names()
+        if name not in known and name not in self._traffic.closed:
+            text = f"no zone or lane is named {name!r}; known: {listed(known) or 'none'}"
+            raise Refusal(ErrorCode.INVALID_REQUEST, text)
+
+    def _new_robot(self, name: str) -> Robot:
+        settings = self._own_settings.get(name, self.settings)
+        return Robot(name, settings, Evidence(settings.max_speed))
 
     def _robot(self, name: str) -> Robot:
         try:
-            return self._board.robots[name]
+            return self._traffic.robots[name]
         except KeyError:
             raise Refusal(ErrorCode.UNKNOWN_ROBOT, f"no robot is named {name!r}") from None
-
-
-def _check_pose(pose: Pose, what: str) -> None:
-    if not (abs(pose.x) < FARTHEST and abs(pose.y) < FARTHEST and abs(pose.yaw) < FARTHEST):
-        raise Refusal(ErrorCode.INVALID_POSE, f"{what} is not a finite place and heading: {tuple(pose)}")

@@ -1,14 +1,18 @@
 """Who holds which space. Every grant is checked here, whatever the plan says."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 
-from ppas_ros.execution.lanes import Lane, distance_to, gap
 from ppas_ros.execution.settings import Settings
-from ppas_ros.model.geometry import Point
+from ppas_ros.model.geometry import Lane, Point, distance_to_lane, gap_between
 
 ROUNDING = 1e-3  # metres short of the spacing that still count as clear
 
 _Cell = tuple[int, int]
+
+
+def least_gap(settings: Settings) -> float:
+    """Robots whose centres are nearer than this overlap by more than noise explains, and are not moved."""
+    return max(2 * settings.robot_radius - settings.margin / 2, settings.robot_radius)
 
 
 class Ledger:
@@ -16,52 +20,59 @@ class Ledger:
 
     def __init__(self, settings: Settings) -> None:
         self._clear = settings.spacing - ROUNDING
-        self._touching = 2 * settings.robot_radius
+        self._least_gap = least_gap(settings) - ROUNDING
         self._cell_size = 3 * settings.spacing
-        self._held: dict[str, tuple[Sequence[Lane], list[_Cell]]] = {}
+        self._held: dict[str, tuple[Sequence[Lane], set[_Cell]]] = {}
         self._holders: dict[_Cell, list[str]] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self._held)
 
     def hold(self, name: str, lanes: Sequence[Lane]) -> None:
         """Replace all that `name` holds."""
-        self.release(name)
-        cells = [cell for lane in lanes for cell in self._cells(lane, 0)]
+        old = self._held[name][1] if name in self._held else set()
+        cells = {cell for lane in lanes for cell in self._cells(lane, 0)}
         self._held[name] = (lanes, cells)
-        for cell in cells:
+        for cell in cells - old:
             self._holders.setdefault(cell, []).append(name)
-
-    def release(self, name: str) -> None:
-        for cell in self._held.pop(name, ((), ()))[1]:
-            holders = self._holders[cell]
-            holders.remove(name)
-            if not holders:
+        for cell in old - cells:
+            self._holders[cell].remove(name)
+            if not self._holders[cell]:
                 del self._holders[cell]
 
-    def blockers(
-        self, name: str, lane: Lane, tight_end: Point | None = None, beside: Container[str] | None = None
-    ) -> list[str]:
+    def release(self, name: str) -> None:
+        self.hold(name, ())
+        del self._held[name]
+
+    def blockers(self, name: str, lane: Lane, tight_end: Point | None = None) -> list[str]:
         """Who, other than `name`, holds space within one spacing of the lane.
 
-        A lane that joins or leaves the roadmap gives its off-roadmap end as `tight_end`. It may be
-        nearer than the spacing to a robot (of those in `beside`, if given), as long as the discs
-        do not touch at that end and the lane is nowhere tighter.
+        A lane that joins or leaves the roadmap may give its off-roadmap end as `tight_end`. It may then be
+        nearer than the spacing to a robot, if the discs fit at that end and the lane is nowhere tighter.
         """
-        if not self._held:
-            return []
-        near = {
-            other: None for cell in self._cells(lane, self._clear) for other in self._holders.get(cell, ())
-        }
-        near.pop(name, None)
         return [
             other
-            for other in near
-            if self._conflicts(lane, other, tight_end if beside is None or other in beside else None)
+            for other in self._near(lane, self._clear)
+            if other != name and self._conflicts(lane, other, tight_end)
         ]
+
+    def within(self, point: Point, distance: float) -> list[str]:
+        """Who holds space nearer to the point than this."""
+        near = self._near((point, point), distance)
+        return [
+            n
+            for n in near
+            if any(distance_to_lane(point, *lane) < distance - ROUNDING for lane in self._held[n][0])
+        ]
+
+    def _near(self, lane: Lane, reach: float) -> dict[str, None]:
+        return {other: None for cell in self._cells(lane, reach) for other in self._holders.get(cell, ())}
 
     def _conflicts(self, lane: Lane, other: str, tight_end: Point | None) -> bool:
         for held in self._held[other][0]:
-            distance = gap(lane, held)
-            if distance < self._clear and (
-                tight_end is None or distance < max(self._touching, distance_to(held, tight_end) - ROUNDING)
+            gap = gap_between(lane, held)
+            if gap < self._clear and (
+                tight_end is None or gap < max(self._least_gap, distance_to_lane(tight_end, *held) - ROUNDING)
             ):
                 return True
         return False

@@ -1,83 +1,182 @@
-"""The newest map and keep-out mask, and the roadmap that is in use."""
+"""The newest map, keep-out mask and rules, and the roadmap that is in use."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ppas_ros.execution.lanes import Lane
-from ppas_ros.execution.plans.jobs import MapJob, MapResult
+from ppas_ros.execution.plans.jobs import MapJob
+from ppas_ros.execution.plans.links import Links
 from ppas_ros.execution.settings import Settings
-from ppas_ros.model.geometry import Point, Pose
-from ppas_ros.model.grid import Grid
+from ppas_ros.model.geometry import Lane, Point, Pose, distance_to_lane
+from ppas_ros.model.grid import FREE, OCCUPIED, UNKNOWN, Grid
+from ppas_ros.model.rules import SiteRules
 from ppas_ros.roadmap import Roadmap
+
+_PARTS = {"keepout": "a keep-out mask", "rules": "a set of traffic rules", "grid": "a map"}
+_LONGEST_PAUSE = 30.0  # seconds between builds
 
 
 class Maps:
-    """Until a new map has its roadmap, the old one serves wherever the two maps agree."""
+    """Until a new map has its roadmap, the old one serves wherever the new one forbids nothing more."""
 
-    def __init__(self, settings: Settings, stations: Mapping[str, Pose]) -> None:
+    def __init__(self, settings: Settings, stations: Mapping[str, Pose], rules: SiteRules | None) -> None:
         self._settings, self._stations = settings, dict(stations)
-        self.roadmap: Roadmap | None = None
-        self.places: list[Point] = []  # of the roadmap's vertices
-        self.error = ""  # why the newest map is not in use
         self._grid: Grid | None = None
         self._keepout: Grid | None = None
+        self._rules = rules
         self._in_use: MapJob | None = None
-        self.outdated = False  # the newest map has not been given to the worker
-        self.current = False  # the roadmap is that of the newest usable map
+        self._trials: list[
+            tuple[MapJob, str]
+        ] = []  # a refused job with some parts as they were, and their names
+        self._refused: MapJob | None = None
+        self._refusal = ""
+        self._number_taken = self._overtaken = self._crashes = 0
+        self._taken_at = self._not_before = 0.0
+        self.links: Links | None = None
+        self.error = ""  # why the newest map is not in use
+        self.number = self.number_in_use = 0  # count the changes
+        self.unplanned_zones: tuple[str, ...] = ()  # are closed, which the routes do not yet know
 
     @property
-    def has_map(self) -> bool:
-        return self._grid is not None
+    def roadmap(self) -> Roadmap | None:
+        return self.links.roadmap if self.links else None
 
-    def set_map(self, grid: Grid) -> None:
-        if self._grid is None or not grid.same_as(self._grid):
-            self._grid, self.outdated, self.current = grid, True, False
+    @property
+    def current(self) -> bool:
+        """Whether the roadmap is that of the newest usable map."""
+        return self.links is not None and self.number == self.number_in_use
 
-    def set_keepout(self, grid: Grid) -> None:
-        if self._keepout is None or not grid.same_as(self._keepout):
-            self._keepout, self.outdated, self.current = grid, self.has_map, False
+    @property
+    def outdated(self) -> bool:
+        """Whether there is a roadmap to build."""
+        return self._grid is not None and (self.number != self._number_taken or bool(self._trials))
 
-    def take_job(self) -> MapJob:
-        assert self._grid is not None
-        self.outdated = False
-        return MapJob(self._grid, self._keepout, self._stations, self._settings)
+    @property
+    def is_stream(self) -> bool:
+        """Whether maps keep coming faster than their roadmaps are built."""
+        return self._overtaken > 1
 
-    def accept(self, job: MapJob, result: MapResult) -> None:
-        self.roadmap, self.places, self._in_use = result.roadmap, result.places, job
-        self.error, self.current = "", not self.outdated
-
-    def reject(self, job: MapJob, reason: str) -> None:
-        """Go back to what is in use, so that a bad map or mask spoils neither it nor the next one."""
-        self.error = reason
-        if self._in_use is not None:
-            if self._grid is job.grid:
-                self._grid = self._in_use.grid
-            if self._keepout is job.keepout:
-                self._keepout = self._in_use.keepout
-            self.current = not self.outdated
-
-    def allows(self, lane: Lane) -> bool:
-        """Whether the newest map and mask are, around the lane, the ones that the plan was made on."""
-        if self.current or self._in_use is None:
-            return self.current
-        pairs = ((self._in_use.grid, self._grid), (self._in_use.keepout, self._keepout))
-        return all(_agree(old, new, lane, self._settings.spacing / 2) for old, new in pairs)
-
-    def can_join(self, place: Point, vertex: Point) -> bool:
-        """Whether the spur between the two is clear of the walls."""
-        radius, margin = self._settings.robot_radius, self._settings.margin
-        return self.roadmap is not None and self.roadmap.floor.can_join(place, vertex, radius, margin)
-
-
-def _agree(old: Grid | None, new: Grid | None, lane: Lane, reach: float) -> bool:
-    if old is new:
+    def set_map(self, grid: Grid) -> bool:
+        """Whether it is new."""
+        if self._grid is not None and grid.same_as(self._grid):
+            return False
+        self._grid, self.number = grid, self.number + 1
         return True
-    if old is None or new is None:
-        return False
-    if (old.cells.shape, old.resolution, old.origin) != (new.cells.shape, new.resolution, new.origin):
-        return False
-    ends, cells = old.to_cells(np.array(lane)), reach / old.resolution + 1
-    left, bottom = (ends.min(axis=0) - cells).clip(0).astype(int)
-    right, top = (ends.max(axis=0) + cells).clip(0).astype(int)
-    return np.array_equal(old.cells[bottom:top, left:right], new.cells[bottom:top, left:right])
+
+    def set_keepout(self, grid: Grid) -> bool:
+        if self._keepout is not None and grid.same_as(self._keepout):
+            return False
+        self._keepout, self.number = grid, self.number + 1
+        return True
+
+    def set_rules(self, rules: SiteRules) -> None:
+        if rules is not self._rules:
+            self._rules, self.number = rules, self.number + 1
+
+    def wants_roadmap(self, time: float) -> bool:
+        return self.outdated and time >= self._not_before
+
+    def take_job(self, time: float) -> MapJob:
+        assert self._grid is not None
+        self._taken_at = time
+        if self._trials:
+            return self._trials[0][0]
+        self._number_taken = self.number
+        return MapJob(self._grid, self._keepout, self._stations, self._settings, self._rules)
+
+    def accept(self, job: MapJob, links: Links, time: float) -> None:
+        """Under a stream of maps the worker is left as long for plans as it spends on roadmaps."""
+        self.links, self._in_use, self.error, self._crashes = links, job, "", 0
+        self._overtaken = self._overtaken + 1 if self.number != self._number_taken else 0
+        self._not_before = time + min(time - self._taken_at, _LONGEST_PAUSE) * self.is_stream
+        self._end_trials(self._trials[0][1] if self._trials else "")
+
+    def reject(self, job: MapJob, reason: str, final: bool, time: float) -> None:
+        """A crash discards nothing. Of a job that is bad in itself, only the bad parts are discarded."""
+        if not final:
+            self._crashes += 1
+            self._not_before = time + min(0.25 * 2 ** min(self._crashes, 10), _LONGEST_PAUSE)
+            self._number_taken -= not self._trials
+            self.error = f"building the roadmap failed, and is tried again: {reason}"
+            return
+        old = self._in_use or replace(job, keepout=None)
+        changed = [part for part in _PARTS if getattr(job, part) is not getattr(old, part)]
+        if self._trials:
+            self._trials.pop(0)
+        else:
+            self._refused, self._refusal = job, reason
+            alone = self._in_use is not None and len(changed) == 1
+            self._trials = (
+                [] if alone else [(replace(job, **{p: getattr(old, p)}), _PARTS[p]) for p in changed]
+            )
+            self.error = f"{_PARTS[changed[0]] if alone else 'a map'} was refused: {reason}"
+        if not self._trials:
+            self._end_trials("")
+
+    def zone_names(self) -> list[str]:
+        """Those that can be closed, as far as they are known before the first roadmap."""
+        rules = self._rules or SiteRules()
+        lanes = (name for lane in (rules.drawing.lanes if rules.drawing else ()) for name in lane.rule.names)
+        closable = self.roadmap.closable if self.roadmap else ()
+        return list(dict.fromkeys([*(zone.name for zone in rules.zones), *lanes, *closable]))
+
+    def note_closed(self, zone: str) -> None:
+        self.unplanned_zones = (*self.unplanned_zones, zone)
+
+    def note_planned(self, zones: tuple[str, ...]) -> None:
+        self.unplanned_zones = tuple(zone for zone in self.unplanned_zones if zone not in zones)
+
+    def touches_unplanned_zone(self, points: tuple[Point, ...]) -> bool:
+        roadmap, zones = self.roadmap, self.unplanned_zones
+        return roadmap is not None and any(
+            roadmap.in_zone(z, *lane) for z in zones for lane in pairwise(points)
+        )
+
+    def allows(self, lane: Lane, reach: float | None = None) -> bool:
+        """Whether the newest map and mask block nothing new within reach of the lane."""
+        if self.current or self.links is None or self._in_use is None:
+            return self.current
+        reach, floor = self._settings.spacing / 2 if reach is None else reach, self.links.roadmap.floor
+        for grid, old, is_mask in (
+            (self._grid, self._in_use.grid, False),
+            (self._keepout, self._in_use.keepout, True),
+        ):
+            if grid is not None and grid is not old:
+                points = self._blocked_near(grid, is_mask, lane, reach)
+                new = points[floor.clearance(points, 2 * grid.resolution) > 0].tolist()
+                if any(distance_to_lane((x, y), *lane) < reach + grid.resolution / 4 for x, y in new):
+                    return False
+        return True
+
+    def fits(self, lane: Lane) -> bool:
+        """Whether a robot's disc can pass along the lane, by the roadmap's map and by the newest."""
+        roadmap, radius = self.roadmap, self._settings.robot_radius
+        clear = roadmap is not None and roadmap.floor.lane_clearance(*lane, radius) >= radius - 1e-5
+        return clear and self.allows(lane, radius)
+
+    def _end_trials(self, refused: str) -> None:
+        """Go back to the parts in use, so that a bad one spoils neither them nor what comes next."""
+        job, kept = self._refused, self._in_use
+        if job is not None and kept is not None:
+            self._grid = kept.grid if self._grid is job.grid else self._grid
+            self._keepout = kept.keepout if self._keepout is job.keepout else self._keepout
+            self._rules = kept.rules if self._rules is job.rules else self._rules
+        if refused:
+            self.error = f"{refused} was refused: {self._refusal}"
+        self._trials, self._refused, self.number_in_use = [], None, self._number_taken
+
+    def _blocked_near(self, grid: Grid, is_mask: bool, lane: Lane, reach: float) -> NDArray[np.float64]:
+        """The centres of the blocked cells in a box round the lane. A map blocks all that lies outside it."""
+        ends, cells = grid.to_cells(np.array(lane)), reach / grid.resolution + 1
+        (left, bottom), (right, top) = np.floor([ends.min(axis=0) - cells, ends.max(axis=0) + cells]).astype(
+            int
+        )
+        rows, columns = np.mgrid[bottom : top + 1, left : right + 1]
+        inside = (rows >= 0) & (rows < grid.cells.shape[0]) & (columns >= 0) & (columns < grid.cells.shape[1])
+        values, blocked = grid.cells[rows[inside], columns[inside]], ~inside & (not is_mask)
+        passable = (values == FREE) | ((values == UNKNOWN) & self._settings.unknown_is_free)
+        blocked[inside] = values == OCCUPIED if is_mask else ~passable
+        return grid.to_map(np.column_stack([columns[blocked], rows[blocked]]) + 0.5)

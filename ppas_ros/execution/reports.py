@@ -6,7 +6,7 @@ from typing import Protocol
 
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Point, Pose
-from ppas_ros.model.waypoint import Waypoint
+from ppas_ros.model.waypoint import Instruction
 
 
 class ErrorCode(IntEnum):
@@ -25,6 +25,8 @@ class ErrorCode(IntEnum):
     REPLACED = 10  # the robot was given another goal
     ROBOT_REMOVED = 11
     INVALID_REQUEST = 12
+    GOAL_MISSED = 13  # the robot stays near its goal, but outside the tolerances
+    DISPLACED = 14  # the robot had reached its goal, but has lost that place
 
 
 class RobotState(IntEnum):
@@ -39,6 +41,8 @@ class RobotState(IntEnum):
     SILENT = 6
     STRAYED = 7  # is off its lane
     BLOCKED = 8  # has no safe way onto the roadmap, or to its goal, for now
+    HELD = 9  # is kept still until it is released
+    LOST = 10  # its pose has leapt, and is not believed
 
 
 class FleetState(IntEnum):
@@ -75,14 +79,14 @@ class Outcome:
 class Output:
     """What one tick asks its caller to send."""
 
-    waypoints: list[tuple[str, Waypoint]] = field(default_factory=list)
+    waypoints: list[tuple[str, Instruction]] = field(default_factory=list)
     paths: list[tuple[str, list[Point]]] = field(default_factory=list)
     outcomes: list[Outcome] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class RobotStatus:
-    """One robot. `lane` is what it still holds of its latest waypoint's lane."""
+    """One robot. `grant` is what it still holds, and `lane` runs from there to where it must next stop."""
 
     name: str
     state: RobotState
@@ -91,6 +95,9 @@ class RobotStatus:
     lane: tuple[Point, Point] | None
     waiting_for: tuple[str, ...]
     detail: str
+    grant: tuple[Point, ...] = ()
+    held: bool = False
+    wrong_way: bool = False
 
 
 @dataclass(frozen=True)
@@ -104,6 +111,7 @@ class FleetStatus:
     goals_reached: int
     warnings: tuple[str, ...]
     robots: tuple[RobotStatus, ...]
+    closed: tuple[str, ...] = ()  # the zones and lanes that are closed
 
 
 class Log(Protocol):

@@ -1,60 +1,91 @@
-"""A plan as the robots drive it: each move waits for another robot's move, not for a step."""
+"""A schedule as the robots drive it: each move waits for other robots' moves, and never for a time."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+from ppas_ros.execution.grant import Mark
+from ppas_ros.execution.plans.links import Links
+from ppas_ros.execution.plans.schedule import Schedule, Spur
+from ppas_ros.model.geometry import Point
+from ppas_ros.planning.timed.fields import ARC, NODE, VISIT
 
 
-@dataclass(eq=False)
+class Plan:
+    """A schedule's tables, in a form that is quick to read one number from, and a route for each robot."""
+
+    def __init__(self, schedule: Schedule, links: Links, names: list[str]) -> None:
+        self.schedule, self.links = schedule, links
+        self.visits, self.spans, self.waits = (
+            table.reshape(-1).data for table in (schedule.visits, schedule.spans, schedule.waits)
+        )
+        bounds = enumerate(pairwise(schedule.firsts.tolist()))
+        self.routes = [Route(self, number, names[number], first, end) for number, (first, end) in bounds]
+
+    def discard(self) -> None:
+        """Break the cycle of references, which would wait for a slow collection."""
+        self.routes = []
+
+
 class Route:
-    """One robot's visits to vertices, and how far along them it is.
+    """One robot's visits. It holds those from `passed` to `granted`, and is granted none beyond `limit`."""
 
-    Visit i may be granted once `plan[after_route[i]]` has left its visit `after_visit[i]`, the one before
-    to the same vertex (-1 if there is none). The robot holds the visits from `passed` to `granted`,
-    and is given none beyond `limit`.
-    """
+    __slots__ = ("_first", "_plan", "granted", "last", "limit", "name", "number", "passed")
 
-    name: str
-    vertices: Sequence[int]
-    after_route: Sequence[int]
-    after_visit: Sequence[int]
-    plan: list["Route"]
-    passed: int
-    granted: int
-    limit: int
+    def __init__(self, plan: Plan, number: int, name: str, first: int, end: int) -> None:
+        self._plan, self.number, self.name, self._first = plan, number, name, first
+        self.passed = self.granted = 0
+        self.limit = self.last = end - first - 1
 
     @property
-    def finished(self) -> bool:
-        return self.granted == len(self.vertices) - 1
+    def is_finished(self) -> bool:
+        return self.granted == self.last
 
-    def awaited(self, visit: int) -> "Route | None":
-        """The route that has yet to leave this visit's vertex."""
-        other = self.plan[self.after_route[visit]]
-        return None if other.passed > self.after_visit[visit] else other
+    def abandon(self) -> None:
+        """Nobody may count on the moves that its robot has not ended."""
+        self.limit = self.passed
 
+    def arc(self, visit: int) -> int:
+        return self._plan.visits[(self._first + visit) * VISIT + ARC]
 
-def commit(
-    routes: Sequence[Route], rounds: int, may_move: Callable[[Route, int], bool]
-) -> dict[Route, list[int]]:
-    """Limit each route to what is granted and at most `rounds` more moves, and give each visit's round.
+    def spur(self, visit: int) -> Spur | None:
+        number = self.arc(visit) - self._plan.schedule.first_spur
+        return self._plan.schedule.spurs[number] if number >= 0 else None
 
-    The committed moves depend on no others, and on no route that is not listed, so they can be
-    driven while a new plan is made from where they end. What is granted has round 0.
-    """
-    visits = {route: [0] * (route.granted - route.passed + 1) for route in routes}
-    for route in routes:
-        route.limit = route.granted
+    def point(self, visit: int) -> Point:
+        if visit == 0:
+            return self._plan.schedule.starts[self.number]
+        spur = self.spur(visit)
+        return (
+            spur.points[-1]
+            if spur
+            else self._plan.links.places[self._plan.visits[(self._first + visit) * VISIT + NODE]]
+        )
 
-    def is_free(route: Route) -> bool:
-        other = route.plan[route.after_route[route.limit + 1]]
-        return (other.limit if other in visits else other.passed) > route.after_visit[route.limit + 1]
+    def course(self, visit: int) -> tuple[Point, ...]:
+        """Of the move that ends at this visit."""
+        spur = self.spur(visit)
+        return spur.points if spur else self._plan.links.course(self.arc(visit))
 
-    for number in range(1, rounds + 1):
-        moving = [
-            route
-            for route in routes
-            if route.limit + 1 < len(route.vertices) and is_free(route) and may_move(route, route.limit + 1)
+    def length(self, visit: int) -> float:
+        """As the crow flies."""
+        return math.dist(self.point(visit - 1), self.point(visit))
+
+    def marks(self, visit: int, top_speed: float) -> list[Mark]:
+        """What that move adds to a grant."""
+        links, points = self._plan.links, self.course(visit)
+        if self.spur(visit):
+            limit = links.roadmap.speed_limit(points[0], points[-1], top_speed)
+            sense = -links.roadmap.is_wrong_way(points[0], points[-1])
+        else:
+            limit, sense = links.speed_limit(self.arc(visit), top_speed), links.sense(self.arc(visit))
+        return [
+            *(Mark(point, False, limit, sense) for point in points[1:-1]),
+            Mark(points[-1], True, limit, sense),
         ]
-        for route in moving:
-            route.limit += 1
-            visits[route].append(number)
-    return visits
+
+    def waits(self, visit: int) -> Iterator[tuple["Route", int]]:
+        """The visits that others must have reached before this visit's move may be granted."""
+        plan, row = self._plan, 2 * (self._first + visit)
+        for index in range(plan.spans[row], plan.spans[row + 1], 2):
+            yield plan.routes[plan.waits[index]], plan.waits[index + 1]

@@ -10,6 +10,7 @@ from ppas_ros.model.fleet import (
     DEFAULT_MAX_TURN_RATE,
     DEFAULT_ROBOT_RADIUS,
     GRANT_KINDS,
+    spacing_of,
 )
 from ppas_ros.model.parameters import Parameters, parameter
 
@@ -37,7 +38,7 @@ class Settings(Parameters):
         5.0, "Seconds without a pose, or without progress, before a robot is routed round.", above=0
     )
     jump_speed: float = parameter(
-        8.0, "Metres a second above which a change of pose is a jump, and frees no space.", above=0
+        8.0, "Metres a second above which a change of pose is a leap, and is not believed.", above=0
     )
     goal_dwell: float = parameter(
         0.3, "Seconds that a robot rests on its goal before it goes on.", at_least=0
@@ -52,7 +53,7 @@ class Settings(Parameters):
         0, "If not 0, search steps that replace `refine_time`, which makes plans repeatable.", at_least=0
     )
     replan_interval: float = parameter(
-        0.5, "The least seconds between plans while robots move; goals are gathered meanwhile.", at_least=0
+        0.5, "Seconds between the plans that only look for quicker routes.", at_least=0
     )
     wait_for_all_robots: bool = parameter(
         True, "Move nobody until every listed robot has sent a pose. If false, go on without the unseen."
@@ -66,6 +67,18 @@ class Settings(Parameters):
     max_acceleration: float = parameter(
         DEFAULT_MAX_ACCELERATION, "The same for speeding up and braking, in m/s².", above=0
     )
+    step_seconds: float = parameter(
+        4.0, "Seconds of driving that a synchronized step covers. With 0, a step is one edge.", at_least=0
+    )
+    tight_docking: bool = parameter(
+        False, "Serve goals that lie nearer together than the margin allows, if the robots' discs fit."
+    )
+    closure_seconds: float = parameter(
+        60.0, "Seconds for which plans avoid the place where something stopped a robot.", at_least=0
+    )
+    wrong_way: str = parameter(
+        "last_resort", "When a robot may drive against a one-way lane.", choices=("last_resort", "never")
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -77,7 +90,12 @@ class Settings(Parameters):
 
     @property
     def spacing(self) -> float:
-        return 2 * (self.robot_radius + self.margin)
+        return spacing_of(self.robot_radius, self.margin)
+
+    @property
+    def closest_goals(self) -> float:
+        """How near to each other two robots may rest on their goals."""
+        return 2 * (self.robot_radius + self.arrival_tolerance) if self.tight_docking else self.spacing
 
     @property
     def synchronized(self) -> bool:

@@ -1,178 +1,222 @@
-"""Turns poses into evidence: space passed, arrivals, goals reached, and faults."""
+"""Turns poses into evidence: space passed, arrivals, and faults."""
 
 import math
+from collections.abc import Mapping
 
-from ppas_ros.execution.board import Board
-from ppas_ros.execution.lanes import Lane, distance_to, heading, is_past, nearest_on
+from ppas_ros.execution.dispatch import reach_of
+from ppas_ros.execution.finishing import Finisher
+from ppas_ros.execution.grant import Grant, Position
 from ppas_ros.execution.maps import Maps
-from ppas_ros.execution.reports import ErrorCode, RobotState
-from ppas_ros.execution.robot import Robot
+from ppas_ros.execution.recall import Recaller
+from ppas_ros.execution.robot import Leap, Phase, Robot
+from ppas_ros.execution.traffic import Traffic
 from ppas_ros.model.geometry import Point, Pose, wrap_angle
 
 _SETTLING_SECONDS = 0.5  # at rest for this long, a newly seen robot has obeyed its hold
-_REORDERING_SECONDS = 1.0  # a stamp further back than this is a reset clock, not a late pose
-_UNDER_WAY = 0.4  # spacings from its start; before half an edge, where a robot would begin to brake
-_LEAST_TURN = 0.1  # radians that count as progress
+_STOPPED_SECONDS = 0.5  # without progress, after which a robot near its stop has got as near as it will
+_PUSHED = 2.0  # times its top speed: how fast a robot can get off its grant
 
 
 class Tracker:
-    """Only this class shrinks the lane that a robot holds."""
+    """Only the evidence that passes through here shrinks what a robot holds."""
 
-    def __init__(self, board: Board, maps: Maps) -> None:
-        self._board, self._maps, self._settings = board, maps, board.settings
+    def __init__(self, traffic: Traffic, maps: Maps, stations: Mapping[str, Pose]) -> None:
+        self._traffic, self._settings, self._stations = traffic, traffic.settings, stations
+        self.recaller, self._finisher = Recaller(traffic, maps), Finisher(traffic, maps)
 
     def observe(self, robot: Robot, pose: Pose, time: float, stamp: float | None) -> None:
-        evidence, last = robot.evidence, robot.pose
-        elapsed = time - evidence.heard_at
-        if stamp:
-            if 0 < evidence.stamp - stamp < _REORDERING_SECONDS:
-                return
-            elapsed, evidence.stamp = max(elapsed, stamp - evidence.stamp), stamp
-        robot.pose, evidence.heard_at, place = pose, time, pose[:2]
-        reach = self._settings.spacing + self._settings.jump_speed * elapsed
-        if last is not None and math.dist(place, last[:2]) > reach:
-            evidence.doubted_until = time + self._settings.stall_timeout / 2
-        if robot.fault is RobotState.SILENT:
-            self._recover(robot, time)
-        if not robot.settled or robot.lane is None:
+        if not robot.evidence.admit(time, stamp):
+            return
+        last, robot.pose, place = robot.pose, pose, pose[:2]
+        if robot.silent:
+            robot.silent = False
+            self._traffic.note_recovery(robot, time)
+        if robot.phase is Phase.UNSEEN or robot.phase is Phase.SETTLING:
             self._settle(robot, pose, time)
-        elif distance_to(robot.lane, place) > self._settings.margin:
+            return
+        position = robot.grant.locate(place)
+        is_off = position.off > self._settings.margin and robot.distance_off(place) > self._settings.margin
+        leapt = last is not None and self._is_leap(robot, last[:2], place, is_off)
+        if (leapt or robot.leap) and not self._has_returned(
+            robot, last[:2] if last and leapt else place, is_off, time
+        ):
+            return
+        if is_off:
             self._stray(robot, pose, time)
-        elif time >= evidence.doubted_until:
-            self._follow(robot, robot.lane, pose, time)
-        if time >= robot.wake_at:
-            robot.wake_at, self._board.awake[robot.name] = math.inf, None
+        else:
+            self._follow(robot, position, pose, time)
+
+    def confirm_pose(self, robot: Robot, time: float) -> None:
+        if robot.phase in (Phase.LOST, Phase.STRAYED) and robot.pose is not None:
+            self._put_down(robot, robot.pose, time)
+
+    def note_driver(self, robot: Robot, fault: str, time: float) -> None:
+        before, robot.driver_fault = robot.driver_fault, fault
+        if fault and not before:
+            robot.leave_plan()
+            self._traffic.note_fault(robot, f"has a driver that reports: {fault}")
+        elif before and not fault:
+            self._traffic.note_recovery(robot, time)
 
     def watch(self, robot: Robot, time: float) -> None:
-        """Declare what the lack of evidence means, and repeat a waypoint that may have been lost."""
-        evidence, timeout = robot.evidence, self._settings.stall_timeout
-        if robot.waypoint is None:
+        """Declare what the lack of evidence means, and repeat an instruction that may have been lost."""
+        evidence, timeout, phase = robot.evidence, robot.settings.stall_timeout, robot.phase
+        if robot.told is None:
             return
-        owes = robot.driving or robot.finishing
+        owes = phase is Phase.DRIVING or (phase is Phase.RESTING and robot.is_finishing)
         if time - evidence.heard_at > timeout:
-            if robot.fault is not RobotState.SILENT:
-                self._freeze(robot, RobotState.SILENT, f"has sent no pose for {timeout:g} s")
-        elif robot.fault is None and owes and time - evidence.progress_at > timeout:
-            self._freeze(robot, RobotState.STALLED, f"has made no progress for {timeout:g} s")
-        elif robot.fault is RobotState.STALLED and not owes:
-            self._recover(robot, time)
-        patience = timeout / 2 if robot.fault else min(timeout / 4, 1.0)
-        if (owes or robot.fault) and time - max(evidence.progress_at, evidence.sent_at) > patience:
-            evidence.sent_at, self._board.outbox[robot.name] = time, robot.waypoint
+            if not robot.silent:
+                robot.fall_silent()
+                self._traffic.note_fault(robot, f"has sent no pose for {timeout:g} s")
+        elif owes and robot.driver_fault and phase is Phase.DRIVING:
+            self.recaller.stall(robot, f"has a driver that has given up ({robot.driver_fault})", time)
+        elif owes and evidence.heard_at - evidence.progress_at > timeout:
+            self.recaller.stall(robot, f"has made no progress for {timeout:g} s", time)
+        elif robot.recall is not None:
+            self.recaller.watch(robot, time)
+        if robot.orders.goal is not None and robot.grant.is_place and not robot.silent:
+            self._finisher.watch(robot, time)
+        patience = min(timeout / 4, 1.0) if robot.is_sound else timeout / 2
+        if (owes or not robot.is_sound) and time - max(evidence.progress_at, robot.told.at) > patience:
+            self._traffic.tell_again(robot, time)
 
-    def _follow(self, robot: Robot, lane: Lane, pose: Pose, time: float) -> None:
-        if robot.stray is not None:
-            robot.stray = robot.evidence.resting_at = None
-            self._board.update_hold(robot)
+    def _follow(self, robot: Robot, position: Position, pose: Pose, time: float) -> None:
+        traffic, grant = self._traffic, robot.grant
+        if robot.phase is Phase.STRAYED:
             self._recover(robot, time)
-        if robot.driving:
-            distance = math.dist(pose[:2], lane[1])
+        if grant.stop:
+            distance = math.dist(pose[:2], grant.target)
             if distance <= self._settings.arrival_tolerance:
-                self._arrive(robot, lane[1], time)
+                self._arrive(robot, time)
+            elif self._stops_short(robot, distance, time):
+                traffic.plan_id += robot.name in traffic.barrier  # To others, it has not finished its step.
+                self._arrive(robot, time)
             else:
-                if not robot.under_way and math.dist(pose[:2], lane[0]) > _UNDER_WAY * self._settings.spacing:
-                    robot.under_way, self._board.awake[robot.name] = True, None
-                self._pass_vertices(robot, lane, pose[:2])
-                self._note_progress(robot, distance, abs(wrap_angle(pose.yaw - heading(lane))), time)
-        if not robot.driving and robot.goal is not None and robot.finishing:
-            self._finish(robot, robot.goal.pose, pose, time)
+                self._advance(robot, position, pose, time)
+        elif robot.name not in traffic.waiting and (
+            robot.route_leads_on or robot.orders.goal or not grant.is_place
+        ):
+            traffic.awake[robot.name] = None
+        if robot.orders.goal is not None and robot.grant.is_place:
+            self._finisher.observe(robot, pose, time)
 
-    def _pass_vertices(self, robot: Robot, lane: Lane, place: Point) -> None:
-        route, places = robot.route, self._maps.places
-        if route is None:
-            return
-        passed = route.passed
-        while passed + 1 < route.granted and is_past(lane, places[route.vertices[passed + 1]], place):
-            passed += 1
-        if passed > route.passed:
-            self._board.moves_done += passed - route.passed
-            route.passed, robot.lane = passed, (places[route.vertices[passed]], lane[1])
-            self._board.update_hold(robot)
-            self._board.awake[robot.name] = None
+    def _stops_short(self, robot: Robot, distance: float, time: float) -> bool:
+        """Within the margin of its stop, a robot is on whatever it is granted next."""
+        idle = time - robot.evidence.progress_at
+        return distance <= 0.9 * self._settings.margin and idle >= _STOPPED_SECONDS + robot.evidence.gap
 
-    def _arrive(self, robot: Robot, end: Point, time: float) -> None:
-        board = self._board
-        robot.driving, robot.under_way, robot.lane = False, False, (end, end)
-        robot.evidence.progress_at, robot.evidence.least_turn = time, math.inf
-        if robot.route is None:
-            board.goals_changed = True
-        else:
-            board.moves_done += robot.route.granted - robot.route.passed
-            robot.route.passed = robot.route.granted
-        if robot.spur is not None and end == robot.spur[0]:
-            robot.spur, robot.recalled = None, False
-        if robot.fault is not None:
+    def _advance(self, robot: Robot, position: Position, pose: Pose, time: float) -> None:
+        evidence, traffic = robot.evidence, self._traffic
+        if position.segment and robot.phase is not Phase.RECALLED:
+            robot.pass_marks(position.segment)
+            traffic.update_hold(robot)
+        turn = abs(wrap_angle(pose.yaw - position.heading))
+        least = self._settings.arrival_tolerance / 2
+        if (
+            evidence.note_progress(position.left + position.off / 2, turn, least, time)
+            and robot.phase is Phase.STALLED
+        ):
             self._recover(robot, time)
-        board.update_hold(robot)
-        board.barrier.pop(robot.name, None)
-        board.awake[robot.name] = None
+        if robot.route is not None:
+            braking = evidence.top_speed**2 / robot.settings.max_acceleration
+            free = turn < 0.3 and position.left > braking and not robot.grant.marks[1].speed_limit
+            evidence.note_speed(pose[:2], time, free)
+            if (
+                position.left < reach_of(robot)
+                and robot.name not in traffic.waiting
+                and not robot.route.is_finished
+            ):
+                traffic.awake[robot.name] = None
 
-    def _finish(self, robot: Robot, goal: Pose, pose: Pose, time: float) -> None:
-        distance, turn = math.dist(pose[:2], goal[:2]), abs(wrap_angle(pose.yaw - goal.yaw))
-        self._note_progress(robot, distance, turn, time)
-        if distance <= self._settings.arrival_tolerance and turn <= self._settings.heading_tolerance:
-            robot.home = goal
-            robot.rest_until = robot.wake_at = time + self._settings.goal_dwell
-            self._board.goals_reached += 1
-            self._board.end_goal(robot, ErrorCode.NONE, "reached")
+    def _arrive(self, robot: Robot, time: float) -> None:
+        traffic = self._traffic
+        if robot.phase is Phase.RECALLED and not self.recaller.is_obeyed(robot):
+            self.recaller.go_on(robot, time)
+            return
+        robot.pass_marks(robot.grant.stop)
+        robot.evidence.expect_progress(time)
+        traffic.barrier.pop(robot.name, None)
+        traffic.update_hold(robot)
+        if robot.recall is not None:
+            self._recover(robot, time)
 
-    def _note_progress(self, robot: Robot, distance: float, turn: float, time: float) -> None:
-        """Only a new best counts, so that neither noise nor spinning passes for progress."""
-        evidence = robot.evidence
-        nearer = distance < evidence.least_distance - self._settings.arrival_tolerance / 2
-        if nearer or turn < evidence.least_turn - _LEAST_TURN:
-            if evidence.least_distance < math.inf:
-                evidence.progress_at = time
-                if robot.fault is not None:
-                    self._recover(robot, time)
-            evidence.least_distance = min(distance, evidence.least_distance)
-            evidence.least_turn = min(turn, evidence.least_turn)
+    def _recover(self, robot: Robot, time: float) -> None:
+        robot.recover()
+        robot.evidence.forget_rest()
+        self._traffic.note_recovery(robot, time)
 
     def _settle(self, robot: Robot, pose: Pose, time: float) -> None:
-        """A robot that may be obeying a waypoint that we do not know is held until it is at rest."""
-        if robot.lane is None:
-            self._board.disrupted = True
-        if self._rested_for(robot, pose, time) >= _SETTLING_SECONDS:
-            robot.settled, robot.evidence.resting_at = True, None
-            self._board.disrupted = True
-        elif robot.lane is None or robot.lane[1] != robot.evidence.resting_at:
+        """A robot that may be obeying an instruction that we do not know is held until it is at rest."""
+        traffic, is_new = self._traffic, robot.phase is Phase.UNSEEN
+        if robot.evidence.rested_for(pose.xy, self._settings.margin, time) >= _SETTLING_SECONDS:
+            pose = robot.evidence.take_resting_pose(pose.yaw)
             self._seat(robot, pose, time)
-
-    def _stray(self, robot: Robot, pose: Pose, time: float) -> None:
-        """The robot holds both its lane and where it is seen, until it has long been at rest there."""
-        if robot.fault is not RobotState.STRAYED:
-            self._freeze(robot, RobotState.STRAYED, f"is off its lane, at ({pose.x:.2f}, {pose.y:.2f})")
-        if self._rested_for(robot, pose, time) >= self._settings.stall_timeout:
-            robot.stray = robot.evidence.resting_at = None
+            robot.settle()
+            on_station = any(
+                math.dist(pose.xy, s.xy) <= self._settings.margin for s in self._stations.values()
+            )
+            if on_station and robot.orders.goal is None:
+                robot.orders.home = pose
+            traffic.retry_goals(f"{robot.name} has come to rest")
+        elif is_new or math.dist(pose.xy, robot.grant.start) > self._settings.arrival_tolerance / 5:
             self._seat(robot, pose, time)
-            self._recover(robot, time)
-        else:
-            robot.stray = pose[:2]
-            self._board.update_hold(robot)
-
-    def _rested_for(self, robot: Robot, pose: Pose, time: float) -> float:
-        evidence = robot.evidence
-        if evidence.resting_at is None or math.dist(evidence.resting_at, pose[:2]) > self._settings.margin:
-            evidence.resting_at, evidence.resting_since = pose[:2], time
-        return time - evidence.resting_since
+            self.recaller.protect(robot, pose.xy, time)
+            if is_new:
+                traffic.request_plan(f"{robot.name} has appeared")
 
     def _seat(self, robot: Robot, pose: Pose, time: float) -> None:
         """Tell the robot to stay where it stands. That grants nothing that it does not occupy."""
-        robot.driving = robot.under_way = False
-        self._board.send(robot, (pose[:2], pose[:2]), pose.yaw, time)
-        self._board.update_hold(robot)
-        self._board.barrier.pop(robot.name, None)
+        robot.seat(pose)
+        self._traffic.update_hold(robot)
+        self._traffic.tell(robot, time)
 
-    def _freeze(self, robot: Robot, fault: RobotState, text: str) -> None:
-        lane, pose = robot.lane, robot.pose
-        trusted = robot.stray is None and robot.evidence.heard_at >= robot.evidence.doubted_until
-        if lane is not None and pose is not None and trusted and fault is not RobotState.STRAYED:
-            robot.lane = (nearest_on(lane, pose[:2]), lane[1])
-        robot.fault, self._board.disrupted = fault, True
-        self._board.loosen(robot)
-        self._board.log.warning(f"{robot.name} {text}; it keeps its space, and is routed round")
+    def _put_down(self, robot: Robot, pose: Pose, time: float) -> None:
+        """Somebody has moved it, so it no longer owns the place that it came from."""
+        robot.orders.disown("it was moved")
+        robot.evidence.forget_rest()
+        self._seat(robot, pose, time)
+        self._traffic.log.info(f"{robot.name} starts again from ({pose.x:.2f}, {pose.y:.2f})")
 
-    def _recover(self, robot: Robot, time: float) -> None:
-        robot.fault, robot.evidence.progress_at = None, time
-        self._board.goals_changed = True
-        self._board.log.info(f"{robot.name} is back")
+    def _stray(self, robot: Robot, pose: Pose, time: float) -> None:
+        """The robot holds both its grant and where it is seen, until it has long been at rest there."""
+        before, is_new = robot.seen, robot.phase is not Phase.STRAYED
+        if robot.evidence.rested_for(pose.xy, self._settings.margin, time) >= robot.settings.stall_timeout:
+            self._put_down(robot, robot.evidence.take_resting_pose(pose.yaw), time)
+        elif is_new or before is None or math.dist(before, pose.xy) > self._settings.margin / 10:
+            robot.stray(pose.xy)
+            self._note_seen(robot, is_new and f"is off its lane, at ({pose.x:.2f}, {pose.y:.2f})", time)
+
+    def _note_seen(self, robot: Robot, fault: str | bool, time: float) -> None:
+        assert robot.seen is not None
+        if isinstance(fault, str):
+            self._traffic.note_fault(robot, fault)
+        self._traffic.update_hold(robot)
+        self._traffic.request_save()
+        self.recaller.protect(robot, robot.seen, time)
+
+    def _is_leap(self, robot: Robot, last: Point, place: Point, is_off: bool) -> bool:
+        """Along its grant a robot may be much quicker than we were told. Off it, it can only be pushed."""
+        speed = self._settings.jump_speed
+        if is_off:
+            speed = min(speed, _PUSHED * max(robot.settings.max_speed, robot.evidence.top_speed))
+        return math.dist(last, place) > 2 * self._settings.margin + speed * robot.evidence.gap
+
+    def _has_returned(self, robot: Robot, last: Point, is_off: bool, time: float) -> bool:
+        """Whether a robot that has leapt, from `last` or before, is back where it was believed."""
+        assert robot.pose is not None
+        place, settings, is_new = robot.pose.xy, self._settings, robot.leap is None
+        trusted, offset = robot.leap or Leap(last, (0.0, 0.0))
+        offset = (offset[0] + place[0] - last[0], offset[1] + place[1] - last[1])
+        near = math.dist(place, trusted) <= (settings.margin if is_off else settings.spacing)
+        if not is_new and (
+            near or (place != last and not is_off and math.hypot(*offset) <= settings.spacing / 2)
+        ):
+            robot.stray(place)
+            self._traffic.tell(robot, time)
+            return True
+        if is_new or robot.seen is None or math.dist(robot.seen, place) > settings.margin / 10:
+            robot.lose(place, Leap(trusted, offset))
+            self._note_seen(robot, is_new and f"has a pose that leapt by {math.hypot(*offset):.2f} m", time)
+        if is_new:
+            self._traffic.tell(robot, time, Grant.at(Pose(*trusted, robot.grant.yaw)))
+        return False

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Protocol, cast
 
 from ppas_ros.execution.plans.jobs import Failure, Job, JobResult, MapJob, MapResult
-from ppas_ros.execution.plans.maker import Maker
+from ppas_ros.execution.plans.runner import JobRunner
 
 _MAP_SECONDS = 600.0
 _NICENESS = 5  # planning uses two cores, and must not delay a waypoint
@@ -36,12 +36,12 @@ class InlineWorker:
 
     def __init__(self, delay: float = 0.0) -> None:
         self.delay = delay
-        self._maker = Maker()
+        self._runner = JobRunner()
         self._result: JobResult | None = None
         self._due = 0.0
 
     def submit(self, job: Job, time: float) -> None:
-        self._result, self._due = self._maker.run(job), time + self.delay
+        self._result, self._due = self._runner.run(job), time + self.delay
 
     def poll(self, time: float) -> JobResult | None:
         if time < self._due:
@@ -160,7 +160,7 @@ def serve(descriptor: int) -> None:
     with contextlib.suppress(OSError):  # Linux may share the processor out by sessions first.
         Path("/proc/self/autogroup").write_text(str(os.nice(0)))
     threading.Thread(target=exit_with_parent, daemon=True).start()
-    maker, pipe = Maker(), Connection(descriptor)
+    runner, pipe = JobRunner(), Connection(descriptor)
     with contextlib.suppress(EOFError, OSError):
         while True:
-            pipe.send(maker.run(pipe.recv()))
+            pipe.send(runner.run(pipe.recv()))

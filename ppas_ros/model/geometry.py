@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 Point = tuple[float, float]
+Lane = tuple[Point, Point]  # a straight one; if its ends are equal, a place
 
 
 class Pose(NamedTuple):
@@ -26,10 +27,43 @@ def wrap_angle(angle: float) -> float:
     return math.remainder(angle, math.tau)
 
 
-def distance_to_lane(point: Point, start: Point, end: Point) -> float:
-    """From a point to the nearest point of a segment, which may have no length."""
+def bearing(start: Point, end: Point) -> float:
+    return math.atan2(end[1] - start[1], end[0] - start[0])
+
+
+def nearest_on_lane(point: Point, start: Point, end: Point) -> Point:
+    """The lane may have no length."""
     lane_x, lane_y = end[0] - start[0], end[1] - start[1]
-    x, y = point[0] - start[0], point[1] - start[1]
-    squared = lane_x * lane_x + lane_y * lane_y
-    along = min(1.0, max(0.0, (x * lane_x + y * lane_y) / squared)) if squared else 0.0
-    return math.hypot(x - along * lane_x, y - along * lane_y)
+    along = (point[0] - start[0]) * lane_x + (point[1] - start[1]) * lane_y
+    if along <= 0:
+        return start
+    share = along / (lane_x * lane_x + lane_y * lane_y or along)
+    return end if share >= 1 else (start[0] + share * lane_x, start[1] + share * lane_y)
+
+
+def distance_to_lane(point: Point, start: Point, end: Point) -> float:
+    x, y = nearest_on_lane(point, start, end)
+    return math.hypot(point[0] - x, point[1] - y)
+
+
+def gap_between(first: Lane, second: Lane) -> float:
+    """The least distance between two lanes."""
+    if second[0] == second[1]:
+        return distance_to_lane(second[0], *first)
+    if _straddles(first, second) and _straddles(second, first):
+        return 0.0
+    return min(
+        distance_to_lane(second[0], *first),
+        distance_to_lane(second[1], *first),
+        distance_to_lane(first[0], *second),
+        distance_to_lane(first[1], *second),
+    )
+
+
+def _straddles(lane: Lane, other: Lane) -> bool:
+    """Whether the other lane's ends lie clearly on opposite sides of this lane's line."""
+    (x, y), (end_x, end_y) = lane
+    dx, dy = end_x - x, end_y - y
+    first = dx * (other[0][1] - y) - dy * (other[0][0] - x)
+    second = dx * (other[1][1] - y) - dy * (other[1][0] - x)
+    return first * second < -1e-18

@@ -11,7 +11,6 @@ from ppas_ros.execution import Fleet, InlineWorker, Log, Output, Settings
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.grid import Grid
-from ppas_ros.model.rules import SiteRules
 from ppas_ros.model.waypoint import Instruction
 from ppas_ros.roadmap import Floor
 from ppas_ros.simulation.localisation import Localisation, LocalisationModel, Measurement
@@ -112,9 +111,16 @@ def build_site(
         raise InputError("the fleet has no robots")
     spec, conditions = place_robots(grid, spec, seed, keepout), conditions or Conditions()
     worker = InlineWorker(delay=TICK / 2)
-    fleet = Fleet(settings, spec.names, worker=worker, log=log, stations=spec.stations, first_plan_id=1)
-    if spec.rules != SiteRules():
-        fleet.set_rules(spec.rules)
+    fleet = Fleet(
+        settings,
+        spec.names,
+        worker=worker,
+        log=log,
+        stations=spec.stations,
+        first_plan_id=1,
+        profiles=spec.profiles,
+        rules=spec.rules,
+    )
     fleet.set_map(grid)
     if keepout is not None:
         fleet.set_keepout(keepout)

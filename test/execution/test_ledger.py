@@ -42,5 +42,4 @@ def test_a_tight_lane_may_only_lead_away_from_a_robot_that_it_does_not_touch():
     assert ledger.blockers("me", (here, (-1, 0))) == ["other"]
     assert ledger.blockers("me", (here, (-1, 0)), here) == []
     assert ledger.blockers("me", (here, (0.3, 1)), here) == ["other"]
-    assert ledger.blockers("me", (here, (-1, 0)), here, beside=()) == ["other"]
-    assert ledger.blockers("me", ((0.1, 0), (-1, 0)), (0.1, 0)) == ["other"]
+    assert ledger.blockers("me", ((0.15, 0), (-1, 0)), (0.15, 0)) == ["other"]

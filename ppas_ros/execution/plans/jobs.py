@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ppas_ros.execution.lanes import Lane
+from ppas_ros.execution.plans.links import Links
+from ppas_ros.execution.plans.schedule import Schedule
 from ppas_ros.execution.reports import ErrorCode
 from ppas_ros.execution.settings import Settings
-from ppas_ros.model.geometry import Point, Pose
+from ppas_ros.model.geometry import Lane, Point, Pose
 from ppas_ros.model.grid import Grid
-from ppas_ros.roadmap import Roadmap
+from ppas_ros.model.rules import SiteRules
 
 
 @dataclass(frozen=True)
@@ -20,77 +21,98 @@ class MapJob:
     keepout: Grid | None
     stations: Mapping[str, Pose]
     settings: Settings
+    rules: SiteRules | None = None
 
 
 @dataclass(frozen=True)
 class MapResult:
-    roadmap: Roadmap
-    places: list[Point]
+    links: Links
+
+
+class Drive(NamedTuple):
+    """What a robot's moves are timed by."""
+
+    speed: float
+    turn_rate: float
+    acceleration: float
+    rounds_corners: bool
+
+
+class Progress(NamedTuple):
+    """A robot on a route of the last schedule. It may be granted the moves up to `limit` meanwhile."""
+
+    route: int
+    passed: int
+    granted: int
+    limit: int
+    share: float = 1.0  # of its present move that is left
 
 
 class Snapshot(NamedTuple):
-    """One robot, as the next plan finds it."""
+    """One robot, as the next plan finds it.
+
+    A sound robot has `progress`, or else joins the schedule with the `points` of its grant. Any other is an
+    obstacle on the lanes that it `occupies`.
+    """
 
     name: str
-    held: list[Lane]
-    visits: list[int]  # the vertices that it is committed to; none if it is loose
-    rounds: list[int]  # the order of those visits among all robots'
-    spur: Lane | None
-    place: Point | None  # where it rests, if it is sound and has no move left
-    goal: Pose | None
-    waited: float
-    vetted: bool
-    finishing: bool
-    home: Pose | None
+    drive: Drive
+    progress: Progress | None = None
+    points: tuple[Point, ...] = ()
+    occupies: tuple[Lane, ...] = ()
+    yaw: float = 0.0
+    rolling: bool = False
+    dwell: float = 0.0  # seconds for which it still rests on a goal
+    held: bool = False
+    halted: bool = False  # it must stop at its limit
+    outdated: bool = False  # its route leads to a goal that it no longer has
+    goal: Pose | None = None
+    home: Pose | None = None
+    due: float = 0.0  # seconds until it would reach its goal on an empty floor, had it left when it was sent
+    waited: float = 0.0
+    accepted: bool = False  # a map once allowed its goal
+    setbacks: int = 0  # plans in a row that could not serve it
+    retry: bool = True  # this plan is to try again
+    needs: Lane | None = None  # an obstacle's way out, which others are to leave free
 
 
 @dataclass(frozen=True)
 class PlanJob:
-    """`attempt` counts the plans since the fleet last moved, and `failures` those in a row not found."""
-
     robots: list[Snapshot]
-    attempt: int = 0
-    failures: int = 0
-
-
-class Target(NamedTuple):
-    """A goal or a home, and the vertex from which its spur leaves."""
-
-    pose: Pose
-    vertex: int
-    beside: tuple[str, ...] = ()  # parked robots that are nearer to it than the spacing
-    traffic: tuple[tuple[int, int], ...] = ()  # the (route, visit) to be passed before a return to it
+    schedule: Schedule | None = None
+    closed: tuple[str, ...] = ()  # zones
+    blockages: tuple[Point, ...] = ()  # where something that is not on the map has stopped a robot
+    seed: int = 0
 
 
 class Hindrance(NamedTuple):
-    """Why a robot is not served by this plan."""
+    """Why a robot is not on its way to its goal."""
 
     text: str
     robots: tuple[str, ...] = ()
+    queued: bool = False  # it only waits its turn
 
 
-class PlannedRoute(NamedTuple):
-    """The fields of a `Route`. It starts with the snapshot's visits."""
+@dataclass
+class Verdicts:
+    """What a plan has found out about the goals, by the robots' names."""
 
-    name: str
-    vertices: list[int]
-    after_route: list[int]
-    after_visit: list[int]
+    accepted: list[str] = field(default_factory=list)
+    refused: dict[str, tuple[ErrorCode, str]] = field(default_factory=dict)
+    hindered: dict[str, Hindrance] = field(default_factory=dict)
+    evicted: dict[str, str] = field(default_factory=dict)  # why each has lost its home
+    failed: set[str] = field(default_factory=set)  # were tried in vain
+    skipped: set[str] = field(default_factory=set)  # are not served, and were not tried
 
 
 @dataclass
 class PlanResult:
-    """A robot of the job that has no route here is loose in this plan."""
+    """The schedule has one route for each robot of the job, in its order."""
 
-    routes: list[PlannedRoute] = field(default_factory=list)
-    targets: dict[str, Target] = field(default_factory=dict)
-    joins: dict[str, Lane] = field(default_factory=dict)  # the spurs of robots that were loose
-    recalled: list[str] = field(default_factory=list)
-    evicted: list[str] = field(default_factory=list)  # another's goal takes their home
-    vetted: list[str] = field(default_factory=list)
-    refused: dict[str, tuple[ErrorCode, str]] = field(default_factory=dict)
-    hindered: dict[str, Hindrance] = field(default_factory=dict)
-    provisional: bool = False  # it makes room for a join, which a later plan must grant
+    schedule: Schedule
+    changed: list[str]
+    verdicts: Verdicts
+    unfinished: bool = False  # the job ran out of time before it came to every robot
 
 
 @dataclass(frozen=True)

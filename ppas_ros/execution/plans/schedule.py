@@ -1,68 +1,39 @@
-"""Turns moves in steps into routes that wait for one another."""
+"""The timed schedule, as it passes between the fleet and its worker."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ppas_ros.execution.plans.jobs import PlannedRoute
-from ppas_ros.execution.plans.layout import Layout
+from ppas_ros.model.geometry import Point
+from ppas_ros.planning.arrays import IntArray
 
 
+class SpurKind(Enum):
+    EXIT = "exit"  # from where a robot stands, which may be nearer to others than the spacing
+    ENTRY = "entry"  # to a goal
+    GRANT = "grant"  # what a robot was granted before it joined this schedule
+
+
+class Spur(NamedTuple):
+    """A move that is no link of the roadmap. Its points are in the order in which they are driven."""
+
+    points: tuple[Point, ...]
+    kind: SpurKind
+
+
+@dataclass(frozen=True, eq=False)
 class Schedule:
-    """The committed visits of the layout's robots, and whatever is appended to them."""
+    """Route i is the rows of `visits` from `firsts[i]` up to `firsts[i + 1]`, with the planner's columns.
 
-    def __init__(self, layout: Layout) -> None:
-        self._vertices = {
-            name: list(layout.robots[name].visits) or [start] for name, start in layout.starts.items()
-        }
-        self._steps = {name: list(layout.robots[name].rounds) or [0] for name in layout.starts}
-        self._step = max((steps[-1] for steps in self._steps.values()), default=0)
+    It is safe to drive at any pace: a move begins only when each (route, visit) pair in its span of `waits`
+    has been reached, and every robot can rest for ever at its route's end.
+    """
 
-    def positions(self) -> dict[str, int]:
-        return {name: vertices[-1] for name, vertices in self._vertices.items()}
-
-    def add_paths(self, paths: Sequence[Sequence[int]]) -> None:
-        """A spaced plan that starts from `positions`, in that order."""
-        table = np.array(paths)
-        for name, path, moved in zip(self._vertices, table, table[:, 1:] != table[:, :-1], strict=True):
-            steps = np.flatnonzero(moved) + 1
-            self._vertices[name] += path[steps].tolist()
-            self._steps[name] += (steps + self._step).tolist()
-        self._step += table.shape[1]
-
-    def add_move(self, name: str, vertex: int) -> None:
-        self._step += 1
-        self._vertices[name].append(vertex)
-        self._steps[name].append(self._step)
-
-    def routes(self) -> list[PlannedRoute]:
-        if not self._vertices:
-            return []
-        vertex, route, visit, order = self._visits()
-        same_vertex = vertex[order[1:]] == vertex[order[:-1]]
-        earlier, later = order[:-1][same_vertex], order[1:][same_vertex]
-        after = np.full((2, len(order)), -1)
-        after[:, later] = route[earlier], visit[earlier]
-        firsts = np.flatnonzero(visit == 0).tolist()
-        return [
-            PlannedRoute(name, path, *after[:, first : first + len(path)].tolist())
-            for (name, path), first in zip(self._vertices.items(), firsts, strict=True)
-        ]
-
-    def last_visits(self) -> dict[int, tuple[int, int]]:
-        """The last (route, visit) to each vertex."""
-        if not self._vertices:
-            return {}
-        vertex, route, visit, order = self._visits()
-        last = order[np.diff(vertex[order], append=-1) != 0]
-        visits = zip(route[last].tolist(), visit[last].tolist(), strict=True)
-        return dict(zip(vertex[last].tolist(), visits, strict=True))
-
-    def _visits(self) -> tuple[NDArray[np.intp], ...]:
-        """Each visit's vertex, route and number in that route; and their order by vertex, then by step."""
-        lengths = np.array([len(vertices) for vertices in self._vertices.values()])
-        vertex = np.concatenate(list(self._vertices.values()))
-        route = np.repeat(np.arange(len(lengths)), lengths)
-        visit = np.arange(len(vertex)) - (np.cumsum(lengths) - lengths)[route]
-        return vertex, route, visit, np.lexsort((np.concatenate(list(self._steps.values())), vertex))
+    visits: IntArray
+    firsts: IntArray
+    starts: list[Point]
+    first_spur: int  # the arcs from this number on are `spurs`
+    spurs: list[Spur]
+    spans: IntArray
+    waits: IntArray
+    queued_for: dict[int, Point]  # the goal near which a route ends, to wait its turn

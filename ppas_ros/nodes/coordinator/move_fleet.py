@@ -11,7 +11,7 @@ from rclpy.node import Node
 
 from ppas_ros.action import MoveFleet
 from ppas_ros.execution import ErrorCode, Fleet, Outcome, Refusal
-from ppas_ros.model.fleet import FleetSpec
+from ppas_ros.execution.ledger import ROUNDING
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.limits import MAX_ROBOTS
 from ppas_ros.msg import RobotGoal
@@ -28,6 +28,8 @@ class _Request:
     handle: Any
     entries: list[int | Outcome] = field(default_factory=list)
     refusal: Outcome | None = None  # of the request as a whole
+    places: dict[str, Point] = field(default_factory=dict)  # of the goals that it has given
+    all_reached: bool = False
 
     @property
     def ended(self) -> list[Outcome]:
@@ -40,10 +42,10 @@ class _Request:
 
 
 class MoveFleetServer(ActionServer):  # type: ignore[misc]
-    """Turns each request into goals of the fleet, and ends it when all have ended."""
+    """Turns each request into goals of the fleet, and ends it when all robots stand on theirs together."""
 
-    def __init__(self, node: Node, fleet: Fleet, spec: FleetSpec, submit: Submit) -> None:
-        self._owner, self._fleet, self._spec, self._submit = node, fleet, spec, submit
+    def __init__(self, node: Node, fleet: Fleet, submit: Submit) -> None:
+        self._owner, self._fleet, self._submit = node, fleet, submit
         self._requests: list[_Request] = []
         self._by_ticket: dict[int, tuple[_Request, int]] = {}
         super().__init__(
@@ -65,11 +67,16 @@ class MoveFleetServer(ActionServer):  # type: ignore[misc]
             request.entries[index] = outcome
             self._end_if_done(request)
 
+    def check_arrivals(self) -> None:
+        """A robot that has reached its goal may be making way, and its request waits for its return."""
+        for request in [request for request in self._requests if request.all_reached]:
+            self._end_if_done(request)
+
     def publish_feedback(self, waiting_for: str) -> None:
         for request in self._requests:
             request.handle.publish_feedback(
                 MoveFleet.Feedback(
-                    remaining=[robot for robot, _ in request.waiting],
+                    remaining=[robot for robot, _ in request.waiting] or self._away(request),
                     outcomes=[conversions.outcome_to_ros(outcome) for outcome in request.ended],
                     waiting_for=waiting_for,
                 )
@@ -83,9 +90,8 @@ class MoveFleetServer(ActionServer):  # type: ignore[misc]
         if not 0 < len(goals) <= MAX_ROBOTS:
             text = f"a request holds 1 to {MAX_ROBOTS:,} goals, not {len(goals):,}"
             request.refusal, goals = Outcome(0, "", ErrorCode.INVALID_REQUEST, text), []
-        taken: dict[str, Point] = {}
         for index, goal in enumerate(goals):
-            entry = self._submit_one(goal, taken)
+            entry = self._submit_one(goal, request.places)
             request.entries.append(entry)
             if isinstance(entry, int):
                 self._by_ticket[entry] = (request, index)
@@ -97,10 +103,10 @@ class MoveFleetServer(ActionServer):  # type: ignore[misc]
             return Outcome(0, goal.robot, ErrorCode.DUPLICATE_GOAL, "the request names this robot twice")
         place = conversions.pose_from_ros(goal.pose.pose).xy
         if goal.station:
-            place = self._spec.stations.get(goal.station, Pose(math.nan, math.nan)).xy
+            place = self._fleet.stations.get(goal.station, Pose(math.nan, math.nan)).xy
         for other, held in taken.items():
-            if math.dist(place, held) < 2 * self._spec.robot_radius:
-                text = f"the request sends {other} to the same place"
+            if math.dist(place, held) < (least := self._fleet.settings.closest_goals) - ROUNDING:
+                text = f"the request sends {other} to the same place, or within {least:g} m of it"
                 return Outcome(0, goal.robot, ErrorCode.DUPLICATE_GOAL, text)
         entry = self._submit(goal.robot, goal.station or goal.pose)
         if isinstance(entry, int):
@@ -116,10 +122,40 @@ class MoveFleetServer(ActionServer):  # type: ignore[misc]
                         self._fleet.cancel_goal(robot, shell.seconds_now(self._owner), ticket)
         return CancelResponse.ACCEPT
 
+    def _away(self, request: _Request) -> list[str]:
+        present = set(self._fleet.names)
+        return [name for name in request.places if name not in present or not self._fleet.is_on_goal(name)]
+
     def _end_if_done(self, request: _Request) -> None:
-        if all(isinstance(entry, Outcome) for entry in request.entries):
-            self._requests.remove(request)
-            super().notify_execute(request.handle, lambda _: _conclude(request))
+        if not all(isinstance(entry, Outcome) for entry in request.entries):
+            return
+        if request.refusal is None and all(outcome.code is ErrorCode.NONE for outcome in request.ended):
+            request.entries = [self._loss(request, outcome.robot) or outcome for outcome in request.ended]
+            request.all_reached = all(outcome.code is ErrorCode.NONE for outcome in request.ended)
+            if request.all_reached and self._away(request):
+                return
+        self._requests.remove(request)
+        super().notify_execute(request.handle, lambda _: _conclude(request))
+
+    def _loss(self, request: _Request, name: str) -> Outcome | None:
+        """Why a robot that reached its goal will not stand on it with the others."""
+        fleet = self._fleet
+        try:
+            destination = fleet.destination(name)
+        except Refusal:
+            return Outcome(0, name, ErrorCode.ROBOT_REMOVED, "the robot was removed")
+        if destination is None:
+            detail = fleet.robot_status(name, shell.seconds_now(self._owner)).detail
+            return Outcome(
+                0, name, ErrorCode.DISPLACED, f"it reached its goal, but has lost the place ({detail})"
+            )
+        if math.dist(destination.xy, request.places[name]) > fleet.settings.arrival_tolerance:
+            return Outcome(
+                0, name, ErrorCode.REPLACED, "it was given another goal before the others had arrived"
+            )
+        if request.handle.is_cancel_requested and not fleet.is_on_goal(name):
+            return Outcome(0, name, ErrorCode.CANCELLED, "cancelled while it made way")
+        return None
 
 
 def _conclude(request: _Request) -> Any:

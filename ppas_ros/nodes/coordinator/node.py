@@ -2,18 +2,18 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path as FilePath
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped
-from nav_msgs.msg import OccupancyGrid, Path
+from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
-from std_srvs.srv import Trigger
+from std_msgs.msg import String
 
-from ppas_ros.execution import ErrorCode, Fleet, Outcome, ProcessWorker, Refusal, Settings
+from ppas_ros.execution import BackgroundStore, ErrorCode, Fleet, Outcome, ProcessWorker, Refusal, Settings
 from ppas_ros.formats.map_file import read_mask
 from ppas_ros.formats.map_yaw import under_yaw_rule
 from ppas_ros.formats.state_file import StateFile
@@ -28,11 +28,12 @@ from ppas_ros.nodes.coordinator.markers import Markers
 from ppas_ros.nodes.coordinator.move_fleet import MoveFleetServer
 from ppas_ros.nodes.coordinator.pose_sources import PoseSources
 from ppas_ros.nodes.coordinator.reporting import Reporter
+from ppas_ros.nodes.coordinator.robot_outputs import RobotOutputs
 from ppas_ros.nodes.coordinator.selection import Selection
+from ppas_ros.nodes.coordinator.services import offer_services
 from ppas_ros.nodes.coordinator.site_rules import SiteRuleKeeper
 from ppas_ros.nodes.coordinator.slices import SlicedWork, SliceRunner
 from ppas_ros.nodes.parameters import CoordinatorParameters, declare_fleet
-from ppas_ros.srv import ChangeRobot
 
 _TICK = 0.01  # seconds
 _SLICE_BUDGET = 0.002  # seconds of each tick
@@ -44,8 +45,7 @@ _ASKED_FOR = {ErrorCode.NONE, ErrorCode.CANCELLED, ErrorCode.REPLACED, ErrorCode
 
 @dataclass(frozen=True)
 class _RobotTopics:
-    waypoint: Any
-    path: Any
+    outputs: RobotOutputs
     subscriptions: list[Any]
 
 
@@ -65,6 +65,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
 
         self._frame, self._yaw_rule = own.map_frame, own.map_yaw
         self._site = SiteRuleKeeper(self, spec, own.map_yaw)
+        self._store = BackgroundStore(StateFile(state_file)) if state_file else None
         self._worker = ProcessWorker()
         self._fleet = Fleet(
             settings,
@@ -72,12 +73,12 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             worker=self._worker,
             log=self.get_logger(),
             stations=spec.stations,
-            store=StateFile(state_file) if state_file else None,
+            store=self._store,
+            profiles=spec.profiles,
+            rules=self._site.rules,
             first_plan_id=time.time_ns(),
         )
         self._reporter, self._markers = Reporter(self), Markers(self, settings.robot_radius)
-        if self._site.rules != SiteRules():
-            self._fleet.set_rules(self._site.rules)
         self._site.lay_floor(self._fleet, settings)
         if keepout:
             self._fleet.set_keepout(self._under_yaw_rule("keepout_filter_mask", keepout))
@@ -97,9 +98,8 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         self._subscribe_to_grid("map", self._fleet.set_map)
         self._subscribe_to_grid("keepout_filter_mask", self._fleet.set_keepout)
         self._subscribe_to_grid("speed_filter_mask", partial(self._site.hear_speed_mask, self._fleet))
-        self._offer_services()
-        spec = replace(spec, robot_radius=settings.robot_radius)
-        self._action = MoveFleetServer(self, self._fleet, spec, self._submit)
+        offer_services(self, self._fleet, self._add_robot, self._remove_robot)
+        self._action = MoveFleetServer(self, self._fleet, self._submit)
         if not resumed:  # After a restart, the fleet file's goals have been given once already.
             for name, goal in spec.goals.items():
                 self._submit(name, goal)
@@ -107,6 +107,8 @@ class CoordinatorNode(Node):  # type: ignore[misc]
 
     def destroy_node(self) -> None:
         self._worker.close()
+        if self._store is not None:
+            self._store.close()
         self._action.destroy()
         super().destroy_node()
 
@@ -114,10 +116,16 @@ class CoordinatorNode(Node):  # type: ignore[misc]
 
     def _connect(self, name: str) -> None:
         on_pose = partial(self._on_pose, name, f"{name}/pose")
+        grants = self._fleet.settings_of(name).grants
+        outputs = RobotOutputs(self, name, grants)
+        if grants == "lanes" and self._site.rules != SiteRules():
+            outputs.expect_speed_limits()
         self._topics[name] = _RobotTopics(
-            self.create_publisher(Waypoint, f"{name}/waypoint", conversions.LATCHED),
-            self.create_publisher(Path, f"{name}/path", conversions.LATCHED),
+            outputs,
             [
+                self.create_subscription(
+                    String, f"{name}/driver_fault", partial(self._on_fault, name), conversions.LATCHED
+                ),
                 self.create_subscription(PoseStamped, f"{name}/pose", on_pose, conversions.LATEST, raw=True),
                 self.create_subscription(
                     PoseStamped, f"{name}/goal", partial(self._on_goal, name), conversions.RELIABLE
@@ -157,6 +165,9 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             if self._fleet.step_done:
                 self._tick()
 
+    def _on_fault(self, name: str, message: String) -> None:
+        self._fleet.set_driver_fault(name, message.data, shell.seconds_now(self))
+
     def _on_goal(self, name: str, message: PoseStamped) -> None:
         self._submit(name, message)
 
@@ -176,31 +187,6 @@ class CoordinatorNode(Node):  # type: ignore[misc]
 
     # Services
 
-    def _offer_services(self) -> None:
-        for name, switch in (("pause", self._fleet.pause), ("resume", self._fleet.resume)):
-            self.create_service(Trigger, name, partial(self._on_switch, switch))
-        for name, change in (
-            ("add_robot", self._add_robot),
-            ("remove_robot", self._remove_robot),
-            ("cancel_goal", self._fleet.cancel_goal),
-        ):
-            self.create_service(ChangeRobot, name, partial(self._on_change, change))
-
-    def _on_switch(self, switch: Callable[[float], object], _: Any, response: Any) -> Any:
-        switch(shell.seconds_now(self))
-        response.success = True
-        return response
-
-    def _on_change(self, change: Callable[[str, float], object], request: Any, response: Any) -> Any:
-        try:
-            change(request.robot, shell.seconds_now(self))
-        except InputError as error:
-            response.error_code = int(error.code if isinstance(error, Refusal) else ErrorCode.INVALID_REQUEST)
-            response.error_msg = str(error)
-        else:
-            response.success = True
-        return response
-
     def _add_robot(self, name: str, now: float) -> None:
         self._fleet.add_robot(name, now)
         self._connect(name)
@@ -210,8 +196,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         topics = self._topics.pop(name)
         for subscription in topics.subscriptions:
             self.destroy_subscription(subscription)
-        self.destroy_publisher(topics.waypoint)
-        self.destroy_publisher(topics.path)
+        topics.outputs.destroy()
         self._paths.pop(name, None)
         self._pose_sources.forget(name)
         self._reporter.failures.pop(name, None)
@@ -225,7 +210,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         if output.waypoints:
             header, message = conversions.header_to_ros(self._frame, now), Waypoint()
             for name, waypoint in output.waypoints:
-                self._topics[name].waypoint.publish(conversions.waypoint_to_ros(waypoint, header, message))
+                self._topics[name].outputs.send(waypoint, header, message)
         for name, points in output.paths:
             self._paths[name] = points
             self._unsent_paths.add(name)
@@ -234,6 +219,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
                 self._reporter.failures[outcome.robot] = outcome
             self._action.record(outcome)
             self._goal_log.record(outcome, time.monotonic())
+        self._action.check_arrivals()
         if time.monotonic() >= self._status_due:
             self._report(now)
         self._slices.work(_SLICE_BUDGET)
@@ -261,9 +247,9 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         for name in list(self._unsent_paths):
             if name not in self._paths:
                 self._unsent_paths.discard(name)
-            elif self._topics[name].path.get_subscription_count():
+            elif self._topics[name].outputs.path.get_subscription_count():
                 self._unsent_paths.discard(name)
-                self._topics[name].path.publish(conversions.path_to_ros(self._paths[name], header))
+                self._topics[name].outputs.path.publish(conversions.path_to_ros(self._paths[name], header))
             yield
 
 

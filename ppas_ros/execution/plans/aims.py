@@ -1,0 +1,144 @@
+"""Decides where each robot's route is to end: on its goal, at home, in a queue, or anywhere.
+
+Of the robots that are bound for one place, the one that was due there first goes. Its due time is fixed when
+the goal is sent, so near robots are not kept waiting by far ones, and no goal is put off for ever.
+"""
+
+from collections import defaultdict
+from enum import Enum
+from typing import NamedTuple
+
+from scipy.spatial import KDTree
+
+from ppas_ros.execution.ledger import ROUNDING, Ledger
+from ppas_ros.execution.plans.draft import Draft
+from ppas_ros.execution.plans.jobs import Hindrance, Snapshot, Verdicts
+from ppas_ros.execution.reports import ErrorCode
+from ppas_ros.model.geometry import Pose
+from ppas_ros.roadmap import Roadmap
+
+
+class Purpose(Enum):
+    GOAL = "goal"
+    HOME = "home"
+    QUEUE = "queue"  # near its goal, which is taken
+    ASIDE = "aside"  # anywhere; it moves only to make way
+    VERTEX = "vertex"  # on any vertex, from which Parallel Push and Swap can take it
+
+
+class Aim(NamedTuple):
+    purpose: Purpose
+    pose: Pose = Pose(0.0, 0.0)
+
+    @property
+    def is_exact(self) -> bool:
+        return self.purpose in (Purpose.GOAL, Purpose.HOME)
+
+
+ASIDE = Aim(Purpose.ASIDE)
+
+
+def obstruction_at(roadmap: Roadmap, goal: Pose) -> str:
+    """Why a robot cannot stand on the goal; empty if it can."""
+    clearance = roadmap.floor.lane_clearance(goal[:2], goal[:2], roadmap.spacing)
+    where = f"the goal ({goal.x:.2f}, {goal.y:.2f}) is"
+    if clearance >= roadmap.robot_radius:
+        return "" if roadmap.may_wait(goal.xy) else f"{where} in a zone where no robot may wait"
+    if clearance == 0:
+        return f"{where} in an obstacle or a keep-out zone, or off the map"
+    return f"{where} {clearance:.2f} m from an obstacle, and the robot's radius is {roadmap.robot_radius:g} m"
+
+
+def choose_aims(draft: Draft, verdicts: Verdicts) -> list[Aim]:
+    """One for each robot. Why a goal or a home is not the aim is added to the verdicts."""
+    robots, aims = draft.robots, [ASIDE] * len(draft.robots)
+    wanted = {
+        number: Aim(Purpose.GOAL if robot.goal else Purpose.HOME, pose)
+        for number, robot in enumerate(robots)
+        if (pose := robot.goal or robot.home) and number not in draft.fixed
+        if _is_allowed(draft, number, pose, verdicts)
+    }
+    rivals, standing = _rivals(draft, wanted), Ledger(draft.settings)
+    for number in sorted(draft.fixed):
+        standing.hold(robots[number].name, draft.places.shape(draft.end(number)))
+    for number in sorted(wanted, key=lambda number: _precedence(draft, number) if number in rivals else ()):
+        aim, name = wanted[number], robots[number].name
+        ahead = [other for other in rivals.get(number, ()) if aims[other].is_exact]
+        fixed = standing.within(aim.pose.xy, draft.settings.closest_goals) if draft.fixed else []
+        if not (ahead or fixed) or (draft.last(number) == 0 and _stands_on(draft, number, aim)):
+            aims[number] = aim
+        if aim.purpose is Purpose.HOME:
+            if takers := [robots[other].name for other in ahead if aims[other].purpose is Purpose.GOAL]:
+                aims[number], verdicts.evicted[name] = ASIDE, f"{takers[0]} has taken over its place"
+        elif aims[number] is not aim:
+            aims[number] = Aim(Purpose.QUEUE, aim.pose)
+            loading = all(robot.held for robot in robots if robot.name in fixed)
+            text = "it waits its turn at the goal" if loading else "its goal is blocked"
+            verdicts.hindered[name] = Hindrance(text, (*fixed, *(robots[o].name for o in ahead)), loading)
+    return aims
+
+
+def _stands_on(draft: Draft, robot: int, aim: Aim) -> bool:
+    return draft.places.point(draft.end(robot)) == aim.pose.xy
+
+
+def _rivals(draft: Draft, wanted: dict[int, Aim]) -> dict[int, list[int]]:
+    """For each robot, those that want a place too near its own."""
+    numbers, rivals = list(wanted), defaultdict(list)
+    if len(numbers) > 1:
+        tree = KDTree([aim.pose.xy for aim in wanted.values()])
+        for one, other in sorted(tree.query_pairs(draft.settings.closest_goals - ROUNDING / 2)):
+            rivals[numbers[one]].append(numbers[other])
+            rivals[numbers[other]].append(numbers[one])
+    return dict(rivals)
+
+
+def _precedence(draft: Draft, number: int) -> tuple[float, ...]:
+    """First who is as good as there, then the goals by when they were due, and last the homes."""
+    robot = draft.robots[number]
+    if robot.goal is None:
+        assert robot.home is not None
+        return (0 if robot.dwell else 3 if _stands_on(draft, number, Aim(Purpose.HOME, robot.home)) else 4,)
+    if 0 <= draft.goal_visit(number) <= draft.committed[number]:
+        return (0,)
+    return (2 if robot.setbacks > 1 else 1, robot.due)
+
+
+def _is_allowed(draft: Draft, number: int, pose: Pose, verdicts: Verdicts) -> bool:
+    """Whether the site allows the robot's goal or home. One that it once allowed waits for a better map."""
+    robot, roadmap = draft.robots[number], draft.index.roadmap
+    if zones := [zone for zone in draft.job.closed if roadmap.in_zone(zone, pose.xy, pose.xy)]:
+        _hinder(robot, f"its goal is in {zones[0]!r}, which is closed", verdicts)
+        return False
+    if robot.goal is None or (robot.accepted and draft.end(number) == draft.goal_nodes[number]):
+        return True
+    code, text = _objection(draft, number, pose)
+    if not text:
+        verdicts.accepted.append(robot.name)
+    elif robot.accepted:
+        _hinder(robot, f"on the current map, {text}", verdicts)
+    else:
+        verdicts.refused[robot.name] = (code, text)
+    return not text
+
+
+def _hinder(robot: Snapshot, text: str, verdicts: Verdicts) -> None:
+    if robot.goal is not None:
+        verdicts.hindered[robot.name] = Hindrance(text)
+
+
+def _objection(draft: Draft, number: int, goal: Pose) -> tuple[ErrorCode, str]:
+    index, start = draft.index, draft.places.point(draft.end(number))
+    if obstruction := obstruction_at(index.roadmap, goal):
+        return ErrorCode.GOAL_IN_OBSTACLE, obstruction
+    if start == goal.xy or index.spurs.direct(start, goal.xy):
+        return ErrorCode.NONE, ""
+    origins, ends = index.vertices_beside(start), index.vertices_beside(goal.xy)
+    if not origins:
+        return (
+            ErrorCode.GOAL_UNREACHABLE,
+            "the robot stands in an obstacle, or where no clear lane joins the roadmap",
+        )
+    if set(index.roadmap.islands[origins].tolist()).isdisjoint(index.roadmap.islands[ends].tolist()):
+        return ErrorCode.GOAL_UNREACHABLE, f"no route leads to ({goal.x:.2f}, {goal.y:.2f})"
+    return ErrorCode.NONE, ""

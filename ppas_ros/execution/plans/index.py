@@ -1,0 +1,124 @@
+"""One roadmap in the form that plans are made on, with what is kept from one plan to the next."""
+
+import math
+from collections import OrderedDict
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ppas_ros.execution.ledger import ROUNDING
+from ppas_ros.execution.plans.links import Links
+from ppas_ros.execution.plans.pace import headings, thousandths
+from ppas_ros.execution.plans.proximity import LANE, REST, Proximity
+from ppas_ros.execution.plans.spurs import SpurFinder
+from ppas_ros.execution.settings import Settings
+from ppas_ros.model.geometry import Point
+from ppas_ros.planning import Planner
+from ppas_ros.planning.arrays import IntArray
+from ppas_ros.planning.timed.fields import ARC_SIZE, HEAD, IN, LEAST, LINK, OUT, WEIGHT, WORK
+from ppas_ros.planning.timed.network import Network
+from ppas_ros.planning.timed.search import TimedSearch
+
+_CACHED_ESTIMATES = 50_000_000  # vertices in all the tables that are kept, at four bytes each
+_BEND = 0.6  # metres that a radian of bends in a link counts for
+
+
+class RoadmapIndex:
+    """Plans keep half the ledger's allowance for rounding, so that the ledger passes what they pass."""
+
+    def __init__(self, links: Links, settings: Settings) -> None:
+        self.links, self.roadmap, self.settings = links, links.roadmap, settings
+        self.vertices = len(links.places)
+        self.vertex_at = {place: vertex for vertex, place in enumerate(links.places)}
+        self.clear = settings.spacing - ROUNDING / 2
+        self.proximity = Proximity(_segments(links), self.clear, ROUNDING / 2)
+        conflicts = self.proximity.table(self.vertices + len(links.pairs))
+        self.network = Network(self.vertices, _arcs(links, settings.max_speed), *conflicts)
+        self.search = TimedSearch(self.network)
+        self.spurs = SpurFinder(links, settings)
+        self.no_estimates = np.zeros(self.vertices, np.int32)
+        self._estimates: OrderedDict[object, IntArray] = OrderedDict()
+
+    @cached_property
+    def planner(self) -> Planner:
+        return Planner(self.roadmap.graph())
+
+    @cached_property
+    def _arcs_by_tail(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        tails = self.links.pairs.ravel()
+        order = np.argsort(tails, kind="stable")
+        return order, np.searchsorted(tails[order], np.arange(self.vertices + 1))
+
+    def arcs_from(self, vertex: int) -> list[tuple[int, int]]:
+        """Each arc with its head. Those of edges come before those of shortcuts."""
+        order, firsts = self._arcs_by_tail
+        arcs = order[firsts[vertex] : firsts[vertex + 1]]
+        return list(zip(arcs.tolist(), self.links.pairs.ravel()[arcs ^ 1].tolist(), strict=True))
+
+    def neighbours(self, vertex: int) -> list[tuple[int, int]]:
+        """Each edge with its other end."""
+        return [
+            (arc >> 1, head) for arc, head in self.arcs_from(vertex) if arc >> 1 < len(self.roadmap.edges)
+        ]
+
+    def links_among(self, elements: Sequence[int]) -> list[int]:
+        return [e - self.vertices for e in elements if self.vertices <= e < self.network.fixed_elements]
+
+    def vertices_near(self, start: Point, end: Point, reach: float) -> list[int]:
+        return [element for element in self.proximity.near(start, end, reach) if element < self.vertices]
+
+    def vertices_beside(self, point: Point) -> list[int]:
+        """The vertex at a place, or else those that its spurs lead to, nearest first."""
+        if point in self.vertex_at:
+            return [self.vertex_at[point]]
+        return [self.vertex_at[way[-1]] for way in self.spurs.straight(point) or self.spurs.escapes(point)]
+
+    def estimates(self, key: object, tolls: IntArray, ends: tuple[tuple[int, int], ...]) -> IntArray:
+        """`Network.estimates`, cached. Equal keys must stand for equal tolls."""
+        table = self._estimates.get((key, ends))
+        if table is None:
+            table = self._estimates[key, ends] = self.network.estimates(tolls, ends)
+            self.search.work += self.vertices // 8
+            if len(self._estimates) > min(max(_CACHED_ESTIMATES // self.vertices, 8), 2048):
+                self._estimates.popitem(last=False)
+        self._estimates.move_to_end((key, ends))
+        return table
+
+
+def work_of(points: Sequence[Point]) -> int:
+    directions = [math.atan2(b[1] - a[1], b[0] - a[0]) for a, b in pairwise(points)]
+    turning = sum(abs(math.remainder(b - a, math.tau)) for a, b in pairwise(directions))
+    return thousandths(sum(math.dist(a, b) for a, b in pairwise(points)) + _BEND * turning)
+
+
+def _segments(links: Links) -> NDArray[np.float64]:
+    xy, count, bends = links.roadmap.xy, len(links.places), links.roadmap.bends
+    rests = np.column_stack([xy, xy, np.arange(count), np.full(count, REST)])
+    straight = np.setdiff1d(np.arange(len(links.pairs)), list(bends)).astype(int)
+    ends = xy[links.pairs[straight]].reshape(-1, 4)
+    lanes = np.column_stack([ends, count + straight, np.full(len(straight), LANE)])
+    bent = [(*a, *b, count + link, LANE) for link in bends for a, b in pairwise(links.course(2 * link))]
+    segments = np.concatenate([rests, lanes, np.reshape(bent, (-1, 6))])
+    return np.asarray(segments[np.argsort(segments[:, 4], kind="stable")])
+
+
+def _arcs(links: Links, top_speed: float) -> IntArray:
+    roadmap, heads = links.roadmap, links.pairs[:, ::-1].ravel()
+    dx, dy = (roadmap.xy[heads] - roadmap.xy[links.pairs.ravel()]).T
+    arcs = np.zeros((len(heads), ARC_SIZE), np.int32)
+    arcs[:, HEAD], arcs[:, LINK] = heads, len(links.places) + np.arange(len(heads)) // 2
+    arcs[:, WORK] = np.rint(1000 * np.hypot(dx, dy))
+    arcs[:, OUT] = arcs[:, IN] = headings(np.arctan2(dy, dx))
+    for arc in (2 * link + side for link in roadmap.bends for side in (0, 1)):
+        points = links.course(arc)
+        dx, dy = np.diff(points, axis=0).T
+        arcs[arc, WORK], arcs[arc, [OUT, IN]] = work_of(points), headings(np.arctan2(dy, dx))[[0, -1]]
+    for link, limit in roadmap.speed_limits.items():
+        arcs[2 * link : 2 * link + 2, LEAST] = min(arcs[2 * link, WORK] / limit, 1e7)
+    for link, share in roadmap.speed_shares.items():
+        arcs[2 * link : 2 * link + 2, WORK] = min(arcs[2 * link, WORK] / min(share, 1.0), 1e7)
+    arcs[:, WEIGHT] = np.maximum(arcs[:, WORK], arcs[:, LEAST] * top_speed)
+    return arcs

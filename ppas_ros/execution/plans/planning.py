@@ -1,0 +1,126 @@
+"""The order in which one plan is made: repair the schedule, fit what is new, push and swap, and refine."""
+
+import random
+import time
+from collections.abc import Callable
+
+from ppas_ros.execution.plans.aims import Purpose, choose_aims
+from ppas_ros.execution.plans.draft import Draft
+from ppas_ros.execution.plans.fitting import Fitter
+from ppas_ros.execution.plans.index import RoadmapIndex
+from ppas_ros.execution.plans.jobs import Hindrance, PlanJob, PlanResult, Verdicts
+from ppas_ros.execution.plans.obstruction import is_cut_off, quickest_way, what_cuts_off
+from ppas_ros.execution.plans.push_and_swap import push_and_swap
+from ppas_ros.execution.plans.refinement import Refiner
+from ppas_ros.execution.plans.repair import halt, repair
+from ppas_ros.execution.reports import ErrorCode
+
+_FITTING_WORK = 300_000  # search states, about a quarter of a second, after which the next job takes over
+_WRONG_WAY_SETBACKS = 8  # plans that must fail before a robot that has a lawful way may drive the wrong way
+_REVIEWED = 6  # each plan looks for a quicker route for one robot in this many
+
+
+def make_plan(index: RoadmapIndex, job: PlanJob) -> PlanResult:
+    deadline, last_work = time.monotonic() + index.settings.plan_time_limit, index.search.work + _FITTING_WORK
+    draft, verdicts = Draft(index, job), Verdicts()
+    fitter = Fitter(draft, choose_aims(draft, verdicts))
+    repair(fitter, last_work)
+    stuck, postponed = _serve(fitter, verdicts, last_work)
+    if stuck := [robot for robot in stuck if _needs_push_and_swap(fitter, robot, verdicts)]:
+        push_and_swap(fitter, stuck, verdicts, deadline)
+    touched = list(dict.fromkeys(change.robot for change in draft.journal))
+    for number, robot in enumerate(draft.robots):
+        aim = fitter.aims[number]
+        if robot.outdated and number not in touched and not (aim.is_exact and fitter.is_served(number)):
+            halt(draft, number)
+        if fitter.is_served(number):
+            verdicts.failed.discard(robot.name)
+    if not postponed:
+        reviewed = [n for n in range(len(draft.robots)) if job.blockages or (n + job.seed) % _REVIEWED == 0]
+        random.Random(job.seed).shuffle(reviewed)
+        Refiner(fitter).refine([*touched, *reviewed], _budget(index))
+    changed = [
+        draft.robots[number].name for number in dict.fromkeys(change.robot for change in draft.journal)
+    ]
+    known = verdicts.failed | verdicts.skipped
+    stopped = any(r.name not in known and not fitter.is_served(n) for n, r in enumerate(draft.robots))
+    return PlanResult(draft.schedule(), changed, verdicts, postponed or stopped)
+
+
+def _serve(fitter: Fitter, verdicts: Verdicts, last_work: int) -> tuple[list[int], bool]:
+    """Returns the robots that could not be fitted, and whether some had to be left for the next job."""
+    draft = fitter.draft
+    waiting = [robot for robot in range(len(draft.robots)) if not fitter.is_served(robot)]
+    waiting.sort(key=lambda robot: _urgency(fitter, robot))
+    stuck, postponed = [], False
+    for number in waiting:
+        robot, spent = draft.robots[number], draft.index.search.work >= last_work
+        if fitter.is_served(number):
+            continue
+        if spent or not robot.retry:
+            postponed |= robot.retry
+            verdicts.skipped.add(robot.name)
+        elif not _fit(fitter, number):
+            stuck.append(number)
+    if len(stuck) < len(waiting) and not postponed:  # Those fitted since may have made room.
+        stuck = [number for number in stuck if not (fitter.is_served(number) or _fit(fitter, number))]
+    verdicts.failed.update(draft.robots[number].name for number in stuck)
+    return stuck, postponed
+
+
+def _urgency(fitter: Fitter, number: int) -> tuple[int, float]:
+    """Robots that leave a place come before those that want it."""
+    draft, purpose, robot = fitter.draft, fitter.aims[number].purpose, fitter.draft.robots[number]
+    if purpose is not Purpose.GOAL:
+        return (3 if purpose is Purpose.HOME else 0), robot.due
+    return (2 if number in draft.queued_for or robot.setbacks else 1), -robot.waited
+
+
+def _fit(fitter: Fitter, robot: int) -> bool:
+    draft, exact = fitter.draft, fitter.aims[robot].is_exact
+    lawful = not (exact and is_cut_off(fitter, robot, lenient=False))
+    if (
+        lawful or fitter.joins.link_directly(robot, draft.end(robot), fitter.aims[robot].pose.xy)
+    ) and fitter.serve(robot):
+        return True
+    if not draft.index.roadmap.one_way or draft.settings.wrong_way == "never" or not exact:
+        return False
+    return _may_break_rules(fitter, robot) and fitter.serve(robot, lenient=True)
+
+
+def _may_break_rules(fitter: Fitter, robot: int) -> bool:
+    """Not while the traffic, or a robot that is only held, may yet clear a lawful way."""
+    draft = fitter.draft
+    if not draft.index.roadmap.one_way or draft.robots[robot].setbacks >= _WRONG_WAY_SETBACKS:
+        return True
+    return is_cut_off(fitter, robot, lenient=False) and not quickest_way(fitter, robot, lenient=False)[1]
+
+
+def _needs_push_and_swap(fitter: Fitter, number: int, verdicts: Verdicts) -> bool:
+    """If not, the verdicts say why the robot waits."""
+    draft, robot = fitter.draft, fitter.draft.robots[number]
+    if not fitter.aims[number].is_exact:
+        return False
+    strict = draft.settings.wrong_way == "never"
+    if is_cut_off(fitter, number, lenient=not strict):
+        hindrance = what_cuts_off(fitter, number)
+    elif not _may_break_rules(fitter, number):
+        hindrance = Hindrance("it waits for a way that keeps to the one-way lanes", queued=True)
+    else:
+        return True
+    if robot.goal is None:
+        return False
+    if strict and not (draft.job.closed or robot.accepted or quickest_way(fitter, number, lenient=False)[1]):
+        verdicts.refused[robot.name] = (ErrorCode.GOAL_UNREACHABLE, hindrance.text)
+    else:
+        verdicts.hindered[robot.name] = hindrance
+    return False
+
+
+def _budget(index: RoadmapIndex) -> Callable[[], bool]:
+    """Says when refinement must end."""
+    settings = index.settings
+    last_work, deadline = index.search.work + settings.refine_work, time.monotonic() + settings.refine_time
+    if settings.refine_work:
+        return lambda: index.search.work >= last_work
+    return lambda: time.monotonic() >= deadline

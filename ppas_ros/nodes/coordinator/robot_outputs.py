@@ -1,0 +1,45 @@
+"""The topics on which one robot is told what to do."""
+
+from typing import Any
+
+from nav_msgs.msg import Path
+from rclpy.node import Node
+from std_msgs.msg import Float32, Header
+
+from ppas_ros import msg
+from ppas_ros.model.waypoint import GrantedPath, Instruction
+from ppas_ros.nodes import conversions
+
+
+class RobotOutputs:
+    """A robot has either `waypoint` or `grant`. It gets `lane_speed` only once a limit applies to it."""
+
+    def __init__(self, node: Node, name: str, grants: str) -> None:
+        self._node, self._name = node, name
+        kind, topic = (msg.Grant, "grant") if grants == "paths" else (msg.Waypoint, "waypoint")
+        self._instructions = node.create_publisher(kind, f"{name}/{topic}", conversions.LATCHED)
+        self.path = node.create_publisher(Path, f"{name}/path", conversions.LATCHED)
+        self._lane_speed: Any = None
+        self._speed_limit: float | None = None
+
+    def expect_speed_limits(self) -> None:
+        """So that the robot's side has found the topic before the first limit is sent."""
+        if self._lane_speed is None:
+            topic = f"{self._name}/lane_speed"
+            self._lane_speed = self._node.create_publisher(Float32, topic, conversions.LATCHED)
+
+    def send(self, instruction: Instruction, header: Header, reuse: msg.Waypoint) -> None:
+        if isinstance(instruction, GrantedPath):
+            self._instructions.publish(conversions.grant_to_ros(instruction, header))
+            return
+        if instruction.speed_limit:
+            self.expect_speed_limits()
+        if self._lane_speed is not None and instruction.speed_limit != self._speed_limit:
+            self._speed_limit = instruction.speed_limit
+            self._lane_speed.publish(Float32(data=float(instruction.speed_limit)))
+        self._instructions.publish(conversions.waypoint_to_ros(instruction, header, reuse))
+
+    def destroy(self) -> None:
+        for publisher in (self._instructions, self.path, self._lane_speed):
+            if publisher is not None:
+                self._node.destroy_publisher(publisher)

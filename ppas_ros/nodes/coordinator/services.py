@@ -1,0 +1,49 @@
+"""The coordinator's services, each of which makes one call and answers with its refusal, if any."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from rclpy.node import Node
+from std_srvs.srv import Trigger
+
+from ppas_ros.execution import ErrorCode, Fleet, Refusal
+from ppas_ros.model.errors import InputError
+from ppas_ros.nodes import shell
+from ppas_ros.srv import ChangeRobot, ChangeZone
+
+Change = Callable[[str, float], object]
+
+
+def offer_services(node: Node, fleet: Fleet, add_robot: Change, remove_robot: Change) -> None:
+    for name, switch in (("pause", fleet.pause), ("resume", fleet.resume)):
+        node.create_service(Trigger, name, partial(_on_switch, node, switch))
+    changes: dict[str, Change] = {
+        "add_robot": add_robot,
+        "remove_robot": remove_robot,
+        "cancel_goal": fleet.cancel_goal,
+        "hold_robot": fleet.hold,
+        "release_robot": fleet.release,
+        "confirm_pose": fleet.confirm_pose,
+    }
+    for name, change in changes.items():
+        node.create_service(ChangeRobot, name, partial(_on_change, node, change, "robot"))
+    for name, change in (("close_zone", fleet.close_zone), ("open_zone", fleet.open_zone)):
+        node.create_service(ChangeZone, name, partial(_on_change, node, change, "zone"))
+
+
+def _on_switch(node: Node, switch: Callable[[float], object], _: Any, response: Any) -> Any:
+    switch(shell.seconds_now(node))
+    response.success = True
+    return response
+
+
+def _on_change(node: Node, change: Change, field: str, request: Any, response: Any) -> Any:
+    try:
+        change(getattr(request, field), shell.seconds_now(node))
+    except InputError as error:
+        response.error_code = int(error.code if isinstance(error, Refusal) else ErrorCode.INVALID_REQUEST)
+        response.error_msg = str(error)
+    else:
+        response.success = True
+    return response
