@@ -134,6 +134,21 @@ def test_a_lane_has_a_speed_limit_too():
     assert max(speeds_between(drive, 0, 2)) == pytest.approx(0.2)
 
 
+def test_a_robot_that_is_near_enough_only_turns():
+    drive = Drive(EXACT, (0.0, 0.035, 0.0))
+    assert drive.follow(Waypoint(1, 0, (0.0, 0.0), Pose(0.0, 0.0, 1.0)))[0] < 1.1
+    assert drive.pose.xy == (0.0, 0.035)
+
+
+def test_a_path_round_a_block_and_back_to_where_the_robot_rests_is_driven():
+    drive, corners = Drive(), ((0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0), (0.0, 0.0))
+    drive.follow(GrantedPath(1, 0, 1, corners[:1], 0.0))
+    drive.follower.set_waypoint(GrantedPath(1, 0, 2, corners, 0.0))
+    drive.run(12)
+    assert max(pose.y for pose, _ in drive.trace) > 0.95
+    assert drive.rests_on(Pose(0, 0, 0))
+
+
 def test_a_path_with_a_lower_number_is_ignored():
     drive, newer = Drive(), path((1, 0), number=5)
     drive.follower.set_waypoint(newer)

@@ -23,6 +23,7 @@ class Arrival:
         )
         self.has_begun = self._rolling = self._turning = False
         self._in_place_at = -math.inf
+        self._is_new = True
         self.forget_corrections()
 
     def forget_corrections(self) -> None:
@@ -38,7 +39,8 @@ class Arrival:
         settings, (ahead, aside) = self._settings, state.relative(self.end.xy)
         gap, error = math.hypot(ahead, aside), wrap_angle(self.end.yaw - state.pose.yaw)
         if not self.has_begun:
-            if not self._will_reach(ahead, aside, state):
+            is_there, self._is_new = self._is_new and not state.speed and gap <= self._reach, False
+            if not (is_there or self._will_reach(ahead, aside, state)):
                 return None
             self.has_begun = self._rolling = self._turning = True
         if self._rolling or self._turning:

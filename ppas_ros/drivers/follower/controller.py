@@ -51,7 +51,8 @@ class Follower:
         self._grant, self._legs = waypoint, legs_of(waypoint)
         if driven and isinstance(waypoint, GrantedPath) and self._estimator.speed > _ROLLING:
             self._legs = continued(driven.legs, self._legs)
-        if waypoint.pose == self._arrival.end:
+        is_loop = len(self._legs) > 1 and math.dist(waypoint.start, waypoint.pose.xy) <= self._settings.margin
+        if waypoint.pose == self._arrival.end and not is_loop:
             self._arrival.forget_corrections()
         else:
             self._arrival = Arrival(waypoint.pose, self._settings)
@@ -67,10 +68,10 @@ class Follower:
         estimator, motion = self._estimator, self._motion
         estimator.advance(now)
         elapsed, self._commanded_at = now - self._commanded_at, now
-        if 0 < elapsed <= _LONGEST_PERIOD:
-            self._period += (elapsed - self._period) * (0.2 if self._period else 1.0)
-        state = estimator.state(self._period or _FIRST_PERIOD)
-        if not (self._timing.is_current(now) and self._is_on_grant(state.pose.xy)):
+        if 0 < elapsed < math.inf:
+            self._period += (min(elapsed, _LONGEST_PERIOD) - self._period) * (0.2 if self._period else 1.0)
+        state = estimator.state(self._period or _FIRST_PERIOD) if self._timing.is_current(now) else None
+        if state is None or not self._is_on_grant(state.pose.xy):
             estimator.command = STOP
             return STOP
         speed, turn_rate = self._steer(state, now)

@@ -10,6 +10,7 @@ from ppas_ros.model.motion import BRAKING_SHARE, SHARPEST_CORNER, Motion
 from ppas_ros.model.waypoint import Instruction
 
 _SAME = 2e-3  # metres within which two points are one
+_AS_NEAR = 0.05  # metres
 _STRAIGHT = 1e-3  # radians within which a corner is none
 _PIVOT = 0.015  # metres before a corner with no arc at which the robot turns on the spot
 
@@ -93,9 +94,10 @@ class Course:
         return self._number == len(self._pieces) - 1
 
     def find(self, position: Point) -> None:
-        """Take up the course where it is nearest."""
+        """Take up the course at the first piece that is about as near as any."""
         gaps = [distance_to_lane(position, p.start, p.at(p.length)[:2]) for p in self._pieces]
-        self._number, self._along = gaps.index(min(gaps)), 0.0
+        near = min(gaps) + _AS_NEAR
+        self._number, self._along = next(number for number, gap in enumerate(gaps) if gap <= near), 0.0
         self.follow(position)
 
     def follow(self, position: Point) -> float:

@@ -47,8 +47,10 @@ class Estimator:
         elif seconds:
             self._track.advance(now, self.command, (self._position.top, self._heading.top))
 
-    def state(self, period: float) -> State:
-        """For the moment at which a turn that is commanded now will show."""
+    def state(self, period: float) -> State | None:
+        """For the moment at which a turn that is commanded now will show. None without a recent pose."""
+        if self._track.time - self._measured_at > MEMORY:
+            return None
         track, tops = self._track, (self._position.top, self._heading.top)
         pose, (real, _) = self._carried(track.time + self._heading.delay)
         driving, turning = track.driving.now, track.turning.now
@@ -100,7 +102,7 @@ class Estimator:
     def _carried(self, until: float) -> tuple[Pose, tuple[Moment, Moment]]:
         """The best guess, driven on along the track."""
         (x, y, yaw), shown = self._anchor, self._shown
-        seconds = min(until - self._measured_at, MEMORY)
+        seconds = until - self._measured_at
         steps = math.ceil(seconds / _STEP)
         for left in reversed(range(steps)):
             before, shown = shown, self._recall(until - seconds * left / steps)
