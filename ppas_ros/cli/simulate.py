@@ -52,6 +52,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_map_yaw(parser)
     add("--mode", type=str.lower, choices=MODES, default=MODES[0], help="(default: %(default)s)")
     add("--grants", type=str.lower, choices=GRANT_KINDS, help="(default: the fleet file's, or lanes)")
+    add("--step-seconds", type=non_negative_number, default=Settings.step_seconds, metavar="S", help="of "
+        "driving in a synchronized step; 0 is one edge (default: %(default)g)")  # fmt: skip
     add("--goals", type=str.lower, choices=("random", "stations"), default="random", help="(default: random)")
     add("--minutes", type=positive_number, help="of virtual time (default: 5, unless --count is given)")
     add("--count", type=whole_number(1), metavar="GOALS", help="stop when this many goals are reached")
@@ -73,6 +75,7 @@ def run(arguments: argparse.Namespace) -> int:
         **spec.parameters,
         arrival_tolerance=min(Settings.arrival_tolerance, spec.margin / 2),
         mode=arguments.mode,
+        step_seconds=arguments.step_seconds,
         refine_time=arguments.refine,
     )
     conditions, faults = conditions_of(arguments), faults_of(arguments)

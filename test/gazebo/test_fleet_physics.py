@@ -17,9 +17,14 @@ from support.gazebo_classic import isolated, needs_gazebo
 
 from ppas_ros.execution import MODES, Settings
 from ppas_ros.formats.map_file import read_map
+from ppas_ros.model.fleet import GRANT_KINDS
 from ppas_ros.roadmap import Floor
 
-pytestmark = [needs_gazebo, pytest.mark.parametrize("mode", MODES)]
+pytestmark = [
+    needs_gazebo,
+    pytest.mark.parametrize("mode", MODES),
+    pytest.mark.parametrize("grants", GRANT_KINDS),
+]
 
 CONFIG = Path(__file__).parents[2] / "config"
 DEPOT = Path(os.environ.get("PPAS_DATA", "no data"), "maps", "nav2", "depot.yaml").absolute()
@@ -51,11 +56,13 @@ def drive(folder, map_file, **arguments):
     return poses
 
 
-def test_robots_swap_in_the_bundled_warehouse(tmp_path, mode):
+def test_robots_swap_in_the_bundled_warehouse(tmp_path, mode, grants):
     fleet = yaml.safe_load((CONFIG / "fleet.yaml").read_text())
     fleet["robots"] = fleet["robots"][:ROBOTS]
     (tmp_path / "eight.yaml").write_text(yaml.safe_dump(fleet))
-    poses = drive(tmp_path, CONFIG / "warehouse.yaml", fleet=str(tmp_path / "eight.yaml"), mode=mode)
+    poses = drive(
+        tmp_path, CONFIG / "warehouse.yaml", fleet=str(tmp_path / "eight.yaml"), mode=mode, grants=grants
+    )
 
     for pair in ([0, 1], [2, 3]):
         x, y = poses[:, pair, 0], poses[:, pair, 1]
@@ -67,5 +74,5 @@ def test_robots_swap_in_the_bundled_warehouse(tmp_path, mode):
 
 
 @pytest.mark.skipif(not DEPOT.is_file(), reason="needs Nav2's depot map at PPAS_DATA/maps/nav2/depot.yaml")
-def test_robots_cross_nav2s_depot(tmp_path, mode):
-    drive(tmp_path, DEPOT, robots=ROBOTS, seed=SEED, mode=mode)
+def test_robots_cross_nav2s_depot(tmp_path, mode, grants):
+    drive(tmp_path, DEPOT, robots=ROBOTS, seed=SEED, mode=mode, grants=grants)

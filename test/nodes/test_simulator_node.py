@@ -23,4 +23,5 @@ def test_poses_come_seldom_and_late_with_an_error_that_wanders(ros):
 
 @pytest.mark.parametrize(("given", "passed"), [("auto", None), ("paths", "paths"), ("lanes", "lanes")])
 def test_the_launch_argument_grants_overrides_the_fleet_file_only_if_given(tmp_path, given, passed):
-    assert describe(Arguments(grants=given), tmp_path).nodes[0].parameters.get("grants") == passed
+    parameters = describe(Arguments(grants=given, step_seconds=0), tmp_path).nodes[0].parameters
+    assert (parameters.get("grants"), parameters["step_seconds"]) == (passed, 0)

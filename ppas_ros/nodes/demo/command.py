@@ -29,7 +29,7 @@ from ppas_ros.views.animation import gif
 from ppas_ros.views.replay import replay_page
 
 _OPTIONS: tuple[str, ...] = ("map", "fleet", "robots", "mode", "keepout", "map_yaw", "seed", "clock_speed")
-_OPTIONS += ("lanes", "lanes_floor", "lanes_vehicle_type", "speed_mask", "grants")
+_OPTIONS += ("lanes", "lanes_floor", "lanes_vehicle_type", "speed_mask", "grants", "step_seconds")
 _DEFAULTS = Arguments(clock_speed=15.0)
 _PATIENCE = 120.0  # seconds, both real and simulated, in which no goal is reached before the demo gives up
 _INTERRUPTED = 130

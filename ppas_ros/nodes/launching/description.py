@@ -6,7 +6,7 @@ from pathlib import Path
 import yaml
 from ament_index_python.packages import PackageNotFoundError, get_package_prefix, get_package_share_directory
 
-from ppas_ros.execution import MODES
+from ppas_ros.execution import MODES, Settings
 from ppas_ros.formats.map_file import read_map, read_mask
 from ppas_ros.formats.map_yaw import YAW_HELP, YAW_RULES
 from ppas_ros.formats.site_files import LaneChoice, SpeedMaskChoice, write_map
@@ -36,6 +36,9 @@ class _RunArguments(Parameters):
         "builtin", "What moves the robots; `none` for real ones.", choices=("builtin", "gazebo", "none")
     )
     mode: str = parameter("synchronized", "How waypoints are released.", choices=MODES)
+    step_seconds: float = parameter(
+        Settings.step_seconds, "Seconds of driving in a synchronized step. 0: one edge.", at_least=0
+    )
     grants: str = parameter(
         "auto",
         "What robots are sent; `auto` is as the fleet file says, or lanes.",
@@ -121,6 +124,7 @@ def describe(arguments: Arguments, scratch: Path) -> Description:
     site = {**roster, **lanes, "keepout_file": keepout_file, "map_yaw": arguments.map_yaw}
     state_file = _absolute(arguments.state_file)
     own = {"mode": arguments.mode, "state_file": state_file, "lanes_need_map": bool(map_file)}
+    own["step_seconds"] = arguments.step_seconds
     if arguments.grants != "auto":
         own["grants"] = arguments.grants
     nodes = [NodeSpec("coordinator", {**site, **speeds, **own})]
