@@ -28,7 +28,7 @@ class Bench:
         self.now, self.loss, self.random = 0.0, 0.0, random.Random(0)
         self.sent, self.poses, self.track, self.refusals = [], [], [Pose(*start)], []
         self.fault = self.battery = self.grant = None
-        self._outgoing = []
+        self.observers, self._outgoing = [], []
         self.restart_bridge()
         self.run(0.5)
 
@@ -72,6 +72,8 @@ class Bench:
         self.battery = battery or self.battery
         if pose:
             self.poses.append((pose, self.truth))
+        for observe in self.observers:
+            observe()
 
     def run(self, seconds):
         for _ in range(round(seconds / STEP)):

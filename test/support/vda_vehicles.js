@@ -9,6 +9,7 @@ const TICK_RATE = 20;
 const vehicles = new Map();
 const refusals = [];
 const trace = [];
+const heard = [];
 
 class Body extends VirtualAgvAdapter {
   constructor(controller, ...rest) {
@@ -16,9 +17,17 @@ class Body extends VirtualAgvAdapter {
     controller.body = this;
   }
 
-  // A blocked vehicle keeps its order and stands, as in front of a pallet.
+  get facesPallet() {
+    const [pallet, end] = [this.controller.pallet, this._traverseContext?.endNode.nodePosition];
+    if (!pallet || !end) return false;
+    const { x, y } = this.vehicleState.position;
+    const [east, north] = [pallet[0] - x, pallet[1] - y];
+    return Math.hypot(east, north) < 0.6 && east * (end.x - x) + north * (end.y - y) > 0;
+  }
+
+  // A vehicle that is blocked, or that drives at a pallet, keeps its order and stands.
   _advanceTraverse(seconds) {
-    if (!this.controller.blocked) super._advanceTraverse(seconds);
+    if (!this.controller.blocked && !this.facesPallet) super._advanceTraverse(seconds);
     else if (this.vehicleState.isDriving) this.stopDriving(true);
   }
 }
@@ -59,6 +68,11 @@ class Vehicle extends AgvController {
     return super.publish(topic, this.spec.reports === "nodes" ? bare : message, options);
   }
 
+  _dispatchMessage(topic, payload) {
+    heard.push([topic.split("/").pop(), payload.toString()]);
+    super._dispatchMessage(topic, payload);
+  }
+
   _rejectOrder(error) {
     refusals.push(`${this.spec.name}: ${error.errorDescription}`);
     super._rejectOrder(error);
@@ -74,6 +88,7 @@ async function add(spec) {
 const commands = {
   add,
   block: ({ name, blocked }) => void (vehicles.get(name).blocked = blocked),
+  pallet: ({ name, place }) => void (vehicles.get(name).pallet = place),
   move: ({ name, x, y }) => void Object.assign(vehicles.get(name).body.vehicleState.position, { x, y }),
   set: ({ name, state }) => vehicles.get(name).updatePartialState(state, true),
   state: ({ name }) => vehicles.get(name).currentState,
@@ -83,6 +98,7 @@ const commands = {
     refusals,
   }),
   trace: () => trace.splice(0),
+  heard: () => heard.splice(0),
   // It keeps its place and its last node, and forgets all else.
   async restart({ name }) {
     const old = vehicles.get(name);

@@ -100,6 +100,15 @@ def test_a_retained_state_and_a_late_position_are_no_evidence():
     assert [pose.x for pose in script.poses] == [2, 3]
 
 
+@pytest.mark.parametrize(("later", "is_held_back"), [("03.0", True), ("00.05", False)])
+def test_a_burst_of_late_positions_is_no_leap_but_a_leap_is(later, is_held_back):
+    script = Script()
+    script.send("visualization", timestamp="2030-01-01T00:00:00Z", agvPosition=position(0))
+    script.send("visualization", timestamp=f"2030-01-01T00:00:{later}Z", agvPosition=position(3))
+    assert [pose.x for pose in script.wait(1)] == ([3] if is_held_back else [])
+    assert [pose.x for pose in script.poses] == [0, 3]
+
+
 def test_with_only_at_nodes_a_position_between_nodes_is_not_believed():
     script = Script(map_id="", only_at_nodes=True)
     script.report(lastNodeId="tag 5")

@@ -82,6 +82,24 @@ def test_another_way_to_the_same_end_is_a_recall(script):
     assert (len(script.cancels), len(script.orders)) == (1, 1)
 
 
+@pytest.mark.parametrize(
+    ("x", "driving", "cancels"), [(1.0, True, 1), (1.95, False, 1), (1.95, True, 0)], ids=str
+)
+def test_the_old_path_in_reverse_is_a_recall_unless_the_vehicle_is_arriving(script, x, driving, cancels):
+    script.give(path((0, 0), (2, 0)))
+    script.accept(agvPosition=position(x), driving=driving)
+    script.give(path((2, 0), (0, 0)))
+    assert (len(script.cancels), len(script.orders)) == (cancels, 2 - cancels)
+
+
+@pytest.mark.parametrize(("points", "cancels"), [(((0, 0), (2, 0)), 0), (((2, 0), (0, 0)), 1)])
+def test_after_a_restart_only_an_order_that_leads_the_grants_way_goes_on(script, points, cancels):
+    ahead = [{"nodeId": "x2000y0", "sequenceId": 4}]
+    script.report(orderId="ppas-d1", nodeStates=ahead, driving=True, agvPosition=position(1.2))
+    script.give(path(*points))
+    assert len(script.cancels) == cancels
+
+
 def test_a_vehicle_that_leaves_its_grant_is_stopped_and_still_reported(script):
     script.give(path((0, 0), (3, 0)))
     script.accept()

@@ -50,17 +50,18 @@ class Pilot:
         way_back = self._whereabouts.way_back()
         return self._grant is None and way_back is not None and way_back[0].deviation > self._settings.margin
 
-    def set_grant(self, grant: Instruction, now: float) -> None:
+    def set_grant(self, grant: Instruction, is_held_up: bool, now: float) -> None:
         old, self._grant = self._grant, grant
         if old is None or old.pose != grant.pose:
             self._is_served, self._retry_at = False, -math.inf
         order = self._channel.order
         if order is None or order.action or order is self._way_back:
             return
-        joint = Polyline(grant.points).goes_on_from(Polyline(old.points)) if old else None
-        if joint is None:
-            if old or not self._keeps_to(grant, order):
+        if old is None:
+            if not self._keeps_to(grant, order):
                 self._channel.stop(now)
+        elif (joint := self._joint(old, grant, is_held_up)) is None:
+            self._channel.stop(now)
         elif not order.is_sealed:
             order.unsent.extend(self._layout.nodes_along(grant, joint))
 
@@ -121,12 +122,28 @@ class Pilot:
         elif state.is_idle and (new := self._next_order(place, state, now)):
             self._begin(new, state, now)
 
+    def _joint(self, old: Instruction, new: Instruction, is_held_up: bool) -> float | None:
+        """How far along the new grant the old one ends; or None if the new one is a recall.
+
+        A recall may be the old grant in reverse, which starts at its end just as the next stretch does.
+        """
+        line, margin, place = Polyline(new.points), self._settings.margin, self._whereabouts.last_known
+        joint = line.goes_on_from(Polyline(old.points))
+        if joint is None or joint > margin:
+            return joint
+        has_arrived = place is not None and math.dist(place.xy, old.pose.xy) <= margin + joint
+        return joint if has_arrived and not is_held_up else None
+
     def _keeps_to(self, grant: Instruction, order: Order) -> bool:
         """Whether an order from before a restart may be driven to its end."""
-        line = Polyline(grant.points)
-        places = [line.locate(node.pose.xy) for node in order.nodes_ahead]
-        is_forward = [along for _, along in places] == sorted(along for _, along in places)
-        return is_forward and all(distance <= self._settings.margin for distance, _ in places)
+        line, place, margin = Polyline(grant.points), self._whereabouts.last_known, self._settings.margin
+        progress = line.locate(place.xy)[1] if place else 0.0
+        for node in order.nodes_ahead:
+            distance, along = line.locate(node.pose.xy)
+            if distance > margin or along < progress - self._settings.arrival_tolerance:
+                return False
+            progress = along
+        return True
 
     def _drives_unknown_order(self, state: State) -> bool:
         return state.has_way_ahead and state.is_automatic and self._channel.order is None

@@ -70,6 +70,7 @@ class ActionState(NamedTuple):
 class State:
     """The part of a `state` message that master control needs."""
 
+    stamp: float  # on the vehicle's clock, or NaN
     order_id: str
     update_id: int
     last_node_id: str
@@ -138,6 +139,7 @@ class Factsheet:
 def read_state(message: Fields) -> State:
     safety = message.part("safetyState")
     return State(
+        stamp=_seconds(message.loose_text("timestamp")),
         order_id=message.text("orderId"),
         update_id=message.count("orderUpdateId"),
         last_node_id=message.text("lastNodeId"),
@@ -206,7 +208,7 @@ def _action(action: Fields) -> ActionState:
 
 
 def _seconds(timestamp: str) -> float:
-    """Stamps only put one vehicle's positions in order, so one that is not understood does no harm."""
+    """Stamps are only compared with each other, so one that is not understood does no harm."""
     match = _TIMESTAMP.fullmatch(timestamp)
     try:
         whole = datetime.fromisoformat(f"{match[1] if match else ''}+00:00").timestamp()

@@ -12,6 +12,7 @@ from ppas_ros.drivers.vda5050.link import Link
 from ppas_ros.drivers.vda5050.outbox import Outbox
 from ppas_ros.drivers.vda5050.pilot import Pilot
 from ppas_ros.drivers.vda5050.polyline import Polyline
+from ppas_ros.drivers.vda5050.pose_stream import PoseStream, Sighting
 from ppas_ros.drivers.vda5050.reports import Battery, State, read_factsheet, read_position, read_state
 from ppas_ros.drivers.vda5050.settings import VehicleSettings
 from ppas_ros.drivers.vda5050.whereabouts import Whereabouts
@@ -20,7 +21,6 @@ from ppas_ros.model.geometry import Pose
 from ppas_ros.model.vehicle import VehicleSpec
 from ppas_ros.model.waypoint import GrantedPath, Instruction
 
-_HEARTBEAT = 0.2  # seconds between the poses of a vehicle that stands still
 _LONGEST_GRANT = 10_000.0  # metres
 
 
@@ -48,7 +48,7 @@ class Vehicle:
         self._pilot = Pilot(settings, layout, self._whereabouts, self._channel, Charging(self._outbox))
         self._grant_number = 0
         self._battery: Battery | None = None
-        self._posed_at = -math.inf
+        self._poses = PoseStream()
         self._held_up_since = math.inf
 
     @property
@@ -89,7 +89,7 @@ class Vehicle:
             if grant.number < self._grant_number:
                 return
             self._grant_number = grant.number
-        self._pilot.set_grant(grant, now)
+        self._pilot.set_grant(grant, self._held_up_since < math.inf, now)
 
     def set_action(self, action: Action | None, is_due: bool = True) -> None:
         """The action of the stop that the vehicle is at or bound for. Any other one is cancelled."""
@@ -120,7 +120,7 @@ class Vehicle:
         self._notice_loss()
         sighting = self._whereabouts.take_sighting()
         if sighting:
-            self._pilot.observe_pose(sighting, now)
+            self._pilot.observe_pose(sighting.pose, now)
         self._outbox.map_id = self._whereabouts.map_id
         if state := self._link.state:
             self._pilot.steer(state, now)
@@ -175,16 +175,12 @@ class Vehicle:
             return False
         return not state.has_way_ahead or (self._is_stuck() and self._pilot.has_grant)
 
-    def _evidence(self, sighting: Pose | None, now: float) -> Pose | None:
-        pose = sighting
-        if pose is None and now - self._posed_at >= _HEARTBEAT and self._stands_still():
-            pose = self._whereabouts.standing
+    def _evidence(self, sighting: Sighting | None, now: float) -> Pose | None:
+        standing = self._whereabouts.standing if self._stands_still() else None
+        pose = self._poses.next_pose(sighting, standing, now)
         # Until a recalled vehicle has cancelled, it may drive on at any time. A pose on the new grant
-        # would be taken to show that it obeys, and would free the old one.
-        if pose is None or (self._channel.is_stopping and self._pilot.is_on_grant(pose)):
-            return None
-        self._posed_at = now
-        return pose
+        # would be taken to show that it obeys.
+        return None if pose and self._channel.is_stopping and self._pilot.is_on_grant(pose) else pose
 
     def _fault(self, now: float) -> str | None:
         state = self._link.state

@@ -6,6 +6,7 @@ from dataclasses import replace
 from ppas_ros.drivers.vda5050.fields import shown
 from ppas_ros.drivers.vda5050.layout import Layout, Node
 from ppas_ros.drivers.vda5050.order import Order, has_reached_end
+from ppas_ros.drivers.vda5050.pose_stream import Sighting
 from ppas_ros.drivers.vda5050.reports import Position, State
 from ppas_ros.drivers.vda5050.settings import VehicleSettings
 from ppas_ros.model.geometry import Pose
@@ -26,7 +27,8 @@ class Whereabouts:
         self.standing: Pose | None = None  # where it stands still, if it is known to
         self.has_positions = False
         self.problem = ""
-        self._seen: Pose | None = None
+        self._seen: Sighting | None = None
+        self._last_position: Pose | None = None
         self._stamp = self._streamed_at = -math.inf
         self._state: State | None = None
         self._is_in_touch = False  # no state can have been missed since `_state`
@@ -35,8 +37,15 @@ class Whereabouts:
         self._toward: Node | None = None  # the far end of the edge that it may be on
         self._is_moved_by_hand = False
 
-    def take_sighting(self) -> Pose | None:
-        """The pose at which it was just seen, once."""
+    @property
+    def last_known(self) -> Pose | None:
+        """Where it was last seen, however long ago."""
+        if self.has_positions and self._last_position:
+            return self._last_position
+        return self._node.pose if self._node else None
+
+    def take_sighting(self) -> Sighting | None:
+        """Where it was just seen, once."""
         seen, self._seen = self._seen, None
         return seen
 
@@ -97,7 +106,8 @@ class Whereabouts:
         if pose is None:
             self.standing = self._seen = None
         elif not 0 < self._stamp - position.stamp < _REORDERING:
-            self._stamp, self._seen = position.stamp, pose
+            self._stamp, self._last_position = position.stamp, pose
+            self._seen = Sighting(pose, position.stamp)
             if self._is_in_touch and self._state and not self._state.is_driving:
                 self.standing = pose
 
@@ -158,6 +168,7 @@ class Whereabouts:
         if self._node is None:
             self.problem = f"reports no position, and its last node {shown(state.last_node_id)!r} is unknown"
         elif self._is_on_node and not state.is_driving:
-            self._seen = self.standing = reported or self._node.pose
+            self.standing = reported or self._node.pose
+            self._seen = Sighting(self.standing, state.stamp)
         elif has_just_passed and (state.is_driving or state.has_way_ahead):
-            self._seen = self._node.pose
+            self._seen = Sighting(self._node.pose, state.stamp)
