@@ -1,5 +1,6 @@
 """`ppas simulate` on the bundled warehouse, with the real follower."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -44,8 +45,43 @@ def test_a_fleet_that_gets_nowhere_stops_with_status_1(capsys):
         (["--robots", "5000"], "room"),
         (["--robot-radius", "40"], "room"),
         (["--loss", "2"], "0 to 1"),
+        (["--pose-rate", "0"], "above 0"),
+        (["--grants", "arcs"], "paths"),
+        (["--json", WAREHOUSE[0]], "also an input"),
     ],
 )
 def test_bad_input_exits_with_2_and_its_cause(capsys, options, cause):
     assert main(["simulate", WAREHOUSE[0], *options]) == 2
     assert cause in capsys.readouterr().err
+
+
+def figures(tmp_path, *options):
+    assert main(["simulate", *WAREHOUSE, "--json", str(tmp_path / "run.json"), *options]) == 0
+    return json.loads((tmp_path / "run.json").read_text())
+
+
+@pytest.mark.slow
+def test_paths_are_quicker_than_lanes_and_the_json_file_says_so(capsys, tmp_path):
+    options = ["--robots", "2", "--minutes", "3", "--mode", "pipelined", "--speed-spread", "0"]
+    lanes, paths = (figures(tmp_path, *options, "--grants", kind) for kind in ("lanes", "paths"))
+    assert 1 < paths["slowdown"] < 0.92 * lanes["slowdown"]
+    assert f"slowdown: {paths['slowdown']:.2f} times" in capsys.readouterr().out
+    assert (paths["grants"], paths["contacts"], paths["wrong_way_metres"]) == ("paths", 0, 0)
+    assert (paths["tasks_done"], paths["tasks_failed"], paths["flat_batteries"]) == (0, 0, 0)
+
+
+@pytest.mark.slow
+def test_a_fleet_works_among_pallets_on_poor_poses_and_states_its_conditions(capsys, tmp_path):
+    poses = ["--pose-error", "0.02", "--pose-rate", "3", "--pose-delay", "0.3", "--latency", "0.2"]
+    run = figures(
+        tmp_path, "--robots", "4", "--minutes", "2", "--mode", "pipelined", "--pallets", "60", *poses
+    )
+    assert run["goals_reached"] >= 4
+    assert run["pallets"] > 0
+    assert (run["conditions"]["pose_rate"], run["conditions"]["latency"]) == (3, 0.2)
+    assert "0.02 m of wandering error, 3 poses a second, poses 0.3 s late" in capsys.readouterr().out
+
+
+def test_a_run_too_short_for_any_figure_still_gives_json(tmp_path):
+    run = figures(tmp_path, "--robots", "1", "--minutes", "0.001")
+    assert (run["slowdown"], run["trip_seconds"], run["closest_metres"]) == (None, None, None)
