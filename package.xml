@@ -39,6 +39,7 @@
 
   <test_depend>ament_cmake_pytest</test_depend>
   <test_depend>mosquitto</test_depend>
+  <test_depend>python3-aiohttp</test_depend>
   <test_depend>python3-hypothesis</test_depend>
   <test_depend>python3-paho-mqtt</test_depend>
   <test_depend>python3-pip</test_depend>

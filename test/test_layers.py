@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-LIBRARIES = {"PIL", "cython", "networkx", "numpy", "scipy", "yaml", *sys.stdlib_module_names}
+LIBRARIES = {"PIL", "aiohttp", "cython", "networkx", "numpy", "scipy", "yaml", *sys.stdlib_module_names}
 GENERATED = {"action", "msg", "srv"}
 PACKAGES = sorted(path.parent.name for path in ROOT.glob("ppas_ros/*/__init__.py"))
 

@@ -45,6 +45,7 @@ choose_venv() {
 
 install_packages() {
   local wanted=(-r requirements/tools.txt) options=() pip=("$venv/bin/pip" --disable-pip-version-check install) tool
+  [[ $platform == ubuntu-* ]] || wanted+=(schemathesis) # It needs a newer pytest than Ubuntu has.
   if [[ -n $wheels ]]; then
     wanted+=(-r "$wheels")
     command -v cmake >/dev/null || wanted+=('cmake<4')

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from ppas_ros.console.settings import ConsoleSettings
 from ppas_ros.drivers.follower import FollowerSettings
 from ppas_ros.drivers.nav2 import Nav2Settings
 from ppas_ros.drivers.vda5050 import VehicleSettings
@@ -26,6 +27,7 @@ DECLARED = {
     "fleet.launch.py": [Arguments],
     "robot.launch.py": [RobotArguments],
     "coordinator": [own.CoordinatorParameters, RuleParameters, Settings],
+    "console": [ConsoleSettings],
     "follower": [own.FollowerParameters, FollowerSettings],
     "nav2_driver": [DriverParameters, Nav2Settings],
     "vda5050_bridge": [own.RosterParameters, BrokerParameters, VehicleSettings],

@@ -1,13 +1,11 @@
 """The replay page, driven in headless Chromium as a user would."""
 
-import io
 import re
-import shutil
 
 import networkx as nx
 import numpy as np
 import pytest
-from PIL import Image
+from support.browser import chromium, colours, expect, on_screen, press
 from support.recordings import small_recording
 
 from ppas_ros.model.colours import robot_colour
@@ -16,23 +14,13 @@ from ppas_ros.model.grid import Grid
 from ppas_ros.views.plan_recording import plan_recording
 from ppas_ros.views.replay import replay_page
 
-playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-expect = playwright.expect
-expect.set_options(timeout=30_000)
-
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
 def tab():
-    executable = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if not executable:
-        pytest.skip("Chromium is not on PATH")
-    with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=executable, args=[*OFFLINE, "--disable-sync"])
+    with chromium() as browser:
         yield browser.new_page(viewport={"width": 900, "height": 560})
-        browser.close()
 
 
 @pytest.fixture
@@ -61,26 +49,8 @@ def show(tab, tmp_path):
     assert faults == []
 
 
-def on_screen(page, x, y):
-    """Where a place on the small recording's map is, while the whole map is in view."""
-    box = page.locator("#stage").bounding_box()
-    scale = 0.92 * min(box["width"] / 10, box["height"] / 6)
-    return box["x"] + box["width"] / 2 + (x - 5) * scale, box["y"] + box["height"] / 2 - (y - 3) * scale
-
-
-def colours(page, *places):
-    page.evaluate("new Promise(requestAnimationFrame)")
-    picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-    return [picture.getpixel(tuple(map(int, on_screen(page, *place)))) for place in places]
-
-
 def colour_of(robot):
     return tuple(round(255 * part) for part in robot_colour(robot))
-
-
-def press(page, *keys):
-    for key in keys:
-        page.keyboard.press(key)
 
 
 def test_the_map_robots_and_goals_are_drawn_in_their_places(show):

@@ -23,6 +23,7 @@ from ppas_ros.model.grid import Grid
 from ppas_ros.model.rules import SiteRules
 from ppas_ros.msg import Waypoint
 from ppas_ros.nodes import conversions, shell
+from ppas_ros.nodes.coordinator.displays import Displays
 from ppas_ros.nodes.coordinator.goal_log import GoalLog
 from ppas_ros.nodes.coordinator.markers import Markers
 from ppas_ros.nodes.coordinator.move_fleet import MoveFleetServer
@@ -87,6 +88,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         self._pose_sources = PoseSources(
             2 * settings.margin, lambda name: shell.publishing_nodes(self, f"{name}/pose")
         )
+        self._displays = Displays(self, self._fleet, spec, self._frame, self._reporter, self._submit)
         self._slices = SliceRunner()
         self._status_due = self._diagnostics_due = 0.0
         self._topics: dict[str, _RobotTopics] = {}
@@ -222,6 +224,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         self._action.check_arrivals()
         if time.monotonic() >= self._status_due:
             self._report(now)
+        self._displays.start_due(self._slices)
         self._slices.work(_SLICE_BUDGET)
 
     def _report(self, now: float) -> None:

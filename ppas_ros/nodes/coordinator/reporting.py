@@ -49,8 +49,12 @@ class Reporter:
             self._node.get_logger().warning(text)
         self._complaints[subject] = text
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self._complaints.values())
+
     def completed(self, status: FleetStatus) -> FleetStatus:
-        return replace(status, warnings=(*status.warnings, *self._complaints.values()))
+        return replace(status, warnings=(*status.warnings, *self.warnings))
 
     def publish_status(self, status: FleetStatus, header: Header) -> SlicedWork:
         robots = []

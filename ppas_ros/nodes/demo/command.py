@@ -10,17 +10,21 @@ import sys
 import tempfile
 import threading
 import time
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import rclpy
+from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
+from ppas_ros.console.settings import missing_library
 from ppas_ros.formats.output import check_writable, write_atomically
 from ppas_ros.model.errors import InputError
 from ppas_ros.nodes import shell
+from ppas_ros.nodes.demo.errands import Errands
 from ppas_ros.nodes.demo.spectator import Spectator
 from ppas_ros.nodes.launching.description import Arguments, Description, describe
 from ppas_ros.nodes.launching.isolation import private_domain
@@ -28,9 +32,21 @@ from ppas_ros.nodes.launching.processes import started
 from ppas_ros.views.animation import gif
 from ppas_ros.views.replay import replay_page
 
+Own = TypeVar("Own", bound=Node)
+Processes = dict[str, "subprocess.Popen[bytes]"]
+
 _OPTIONS: tuple[str, ...] = ("map", "fleet", "robots", "mode", "keepout", "map_yaw", "seed", "clock_speed")
-_OPTIONS += ("lanes", "lanes_floor", "lanes_vehicle_type", "speed_mask", "grants", "step_seconds")
-_DEFAULTS = Arguments(clock_speed=15.0)
+_OPTIONS += (
+    "lanes",
+    "lanes_floor",
+    "lanes_vehicle_type",
+    "speed_mask",
+    "grants",
+    "step_seconds",
+    "console_port",
+)
+_DEFAULTS = Arguments(clock_speed=15.0, console="false", use_sim_time=True)
+_STAYING = replace(_DEFAULTS, clock_speed=1.0, mode="pipelined", console="true")
 _PATIENCE = 120.0  # seconds, both real and simulated, in which no goal is reached before the demo gives up
 _INTERRUPTED = 130
 
@@ -39,15 +55,18 @@ def main() -> int:
     stop = shell.stop_on_signals()
     options = _parse()
     try:
-        arguments = replace(
-            _DEFAULTS, **{name: getattr(options, name) for name in _OPTIONS}, use_sim_time=True
-        )
-        for path in filter(None, (options.replay, options.gif)):
+        given = {name: value for name, value in vars(options).items() if name in _OPTIONS}
+        arguments = replace(_STAYING if options.stay else _DEFAULTS, **given)
+        if options.stay and (cause := missing_library()):
+            raise InputError(f"--stay needs the console, and {cause}")
+        for path in () if options.stay else filter(None, (options.replay, options.gif)):
             check_writable(path)
         with ExitStack() as stack:
             scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ppas_ros_")))
             os.environ.update(stack.enter_context(private_domain()), ROS_LOG_DIR=str(scratch))
             description = describe(arguments, scratch)
+            if options.stay:
+                return _stay(description, arguments.seed, stop)
             spectator, trouble = _watch(description, stop)
         if stop.is_set():
             print("interrupted")
@@ -66,15 +85,22 @@ def _parse() -> Any:
     parser = argparse.ArgumentParser(prog="./run demo", description=__doc__)
     for name, declaration in Arguments.declarations():
         if name in _OPTIONS:
-            flag, default = "--" + name.replace("_", "-"), getattr(_DEFAULTS, name)
+            flag, default = "--" + name.replace("_", "-"), argparse.SUPPRESS
             parser.add_argument(flag, type=declaration.parsed, default=default, help=declaration.help)
     parser.add_argument("--replay", default="demo.html", help="The replay page; empty for none.")
-    parser.add_argument("--gif", help="Also write the run as this animated GIF.")
+    ends = parser.add_mutually_exclusive_group().add_argument
+    ends("--gif", help="Also write the run as this animated GIF.")
+    ends(
+        "--stay",
+        action="store_true",
+        help="Keep the fleet busy at real speed until Ctrl-C, with the console.",
+    )
     return parser.parse_args()
 
 
-def _watch(description: Description, stop: threading.Event) -> tuple[Spectator, str]:
-    """Run the nodes to the end. The text says why the run was cut short, if it was."""
+@contextmanager
+def _running(description: Description, make_node: Callable[[], Own]) -> Iterator[tuple[Own, Any, Processes]]:
+    """Start the nodes, and one more in this process. Gives that one, its executor and the processes."""
     print(f"starting {', '.join(node.executable for node in description.nodes)}", flush=True)
     with ExitStack() as stack:
         processes = {
@@ -85,19 +111,35 @@ def _watch(description: Description, stop: threading.Event) -> tuple[Spectator, 
             stack.callback(process.terminate)
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
         stack.callback(rclpy.try_shutdown)
-        spectator, executor = Spectator(description.fleet), shell.make_executor()
-        stack.callback(spectator.destroy_node)
+        own, executor = make_node(), shell.make_executor()
+        stack.callback(own.destroy_node)
         stack.callback(executor.shutdown)
-        executor.add_node(spectator)
+        executor.add_node(own)
+        yield own, executor, processes
+
+
+def _ended(processes: Processes) -> str:
+    ended = ((name, process.returncode) for name, process in processes.items() if process.poll() is not None)
+    return next((f"{name} ended with status {status}" for name, status in ended), "")
+
+
+def _stay(description: Description, seed: int, stop: threading.Event) -> int:
+    with _running(description, lambda: Errands(seed)) as (_, executor, processes):
+        while not (stop.is_set() or _ended(processes)):
+            shell.spin_for(executor, 0.1)
+        if stop.is_set():
+            return 0
+        print(_ended(processes))
+        return 1
+
+
+def _watch(description: Description, stop: threading.Event) -> tuple[Spectator, str]:
+    """Run the nodes to the end. The text says why the run was cut short, if it was."""
+    with _running(description, lambda: Spectator(description.fleet)) as (spectator, executor, processes):
         return spectator, _spin(executor, spectator, processes, stop)
 
 
-def _spin(
-    executor: Any,
-    spectator: Spectator,
-    processes: dict[str, "subprocess.Popen[bytes]"],
-    stop: threading.Event,
-) -> str:
+def _spin(executor: Any, spectator: Spectator, processes: Processes, stop: threading.Event) -> str:
     shown, reached = time.monotonic(), -1
     since = simulated_since = 0.0
     while not (spectator.finished or stop.is_set()):
@@ -108,9 +150,8 @@ def _spin(
         if now - shown >= 2:
             shown = now
             print(spectator.progress(), flush=True)
-        for name, process in processes.items():
-            if process.poll() is not None:
-                return f"{name} ended with status {process.returncode}"
+        if trouble := _ended(processes):
+            return trouble
         if now - since > _PATIENCE and (
             not spectator.seconds or spectator.seconds - simulated_since > _PATIENCE
         ):

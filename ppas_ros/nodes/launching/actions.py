@@ -51,7 +51,7 @@ def fleet_actions(context: Any) -> list[Any]:
 
 
 def node_action(node: NodeSpec, namespace: str, params_file: str = "") -> Any:
-    """Start a node, with `params_file` overriding its parameters. The launch ends when it does."""
+    """Start a node, with `params_file` overriding its parameters. The launch ends with any but a display."""
     node.path()  # Names a missing package before anything starts.
     overrides = [str(Path(params_file).expanduser())] if params_file else []
     return Node(
@@ -62,5 +62,5 @@ def node_action(node: NodeSpec, namespace: str, params_file: str = "") -> Any:
         arguments=node.arguments,
         output="screen",
         additional_env={MARK: launch_mark()},
-        on_exit=None if node.package == "rviz2" else end_launch,
+        on_exit=None if node.executable in ("rviz2", "console") else end_launch,
     )

@@ -14,6 +14,7 @@ from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import GRANT_KINDS, FleetSpec
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.parameters import Parameters, parameter
+from ppas_ros.nodes.launching.console import ConsoleChoice
 from ppas_ros.nodes.launching.vehicles import without_vehicles
 from ppas_ros.roadmap import lane_floor
 from ppas_ros.simulation.placement import default_robot_count, place_robots, random_fleet
@@ -58,7 +59,7 @@ class _RunArguments(Parameters):
 
 
 @dataclass(frozen=True)
-class Arguments(SpeedMaskChoice, LaneChoice, _RunArguments):
+class Arguments(ConsoleChoice, SpeedMaskChoice, LaneChoice, _RunArguments):
     """The arguments of fleet.launch.py."""
 
 
@@ -138,6 +139,8 @@ def describe(arguments: Arguments, scratch: Path) -> Description:
     if arguments.simulator == "builtin" and fleet.robots:
         run = {"map_file": map_file, "clock_speed": arguments.clock_speed, "seed": arguments.seed}
         nodes.append(NodeSpec("simulator", {**site, **others, **run, "map_yaw": yaw}))
+    if console := arguments.console_parameters(simulated):
+        nodes.append(NodeSpec("console", console))
     if arguments.rviz:
         nodes.append(NodeSpec("rviz2", {**clock}, package="rviz2", arguments=["-d", bundled("fleet.rviz")]))
     return Description(nodes, map_file, grid, keepout, fleet)

@@ -1,0 +1,122 @@
+"""The age of the console's picture, with a large fleet over real DDS and several pages open in Chromium.
+
+The robots are those of coordinator.py. The age runs from when the coordinator looked at its first robot,
+and is read every 10 ms, so it includes the wait for the next picture.
+The exit status is 1 if the 99th percentile is half a second or more.
+"""
+
+import argparse
+import multiprocessing
+import os
+import re
+import shutil
+import subprocess
+import time
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import rclpy
+from coordinator import Robots, cpu_seconds
+from playwright.sync_api import sync_playwright
+from replay import FLAGS
+
+from ppas_ros.execution import MODES
+from ppas_ros.nodes import shell
+from ppas_ros.nodes.launching.description import NodeSpec
+from ppas_ros.nodes.launching.isolation import private_domain
+from ppas_ros.nodes.launching.processes import started
+
+OLDEST = 0.5  # seconds
+PATIENCE = 600.0
+# Notes each picture once the frame that holds it has been drawn.
+WATCH = """() => {
+  const canvas = document.getElementById("robots");
+  window.pictures = [];
+  new MutationObserver(() => {
+    const takenAt = Number(canvas.dataset.takenAt);
+    setTimeout(() => pictures.push([Date.now() / 1000, takenAt]));
+  }).observe(canvas, { attributeFilter: ["data-taken-at"] });
+}"""
+
+
+def ages_on_pages(address: str, options: argparse.Namespace) -> list[float]:
+    """The age of what each page shows, every 10 ms."""
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=options.browser, args=FLAGS.split())
+        context = browser.new_context(viewport={"width": 1280, "height": 720})
+        context.set_default_timeout(1000 * PATIENCE)
+        pages = [context.new_page() for _ in range(options.pages)]
+        for page in pages:
+            page.goto(address)
+            page.wait_for_selector("#robots[data-taken-at]")
+            page.evaluate(WATCH)
+        pages[0].wait_for_timeout(1000 * options.warm_up)
+        moments = time.time() + np.arange(0, options.seconds, 0.01)
+        pages[0].wait_for_timeout(1000 * options.seconds)
+        ages = []
+        for page in pages:
+            shown_at, taken_at = np.array([(0, 0), *page.evaluate("pictures")]).T
+            ages += (moments - taken_at[np.searchsorted(shown_at, moments) - 1]).tolist()
+        if options.screenshot:
+            pages[0].screenshot(path=options.screenshot)
+        browser.close()
+    return ages
+
+
+def measure(options: argparse.Namespace, stack: ExitStack) -> bool:
+    os.environ.update(stack.enter_context(private_domain()))
+    rclpy.init(args=[])
+    stack.callback(rclpy.try_shutdown)
+    robots, executor = Robots(options.robots, options.seed), shell.make_executor()
+    executor.add_node(robots)
+    stack.callback(executor.shutdown)
+    log = Path(stack.enter_context(TemporaryDirectory()), "log")
+    output = stack.enter_context(log.open("w"))
+    specs = {"coordinator": {"robots": robots.names, "mode": options.mode}, "console": {"port": 0}}
+    nodes: dict[str, subprocess.Popen[bytes]] = {
+        name: stack.enter_context(started(NodeSpec(name, values), ["--log-level", "error"], output=output))
+        for name, values in specs.items()
+    }
+    began = time.monotonic()
+    while not (robots.connected() and (address := re.search(r"http://\S+", log.read_text()))):
+        if time.monotonic() - began > PATIENCE or any(node.poll() is not None for node in nodes.values()):
+            raise SystemExit(f"the nodes did not come up:\n{log.read_text()}")
+        shell.spin_for(executor, 0.5)
+    robots.worker = nodes["coordinator"].pid  # Any process id lets the goals begin.
+
+    pool = stack.enter_context(ProcessPoolExecutor(1, multiprocessing.get_context("spawn")))
+    looking = pool.submit(ages_on_pages, address[0], options)
+    began, used = time.monotonic(), {name: cpu_seconds(node.pid) for name, node in nodes.items()}
+    while not looking.done():
+        shell.spin_for(executor, 0.5)
+    for name, node in nodes.items():
+        print(f"{name}: {(cpu_seconds(node.pid) - used[name]) / (time.monotonic() - began):.0%} of one core")
+    median, high, worst = np.percentile(looking.result(), [50, 99, 100])
+    print(f"{options.robots} robots, {options.pages} pages, {robots.goals_reached} goals")
+    print(f"age of the picture: median {median:.2f} s, 99th percentile {high:.2f} s, most {worst:.2f} s")
+    return bool(high < OLDEST)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("--robots", type=int, default=500)
+    add("--pages", type=int, default=10)
+    add("--mode", choices=MODES, default="pipelined")
+    add("--seconds", type=float, default=30.0)
+    add("--warm-up", type=float, default=5.0, help="seconds between opening the pages and measuring")
+    add("--seed", type=int, default=0)
+    add("--browser", default=shutil.which("chromium"), help="default: chromium, on PATH")
+    add("--screenshot", metavar="FILE.png", help="save the first page at the end")
+    options = parser.parse_args()
+    if not options.browser:
+        parser.error("chromium is not on PATH; give --browser")
+    with ExitStack() as stack:
+        return 0 if measure(options, stack) else 1
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

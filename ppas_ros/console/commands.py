@@ -1,0 +1,53 @@
+"""What an operator can ask of the fleet. Each command is carried out on the fleet's own side."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.geometry import Pose
+from ppas_ros.tasks import Task
+
+
+class Verb(Enum):
+    """Each value is the name of the ROS service that does it."""
+
+    PAUSE = "pause"
+    RESUME = "resume"
+    SET_GOAL = "set_goal"
+    CANCEL_GOAL = "cancel_goal"
+    HOLD = "hold_robot"
+    RELEASE = "release_robot"
+    CONFIRM_POSE = "confirm_pose"
+    CHARGE = "send_to_charge"
+    CLOSE_ZONE = "close_zone"
+    OPEN_ZONE = "open_zone"
+    SUBMIT_TASK = "submit_task"
+    GET_TASK = "get_task"
+    CANCEL_TASK = "cancel_task"
+    CONFIRM_STOP = "confirm_stop"
+
+
+@dataclass(frozen=True)
+class Confirmation:
+    """The work at the stop with this index is done, or has failed for the reason in `detail`."""
+
+    stop: int
+    failed: bool = False
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Command:
+    """`subject` names a robot, a zone or a task. A goal given as text names a station."""
+
+    verb: Verb
+    subject: str = ""
+    argument: Pose | str | Task | Confirmation | None = None
+
+
+class CommandError(InputError):
+    """A command was not carried out. `code` is a word for programs, such as `unknown_robot`."""
+
+    def __init__(self, code: str, text: str) -> None:
+        super().__init__(text)
+        self.code = code

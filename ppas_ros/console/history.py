@@ -1,0 +1,91 @@
+"""The last minutes of the fleet: goals a minute, and a recording for a replay."""
+
+import bisect
+import math
+from collections import deque
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ppas_ros.console.snapshots import Layout, Snapshot
+from ppas_ros.model.recording import Recording
+from ppas_ros.views.recorder import Recorder, frame_limit
+
+REPLAY_SECONDS = 300.0
+_FRAME_SECONDS = 0.19  # every other snapshot of a small fleet
+_RATE_MINUTES = 15
+_NOWHERE = (math.nan,) * 3
+
+
+class Frame(NamedTuple):
+    time: float
+    names: tuple[str, ...]
+    poses: NDArray[np.float32]
+    goals: NDArray[np.float32]
+
+
+class History:
+    """Its time runs with the fleet's clock, and on when a restart sets that clock or the count back."""
+
+    def __init__(self) -> None:
+        self.frames: deque[Frame] = deque()
+        self._time, self._reached = 0.0, 0
+        self._last: Snapshot | None = None
+        self._counts: deque[tuple[float, int]] = deque([(0.0, 0)])  # when the count rose, and to what
+
+    def add(self, snapshot: Snapshot) -> None:
+        last, self._last = self._last, snapshot
+        if last is not None:
+            passed = snapshot.time - last.time
+            self._time += passed if passed >= 0 else max(snapshot.taken_at - last.taken_at, 0.0)
+            self._count(snapshot.goals_reached - last.goals_reached)
+        interval = max(_FRAME_SECONDS, REPLAY_SECONDS / frame_limit(len(snapshot.robots)))
+        if not self.frames or self._time - self.frames[-1].time >= interval:
+            self._record(snapshot)
+
+    def goals_per_minute(self) -> list[int]:
+        """The goals reached in each of the last minutes, oldest first. The last minute ends now."""
+        minutes = min(_RATE_MINUTES, max(1, int(self._time // 60)))
+        ends = [self._time - 60 * back for back in range(minutes, -1, -1)]
+        counts = [self._counts[max(bisect.bisect(self._counts, (end, math.inf)) - 1, 0)][1] for end in ends]
+        return [after - before for before, after in pairwise(counts)]
+
+    def _count(self, more: int) -> None:
+        if more > 0:
+            self._reached += more
+            self._counts.append((self._time, self._reached))
+        while len(self._counts) > 1 and self._counts[1][0] < self._time - 60 * _RATE_MINUTES:
+            self._counts.popleft()
+
+    def _record(self, snapshot: Snapshot) -> None:
+        names = tuple(robot.name for robot in snapshot.robots)
+        if self.frames and self.frames[-1].names == names:
+            names = self.frames[-1].names  # one copy serves all frames
+        places = [(*(robot.pose or _NOWHERE), *(robot.goal or _NOWHERE)[:2]) for robot in snapshot.robots]
+        table = np.array(places, np.float32).reshape(-1, 5)
+        self.frames.append(Frame(self._time, names, table[:, :3], table[:, 3:]))
+        while self.frames[0].time < self._time - REPLAY_SECONDS:
+            self.frames.popleft()
+
+
+def recording(title: str, frames: Sequence[Frame], layout: Layout) -> Recording:
+    """Of every robot that is in any of the frames."""
+    rosters = dict.fromkeys(frame.names for frame in frames)
+    names = list(dict.fromkeys(name for roster in rosters for name in roster))
+    numbers = {name: number for number, name in enumerate(names)}
+    rows = {roster: np.array([numbers[name] for name in roster], np.intp) for roster in rosters}
+    recorder, before = Recorder(names, interval=0.0), np.full((len(names), 2), np.nan)
+    for frame in frames:
+        poses, goals = np.full((len(names), 3), np.nan), np.full((len(names), 2), np.nan)
+        poses[rows[frame.names]], goals[rows[frame.names]] = frame.poses, frame.goals
+        for number in np.flatnonzero(~np.isclose(goals, before, 0, 0, equal_nan=True).all(axis=1)).tolist():
+            x, y = goals[number].tolist()
+            recorder.set_goal(names[number], None if math.isnan(x) else (x, y))
+        recorder.add(frame.time, poses)
+        before = goals
+    ends = layout.lanes.reshape(-1, 2)
+    edges = np.arange(len(ends), dtype=np.int32).reshape(-1, 2)
+    return recorder.recording(title, layout.floor, ends, edges, layout.robot_radius)

@@ -1,0 +1,83 @@
+// The part of the live map that moves. A robot's colour is its state, so that red is always a fault.
+
+const MOST_ROUTES = 60; // with more robots in view, their routes would hide the map
+
+function toneOf({ fault, state }) {
+  return fault ? "fault" : TONES.includes(state) ? state : "idle";
+}
+
+// A robot of the status, as a Scene takes it.
+function placed({ pose, goal }) {
+  const [x, y, yaw] = pose ?? [NaN, NaN, NaN];
+  return { x, y, yaw, goal: goal && goal.slice(0, 2) };
+}
+
+class TrafficScene extends FloorScene {
+  drawTraffic(robots, routes, { chosen, hovered, showRoutes, showNames }) {
+    const pen = this.cleared(this.robotPen);
+    const places = robots.map(placed);
+    this.site.names = robots.map((robot) => robot.name);
+    this.site.colours = robots.map((robot) => this.tones[toneOf(robot)]);
+    const seen = [...robots.keys()].filter((robot) => this.isVisible(places[robot].x, places[robot].y));
+    const faulty = seen.filter((robot) => robots[robot].fault);
+    const awaited = (robots[chosen]?.waiting_for ?? []).map((name) => this.site.names.indexOf(name)).filter((robot) => robot >= 0);
+
+    pen.globalAlpha = 0.22;
+    robots.forEach(({ grant }, robot) => this.#drawGrant(pen, robot, grant));
+    if (showRoutes && seen.length <= MOST_ROUTES) for (const robot of seen) this.#drawAhead(pen, robot, robots[robot], routes);
+    pen.globalAlpha = 0.55;
+    places.forEach((place, robot) => this.drawGoal(pen, robot, place));
+    pen.globalAlpha = 1;
+    if (chosen >= 0) {
+      this.#drawAhead(pen, chosen, robots[chosen], routes);
+      this.drawGoal(pen, chosen, places[chosen]);
+    }
+    for (const robot of seen) this.drawRobot(pen, robot, places[robot]);
+    for (const robot of faulty) this.#drawAlarm(pen, places[robot]);
+    for (const robot of awaited) this.#drawWait(pen, places[chosen], places[robot]);
+    if (chosen >= 0) this.drawRing(pen, places[chosen], this.theme.ink);
+    const named = [hovered, chosen, ...awaited, ...faulty, ...(showNames && this.radius >= 4 ? seen : [])];
+    this.drawNames(pen, named.filter((robot) => robots[robot]?.pose), places);
+  }
+
+  #drawGrant(pen, robot, grant) {
+    if (grant.length < 2) return;
+    Object.assign(pen, { strokeStyle: this.site.colours[robot], lineWidth: 2 * this.radius, lineCap: "round", lineJoin: "round" });
+    pen.beginPath();
+    this.trace(pen, grant);
+    pen.stroke();
+    Object.assign(pen, { lineCap: "butt", lineJoin: "miter" });
+  }
+
+  // A route is older than the pose, so the part that has been driven since is left out.
+  #drawAhead(pen, robot, { name, pose }, routes) {
+    const route = routes.get(name);
+    if (!route || !pose) return;
+    const away = ([x, y]) => Math.hypot(x - pose[0], y - pose[1]);
+    const isOn = (to, i) => i > 0 && away(route[i - 1]) + away(to) < Math.hypot(to[0] - route[i - 1][0], to[1] - route[i - 1][1]) + this.site.radius / 2;
+    this.drawRoute(pen, robot, [pose, ...route.slice(Math.max(route.findIndex(isOn), 0))]);
+  }
+
+  #drawAlarm(pen, place) {
+    const [x, y] = [this.camera.screenX(place.x), this.camera.screenY(place.y)];
+    Object.assign(pen, { fillStyle: this.tones.fault, strokeStyle: this.tones.fault, lineWidth: 2.5, globalAlpha: 0.2 });
+    pen.beginPath();
+    pen.arc(x, y, this.radius + 11, 0, TURN);
+    pen.fill();
+    pen.globalAlpha = 1;
+    pen.stroke();
+  }
+
+  #drawWait(pen, from, to) {
+    const { camera, radius } = this;
+    const angle = Math.atan2(from.y - to.y, to.x - from.x);
+    const [dx, dy] = [(radius + 3) * Math.cos(angle), (radius + 3) * Math.sin(angle)];
+    const [x, y] = [camera.screenX(to.x) - dx, camera.screenY(to.y) - dy];
+    this.drawRing(pen, to, this.tones.waiting);
+    pen.beginPath();
+    pen.moveTo(camera.screenX(from.x) + dx, camera.screenY(from.y) + dy);
+    pen.lineTo(x, y);
+    this.traceArrowhead(pen, x, y, angle, 8);
+    pen.stroke();
+  }
+}

@@ -1,0 +1,76 @@
+"""What the console shows of a fleet, whether that runs in this process or behind ROS."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ppas_ros.execution import FleetState, RobotState
+from ppas_ros.model.geometry import Point, Pose
+from ppas_ros.model.grid import Grid
+
+KEPT_OUT = 50  # the value of a cell that is free on the map and inside a keep-out zone
+
+Line = tuple[Point, ...]
+Routes = dict[str, Line]  # by robot
+
+
+def snapshot_period(robots: int) -> float:
+    """Seconds between snapshots: ten a second, or fewer so that at most 3,000 robots a second are sent."""
+    return max(0.1, robots / 3000)
+
+
+def routes_period(robots: int) -> float:
+    return max(0.3, robots / 400)
+
+
+class RobotView(NamedTuple):
+    """One robot. `error` is why its last goal was refused or failed."""
+
+    name: str
+    state: RobotState
+    pose: Pose | None = None
+    goal: Pose | None = None
+    grant: Line = ()
+    held: bool = False
+    waiting_for: tuple[str, ...] = ()
+    detail: str = ""
+    error: str = ""
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The fleet at `time` on its own clock, which was `taken_at` on the system's."""
+
+    time: float
+    taken_at: float
+    state: FleetState
+    robots: tuple[RobotView, ...]
+    waiting_for: str = ""
+    warnings: tuple[str, ...] = ()
+    goals_reached: int = 0
+    closed: tuple[str, ...] = ()
+
+
+class ZoneOutline(NamedTuple):
+    """Something that can be closed: one polygon if it is an area, and otherwise the courses of lanes."""
+
+    name: str
+    is_area: bool
+    lines: tuple[Line, ...]
+    rules: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """What stands still."""
+
+    robot_radius: float
+    floor: Grid
+    lanes: NDArray[np.float64]  # (pieces, 4): from x and y, to x and y
+    one_way: tuple[int, ...]  # the pieces that may only be driven in that direction
+    stations: dict[str, Pose]
+    zones: tuple[ZoneOutline, ...] = ()
+    chargers: tuple[str, ...] = ()  # the names of stations
+    parking: tuple[str, ...] = ()

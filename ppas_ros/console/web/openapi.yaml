@@ -1,0 +1,363 @@
+openapi: 3.1.0
+info:
+  title: ppas_ros console
+  version: "1"
+  description: >-
+    Watch a fleet of robots, and give it goals and tasks. Places are in metres and radians of the map frame.
+    A token is needed if the console was started with one. Replies may gain fields in later releases.
+security: [{}, {token: []}]
+
+# Parts that are written once and used below. They are left out of what is served.
+x-shared:
+  refusal: &refusal {$ref: "#/components/responses/Refusal"}
+  guarded: &guarded {"400": *refusal, "401": *refusal, "403": *refusal, "429": *refusal}
+  read: &read {<<: *guarded, "404": *refusal, "503": *refusal}
+  asked: &asked
+    {<<: *read, "408": *refusal, "409": *refusal, "413": *refusal, "415": *refusal, "422": *refusal, "504": *refusal}
+  accepted: &accepted
+    <<: *asked
+    "200":
+      description: The coordinator has accepted the command.
+      content:
+        application/json:
+          schema: {type: object, required: [accepted], properties: {accepted: {const: true}}}
+  task: &task
+    description: The task as it stands now.
+    content: {application/json: {schema: {$ref: "#/components/schemas/Task"}}}
+  robot: &robot [{name: name, in: path, required: true, schema: {type: string}, example: robot1}]
+  zone: &zone [{name: name, in: path, required: true, schema: {type: string}, example: aisle}]
+  id: &id [{name: id, in: path, required: true, schema: {type: string}, example: order-17}]
+  texts: &texts {type: array, items: {type: string}}
+  line: &line {$ref: "#/components/schemas/Line"}
+  pose: &pose {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: "x, y and yaw."}
+
+paths:
+  /api/v1/status:
+    get:
+      operationId: getStatus
+      summary: The fleet and its robots now. Old data is never given, but 503 instead.
+      parameters:
+        - name: after
+          in: query
+          description: The serial of the last reply. The request then waits up to a second for a newer one.
+          schema: {type: integer, minimum: 0, maximum: 9007199254740991}
+      responses:
+        <<: *read
+        "200":
+          description: The status.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Status"}}}
+  /api/v1/layout:
+    get:
+      operationId: getLayout
+      summary: The floor, lanes, stations and zones.
+      responses:
+        <<: *read
+        "200":
+          description: The layout.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Layout"}}}
+  /api/v1/routes:
+    get:
+      operationId: getRoutes
+      summary: Where each robot is planned to drive.
+      responses:
+        <<: *read
+        "200":
+          description: The routes, by robot. A robot with no route is left out.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [routes]
+                properties: {routes: {type: object, additionalProperties: *line}}
+  /api/v1/events:
+    get:
+      operationId: streamEvents
+      summary: Changes, as server-sent events.
+      description: >-
+        `status` holds the whole status, and comes first and whenever the coordinator is back. `lost` says
+        that the coordinator is not heard. `fleet` follows a change of its state, closed zones or goals reached.
+        `robot` holds a Robot whose state, goal, hold, error, duty or task has changed, `removed` the name of
+        one that is gone, and `task` a Task that has changed. Events are not kept for a client that is away.
+      parameters:
+        - name: limit
+          in: query
+          description: End the stream after this many events.
+          schema: {type: integer, minimum: 1, maximum: 9007199254740991}
+      responses:
+        <<: *guarded
+        "200":
+          description: The stream.
+          content: {text/event-stream: {}}
+  /api/v1/replay:
+    get:
+      operationId: getReplay
+      summary: The last five minutes as a page that needs nothing else.
+      responses:
+        <<: *read
+        "200": {description: The replay., content: {text/html: {schema: {type: string}}}}
+  /api/v1/openapi.json:
+    get:
+      operationId: getDescription
+      summary: This description.
+      security: []
+      responses:
+        <<: *guarded
+        "200": {description: OpenAPI., content: {application/json: {schema: {type: object}}}}
+  /metrics:
+    get:
+      operationId: getMetrics
+      summary: Metrics for Prometheus.
+      responses:
+        <<: *guarded
+        "200": {description: Prometheus's text format., content: {text/plain: {schema: {type: string}}}}
+
+  /api/v1/pause:
+    post: {operationId: pause, summary: Grant nothing more. Each robot stops at the end of its grant., responses: *accepted}
+  /api/v1/resume:
+    post: {operationId: resume, summary: End a pause., responses: *accepted}
+
+  /api/v1/robots/{name}:
+    parameters: *robot
+    get:
+      operationId: getRobot
+      summary: One robot now.
+      responses:
+        <<: *read
+        "200":
+          description: The robot.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Robot"}}}
+  /api/v1/robots/{name}/goal:
+    parameters: *robot
+    post:
+      operationId: sendRobot
+      summary: Send a robot to a pose or a station. A goal that fails later shows as the robot's `error`.
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Goal"}, example: {station: dock_a}}}
+      responses: *accepted
+  /api/v1/robots/{name}/cancel:
+    parameters: *robot
+    post: {operationId: cancelGoal, summary: Cancel a robot's goal., responses: *accepted}
+  /api/v1/robots/{name}/hold:
+    parameters: *robot
+    post: {operationId: holdRobot, summary: Keep a robot still. It does not make way., responses: *accepted}
+  /api/v1/robots/{name}/release:
+    parameters: *robot
+    post: {operationId: releaseRobot, summary: End a hold., responses: *accepted}
+  /api/v1/robots/{name}/confirm_pose:
+    parameters: *robot
+    post: {operationId: confirmPose, summary: Believe the new place of a robot that is lost., responses: *accepted}
+  /api/v1/robots/{name}/charge:
+    parameters: *robot
+    post: {operationId: chargeRobot, summary: Send a robot to charge., responses: *accepted}
+
+  /api/v1/zones/{name}/close:
+    parameters: *zone
+    post: {operationId: closeZone, summary: Close a zone or a named lane., responses: *accepted}
+  /api/v1/zones/{name}/open:
+    parameters: *zone
+    post: {operationId: openZone, summary: Reopen a zone or a named lane., responses: *accepted}
+
+  /api/v1/tasks:
+    get:
+      operationId: listTasks
+      summary: Every open task, and the last that have ended.
+      responses:
+        <<: *read
+        "200":
+          description: The tasks, and how many have ended in each way.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [done, failed, cancelled, tasks]
+                properties:
+                  done: {type: integer}
+                  failed: {type: integer}
+                  cancelled: {type: integer}
+                  tasks: {type: array, items: {$ref: "#/components/schemas/Task"}}
+    post:
+      operationId: submitTask
+      summary: Queue a task. With an id of your own, sending it again is harmless.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/NewTask"}
+            example: {id: order-17, stops: [pick_a, {station: dock_a, dwell: 5}]}
+      responses: {<<: *asked, "201": *task}
+  /api/v1/tasks/{id}:
+    parameters: *id
+    get: {operationId: getTask, summary: One task., responses: {<<: *asked, "200": *task}}
+  /api/v1/tasks/{id}/cancel:
+    parameters: *id
+    post: {operationId: cancelTask, summary: Cancel a task., responses: {<<: *asked, "200": *task}}
+  /api/v1/tasks/{id}/confirm:
+    parameters: *id
+    post:
+      operationId: confirmStop
+      summary: Say that the work at a stop is done, or has failed.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [stop]
+              properties:
+                stop: {type: integer, minimum: 0, maximum: 31, description: The index of the stop.}
+                failed: {type: boolean}
+                detail: {type: string, maxLength: 2048, description: Why it failed.}
+      responses: {<<: *asked, "200": *task}
+
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer}
+  responses:
+    Refusal:
+      description: The request was refused. After 504, it is not known whether it was carried out.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [error, message]
+            properties:
+              error: {type: string, description: "A word for programs, such as `goal_in_obstacle`."}
+              message: {type: string, description: The cause in words.}
+  schemas:
+    Line:
+      type: array
+      items: {type: array, items: {type: number}, minItems: 2, maxItems: 2}
+    Goal:
+      oneOf:
+        - type: object
+          additionalProperties: false
+          required: [pose]
+          properties:
+            pose:
+              type: array
+              description: x, y and yaw. A yaw that is left out is 0.
+              items: {type: number, minimum: -100000000, maximum: 100000000}
+              minItems: 2
+              maxItems: 3
+        - type: object
+          additionalProperties: false
+          required: [station]
+          properties: {station: {type: string, minLength: 1}}
+    Stop:
+      type: object
+      additionalProperties: false
+      required: [station]
+      properties:
+        station: {type: string}
+        dwell: {type: number, minimum: 0, maximum: 86400, description: The least seconds for which it is held.}
+        confirm: {type: boolean, description: Also hold the robot until the stop is confirmed.}
+        action: {type: string, maxLength: 128, description: Work for the robot's driver.}
+        parameters: {type: object, description: Those of the action.}
+    NewTask:
+      type: object
+      additionalProperties: false
+      required: [stops]
+      properties:
+        stops:
+          type: array
+          minItems: 1
+          maxItems: 32
+          items: {oneOf: [{type: string, description: A station.}, {$ref: "#/components/schemas/Stop"}]}
+        id: {type: string, maxLength: 128, description: "If left out, one is made."}
+        priority: {type: integer, minimum: -1000, maximum: 1000, description: Higher goes first.}
+        robot: {type: string, description: The only robot that may do it.}
+        earliest_start: {type: number, minimum: 0, description: On the clock of the status's `time`.}
+    Task:
+      type: object
+      required: [id, state, stops, priority, earliest_start, wanted_robot, robot, stop, awaits_confirmation,
+                 detail, error, submitted, begun, ended]
+      properties:
+        id: {type: string}
+        state: {enum: [queued, assigned, at_stop, carrying, interrupted, done, failed, cancelled]}
+        stops: {type: array, items: {$ref: "#/components/schemas/Stop"}}
+        priority: {type: integer}
+        earliest_start: {type: number}
+        wanted_robot: {type: string, description: The `robot` that it was submitted with.}
+        robot: {type: string, description: "The robot that has it, or empty."}
+        stop: {type: integer, description: The index of the stop that the robot is at or bound for.}
+        awaits_confirmation: {type: boolean}
+        detail: {type: string}
+        error: {type: string, description: "Why it ended without being done, or empty."}
+        submitted: {type: number}
+        begun: {type: [number, "null"]}
+        ended: {type: [number, "null"]}
+    Robot:
+      type: object
+      required: [name, state, fault, detail, pose, goal, grant, held, waiting_for, error, battery, duty, task]
+      properties:
+        name: {type: string}
+        state: {enum: [unseen, idle, moving, waiting, arrived, stalled, silent, strayed, blocked, held, lost]}
+        fault: {type: boolean, description: Whether the state needs someone's attention.}
+        detail: {type: string}
+        pose: {<<: *pose, type: [array, "null"]}
+        goal: {<<: *pose, type: [array, "null"]}
+        grant: *line
+        held: {type: boolean}
+        waiting_for: *texts
+        error: {type: string, description: "Why its last goal was refused or failed, or empty."}
+        battery: {type: [number, "null"], description: From 0 to 1.}
+        duty: {enum: [idle, on_task, to_charger, charging, to_parking, parked, unavailable, null]}
+        task: {type: string, description: "The id of its task, or empty."}
+    Status:
+      type: object
+      required: [age, waited, may_operate, serial, layout_serial, tasks_serial, routes_serial, time, taken_at,
+                 stale_after, state, waiting_for, warnings, goals_reached, closed, goals_per_minute, robots]
+      properties:
+        age: {type: number, description: Seconds since the console heard this.}
+        waited: {type: number, description: Seconds for which the request was held.}
+        may_operate: {type: boolean, description: Whether this client may send commands.}
+        serial: {type: integer, description: Changes with each status.}
+        layout_serial: {type: integer, description: "Changes with the layout, and is 0 while there is none."}
+        tasks_serial: {type: integer, description: Changes with the tasks.}
+        routes_serial: {type: integer, description: Changes with the routes.}
+        time: {type: number, description: "Seconds on the fleet's clock, which may be simulated."}
+        taken_at: {type: number, description: Seconds since 1970 on the coordinator's machine.}
+        stale_after: {type: number, description: The age from which this must not be shown as live.}
+        state: {enum: [waiting_for_map, waiting_for_robots, idle, planning, executing, paused, blocked]}
+        waiting_for: {type: string}
+        warnings: *texts
+        goals_reached: {type: integer}
+        closed: *texts
+        goals_per_minute:
+          type: array
+          items: {type: integer}
+          description: The goals reached in each of up to 15 minutes. The last one ends now.
+        robots: {type: array, items: {$ref: "#/components/schemas/Robot"}}
+    Layout:
+      type: object
+      required: [bounds, map, robot_radius, lanes, one_way, stations, zones]
+      properties:
+        bounds: {type: array, items: {type: number}, description: "Left, bottom, right and top."}
+        map:
+          type: object
+          required: [image, resolution, origin]
+          properties:
+            image: {type: string, description: A PNG as a data URL. Its first row is the map's bottom row.}
+            resolution: {type: number}
+            origin: *pose
+        robot_radius: {type: number}
+        lanes: {type: array, items: {type: number}, description: "Four numbers a lane: x and y of each end."}
+        one_way: {type: array, items: {type: integer}, description: The lanes that only lead from first end to second.}
+        stations:
+          type: array
+          items:
+            type: object
+            required: [name, pose, kind]
+            properties: {name: {type: string}, pose: *pose, kind: {enum: [station, charger, parking]}}
+        zones:
+          type: array
+          items:
+            type: object
+            required: [name, is_area, lines, rules]
+            properties:
+              name: {type: string}
+              is_area: {type: boolean, description: "Whether `lines` is one polygon, or else lanes."}
+              lines: {type: array, items: *line}
+              rules: {type: string}

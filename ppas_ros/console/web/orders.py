@@ -1,0 +1,102 @@
+"""The routes that the coordinator itself must answer."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from aiohttp import web
+
+from ppas_ros.console import bodies
+from ppas_ros.console.commands import Command, CommandError, Verb
+from ppas_ros.console.documents import encoded, task_document
+from ppas_ros.console.link import Link
+from ppas_ros.console.settings import Limits
+from ppas_ros.console.web.live import LiveFleet
+from ppas_ros.console.web.replies import reply
+from ppas_ros.formats.text import quoted, suggestion
+from ppas_ros.model.errors import InputError
+from ppas_ros.tasks import TaskStatus
+
+_ROUTES = {
+    Verb.PAUSE: "pause",
+    Verb.RESUME: "resume",
+    Verb.SET_GOAL: "robots/{name}/goal",
+    Verb.CANCEL_GOAL: "robots/{name}/cancel",
+    Verb.HOLD: "robots/{name}/hold",
+    Verb.RELEASE: "robots/{name}/release",
+    Verb.CONFIRM_POSE: "robots/{name}/confirm_pose",
+    Verb.CHARGE: "robots/{name}/charge",
+    Verb.CLOSE_ZONE: "zones/{name}/close",
+    Verb.OPEN_ZONE: "zones/{name}/open",
+    Verb.SUBMIT_TASK: "tasks",
+    Verb.GET_TASK: "tasks/{id}",
+    Verb.CANCEL_TASK: "tasks/{id}/cancel",
+    Verb.CONFIRM_STOP: "tasks/{id}/confirm",
+}
+_BODIES: dict[Verb, Callable[[object], Any]] = {
+    Verb.SET_GOAL: bodies.goal_from,
+    Verb.SUBMIT_TASK: bodies.task_from,
+    Verb.CONFIRM_STOP: bodies.confirmation_from,
+}
+
+
+class Orders:
+    def __init__(self, fleet: LiveFleet, link: Link, limits: Limits) -> None:
+        self._fleet, self._link, self._limits = fleet, link, limits
+
+    def routes(self) -> list[web.RouteDef]:
+        return [
+            web.route(
+                "GET" if verb is Verb.GET_TASK else "POST",
+                "/api/v1/" + path.replace("}", ":[^/]+}"),  # a name may hold braces
+                self._handler(verb),
+            )
+            for verb, path in _ROUTES.items()
+        ]
+
+    def _handler(self, verb: Verb) -> Callable[[web.Request], Awaitable[web.Response]]:
+        async def handle(request: web.Request) -> web.Response:
+            subject = bodies.checked_text(next(iter(request.match_info.values()), ""), "the name")
+            body = await self._body(request)
+            argument = _BODIES[verb](bodies.parsed(body)) if verb in _BODIES else None
+            self._fleet.check_live()
+            if verb in (Verb.CLOSE_ZONE, Verb.OPEN_ZONE):
+                self._check_zone(subject)
+            task = await self._ask(Command(verb, subject, argument))
+            document = task_document(task) if task else {"accepted": True}
+            return reply(encoded(document), 201 if verb is Verb.SUBMIT_TASK else 200)
+
+        return handle
+
+    async def _body(self, request: web.Request) -> bytes:
+        """A form or plain text is what a browser lets any page send anywhere, so only JSON is taken."""
+        limits = self._limits
+        too_large = CommandError("body_too_large", f"a body may have at most {limits.body_bytes:,} bytes")
+        if (request.content_length or 0) > limits.body_bytes:
+            raise too_large
+        if request.body_exists and request.content_type != "application/json":
+            raise CommandError("not_json", "send the body with 'Content-Type: application/json'")
+        if request.headers.get("Content-Encoding", "identity") != "identity":
+            raise CommandError("not_json", "the body must not be compressed")
+        try:
+            return await asyncio.wait_for(request.read(), limits.body_seconds)
+        except web.HTTPRequestEntityTooLarge:
+            raise too_large from None
+        except web.RequestPayloadError:
+            raise InputError("the body is damaged") from None
+        except asyncio.TimeoutError:
+            raise CommandError("body_too_slow", f"the body took over {limits.body_seconds:g} s") from None
+
+    def _check_zone(self, name: str) -> None:
+        assert self._fleet.snapshot is not None
+        known = [*(zone.name for zone in self._fleet.known_layout().zones), *self._fleet.snapshot.closed]
+        if name not in known:
+            raise CommandError("unknown_zone", f"no zone is named {quoted(name)}; {suggestion(name, known)}")
+
+    async def _ask(self, command: Command) -> TaskStatus | None:
+        seconds = self._limits.answer_seconds
+        try:
+            return await asyncio.wait_for(asyncio.wrap_future(self._link.ask(command)), seconds)
+        except asyncio.TimeoutError:
+            text = f"the coordinator did not answer in {seconds:g} s; check whether it was done"
+            raise CommandError("no_answer", text) from None

@@ -1,0 +1,136 @@
+"""The routes that only look."""
+
+import asyncio
+import re
+import time
+from collections import Counter
+from functools import cached_property, partial
+from importlib import resources
+
+import yaml
+from aiohttp import web
+
+from ppas_ros.console.commands import CommandError
+from ppas_ros.console.documents import encoded
+from ppas_ros.console.history import recording
+from ppas_ros.console.metrics import exposition
+from ppas_ros.console.page import console_page
+from ppas_ros.console.web.connections import Connections
+from ppas_ros.console.web.events import Events
+from ppas_ros.console.web.guards import Access, Guards
+from ppas_ros.console.web.live import LiveFleet
+from ppas_ros.console.web.replies import reply
+from ppas_ros.formats.text import quoted
+from ppas_ros.model.errors import InputError
+from ppas_ros.views.replay import replay_page
+
+_LONGEST_WAIT = 1.0  # seconds for which a request for a newer status is held
+_HEARTBEAT = 5.0  # seconds between comments on a quiet stream
+
+
+class Reads:
+    def __init__(self, fleet: LiveFleet, events: Events, guards: Guards, connections: Connections) -> None:
+        self.answers: Counter[int] = Counter()  # by HTTP status
+        self._fleet, self._events, self._guards, self._connections = fleet, events, guards, connections
+        self._page, self._policy = console_page()
+        self._replaying = asyncio.Lock()
+
+    def routes(self) -> list[web.RouteDef]:
+        handlers = {
+            "/": self._show_page,
+            "/metrics": self._metrics,
+            "/api/v1/openapi.json": self._openapi,
+            "/api/v1/status": self._status,
+            "/api/v1/robots/{name:[^/]+}": self._robot,
+            "/api/v1/layout": self._layout,
+            "/api/v1/routes": self._routes,
+            "/api/v1/tasks": self._tasks,
+            "/api/v1/events": self._stream,
+            "/api/v1/replay": self._replay,
+        }
+        return [web.get(path, handler, allow_head=path == "/") for path, handler in handlers.items()]
+
+    async def _show_page(self, request: web.Request) -> web.Response:
+        headers = {"Content-Security-Policy": self._policy}
+        return web.Response(text=self._page, content_type="text/html", headers=headers)
+
+    async def _metrics(self, request: web.Request) -> web.Response:
+        fleet = self._fleet
+        text = exposition(fleet.snapshot if fleet.is_live else None, fleet.tasks, self.answers)
+        return web.Response(text=text, headers={"Content-Type": "text/plain; version=0.0.4; charset=utf-8"})
+
+    async def _openapi(self, request: web.Request) -> web.Response:
+        return reply(self._description)
+
+    @cached_property
+    def _description(self) -> bytes:
+        text = resources.files(__package__).joinpath("openapi.yaml").read_text(encoding="utf-8")
+        return encoded({key: part for key, part in yaml.safe_load(text).items() if key != "x-shared"})
+
+    async def _status(self, request: web.Request) -> web.Response:
+        """A client that asks again after each reply is never sent a backlog, however slow it is."""
+        began, after = time.monotonic(), _number(request, "after", least=0)
+        if after is not None:
+            await self._fleet.wait_for_other_than(after, _LONGEST_WAIT)
+        status = self._fleet.status_json()
+        own = {
+            "age": round(self._fleet.age, 3),
+            "waited": round(time.monotonic() - began, 3),
+            "may_operate": self._guards.access(request) is Access.OPERATE,
+        }
+        return reply(encoded(own)[:-1] + b"," + status[1:])
+
+    async def _robot(self, request: web.Request) -> web.Response:
+        self._fleet.check_live()
+        name = request.match_info["name"]
+        if name not in self._fleet.robots:
+            raise CommandError("unknown_robot", f"no robot is named {quoted(name)}")
+        return reply(encoded(self._fleet.robots[name]))
+
+    async def _layout(self, request: web.Request) -> web.Response:
+        return reply(await self._fleet.layout_json())
+
+    async def _routes(self, request: web.Request) -> web.Response:
+        return reply(self._fleet.routes_json())
+
+    async def _tasks(self, request: web.Request) -> web.Response:
+        return reply(self._fleet.tasks_json())
+
+    async def _stream(self, request: web.Request) -> web.StreamResponse:
+        left, transport = _number(request, "limit", least=1), request.transport
+        response = web.StreamResponse(
+            headers={"Content-Type": "text/event-stream", "X-Accel-Buffering": "no"}
+        )
+        with self._events.stream(partial(self._connections.drop, transport)) as stream:
+            stream.put(*(("status", self._fleet.status_json()) if self._fleet.is_live else ("lost", b"{}")))
+            await response.prepare(request)
+            written_at = time.monotonic()
+            while left != 0 and transport is not None and not transport.is_closing():
+                event = await stream.get(_LONGEST_WAIT)
+                if event or time.monotonic() - written_at >= _HEARTBEAT:
+                    await response.write(event or b": still here\n\n")
+                    written_at = time.monotonic()
+                if event and left:
+                    left -= 1
+                self._connections.touch(transport)
+        return response
+
+    async def _replay(self, request: web.Request) -> web.Response:
+        """It also works when the coordinator has died, which is when a bug report is wanted."""
+        layout, frames = self._fleet.known_layout(), list(self._fleet.history.frames)
+        if self._replaying.locked():
+            raise CommandError("too_many_requests", "another replay is being written")
+        title = time.strftime("The fleet until %Y-%m-%d %H:%M:%S")
+        async with self._replaying:
+            page = await asyncio.to_thread(lambda: replay_page(recording(title, frames, layout)))
+        headers = {"Content-Disposition": time.strftime('attachment; filename="replay-%Y%m%d-%H%M%S.html"')}
+        return web.Response(text=page, content_type="text/html", headers=headers)
+
+
+def _number(request: web.Request, name: str, least: int) -> int | None:
+    texts = request.query.getall(name, ())
+    if not texts:
+        return None
+    if len(texts) > 1 or not re.fullmatch(r"[0-9]{1,16}", texts[0]) or not least <= int(texts[0]) < 2**53:
+        raise InputError(f"{name} must be one whole number from {least} to 2^53 - 1")
+    return int(texts[0])

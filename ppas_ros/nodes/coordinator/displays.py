@@ -1,0 +1,82 @@
+"""What the coordinator offers to displays such as the console: three compact topics, and `set_goal`."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+
+from ppas_ros import msg
+from ppas_ros.console.observing import layout_of, routes_of, snapshot_of
+from ppas_ros.console.snapshots import routes_period, snapshot_period
+from ppas_ros.execution import Fleet, Outcome
+from ppas_ros.model.fleet import FleetSpec
+from ppas_ros.nodes import conversions, display_conversions, shell
+from ppas_ros.nodes.coordinator.move_fleet import Submit
+from ppas_ros.nodes.coordinator.reporting import Reporter
+from ppas_ros.nodes.coordinator.slices import SlicedWork, SliceRunner
+from ppas_ros.roadmap import Roadmap
+from ppas_ros.srv import SendRobot
+
+_LOOK_SECONDS = 0.2  # between looks for a listener, or for a new roadmap
+
+
+class Displays:
+    """A topic's work is done in slices, and only while somebody listens to it."""
+
+    def __init__(
+        self, node: Node, fleet: Fleet, spec: FleetSpec, frame: str, reporter: Reporter, submit: Submit
+    ) -> None:
+        self._node, self._fleet, self._spec, self._frame = node, fleet, spec, frame
+        self._reporter, self._submit = reporter, submit
+        self._snapshots = node.create_publisher(msg.FleetSnapshot, "fleet/snapshot", QoSProfile(depth=1))
+        self._routes = node.create_publisher(msg.FleetRoutes, "fleet/routes", QoSProfile(depth=1))
+        self._layouts = node.create_publisher(msg.FleetLayout, "fleet/layout", conversions.LATCHED)
+        self._topics: dict[str, tuple[Any, Callable[[], SlicedWork], Callable[[int], float]]] = {
+            "snapshot": (self._snapshots, self._publish_snapshot, snapshot_period),
+            "routes": (self._routes, self._publish_routes, routes_period),
+            "layout": (self._layouts, self._publish_layout, lambda robots: _LOOK_SECONDS),
+        }
+        self._due = dict.fromkeys(self._topics, 0.0)
+        self._shown: Roadmap | None = None
+        node.create_service(SendRobot, "set_goal", self._on_set_goal)
+
+    def start_due(self, slices: SliceRunner) -> None:
+        now = time.monotonic()
+        for name, (publisher, publish, period) in self._topics.items():
+            if now < self._due[name]:
+                continue
+            self._due[name] = now + _LOOK_SECONDS
+            if publisher.get_subscription_count():
+                self._due[name] = now + period(len(self._fleet.names))
+                slices.start(name, publish())
+
+    def _now(self) -> float:
+        return shell.seconds_now(self._node)
+
+    def _publish_snapshot(self) -> SlicedWork:
+        snapshot = yield from snapshot_of(self._fleet, self._now, self._reporter.failures)
+        snapshot = replace(snapshot, warnings=(*snapshot.warnings, *self._reporter.warnings))
+        self._snapshots.publish(display_conversions.snapshot_to_ros(snapshot, self._frame))
+
+    def _publish_routes(self) -> SlicedWork:
+        header = conversions.header_to_ros(self._frame, self._now())
+        routes = yield from routes_of(self._fleet)
+        self._routes.publish(display_conversions.routes_to_ros(routes, header))
+
+    def _publish_layout(self) -> SlicedWork:
+        roadmap = self._fleet.roadmap
+        if roadmap is not None and roadmap is not self._shown:
+            self._shown, header = roadmap, conversions.header_to_ros(self._frame, self._now())
+            layout = yield from layout_of(self._fleet, roadmap, self._spec)
+            self._layouts.publish((yield from display_conversions.layout_to_ros(layout, header)))
+
+    def _on_set_goal(self, request: Any, response: Any) -> Any:
+        result = self._submit(request.goal.robot, request.goal.station or request.goal.pose)
+        if isinstance(result, Outcome):
+            response.error_code, response.error_msg = int(result.code), result.text
+        else:
+            response.success = True
+        return response
