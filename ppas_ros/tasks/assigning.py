@@ -1,0 +1,138 @@
+"""Asks the decider what the robots should do, and hands its orders out a few at a time."""
+
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future
+
+from ppas_ros.execution import Fleet, Log
+from ppas_ros.tasks.deciding import Decider
+from ppas_ros.tasks.deciding.situation import Decisions, Order, RobotView, Situation
+from ppas_ros.tasks.duties import Duties
+from ppas_ros.tasks.records import Records
+from ppas_ros.tasks.reports import Duty, TaskError, TaskState
+from ppas_ros.tasks.robot import Robot
+from ppas_ros.tasks.settings import TaskSettings
+
+_SHORTEST_GAP, _LONGEST_GAP = 0.3, 2.0  # seconds between questions: after a change, and with none
+_CHANGES_PER_TICK = 4
+_CONFIRMATION_SECONDS = 10.0  # a guess
+_LATENESS = 0.25  # seconds expected still to come, for each that a robot has spent on its last leg or stop
+
+
+class Assigner:
+    """An order is checked again when it is handed out, since the fleet has moved on meanwhile."""
+
+    def __init__(
+        self,
+        fleet: Fleet,
+        settings: TaskSettings,
+        robots: Mapping[str, Robot],
+        records: Records,
+        duties: Duties,
+        decider: Decider,
+        places: tuple[Sequence[str], Sequence[str]],  # the chargers, and the parking places
+        log: Log,
+    ) -> None:
+        self._fleet, self._settings, self._robots, self._records = fleet, settings, robots, records
+        self._duties, self._decider, (self._chargers, self._parking), self._log = duties, decider, places, log
+        self._places = {name: pose.xy for name, pose in fleet.stations.items()}
+        self._answer: Future[Decisions] | None = None
+        self._asked_at = -_LONGEST_GAP
+        self._orders: deque[Order] = deque()
+        self._impossible: deque[tuple[str, str]] = deque()
+        self._unreachable: frozenset[str] = frozenset()
+        self._error = ""
+
+    @property
+    def warnings(self) -> list[str]:
+        cut_off = [f"tasks wait, since no robot has a route to {name}" for name in sorted(self._unreachable)]
+        return [*filter(None, [self._error]), *cut_off]
+
+    def advance(self, look: Callable[[Robot], bool]) -> None:
+        """`look` brings a robot up to date, and says whether it is still in the fleet."""
+        if self._answer is None and not (self._orders or self._impossible):
+            self._ask()
+        if self._answer is not None and self._answer.done():
+            self._collect(self._answer)
+        for _ in range(min(_CHANGES_PER_TICK, len(self._orders))):
+            order = self._orders.popleft()
+            if (robot := self._robots.get(order.robot)) and look(robot) and self._still_fits(robot, order):
+                self._duties.begin(robot, order)
+                look(robot)
+        for _ in range(min(_CHANGES_PER_TICK, len(self._impossible))):
+            task_id, cause = self._impossible.popleft()
+            if task_id in self._records.unbegun:
+                self._duties.end(task_id, TaskState.FAILED, TaskError.GOAL_UNREACHABLE, cause)
+
+    def _ask(self) -> None:
+        time, roadmap, records = self._duties.time, self._fleet.roadmap, self._records
+        gap = _SHORTEST_GAP if records.changed and not self._error else _LONGEST_GAP
+        if roadmap is None or records.save_error or time - self._asked_at < gap:
+            return
+        self._asked_at, records.changed = time, False
+        if not (records.unbegun or any(map(self._may_need_a_place, self._robots.values()))):
+            self._unreachable = frozenset()
+            return
+        avoided = {name for name, (until, _) in self._duties.avoided.items() if until > time}
+        situation = Situation(
+            now=self._duties.now,
+            settings=self._settings,
+            places=self._places,
+            robots=tuple(self._view(robot) for robot in self._robots.values() if robot.xy),
+            tasks=tuple(records.unbegun.values()),
+            chargers=tuple(name for name in self._chargers if name not in avoided),
+            parking=tuple(name for name in self._parking if name not in avoided),
+            closed=tuple(sorted(self._fleet.closed)),
+            one_way_is_strict=self._fleet.settings.wrong_way == "never",
+        )
+        self._answer = self._decider.ask(roadmap, situation)
+
+    def _may_need_a_place(self, robot: Robot) -> bool:
+        may_charge = bool(self._chargers) and (robot.battery.level is not None or robot.holding)
+        return may_charge or (bool(self._parking) and robot.may_park and robot.duty is Duty.IDLE)
+
+    def _view(self, robot: Robot) -> RobotView:
+        assert robot.xy
+        seconds, battery = self._duties.time - robot.since, robot.battery
+        stops_left: tuple[str, ...] = (robot.station,) if robot.holding and robot.task else ()
+        work = 0.0
+        if (task := self._records.open.get(robot.task)) and not task.state.is_unbegun:
+            stops_left, last = task.task.stations[task.stop :], task.task.stops[-1]
+            work = max(last.dwell - seconds * robot.holding, 0) + _LATENESS * seconds
+            work += _CONFIRMATION_SECONDS * last.needs_confirmation
+        return RobotView(
+            name=robot.name,
+            xy=robot.xy,
+            speed=robot.speed,
+            duty=robot.duty,
+            available=not robot.trouble,
+            station=stops_left[0] if stops_left else robot.station,
+            task=robot.task,
+            stops_left=stops_left,
+            work_seconds=work,
+            battery=battery.level,
+            charge_to=battery.charge_to,
+            ordered=battery.ordered,
+            rested=robot.duty is not Duty.IDLE or seconds >= self._settings.idle_seconds,
+            may_park=robot.may_park,
+        )
+
+    def _collect(self, answer: Future[Decisions]) -> None:
+        self._answer = None
+        try:
+            decisions = answer.result()
+        except OSError as error:
+            if not self._error:
+                self._log.error(f"{error}; it is started again")
+            self._error = str(error)
+            return
+        self._error, self._unreachable = "", decisions.unreachable
+        self._orders.extend(decisions.orders)
+        self._impossible.extend(decisions.impossible)
+
+    def _still_fits(self, robot: Robot, order: Order) -> bool:
+        if robot.trouble or (robot.task and robot.task not in self._records.unbegun):
+            return False
+        if order.duty is Duty.TO_PARKING:
+            return robot.may_park
+        return not order.task or (order.task in self._records.unbegun and not robot.battery.charge_to)

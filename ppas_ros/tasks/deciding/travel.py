@@ -1,0 +1,110 @@
+"""Seconds of driving over the roadmap, with no other robot about."""
+
+import itertools
+import math
+from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
+
+from ppas_ros.model.geometry import Point
+from ppas_ros.roadmap import Roadmap
+
+_WRONG_WAY_FACTOR = 10.0  # where a one-way edge may be driven backwards as a last resort
+_CACHED_SECONDS = 50_000_000  # entries of all tables together, at four bytes each
+
+
+class TravelTimes:
+    """Long and bent edges are cut into pieces, so that a robot halfway along one is found on it."""
+
+    def __init__(
+        self,
+        roadmap: Roadmap,
+        places: Mapping[str, Point],
+        closed: Collection[str] = (),
+        one_way_is_strict: bool = False,
+    ) -> None:
+        self.spacing, self._roadmap, self._places = roadmap.spacing, roadmap, places
+        points, self._pieces, edges = _cut(roadmap)
+        self._points, self._tree = points, KDTree(points)
+        self._lengths = np.hypot(*(points[self._pieces[:, 0]] - points[self._pieces[:, 1]]).T)
+
+        def by_piece(values: Mapping[int, float], default: float) -> NDArray[np.float64]:
+            table = np.full(len(roadmap.edges), default)
+            table[list(values)] = list(values.values())
+            return np.asarray(table[edges])
+
+        self._limits = by_piece(roadmap.speed_limits, math.inf)
+        self._shares = by_piece(roadmap.speed_shares, 1.0)
+        against = math.inf if one_way_is_strict else _WRONG_WAY_FACTOR
+        shut = {edge: math.inf for zone in closed for edge in roadmap.closable.get(zone, ())}
+        wrong = [
+            {edge: against for edge, start in roadmap.one_way.items() if start != roadmap.edges[edge, end]}
+            for end in (0, 1)
+        ]
+        self._factors = np.concatenate([by_piece({**way, **shut}, 1.0) for way in wrong])
+        self._towards = lru_cache(max(_CACHED_SECONDS // len(points), 1))(self._table)
+        self._graph = lru_cache(8)(self._reversed_graph)
+        self._entry = lru_cache(None)(self._entry_of)
+
+    def to_stations(
+        self, starts: Sequence[tuple[Point, float]], stations: Sequence[str]
+    ) -> NDArray[np.float64]:
+        """A row for each place and top speed, and a column for each station. No route is infinity."""
+        seconds = np.empty((len(starts), len(stations)))
+        if starts and stations:
+            nodes = self._tree.query([point for point, _ in starts])[1]
+            speeds = np.array([speed for _, speed in starts])
+            for speed in set(speeds.tolist()):
+                rows = np.flatnonzero(speeds == speed)
+                seconds[rows] = np.transpose([self._towards(name, speed)[nodes[rows]] for name in stations])
+        return seconds
+
+    def between(self, first: str, second: str, speed: float) -> float:
+        return float(self._towards(second, speed)[self._entry(first)])
+
+    def _entry_of(self, station: str) -> int:
+        """The nearest node may lie behind a wall, so a station off the roadmap takes a lane onto it."""
+        place = self._places[station]
+        distance, node = self._tree.query(place)
+        joins = self._roadmap.joins(place, 1) if distance > self.spacing / 2 else []
+        return joins[0] if joins else int(node)
+
+    def _table(self, station: str, speed: float) -> NDArray[np.float32]:
+        entry = self._entry(station)
+        last_stretch = math.dist(self._points[entry], self._places[station]) / speed
+        return np.asarray(dijkstra(self._graph(speed), indices=entry) + last_stretch, np.float32)
+
+    def _reversed_graph(self, speed: float) -> csr_matrix:
+        seconds = np.maximum(self._lengths / np.minimum(self._limits, speed * self._shares), 1e-6)
+        seconds = np.tile(seconds, 2) * self._factors
+        starts, ends = np.concatenate([self._pieces, self._pieces[:, ::-1]])[np.isfinite(seconds)].T
+        return csr_matrix((seconds[np.isfinite(seconds)], (ends, starts)), shape=(len(self._points),) * 2)
+
+
+def _cut(roadmap: Roadmap) -> tuple[NDArray[np.float64], NDArray[np.int32], NDArray[np.intp]]:
+    """Nodes, with the roadmap's vertices first; the pieces between them; and the edge of each piece."""
+    xy, longest = roadmap.xy, 2 * roadmap.spacing
+    whole = np.hypot(*(xy[roadmap.edges[:, 0]] - xy[roadmap.edges[:, 1]]).T) <= longest
+    whole[list(roadmap.bends)] = False
+    added: list[NDArray[np.float64]] = []
+    pieces: list[tuple[int, int]] = []
+    edges: list[int] = []
+    for edge in np.flatnonzero(~whole).tolist():
+        first, last = roadmap.edges[edge].tolist()
+        corners, before = np.array([xy[first], *roadmap.bends.get(edge, ()), xy[last]]), len(added)
+        for start, end in itertools.pairwise(corners):
+            added.extend(np.linspace(start, end, math.ceil(math.dist(start, end) / longest) + 1)[1:])
+        added.pop()
+        chain = [first, *range(len(xy) + before, len(xy) + len(added)), last]
+        pieces.extend(itertools.pairwise(chain))
+        edges.extend([edge] * (len(chain) - 1))
+    return (
+        np.concatenate([xy, np.reshape(added, (-1, 2))]),
+        np.concatenate([roadmap.edges[whole], np.array(pieces, np.int32).reshape(-1, 2)]),
+        np.concatenate([np.flatnonzero(whole), np.array(edges, np.intp)]),
+    )

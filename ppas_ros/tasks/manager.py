@@ -1,0 +1,238 @@
+"""Tasks, charging and parking as their user sees them. No method blocks, reads a clock or knows ROS."""
+
+import uuid
+from collections import deque
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+
+from ppas_ros.execution import Fleet, Log, Outcome, Refusal
+from ppas_ros.model.errors import InputError
+from ppas_ros.tasks.assigning import Assigner
+from ppas_ros.tasks.battery import Battery
+from ppas_ros.tasks.deciding import Decider, InlineDecider
+from ppas_ros.tasks.duties import Duties
+from ppas_ros.tasks.records import Records
+from ppas_ros.tasks.reports import TaskError, TaskList, TaskRefusal, TaskState, TaskStatus
+from ppas_ros.tasks.robot import Robot
+from ppas_ros.tasks.saved import Store
+from ppas_ros.tasks.settings import TaskSettings
+from ppas_ros.tasks.task import LONGEST_NAME, LONGEST_TEXT, Task, check_task
+
+_LOOKS_PER_TICK = 10
+_LONGEST_TICK = 5.0  # seconds; a longer one is a leap of the clock, and shortens no dwell
+
+
+class TaskManager:
+    """Call every method from the fleet's thread, and `tick` after each tick of the fleet.
+
+    By default all is done in the caller, which suits a virtual clock. Beside real robots, pass a
+    `ProcessDecider`, and as `writer` an executor with one thread for the store. A request has then reached
+    the disk once `is_saved` says so.
+    """
+
+    def __init__(
+        self,
+        fleet: Fleet,
+        settings: TaskSettings,
+        *,
+        log: Log,
+        chargers: Sequence[str] = (),
+        parking: Sequence[str] = (),
+        store: Store | None = None,
+        decider: Decider | None = None,
+        writer: Executor | None = None,
+    ) -> None:
+        if unknown := [name for name in (*chargers, *parking) if name not in fleet.stations]:
+            raise InputError(f"the charger or parking place {unknown[0]!r} is not a station")
+        self.settings, self._fleet, self._log, self._store = settings, fleet, log, store
+        self._chargers = tuple(chargers)
+        self._robots: dict[str, Robot] = {}
+        self._unlooked: deque[str] = deque()
+        self._ticked_at: float | None = None
+        self._records = records = Records(store, writer, log)
+        self._duties = Duties(fleet, settings, records)
+        self._assigner = Assigner(
+            fleet, settings, self._robots, records, self._duties, decider or InlineDecider(),
+            (chargers, parking), log,
+        )  # fmt: skip
+        self._enrol()
+        self._restore({*chargers, *parking})
+
+    def submit(self, task: Task, now: float) -> TaskStatus:
+        """Queue a task. One whose id is known, and which is the same, only gets its present status."""
+        try:
+            check_task(task)
+        except InputError as error:
+            raise TaskRefusal(TaskError.INVALID_REQUEST, str(error)) from None
+        if known := self._records.get(task.id):
+            if known.task != task:
+                raise TaskRefusal(TaskError.ID_TAKEN, f"a different task has the id {task.id!r}")
+            return known
+        self._check_site(task)
+        if self._records.save_error:
+            raise TaskRefusal(TaskError.NOT_SAVED, self._records.save_error)
+        if len(self._records.open) >= self.settings.max_tasks:
+            text = f"the queue is full: {self.settings.max_tasks:,} tasks are open (parameter max_tasks)"
+            raise TaskRefusal(TaskError.QUEUE_FULL, text)
+        status = TaskStatus(task if task.id else replace(task, id=uuid.uuid4().hex[:12]), now)
+        self._records.add(status)
+        return status
+
+    def cancel(self, task_id: str, now: float) -> TaskStatus:
+        """End a task where it stands. A load that the robot carries is then the caller's to deal with."""
+        status, self._duties.now = self._current(task_id), now
+        if status.state is TaskState.CANCELLED:
+            return status
+        if status.state.is_ended:
+            raise TaskRefusal(
+                TaskError.WRONG_STATE, f"the task has already ended: {status.state.name.lower()}"
+            )
+        return self._duties.end(task_id, TaskState.CANCELLED, TaskError.CANCELLED, "cancelled")
+
+    def confirm(
+        self, task_id: str, stop: int, now: float, failed: bool = False, detail: str = ""
+    ) -> TaskStatus:
+        """Say that the work at a stop, counted from 0, is done or has failed. A repeat changes nothing."""
+        status, self._duties.now = self._current(task_id), now
+        is_there = status.stop == stop and status.state is TaskState.AT_STOP
+        if is_there and failed:
+            words = "".join(letter if letter.isprintable() else " " for letter in detail[:LONGEST_TEXT])
+            cause = f"the work at {status.task.stops[stop].station} failed{words and ': '}{words}"
+            return self._duties.end(task_id, TaskState.FAILED, TaskError.WORK_FAILED, cause)
+        if is_there:
+            return self._records.update(task_id, awaits_confirmation=False)
+        has_failed = status.stop == stop and status.error_code is TaskError.WORK_FAILED
+        if has_failed if failed else 0 <= stop < status.stop + (status.state is TaskState.DONE):
+            return status
+        text = f"the task is not at stop {stop}: it is {status.state.name.lower()}, with stop {status.stop}"
+        raise TaskRefusal(TaskError.WRONG_STATE, text)
+
+    def task(self, task_id: str) -> TaskStatus:
+        """As far as it is saved, so that no outcome is told which a restart could take back."""
+        return self._records.shown(task_id) or self._current(task_id)
+
+    def is_saved(self, task_id: str) -> bool:
+        return self._records.is_saved(task_id)
+
+    @property
+    def save_error(self) -> str:
+        return self._records.save_error
+
+    def update_battery(self, name: str, level: float, now: float) -> None:
+        """`level` is a measured charge from 0 to 1."""
+        robot = self._robot(name)
+        if not 0 <= level <= 1:
+            raise TaskRefusal(TaskError.INVALID_REQUEST, f"a battery's charge is from 0 to 1, not {level:g}")
+        robot.battery.read(level, self._duties.time)
+
+    def send_to_charge(self, name: str, now: float) -> None:
+        """The robot finishes a task that it has begun, and then charges until it is full."""
+        robot = self._robot(name)
+        if not self._chargers:
+            raise TaskRefusal(TaskError.CANNOT_CHARGE, "the fleet file lists no chargers")
+        if robot.battery.level is None:
+            raise TaskRefusal(TaskError.CANNOT_CHARGE, f"{name} has not reported its battery")
+        robot.battery.order()
+        self._records.note_duty(robot.saved())
+
+    def tick(self, now: float, outcomes: Iterable[Outcome]) -> list[TaskStatus]:
+        """`outcomes` are those of the fleet's tick. Returns each change of a task, once, when it is saved."""
+        duties, since = self._duties, now if self._ticked_at is None else self._ticked_at
+        duties.time += min(max(now - since, 0.0), _LONGEST_TICK)
+        duties.now = self._ticked_at = now
+        for outcome in outcomes:
+            if robot := self._robots.get(outcome.robot):
+                self._look(robot, outcome)
+        if not self._unlooked:
+            self._enrol()
+            self._unlooked.extend(self._robots)
+        for _ in range(min(_LOOKS_PER_TICK, len(self._unlooked))):
+            if robot := self._robots.get(self._unlooked.popleft()):
+                self._look(robot)
+        self._assigner.advance(self._look)
+        changes = self._records.save(duties.time)
+        for name in dict.fromkeys(status.robot for status in changes):
+            if robot := self._robots.get(name):
+                self._look(robot)
+        return changes
+
+    def status(self, now: float) -> TaskList:
+        records, time = self._records, self._duties.time
+        warnings = (
+            self._store.warning if self._store else "",
+            records.save_error,
+            *self._assigner.warnings,
+            *(text for until, text in self._duties.avoided.values() if until > time),
+        )
+        return TaskList(
+            tasks=records.listed(),
+            robots=tuple(robot.report() for robot in self._robots.values()),
+            done=records.counts[TaskState.DONE],
+            failed=records.counts[TaskState.FAILED],
+            cancelled=records.counts[TaskState.CANCELLED],
+            warnings=tuple(filter(None, warnings)),
+        )
+
+    def _look(self, robot: Robot, outcome: Outcome | None = None) -> bool:
+        try:
+            if outcome is not None:
+                self._duties.note_outcome(robot, outcome)
+            self._duties.look(robot)
+        except Refusal:
+            robot.ticket = None
+            self._duties.drop(robot, f"{robot.name} was removed")
+            del self._robots[robot.name]
+            self._fail_tasks_of(robot.name)
+        return robot.name in self._robots
+
+    def _fail_tasks_of(self, name: str) -> None:
+        for task_id, status in list(self._records.open.items()):
+            if name == (status.task.robot if status.state.is_unbegun else status.robot):
+                detail = f"{name} was removed from the fleet"
+                self._duties.end(task_id, TaskState.FAILED, TaskError.ROBOT_REMOVED, detail)
+
+    def _enrol(self) -> None:
+        for name in self._fleet.names:
+            if name not in self._robots:
+                self._add(name)
+
+    def _add(self, name: str) -> Robot:
+        return self._robots.setdefault(name, Robot(name, Battery(self.settings)))
+
+    def _restore(self, places: set[str]) -> None:
+        """A robot that the fleet no longer has is added, so that the first look at it ends its tasks."""
+        for saved in self._records.restore():
+            if saved.robot in self._robots:
+                self._robots[saved.robot].restore(saved, places)
+        for status in list(self._records.open.values()):
+            if status.task.robot:
+                self._add(status.task.robot)
+            self._duties.resume(status, self._add(status.robot) if status.robot else None)
+        if self._store and self._store.warning:
+            self._log.error(self._store.warning)
+        if self._records.open:
+            self._log.info(f"restored {len(self._records.open)} open tasks")
+
+    def _check_site(self, task: Task) -> None:
+        name = self._robot(task.robot).name if task.robot else next(iter(self._fleet.names), None)
+        for station in task.stations:
+            if station not in self._fleet.stations:
+                text = f"no station is named {station[:LONGEST_NAME]!r}"
+                raise TaskRefusal(TaskError.UNKNOWN_STATION, text)
+            try:
+                if name is not None:
+                    self._fleet.check_goal(name, station)
+            except Refusal as refusal:
+                code = TaskError.__members__.get(refusal.code.name, TaskError.INVALID_REQUEST)
+                raise TaskRefusal(code, f"{station}: {refusal.text}") from None
+
+    def _robot(self, name: str) -> Robot:
+        if name not in self._robots and name not in self._fleet.names:
+            raise TaskRefusal(TaskError.UNKNOWN_ROBOT, f"no robot is named {name[:LONGEST_NAME]!r}")
+        return self._robots.get(name) or self._add(name)
+
+    def _current(self, task_id: str) -> TaskStatus:
+        if (status := self._records.get(task_id)) is None:
+            raise TaskRefusal(TaskError.UNKNOWN_TASK, f"no task has the id {task_id[:LONGEST_NAME]!r}")
+        return status
