@@ -14,6 +14,7 @@ from ppas_ros.tasks.settings import TaskSettings
 HOLDER = "tasks"
 
 _RETRY_SECONDS = 10.0
+_BLOCKED_SECONDS = 15.0  # Less is usual behind a robot that works at a stop.
 _AVOID_SECONDS = 60.0  # a charger or parking place that a robot could not reach
 _ATTEMPTS = 5  # to reach a first stop
 _FAULTS = {
@@ -21,7 +22,6 @@ _FAULTS = {
     RobotState.STALLED,
     RobotState.SILENT,
     RobotState.STRAYED,
-    RobotState.BLOCKED,
     RobotState.LOST,
 }
 
@@ -120,10 +120,13 @@ class Duties:
             self._yield_to_operator(robot)
         elif self.time >= robot.retry_at:
             robot.trouble = ""
-        if status.state in _FAULTS:  # The first words are kept, since the later ones count seconds.
+        if status.state is not RobotState.BLOCKED:
+            robot.unblocked_at = self.time
+        is_blocked = self.time - robot.unblocked_at > _BLOCKED_SECONDS
+        if status.state in _FAULTS or is_blocked:  # The first words are kept: later ones count seconds.
             fault = f"is {status.state.name.lower()}"
             robot.trouble = before if before.startswith(fault) else f"{fault}: {status.detail}"
-            if status.state is RobotState.BLOCKED:  # This ends with its goal, and would return with the next.
+            if is_blocked:  # This ends with its goal, and would return with the next.
                 robot.retry_at = self.time + _RETRY_SECONDS
         elif holders - {HOLDER}:
             robot.trouble = "is held"

@@ -25,6 +25,7 @@ class Robot:
     ticket: int | None = None  # of the goal that we gave it
     holding: bool = False  # whether we want it held
     retry_at: float = 0.0  # it is left alone until then
+    unblocked_at: float = 0.0
     may_park: bool = False  # we, and no operator, put it where it is
     restored: bool = False  # its goal may be one that we gave it before a restart
 

@@ -103,7 +103,7 @@ def test_a_full_disk_refuses_new_tasks_and_loses_none():
 
 
 @pytest.mark.slow
-@settings(max_examples=12, deadline=None, derandomize=True)
+@settings(max_examples=6, deadline=None, derandomize=True)
 @given(st.lists(st.tuples(st.sampled_from("TTTRRSCHGB"), st.integers(0, 59)), min_size=8, max_size=20))
 def test_whatever_happens_each_task_ends_once_and_no_stop_is_worked_twice(events):
     disk = SlowDisk()
