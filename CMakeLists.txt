@@ -26,7 +26,7 @@ function(install_launcher name module destination)
   install(PROGRAMS "${PROJECT_BINARY_DIR}/launchers/${name}" DESTINATION "${destination}")
 endfunction()
 
-foreach(node check_robots console coordinator demo follower map_publisher nav2_driver simulator vda5050_bridge)
+foreach(node check_robots console coordinator demo follower map_publisher nav2_driver simulator task_feeder vda5050_bridge)
   install_launcher(${node} ppas_ros.nodes.${node} lib/${PROJECT_NAME})
 endforeach()
 install_launcher(ppas ppas_ros.cli bin)

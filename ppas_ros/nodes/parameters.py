@@ -57,6 +57,12 @@ class SimulatorParameters(RosterParameters, MapParameters):
     seed: int = parameter(0, "Seed of missing starts, speeds and noise.", at_least=0)
 
 
+@dataclass(frozen=True)
+class FeederParameters(RosterParameters):
+    tasks: str = parameter("random", "A task file, or `random` for a steady backlog of random tasks.")
+    seed: int = parameter(0, "Seed of the random tasks.", at_least=0)
+
+
 def declare_fleet(node: Node, may_be_empty: bool = False) -> FleetSpec:
     """The robots that a node serves and their site, from its `robots`, `fleet_file` and `lanes`."""
     roster = declare(node, RosterParameters)

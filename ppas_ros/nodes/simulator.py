@@ -11,6 +11,7 @@ import numpy as np
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Header
 
 from ppas_ros.formats.map_file import read_map, read_mask
@@ -20,6 +21,7 @@ from ppas_ros.msg import SimulatorReport
 from ppas_ros.nodes import conversions, shell
 from ppas_ros.nodes.parameters import SimulatorParameters, declare_fleet
 from ppas_ros.roadmap import Floor, lane_floor
+from ppas_ros.simulation.batteries import Batteries, BatteryModel
 from ppas_ros.simulation.localisation import Localisation, LocalisationModel
 from ppas_ros.simulation.pallets import PalletModel, Pallets
 from ppas_ros.simulation.placement import place_robots
@@ -27,6 +29,7 @@ from ppas_ros.simulation.robots import RobotModel, Robots
 
 _STEP = 0.05  # simulated seconds
 _REPORT_STEPS = 4
+_BATTERY_STEPS = 20
 _COMMAND_TIMEOUT = 0.25  # simulated seconds after which a robot stops, as a real base does
 _IDLE_PACE = 0.8  # real seconds a simulated second, at least, while no robot moves
 _LONGEST_HOLD = 1.0  # real seconds that the clock waits for a follower
@@ -68,6 +71,12 @@ class SimulatorNode(Node):  # type: ignore[misc]
             self._poses.append(self.create_publisher(PoseStamped, f"{name}/pose", conversions.LATEST))
             kind, on_command = TwistStamped if own.stamped else Twist, partial(self._on_command, robot)
             self.create_subscription(kind, f"{name}/cmd_vel", on_command, conversions.LATEST)
+        battery = shell.declare(self, BatteryModel)
+        self._batteries = Batteries(fleet, battery, own.seed) if battery.battery_minutes else None
+        self._levels = [
+            self.create_publisher(BatteryState, f"{name}/battery_state", conversions.RELIABLE)
+            for name in (self._names if self._batteries else ())
+        ]
         if self.get_parameter("use_sim_time").value:
             self._clock_out = self.create_publisher(Clock, "/clock", conversions.RELIABLE)
             shell.steady_timer(self, _STEP / own.clock_speed, self._step_clock)
@@ -92,6 +101,8 @@ class SimulatorNode(Node):  # type: ignore[misc]
 
     def _step(self, now: float) -> None:
         self._robots.commands[(self._steps - self._commanded_at) * _STEP > _COMMAND_TIMEOUT] = 0
+        if self._batteries:
+            self._robots.commands[self._batteries.empty] = 0
         contacts = self._robots.contacts
         self._robots.advance(_STEP)
         self._steps += 1
@@ -103,6 +114,10 @@ class SimulatorNode(Node):  # type: ignore[misc]
             self._poses[robot].publish(conversions.stamped_pose_to_ros(pose, stamped))
         if self._steps % _REPORT_STEPS == 0:
             self._publish_report(header)
+        if self._batteries and self._steps % _BATTERY_STEPS == 0:
+            self._batteries.advance(self._robots, _BATTERY_STEPS * _STEP)
+            for publisher, level in zip(self._levels, self._batteries.levels.tolist(), strict=True):
+                publisher.publish(BatteryState(header=header, percentage=level, present=True))
 
     def _publish_report(self, header: Header) -> None:
         self._report.publish(

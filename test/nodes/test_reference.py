@@ -18,20 +18,23 @@ from ppas_ros.nodes.launching.description import Arguments, bundled, describe
 from ppas_ros.nodes.launching.robot_description import RobotArguments
 from ppas_ros.nodes.nav2_driver.parameters import DriverParameters
 from ppas_ros.nodes.vda5050_bridge.parameters import BrokerParameters
+from ppas_ros.simulation.batteries import BatteryModel
 from ppas_ros.simulation.localisation import LocalisationModel
 from ppas_ros.simulation.pallets import PalletModel
 from ppas_ros.simulation.robots import RobotModel
+from ppas_ros.tasks import TaskSettings
 
 PAGE = Path(__file__).parents[2] / "docs/ros-interfaces.md"
 DECLARED = {
     "fleet.launch.py": [Arguments],
     "robot.launch.py": [RobotArguments],
-    "coordinator": [own.CoordinatorParameters, RuleParameters, Settings],
+    "coordinator": [own.CoordinatorParameters, RuleParameters, Settings, TaskSettings],
     "console": [ConsoleSettings],
     "follower": [own.FollowerParameters, FollowerSettings],
     "nav2_driver": [DriverParameters, Nav2Settings],
     "vda5050_bridge": [own.RosterParameters, BrokerParameters, VehicleSettings],
-    "simulator": [own.SimulatorParameters, RobotModel, LocalisationModel, PalletModel],
+    "simulator": [own.SimulatorParameters, RobotModel, LocalisationModel, PalletModel, BatteryModel],
+    "task_feeder": [own.FeederParameters],
     "map_publisher": [own.MapParameters],
 }
 
@@ -59,7 +62,7 @@ def test_the_parameter_tables_are_the_declarations(subject):
 
 def test_the_topic_tables_are_what_the_running_nodes_offer(ros, tmp_path):
     reports = ros.collect(SimulatorReport, "simulator/report", conversions.LATCHED)
-    nodes = describe(Arguments(fleet=bundled("fleet.yaml")), tmp_path).nodes
+    nodes = describe(Arguments(fleet=bundled("fleet.yaml"), tasks="random"), tmp_path).nodes
     for node in nodes:
         ros.start_spec(node)
     ros.until(lambda: reports and {node.executable for node in nodes} <= set(ros.node.get_node_names()))

@@ -34,6 +34,7 @@ from ppas_ros.nodes.coordinator.selection import Selection
 from ppas_ros.nodes.coordinator.services import offer_services
 from ppas_ros.nodes.coordinator.site_rules import SiteRuleKeeper
 from ppas_ros.nodes.coordinator.slices import SlicedWork, SliceRunner
+from ppas_ros.nodes.coordinator.tasks import TaskInterface
 from ppas_ros.nodes.parameters import CoordinatorParameters, declare_fleet
 
 _TICK = 0.01  # seconds
@@ -89,6 +90,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             2 * settings.margin, lambda name: shell.publishing_nodes(self, f"{name}/pose")
         )
         self._displays = Displays(self, self._fleet, spec, self._frame, self._reporter, self._submit)
+        self._tasks = TaskInterface(self, self._fleet, spec, own.state_file, self._reporter)
         self._slices = SliceRunner()
         self._status_due = self._diagnostics_due = 0.0
         self._topics: dict[str, _RobotTopics] = {}
@@ -109,6 +111,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
 
     def destroy_node(self) -> None:
         self._worker.close()
+        self._tasks.close()
         if self._store is not None:
             self._store.close()
         self._action.destroy()
@@ -132,6 +135,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
                 self.create_subscription(
                     PoseStamped, f"{name}/goal", partial(self._on_goal, name), conversions.RELIABLE
                 ),
+                self._tasks.subscribe_to_battery(name),
             ],
         )
 
@@ -203,6 +207,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         self._pose_sources.forget(name)
         self._reporter.failures.pop(name, None)
         self._reporter.accept(f"{name}/pose")
+        self._reporter.accept(f"{name}/battery_state")
 
     # Output
 
@@ -222,6 +227,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             self._action.record(outcome)
             self._goal_log.record(outcome, time.monotonic())
         self._action.check_arrivals()
+        self._tasks.tick(now, output.outcomes)
         if time.monotonic() >= self._status_due:
             self._report(now)
         self._displays.start_due(self._slices)
@@ -235,6 +241,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         header, steady = conversions.header_to_ros(self._frame, now), time.monotonic()
         self._status_due = steady + max(_STATUS_PERIOD, len(status.robots) / _ROBOTS_REPORTED)
         self._slices.start("status", self._reporter.publish_status(status, header))
+        self._slices.start("tasks", self._tasks.publish(now, header))
         markers = self._markers.publish(
             status, self._fleet.roadmap, self._paths, self._frame, self._selection.robot
         )

@@ -1,5 +1,6 @@
 """Which nodes make up a running fleet. The launch file and the demo both start from this."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from ppas_ros.execution import MODES, Settings
 from ppas_ros.formats.map_file import read_map, read_mask
 from ppas_ros.formats.map_yaw import YAW_HELP, YAW_RULES
 from ppas_ros.formats.site_files import LaneChoice, SpeedMaskChoice, write_map
+from ppas_ros.formats.task_file import DEFAULT_DWELL, read_tasks
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import GRANT_KINDS, FleetSpec
 from ppas_ros.model.grid import Grid
@@ -17,6 +19,8 @@ from ppas_ros.model.parameters import Parameters, parameter
 from ppas_ros.nodes.launching.console import ConsoleChoice
 from ppas_ros.nodes.launching.vehicles import without_vehicles
 from ppas_ros.roadmap import lane_floor
+from ppas_ros.simulation.batteries import USUAL_BATTERY_MINUTES
+from ppas_ros.simulation.demand import RandomDemand
 from ppas_ros.simulation.placement import default_robot_count, place_robots, random_fleet
 
 
@@ -55,6 +59,7 @@ class _RunArguments(Parameters):
     rviz: bool = parameter(False, "Start RViz, showing the roadmap, robots and paths.")
     gui: bool = parameter(True, "Show Gazebo's window.")
     map_yaw: str = parameter("warn", YAW_HELP, choices=YAW_RULES)
+    tasks: str = parameter("", "Keep the fleet busy with the tasks of this file, or with `random` ones.")
     broker: str = parameter("", "The MQTT broker of the VDA 5050 vehicles. Empty: no bridge is started.")
 
 
@@ -141,9 +146,25 @@ def describe(arguments: Arguments, scratch: Path) -> Description:
         nodes.append(NodeSpec("simulator", {**site, **others, **run, "map_yaw": yaw}))
     if console := arguments.console_parameters(simulated):
         nodes.append(NodeSpec("console", console))
+    if arguments.tasks:
+        nodes = _with_tasks(nodes, arguments, fleet, roster)
     if arguments.rviz:
         nodes.append(NodeSpec("rviz2", {**clock}, package="rviz2", arguments=["-d", bundled("fleet.rviz")]))
     return Description(nodes, map_file, grid, keepout, fleet)
+
+
+def _with_tasks(
+    nodes: list[NodeSpec], arguments: Arguments, fleet: FleetSpec, roster: Mapping[str, object]
+) -> list[NodeSpec]:
+    """A feeder is added, and simulated robots get batteries if they can charge them."""
+    if (tasks := arguments.tasks.lower()) == "random":
+        RandomDemand(fleet, DEFAULT_DWELL)
+    else:
+        read_tasks(tasks := _absolute(arguments.tasks), fleet.stations, fleet.names)
+    for node in nodes:
+        if node.executable == "simulator" and fleet.chargers:
+            node.parameters["battery_minutes"] = USUAL_BATTERY_MINUTES
+    return [*nodes, NodeSpec("task_feeder", {**roster, "tasks": tasks, "seed": arguments.seed})]
 
 
 def _absolute(path: str) -> str:

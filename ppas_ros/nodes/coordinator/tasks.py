@@ -1,0 +1,127 @@
+"""The task manager behind the coordinator's topics, services and `run_task` action."""
+
+import math
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+from rclpy.node import Node
+from sensor_msgs.msg import BatteryState
+from std_msgs.msg import Header
+
+from ppas_ros.execution import Fleet, Outcome
+from ppas_ros.formats.task_store import TaskStore
+from ppas_ros.model.fleet import FleetSpec
+from ppas_ros.nodes import conversions, shell
+from ppas_ros.nodes.coordinator.reporting import Reporter
+from ppas_ros.nodes.coordinator.run_task import RunTaskServer
+from ppas_ros.nodes.coordinator.slices import SlicedWork
+from ppas_ros.nodes.coordinator.task_list import TaskListPublisher
+from ppas_ros.nodes.task_conversions import task_from_ros, task_status_to_ros
+from ppas_ros.srv import ChangeRobot, ConfirmStop, NameTask, SubmitTask
+from ppas_ros.tasks import ProcessDecider, TaskError, TaskManager, TaskRefusal, TaskSettings, TaskStatus
+
+_STORE_SUFFIX = ".tasks"
+
+
+class TaskInterface:
+    """Matching runs in a child process and writing in a thread. Neither starts until there is work for it."""
+
+    def __init__(
+        self, node: Node, fleet: Fleet, spec: FleetSpec, state_file: str, reporter: Reporter
+    ) -> None:
+        self._node, self._reporter = node, reporter
+        self._decider, self._writer = ProcessDecider(), ThreadPoolExecutor(1)
+        self._manager = manager = TaskManager(
+            fleet,
+            shell.declare(node, TaskSettings),
+            log=node.get_logger(),
+            chargers=spec.chargers,
+            parking=spec.parking,
+            store=TaskStore(state_file + _STORE_SUFFIX) if state_file else None,
+            decider=self._decider,
+            writer=self._writer,
+        )
+        self._warn_of_loss = not state_file
+        self._list, self._action = TaskListPublisher(node), RunTaskServer(node, manager)
+        self._replies: list[tuple[Any, Callable[[], None]]] = []  # each waits until its task is saved
+        self._offer(SubmitTask, "submit_task", lambda ask, now: manager.submit(task_from_ros(ask.task), now))
+        self._offer(NameTask, "cancel_task", lambda ask, now: manager.cancel(ask.id, now))
+        self._offer(NameTask, "get_task", lambda ask, now: manager.task(ask.id))
+        self._offer(
+            ConfirmStop,
+            "confirm_stop",
+            lambda ask, now: manager.confirm(ask.id, ask.stop, now, ask.failed, ask.detail),
+        )
+        node.create_service(
+            ChangeRobot,
+            "send_to_charge",
+            partial(self._answer, lambda ask, now: manager.send_to_charge(ask.robot, now)),
+        )
+
+    def close(self) -> None:
+        self._decider.close()
+        self._writer.shutdown()
+        self._action.destroy()
+
+    def subscribe_to_battery(self, name: str) -> Any:
+        topic = f"{name}/battery_state"
+        on_battery = partial(self._on_battery, name, topic)
+        return self._node.create_subscription(BatteryState, topic, on_battery, conversions.LATEST)
+
+    def tick(self, now: float, outcomes: Iterable[Outcome]) -> None:
+        for status in self._manager.tick(now, outcomes):
+            self._action.record(status)
+            if self._warn_of_loss:
+                self._warn_of_loss = False
+                self._node.get_logger().warning("tasks will not survive a restart: set state_file")
+        replies, self._replies = self._replies, []
+        for response, send in replies:
+            if self._manager.is_saved(response.status.task.id):
+                send()
+            elif self._manager.save_error:
+                response.success, response.error_code = False, int(TaskError.NOT_SAVED)
+                response.error_msg = f"{self._manager.save_error}; the request takes effect once it is saved"
+                send()
+            else:
+                self._replies.append((response, send))
+
+    def publish(self, now: float, header: Header) -> SlicedWork:
+        tasks = self._manager.status(now)
+        self._reporter.warn("tasks", "; ".join(tasks.warnings))
+        yield from self._list.publish(tasks, header)
+
+    def _on_battery(self, name: str, topic: str, message: BatteryState) -> None:
+        level = message.percentage
+        if math.isnan(level) and message.capacity > 0:
+            level = message.charge / message.capacity
+        if 1 < level <= 1.05:  # Gauges overshoot a little when they are full.
+            level = 1.0
+        try:
+            self._manager.update_battery(name, level, shell.seconds_now(self._node))
+        except TaskRefusal as refusal:
+            self._reporter.complain(topic, refusal)
+        else:
+            self._reporter.accept(topic)
+
+    def _offer(self, kind: Any, name: str, act: Callable[[Any, float], TaskStatus]) -> None:
+        """The reply is held back at `send_response`, since a callback that waited would stop the node."""
+        service = self._node.create_service(kind, name, partial(self._answer, act))
+        send = service.send_response
+
+        def send_when_saved(response: Any, header: Any) -> None:
+            self._replies.append((response, partial(send, response, header)))
+
+        service.send_response = send_when_saved
+
+    def _answer(self, act: Callable[[Any, float], TaskStatus | None], request: Any, response: Any) -> Any:
+        try:
+            status = act(request, shell.seconds_now(self._node))
+        except TaskRefusal as refusal:
+            response.error_code, response.error_msg = int(refusal.code), refusal.text
+            return response
+        response.success = True
+        if status is not None:
+            response.status = task_status_to_ros(status)
+        return response
