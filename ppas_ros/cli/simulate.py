@@ -2,14 +2,16 @@
 
 Each robot gets a new goal as soon as it arrives. The report gives goals per minute, the slowdown,
 waiting times and the closest approach. The exit status is 1 after a contact or a standstill.
+With --tasks, the robots carry out tasks instead, and charge and park.
 """
 
 import argparse
 import dataclasses
 import logging
 import sys
+from collections.abc import Callable
 
-from ppas_ros.cli import DONE, NO_PLAN, warn
+from ppas_ros.cli import DONE, NO_PLAN, simulate_tasks, warn
 from ppas_ros.cli.arguments import (
     add_map_yaw,
     check_distinct_files,
@@ -29,8 +31,9 @@ from ppas_ros.formats.output import write_atomically
 from ppas_ros.model.fleet import GRANT_KINDS, FleetSpec, RobotSpec
 from ppas_ros.model.rules import summary_of
 from ppas_ros.simulation.placement import default_robot_count
-from ppas_ros.simulation.report import report_on
+from ppas_ros.simulation.report import Report, report_on
 from ppas_ros.simulation.site import build_site
+from ppas_ros.simulation.task_workload import TaskWorkload
 from ppas_ros.simulation.workload import Workload
 from ppas_ros.simulation.wrong_way import WrongWayMeter
 from ppas_ros.views.recorder import Recorder
@@ -63,11 +66,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--verbose", action="store_true", help="print the coordinator's log")
     add("--json", type=output_file, metavar="FILE", help="also write the report as JSON")
     add_condition_options(parser)
+    simulate_tasks.add_task_options(parser)
     add_replay_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    check_distinct_files(site_inputs(arguments), [arguments.replay, arguments.gif, arguments.json])
+    inputs = [*site_inputs(arguments), arguments.tasks]
+    check_distinct_files(inputs, [arguments.replay, arguments.gif, arguments.json, arguments.plot])
+    simulate_tasks.check_task_options(arguments)
+    if arguments.fleet_sizes:
+        return simulate_tasks.compare_sizes(arguments, _simulate)
+    return _simulate(arguments, lambda report: _tell(arguments, report))
+
+
+def _tell(arguments: argparse.Namespace, report: Report) -> None:
+    print(report.text(), end="", flush=True)
+    if arguments.json:
+        write_atomically(arguments.json, report.json())
+
+
+def _simulate(arguments: argparse.Namespace, tell: Callable[[Report], None]) -> int:
     spec = _fleet(arguments)
     grid = read_site_map(arguments, spec)
     keepout = read_mask(arguments.keepout, warn, arguments.map_yaw) if arguments.keepout else None
@@ -78,6 +96,7 @@ def run(arguments: argparse.Namespace) -> int:
         step_seconds=arguments.step_seconds,
         refine_time=arguments.refine,
     )
+    demand = simulate_tasks.task_demand(arguments, spec) if arguments.tasks else None
     conditions, faults = conditions_of(arguments), faults_of(arguments)
     site = build_site(
         grid,
@@ -88,12 +107,17 @@ def run(arguments: argparse.Namespace) -> int:
         conditions=conditions,
         seed=arguments.seed,
     )
-    workload = Workload(site, spec, faults, to_stations=arguments.goals == "stations", seed=arguments.seed)
+    workload = (
+        Workload(site, spec, faults, to_stations=arguments.goals == "stations", seed=arguments.seed)
+        if demand is None
+        else simulate_tasks.task_workload(arguments, site, spec, demand, faults, _log(arguments.verbose))
+    )
     if (roadmap := site.fleet.roadmap) and (text := summary_of(roadmap.remarks)):
         warn(text)
     wrong_way = WrongWayMeter(site)
     recorder = Recorder(site.names) if wants_replay(arguments) else None
-    seconds = 60 * (arguments.minutes or (float("inf") if arguments.count else 5))
+    has_end = arguments.count or simulate_tasks.is_listed(arguments)
+    seconds = 60 * (arguments.minutes or (float("inf") if has_end else 5))
     count = arguments.count or float("inf")
     patience = (
         _STANDSTILL_SECONDS + faults.longest + conditions.pallets.pallet_seconds * bool(arguments.pallets)
@@ -104,14 +128,15 @@ def run(arguments: argparse.Namespace) -> int:
             for name in ordered:
                 recorder.set_goal(name, workload.goals[name].xy)
             recorder.add(site.now, site.robots.poses)
+        if isinstance(workload, TaskWorkload) and workload.is_finished:
+            break
 
     report = report_on(workload)
     has_one_way = site.fleet.roadmap is not None and site.fleet.roadmap.has_one_way
     label = "driven the wrong way" if has_one_way else ""
     report.add("wrong_way_metres", wrong_way.metres, label, f"{wrong_way.metres:.1f} m")
-    print(report.text(), end="", flush=True)
-    if arguments.json:
-        write_atomically(arguments.json, report.json())
+    has_failed = isinstance(workload, TaskWorkload) and simulate_tasks.add_task_report(report, workload)
+    tell(report)
     if recorder is not None and (roadmap := site.fleet.roadmap) is not None:
         title = f"{len(site.names)} robots, {arguments.mode}"
         write_replays(arguments, recorder.recording(title, grid, *roadmap.lines, spec.robot_radius))
@@ -120,7 +145,7 @@ def run(arguments: argparse.Namespace) -> int:
         warn(f"stopped after {patience:g} s in which the fleet got nowhere")
         for text in status.warnings[:10]:
             warn(text)
-    return NO_PLAN if site.robots.contacts or workload.is_stuck(patience) else DONE
+    return NO_PLAN if site.robots.contacts or has_failed or workload.is_stuck(patience) else DONE
 
 
 def _fleet(arguments: argparse.Namespace) -> FleetSpec:

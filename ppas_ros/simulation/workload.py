@@ -60,7 +60,7 @@ class Workload:
             if warnings := site.fleet.status(site.now).warnings:
                 raise InputError(warnings[0])
             site.step()
-        stations = list(spec.stations.values()) if to_stations else None
+        stations = [spec.stations[name] for name in spec.work_stations] if to_stations else None
         self._orders = Orders(site.fleet.roadmap, stations, self._random)
         limits = zip(site.follower_settings, site.robots.top_speeds.tolist(), strict=True)
         motions = [replace(own.motion, max_speed=speed) for own, speed in limits]
