@@ -10,7 +10,7 @@ from ppas_ros.execution.grant import Grant, Mark
 from ppas_ros.execution.maps import Maps
 from ppas_ros.execution.robot import Phase, Recall, Robot
 from ppas_ros.execution.traffic import Traffic
-from ppas_ros.model.geometry import Point, bearing
+from ppas_ros.model.geometry import Point, bearing, distance_to_lane
 
 _RETRY_SECONDS = 0.5  # while others stand in the way back
 _LONGEST_PAUSE = 4  # times `stall_timeout`, before a robot tries again a way that has stopped it often
@@ -104,10 +104,12 @@ class Recaller:
         assert robot.pose is not None
         start, place, margin = recall.ahead.start, robot.pose.xy, self._settings.margin
         back: Grant | None = recall.ahead.reversed()
-        if math.dist(place, start) > 0.9 * margin and recall.ahead.distance_to(place) > margin:
-            back = robot.grant.reversed() if robot.grant.start == start else robot.grant
-        elif math.dist(place, start) <= 0.9 * margin:
+        if math.dist(place, start) <= 0.9 * margin:
             back = self._way_back(robot, recall)
+        elif recall.ahead.distance_to(place) > margin:  # It is out on a way back that it was sent earlier.
+            lane = min((*robot.grant.lanes, *robot.retained), key=lambda lane: distance_to_lane(place, *lane))
+            outwards = self._lane(robot, start, lane[0] if lane[1] == start else lane[1])
+            back = outwards.reversed() if robot.grant.points == outwards.points else outwards
         if back is None and patient and not recall.needs:
             return
         recall.tried_at = time
@@ -163,11 +165,10 @@ class Recaller:
             traffic.retry_goals(f"{robot.name} needs room to turn back")
         if not free:
             return None
-        end = free[recall.tries // 2 % len(free)][1]
-        mark = Mark(
-            end,
-            True,
-            roadmap.speed_limit(start, end, robot.settings.max_speed),
-            -roadmap.is_wrong_way(start, end),
-        )
-        return Grant((Mark(start), mark), bearing(start, end), 1)
+        return self._lane(robot, *free[recall.tries // 2 % len(free)])
+
+    def _lane(self, robot: Robot, start: Point, end: Point) -> Grant:
+        roadmap = self._maps.roadmap
+        limit = roadmap.speed_limit(start, end, robot.settings.max_speed) if roadmap else 0.0
+        sense = -roadmap.is_wrong_way(start, end) if roadmap else 0
+        return Grant((Mark(start), Mark(end, True, limit, sense)), bearing(start, end), 1)

@@ -8,7 +8,7 @@ from collections import defaultdict
 import numpy as np
 
 from ppas_ros.execution import ErrorCode, Fleet, InlineWorker, Settings
-from ppas_ros.model.geometry import Pose, distance_to_lane
+from ppas_ros.model.geometry import Pose, distance_to_lane, nearest_on_lane
 from ppas_ros.model.grid import Grid
 from ppas_ros.roadmap import Floor
 
@@ -51,7 +51,7 @@ class Notes(list):
 class Bench:
     """Robots that keep their side of the contract. It fails a test as soon as the fleet breaks its own."""
 
-    def __init__(self, rows, starts, *, store=None, worker=None, seed=0, **settings):
+    def __init__(self, rows, starts, *, store=None, worker=None, seed=0, site=None, **settings):
         self.settings = Settings(**{"stall_timeout": 2.0, "refine_time": 0.0, **settings})
         self.grid, self.store, self.log = rows and drawn(rows), store, Notes()
         self._floor = rows and Floor(self.grid)
@@ -59,7 +59,10 @@ class Bench:
         self.random, self.now, self.offset = random.Random(seed), 0.0, 0.0
         self.speeds = defaultdict(lambda: SPEED * self.random.uniform(0.5, 1))
         self.stalled, self.silent, self.carried = set(), set(), set()
-        self.misreported = {}
+        self.misreported, self.pallets, self.stops_short = {}, [], defaultdict(float)
+        self.excused = set()  # may have their lane taken back
+        self.site = {"stations": {"dock": tile(1, 0, 1.0)}, **(site or {})}  # more arguments of the Fleet
+        self.listed, self.stamped = list(self.poses), False
         self.loss = self.noise = 0.0
         self.waypoints, self.history, self.paths = {}, [], {}
         self._sent = {}
@@ -70,11 +73,11 @@ class Bench:
         self.worker = worker or InlineWorker(delay=0.1)
         self.fleet = Fleet(
             self.settings,
-            list(self.poses),
+            self.listed,
             worker=self.worker,
             log=self.log,
-            stations={"dock": tile(1, 0, 1.0)},
             store=self.store,
+            **self.site,
         )
         self.outcomes, self.tickets = {}, []
         if self.grid:
@@ -116,17 +119,18 @@ class Bench:
     def is_short(self, name):
         """Whether the robot has yet to reach its latest waypoint."""
         waypoint = self.waypoints.get(name)
-        slack = self.settings.arrival_tolerance + 6 * self.noise + 1e-6
+        slack = self.settings.arrival_tolerance + 6 * self.noise + self.stops_short[name] + 1e-6
         return waypoint is not None and math.dist(self.poses[name].xy, waypoint.pose.xy) > slack
 
     def step(self):
         self.now += TICK
+        self.excused |= self.stalled
         for name in self.poses:
             self._drive(name)
             if name not in self.silent and self.random.random() >= self.loss:
                 x, y, yaw = self.misreported.get(name, self.poses[name])
                 x, y = (self.random.gauss(value, self.noise) for value in (x, y))
-                self.fleet.update_pose(name, Pose(x, y, yaw), self.clock)
+                self.fleet.update_pose(name, Pose(x, y, yaw), self.clock, self.clock if self.stamped else None)
         output = self.fleet.tick(self.clock)
         for name, waypoint in output.waypoints:
             self._audit(name, waypoint)
@@ -145,32 +149,65 @@ class Bench:
     def touched(self):
         return self.closest < 2 * self.settings.robot_radius
 
+    def carry(self, name, place):
+        """Somebody pushes the robot there, no faster than it could drive."""
+        self.carried.add(name)
+        self.stalled.add(name)
+        while self.poses[name].xy != place[:2]:
+            self.poses[name] = Pose(*towards(self.poses[name].xy, place[:2], 0.08), self.poses[name].yaw)
+            self.step()
+        self.stalled.discard(name)
+
     def _drive(self, name):
         pose, waypoint = self.poses[name], self.waypoints.get(name)
         if waypoint is None or name in self.stalled or name in self.misreported:
             return
-        if distance_to_lane(pose.xy, waypoint.start, waypoint.pose.xy) > self.settings.margin:
+        if off_grant(pose.xy, waypoint) > self.settings.margin:
             return
-        end, left = waypoint.pose, math.dist(pose.xy, waypoint.pose.xy)
-        share = self.speeds[name] * TICK / max(left, 1e-12)
-        pose = (
-            end if share >= 1 else Pose(pose.x + share * (end.x - pose.x), pose.y + share * (end.y - pose.y))
-        )
-        if pose != self.poses[name]:
-            self.poses[name], radius = pose, self.settings.robot_radius
-            assert self._floor.lane_clearance(pose.xy, pose.xy, 1) >= radius, f"{name} touched a wall"
-            for other, place in self.poses.items():
-                assert other == name or math.dist(pose.xy, place.xy) >= 2 * radius, f"{name} touched {other}"
+        speed = min(self.speeds[name], *filter(None, waypoint.speed_limits), math.inf)
+        place, short = along(pose.xy, waypoint.points, speed * TICK), self.stops_short[name]
+        if math.dist(place, waypoint.pose.xy) < short:
+            left = max(math.dist(pose.xy, waypoint.pose.xy) - short, 0)
+            place = towards(pose.xy, waypoint.pose.xy, left)
+        if any(math.dist(place, pallet) < min(0.45, math.dist(pose.xy, pallet)) for pallet in self.pallets):
+            self.excused.add(name)
+            return
+        there = math.dist(place, waypoint.pose.xy) <= short + 1e-9
+        self.poses[name], radius = Pose(*place, waypoint.pose.yaw if there else 0.0), self.settings.robot_radius
+        if place != pose.xy:
+            assert self._floor.lane_clearance(place, place, 1) >= radius, f"{name} touched a wall"
+            for other, theirs in self.poses.items():
+                assert other == name or math.dist(place, theirs.xy) >= 2 * radius, f"{name} touched {other}"
 
     def _audit(self, name, waypoint):
         if name in self.carried or name in self.misreported or waypoint == self._sent.get(name):
             return
         margin, place = self.settings.margin, self.poses[name].xy
-        assert distance_to_lane(place, waypoint.start, waypoint.pose.xy) <= margin, "not on its new lane"
-        if self.is_short(name):
-            end = self.waypoints[name].pose.xy
-            assert distance_to_lane(end, place, waypoint.pose.xy) <= margin, f"{name}'s lane was taken back"
+        if name not in self.excused:
+            assert off_grant(place, waypoint) <= margin, "not on its new lane"
+        if self.is_short(name) and name not in self.excused:
+            assert off_grant(self.waypoints[name].pose.xy, waypoint) <= margin, f"{name}'s lane was taken back"
         if self.settings.synchronized:
             for other, theirs in self.waypoints.items():
                 early = theirs.plan_id == waypoint.plan_id and theirs.step < waypoint.step
-                assert not (early and self.is_short(other) and other not in self.carried), "a step came early"
+                assert not (early and self.is_short(other) and other not in self.excused), "a step came early"
+
+
+def towards(place, end, metres):
+    share = metres / max(math.dist(place, end), 1e-12)
+    return end if share >= 1 else (place[0] + share * (end[0] - place[0]), place[1] + share * (end[1] - place[1]))
+
+
+def off_grant(place, waypoint):
+    points = waypoint.points
+    return min(distance_to_lane(place, *lane) for lane in itertools.pairwise((points[0], *points)))
+
+
+def along(place, points, metres):
+    """Where a robot gets to that drives straight to the next corner, and so on."""
+    lanes = list(itertools.pairwise((points[0], *points)))
+    nearest = min(reversed(range(len(lanes))), key=lambda n: round(math.dist(nearest_on_lane(place, *lanes[n]), place), 9))
+    for _, corner in lanes[nearest:]:
+        if metres > 0:
+            place, metres = towards(place, corner, metres), metres - math.dist(place, corner)
+    return place

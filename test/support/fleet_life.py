@@ -1,0 +1,287 @@
+"""Everything that can happen to a small fleet, and an oracle that goes by the robots' true places."""
+
+import math
+from collections import deque
+from concurrent.futures import Future
+
+from support.fleet import TICK, Bench, drawn, off_grant, tile
+
+from ppas_ros.execution import ErrorCode, InlineWorker, Pose, Profile, Refusal
+from ppas_ros.execution.plans.jobs import Failure
+from ppas_ros.model.rules import SiteRules, Zone
+
+# `o` is free on the true floor, and a wall on some of the maps and masks that the fleet is sent.
+SITE = [
+    "....o.....",
+    "...###....",
+    "....o.....",
+    "...####.##",
+    "....o...##",
+]
+NAMES = "abcdef"
+DOORS = [row for row, line in enumerate(SITE) if "o" in line]
+TILES = [(x, y) for y, line in enumerate(SITE) for x, mark in enumerate(line) if mark != "#"]
+OFFSETS = [0, 0.1, -0.1, 0.2, -0.35, 0.5]
+ZONE = Zone("corner", (tile(7.5, -1).xy, tile(11, -1).xy, tile(11, 0.5).xy, tile(7.5, 0.5).xy))
+_ASKED_FOR = (ErrorCode.CANCELLED, ErrorCode.REPLACED, ErrorCode.ROBOT_REMOVED)
+
+
+class SlowStore:
+    """A save takes until the next tick, and is lost if the fleet dies first."""
+
+    state = pending = None
+
+    def load(self):
+        self.pending = None
+        return self.state
+
+    def save(self, state):
+        self.pending = (state, Future())
+        return self.pending[1]
+
+    def finish(self):
+        if self.pending:
+            (self.state, future), self.pending = self.pending, None
+            future.set_result(None)
+
+
+class CrashingWorker(InlineWorker):
+    crashes = 0
+
+    def submit(self, job, time):
+        if self.crashes:
+            self.crashes -= 1
+            self._result = Failure("its process died")
+        else:
+            super().submit(job, time)
+
+
+class FleetLife:
+    """Each method is an event. The bench fails on a contact or a second outcome, and `end` on a standstill."""
+
+    def __init__(self, mode, starts, seed=0, delay=0.1, **settings):
+        starts = {name: tile(*start) for name, start in zip(NAMES, starts, strict=False)}
+        site = {"profiles": dict.fromkeys("ace", Profile("paths")), "rules": SiteRules(zones=(ZONE,))}
+        self.store, self.delay = SlowStore(), delay
+        worker = CrashingWorker(delay)
+        self.bench = Bench(SITE, starts, mode=mode, seed=seed, store=self.store, site=site, worker=worker, **settings)
+        self.bench.excused.update(NAMES)
+        self.bench.stamped = True
+        self.goals, self.held, self.reached = {}, set(), 0
+        self.site_changed = False
+        self._old_poses = deque(maxlen=60)
+        self._judged = 0
+        self.wait(2)
+
+    @property
+    def present(self):
+        return list(self.bench.poses)
+
+    def wait(self, seconds):
+        bench = self.bench
+        for _ in range(round(seconds / TICK)):
+            self.store.finish()
+            bench.step()
+            self._old_poses.append((bench.clock, dict(bench.poses)))
+            if len(bench.outcomes) > self._judged:
+                for outcome in list(bench.outcomes.values())[self._judged :]:
+                    self._judge(outcome)
+                self._judged = len(bench.outcomes)
+
+    def send(self, name, goal):
+        if name in self.present:
+            try:
+                self.bench.send(name, goal)
+            except Refusal:
+                return
+            self.goals[name] = goal
+            self.wait(TICK)
+
+    def repeat_goals(self, jitter):
+        for name, goal in list(self.goals.items()):
+            self.send(name, Pose(goal.x + jitter, goal.y - jitter, goal.yaw))
+
+    def cancel(self, name):
+        if name in self.present:
+            self.bench.fleet.cancel_goal(name, self.bench.clock)
+            self.goals.pop(name, None)
+
+    def hold(self, names):
+        fleet, self.held = self.bench.fleet, set(names) & set(self.present)
+        for name in self.present:
+            (fleet.hold if name in names else fleet.release)(name, self.bench.clock)
+
+    def pause(self, paused):
+        (self.bench.fleet.pause if paused else self.bench.fleet.resume)(self.bench.clock)
+
+    def stall_and_silence(self, stalled, silent):
+        self.bench.stalled, self.bench.silent = set(stalled), set(silent)
+
+    def give_up(self, names):
+        for name in self.present:
+            self.bench.fleet.set_driver_fault(name, "no way" * (name in names), self.bench.clock)
+
+    def lose_messages(self, loss):
+        self.bench.loss = loss
+
+    def stop_short(self, name, metres):
+        self.bench.stops_short[name] = metres
+
+    def drop_pallets(self, tiles):
+        self.bench.pallets = [tile(*at).xy for at in tiles]
+
+    def leap(self, names):
+        """Their poses are 3 m out until the next call, and they stand."""
+        poses = self.bench.poses
+        wrong = {name: Pose(poses[name].x + 3, poses[name].y + 0.35) for name in names if name in poses}
+        if self._is_heard(*wrong):
+            self.wait(1)
+            self.bench.misreported = {name: pose._replace(x=poses[name].x + 3) for name, pose in wrong.items()}
+
+    def deliver_late(self, name):
+        stamp, poses = self._old_poses[0]
+        if name in poses and name in self.present and self._is_heard(name):
+            self.wait(TICK)
+            self.bench.fleet.update_pose(name, poses[name], self.bench.clock, stamp)
+
+    def push(self, name, at):
+        """Aside by a little more than the margin, and only where nobody has been sent."""
+        bench = self.bench
+        if name in self.present and self._is_heard(name):
+            place = (bench.poses[name].x + 0.12 * at[0], bench.poses[name].y + 0.12 * at[1])
+            if self._is_free(place, but=name):
+                bench.carried.add(name)
+                bench.poses[name] = Pose(*place)
+                self.wait(TICK)
+
+    def remove(self, name):
+        bench = self.bench
+        if name in self.present and len(self.present) > 2:
+            for table in (bench.poses, bench.waypoints, bench.misreported, self.goals):
+                table.pop(name, None)
+            self.held.discard(name)
+            bench.fleet.remove_robot(name, bench.clock)
+
+    def add(self, name, at):
+        bench = self.bench
+        if name not in self.present and self._is_heard(name) and self._is_free(tile(*at).xy):
+            self.wait(2 * TICK)
+            if self._is_free(tile(*at).xy):
+                bench.fleet.add_robot(name, bench.clock)
+                bench.poses[name] = tile(*at)
+
+    def change_map(self, shut):
+        self.site_changed |= bool(shut)
+        self.bench.fleet.set_map(drawn(_with_doors(shut)))
+
+    def change_mask(self, shut, corner=False):
+        self.site_changed |= bool(shut) or corner
+        rows = [line.replace("#", ".") for line in SITE]
+        rows = [line.replace("o", "#") if row in shut else line for row, line in enumerate(rows)]
+        self.bench.fleet.set_keepout(drawn([*rows[:3], *("##" + row[2:] if corner else row for row in rows[3:])]))
+
+    def close_zone(self, closed):
+        (self.bench.fleet.close_zone if closed else self.bench.fleet.open_zone)(ZONE.name, self.bench.clock)
+
+    def crash_worker(self, times):
+        self.bench.worker.crashes = times
+
+    def restart(self):
+        """Late enough for the last order to have been saved, but not the last grant."""
+        self.wait(4 * TICK)
+        self.bench.restart(CrashingWorker(self.delay))
+        self._judged = 0
+        self._old_poses = deque([self._old_poses[-1]], maxlen=60)
+        assert sorted(self.bench.fleet.names) == sorted(self.present)
+        assert {name for name in self.present if self.bench.fleet.holders(name)} == self.held
+
+    def end_faults(self):
+        self.lose_messages(0)
+        self.stall_and_silence((), ())
+        self.bench.misreported = {}
+        for end in (self.hold, self.give_up, self.drop_pallets, self.change_map, self.change_mask):
+            end(())
+        self.pause(False)
+        self.close_zone(False)
+
+    def end(self):
+        """Once the faults have ended, each goal gets its outcome and the fleet comes to rest."""
+        bench = self.bench
+        self.end_faults()
+        deadline = bench.now + 300
+        while self.goals or not set(bench.tickets) <= set(bench.outcomes) or bench.status().state.name != "IDLE":
+            assert bench.now < deadline, f"a standstill: {bench.status()}"
+            self.wait(0.5)
+        errors = [line for line in bench.log if "Error" in line or "fault in the planner" in line]
+        assert errors == []
+
+    def _judge(self, outcome):
+        name = outcome.robot
+        if outcome.code in _ASKED_FOR:
+            return
+        goal = self.goals.pop(name, None)
+        if outcome.code is ErrorCode.NONE:
+            self.reached += 1
+            _, before = self._old_poses[-2 if len(self._old_poses) > 1 else -1]
+            places = [poses[name].xy for poses in (self.bench.poses, before) if name in poses]
+            assert goal is None or min(math.dist(place, goal.xy) for place in places) <= 0.1, f"{name} is not there"
+        elif outcome.code is ErrorCode.GOAL_MISSED:
+            assert self.bench.now > 20
+        else:
+            assert self.site_changed or goal is None or self.bench._floor.lane_clearance(goal.xy, goal.xy, 1) < 0.3, outcome
+
+    def _is_heard(self, *names):
+        bench = self.bench
+        return not bench.loss and not any(name in bench.silent or name in bench.misreported for name in names)
+
+    def _is_free(self, place, but=None):
+        bench = self.bench
+        others = [name for name in self.present if name != but]
+        told = [table[name] for table in (bench.waypoints, bench._sent) for name in others if name in table]
+        granted = [point for name in others for point in bench.status(name).grant]
+        return (
+            bench._floor.lane_clearance(place, place, 1) >= 0.25
+            and all(off_grant(place, waypoint) >= 0.55 for waypoint in told)
+            and all(math.dist(place, point) >= 0.55 for point in (*granted, *(bench.poses[n].xy for n in others)))
+        )
+
+
+def _with_doors(shut):
+    return [line.replace("o", "#") if row in shut else line for row, line in enumerate(SITE)]
+
+
+def random_event(life, random):
+    """One event that is not a goal, for runs that are too long for hypothesis."""
+
+    def some(items, most=2):
+        return random.sample(list(items), random.randint(0, most))
+
+    name, flip = random.choice(NAMES), random.random() < 0.5
+    random.choice(
+        [
+            lambda: life.repeat_goals(random.choice([0, 1e-3])),
+            lambda: life.cancel(name),
+            lambda: life.hold(some(NAMES)),
+            lambda: life.pause(random.random() < 0.3),
+            lambda: life.stall_and_silence(some(NAMES), some(NAMES)),
+            lambda: life.give_up(some(NAMES, 1)),
+            lambda: life.lose_messages(random.choice([0, 0, 0.2, 0.6])),
+            lambda: life.stop_short(name, random.choice([0, 0, 0.06])),
+            lambda: life.drop_pallets(some(TILES)),
+            lambda: life.leap(some(NAMES, 1)),
+            lambda: life.deliver_late(name),
+            lambda: life.push(name, (random.choice([-1, 1]), random.choice([-1, 1]))),
+            lambda: life.remove(name),
+            lambda: [life.add(other, random.choice(TILES)) for other in NAMES],
+            lambda: life.change_map(some(DOORS)),
+            lambda: life.change_mask(some(DOORS), flip),
+            lambda: life.close_zone(flip),
+            lambda: life.crash_worker(random.randint(1, 3)),
+            life.restart,
+        ]
+    )()
+
+
+def random_goal(random):
+    x, y = random.choice(TILES)
+    return tile(x + random.choice(OFFSETS), y + random.choice(OFFSETS), random.choice([0, 1.0, -2.0]))
