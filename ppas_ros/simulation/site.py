@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ppas_ros.drivers.follower import Follower, FollowerSettings
-from ppas_ros.execution import Fleet, InlineWorker, Log, Output, Settings
+from ppas_ros.execution import Fleet, InlineWorker, Log, Output, Settings, Worker
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.grid import Grid
@@ -105,16 +105,16 @@ def build_site(
     keepout: Grid | None = None,
     conditions: Conditions | None = None,
     seed: int = 0,
+    worker: Worker | None = None,
 ) -> Site:
-    """Robots at their starts, under a coordinator that has the map. A plan takes it one tick."""
+    """Robots at their starts, under a coordinator that has the map. By default a plan takes one tick."""
     if not spec.robots:
         raise InputError("the fleet has no robots")
     spec, conditions = place_robots(grid, spec, seed, keepout), conditions or Conditions()
-    worker = InlineWorker(delay=TICK / 2)
     fleet = Fleet(
         settings,
         spec.names,
-        worker=worker,
+        worker=worker or InlineWorker(delay=TICK / 2),
         log=log,
         stations=spec.stations,
         first_plan_id=1,

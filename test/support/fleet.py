@@ -130,7 +130,9 @@ class Bench:
             if name not in self.silent and self.random.random() >= self.loss:
                 x, y, yaw = self.misreported.get(name, self.poses[name])
                 x, y = (self.random.gauss(value, self.noise) for value in (x, y))
-                self.fleet.update_pose(name, Pose(x, y, yaw), self.clock, self.clock if self.stamped else None)
+                self.fleet.update_pose(
+                    name, Pose(x, y, yaw), self.clock, self.clock if self.stamped else None
+                )
         output = self.fleet.tick(self.clock)
         for name, waypoint in output.waypoints:
             self._audit(name, waypoint)
@@ -173,7 +175,10 @@ class Bench:
             self.excused.add(name)
             return
         there = math.dist(place, waypoint.pose.xy) <= short + 1e-9
-        self.poses[name], radius = Pose(*place, waypoint.pose.yaw if there else 0.0), self.settings.robot_radius
+        self.poses[name], radius = (
+            Pose(*place, waypoint.pose.yaw if there else 0.0),
+            self.settings.robot_radius,
+        )
         if place != pose.xy:
             assert self._floor.lane_clearance(place, place, 1) >= radius, f"{name} touched a wall"
             for other, theirs in self.poses.items():
@@ -186,7 +191,9 @@ class Bench:
         if name not in self.excused:
             assert off_grant(place, waypoint) <= margin, "not on its new lane"
         if self.is_short(name) and name not in self.excused:
-            assert off_grant(self.waypoints[name].pose.xy, waypoint) <= margin, f"{name}'s lane was taken back"
+            assert off_grant(self.waypoints[name].pose.xy, waypoint) <= margin, (
+                f"{name}'s lane was taken back"
+            )
         if self.settings.synchronized:
             for other, theirs in self.waypoints.items():
                 early = theirs.plan_id == waypoint.plan_id and theirs.step < waypoint.step
@@ -195,7 +202,11 @@ class Bench:
 
 def towards(place, end, metres):
     share = metres / max(math.dist(place, end), 1e-12)
-    return end if share >= 1 else (place[0] + share * (end[0] - place[0]), place[1] + share * (end[1] - place[1]))
+    return (
+        end
+        if share >= 1
+        else (place[0] + share * (end[0] - place[0]), place[1] + share * (end[1] - place[1]))
+    )
 
 
 def off_grant(place, waypoint):
@@ -206,7 +217,10 @@ def off_grant(place, waypoint):
 def along(place, points, metres):
     """Where a robot gets to that drives straight to the next corner, and so on."""
     lanes = list(itertools.pairwise((points[0], *points)))
-    nearest = min(reversed(range(len(lanes))), key=lambda n: round(math.dist(nearest_on_lane(place, *lanes[n]), place), 9))
+    nearest = min(
+        reversed(range(len(lanes))),
+        key=lambda n: round(math.dist(nearest_on_lane(place, *lanes[n]), place), 9),
+    )
     for _, corner in lanes[nearest:]:
         if metres > 0:
             place, metres = towards(place, corner, metres), metres - math.dist(place, corner)

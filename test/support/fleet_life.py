@@ -64,7 +64,9 @@ class FleetLife:
         site = {"profiles": dict.fromkeys("ace", Profile("paths")), "rules": SiteRules(zones=(ZONE,))}
         self.store, self.delay = SlowStore(), delay
         worker = CrashingWorker(delay)
-        self.bench = Bench(SITE, starts, mode=mode, seed=seed, store=self.store, site=site, worker=worker, **settings)
+        self.bench = Bench(
+            SITE, starts, mode=mode, seed=seed, store=self.store, site=site, worker=worker, **settings
+        )
         self.bench.excused.update(NAMES)
         self.bench.stamped = True
         self.goals, self.held, self.reached = {}, set(), 0
@@ -136,7 +138,9 @@ class FleetLife:
         wrong = {name: Pose(poses[name].x + 3, poses[name].y + 0.35) for name in names if name in poses}
         if self._is_heard(*wrong):
             self.wait(1)
-            self.bench.misreported = {name: pose._replace(x=poses[name].x + 3) for name, pose in wrong.items()}
+            self.bench.misreported = {
+                name: pose._replace(x=poses[name].x + 3) for name, pose in wrong.items()
+            }
 
     def deliver_late(self, name):
         stamp, poses = self._old_poses[0]
@@ -178,7 +182,9 @@ class FleetLife:
         self.site_changed |= bool(shut) or corner
         rows = [line.replace("#", ".") for line in SITE]
         rows = [line.replace("o", "#") if row in shut else line for row, line in enumerate(rows)]
-        self.bench.fleet.set_keepout(drawn([*rows[:3], *("##" + row[2:] if corner else row for row in rows[3:])]))
+        self.bench.fleet.set_keepout(
+            drawn([*rows[:3], *("##" + row[2:] if corner else row for row in rows[3:])])
+        )
 
     def close_zone(self, closed):
         (self.bench.fleet.close_zone if closed else self.bench.fleet.open_zone)(ZONE.name, self.bench.clock)
@@ -209,7 +215,9 @@ class FleetLife:
         bench = self.bench
         self.end_faults()
         deadline = bench.now + 300
-        while self.goals or not set(bench.tickets) <= set(bench.outcomes) or bench.status().state.name != "IDLE":
+        while (
+            self.goals or not set(bench.tickets) <= set(bench.outcomes) or bench.status().state.name != "IDLE"
+        ):
             assert bench.now < deadline, f"a standstill: {bench.status()}"
             self.wait(0.5)
         errors = [line for line in bench.log if "Error" in line or "fault in the planner" in line]
@@ -224,11 +232,17 @@ class FleetLife:
             self.reached += 1
             _, before = self._old_poses[-2 if len(self._old_poses) > 1 else -1]
             places = [poses[name].xy for poses in (self.bench.poses, before) if name in poses]
-            assert goal is None or min(math.dist(place, goal.xy) for place in places) <= 0.1, f"{name} is not there"
+            assert goal is None or min(math.dist(place, goal.xy) for place in places) <= 0.1, (
+                f"{name} is not there"
+            )
         elif outcome.code is ErrorCode.GOAL_MISSED:
             assert self.bench.now > 20
         else:
-            assert self.site_changed or goal is None or self.bench._floor.lane_clearance(goal.xy, goal.xy, 1) < 0.3, outcome
+            assert (
+                self.site_changed
+                or goal is None
+                or self.bench._floor.lane_clearance(goal.xy, goal.xy, 1) < 0.3
+            ), outcome
 
     def _is_heard(self, *names):
         bench = self.bench
@@ -242,7 +256,9 @@ class FleetLife:
         return (
             bench._floor.lane_clearance(place, place, 1) >= 0.25
             and all(off_grant(place, waypoint) >= 0.55 for waypoint in told)
-            and all(math.dist(place, point) >= 0.55 for point in (*granted, *(bench.poses[n].xy for n in others)))
+            and all(
+                math.dist(place, point) >= 0.55 for point in (*granted, *(bench.poses[n].xy for n in others))
+            )
         )
 
 
