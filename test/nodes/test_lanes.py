@@ -41,3 +41,11 @@ def test_a_robot_drives_to_a_drawn_station_under_the_lanes_limit_and_a_speed_mas
     assert max(speed.data for speed in speeds) <= 0.301
     assert abs(reports[-1].poses[0].position.x - 5.5) < 0.2
     assert reports[-1].contacts == 0
+
+
+def test_every_node_that_needs_stations_is_given_the_lanes(tmp_path):
+    lanes, fleet = saved(tmp_path, nav2()), saved(tmp_path, FLEET, "fleet.yaml")
+    tasks = saved(tmp_path, "from,to\ndock,pick\n", "tasks.csv")
+    nodes = describe(Arguments(lanes=lanes, fleet=fleet, tasks=tasks), tmp_path).nodes
+    given = {node.executable for node in nodes if node.parameters.get("lanes") == lanes}
+    assert given == {"coordinator", "simulator", "task_feeder"}

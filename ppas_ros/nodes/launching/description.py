@@ -147,7 +147,7 @@ def describe(arguments: Arguments, scratch: Path) -> Description:
     if console := arguments.console_parameters(simulated):
         nodes.append(NodeSpec("console", console))
     if arguments.tasks:
-        nodes = _with_tasks(nodes, arguments, fleet, roster)
+        nodes = _with_tasks(nodes, arguments, fleet, roster | lanes)
     if arguments.rviz:
         nodes.append(NodeSpec("rviz2", {**clock}, package="rviz2", arguments=["-d", bundled("fleet.rviz")]))
     return Description(nodes, map_file, grid, keepout, fleet)
