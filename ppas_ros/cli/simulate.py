@@ -23,6 +23,7 @@ from ppas_ros.cli.arguments import (
     whole_number,
 )
 from ppas_ros.cli.condition_options import add_condition_options, conditions_of, faults_of
+from ppas_ros.cli.console_options import add_console_options, check_console_options, console_over
 from ppas_ros.cli.replay_options import add_replay_options, wants_replay, write_replays
 from ppas_ros.cli.site_options import add_site_options, read_site_fleet, read_site_map, site_inputs
 from ppas_ros.execution import MODES, Log, Settings
@@ -68,12 +69,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_condition_options(parser)
     simulate_tasks.add_task_options(parser)
     add_replay_options(parser)
+    add_console_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     inputs = [*site_inputs(arguments), arguments.tasks]
     check_distinct_files(inputs, [arguments.replay, arguments.gif, arguments.json, arguments.plot])
     simulate_tasks.check_task_options(arguments)
+    check_console_options(arguments)
     if arguments.fleet_sizes:
         return simulate_tasks.compare_sizes(arguments, _simulate)
     return _simulate(arguments, lambda report: _tell(arguments, report))
@@ -116,20 +119,23 @@ def _simulate(arguments: argparse.Namespace, tell: Callable[[Report], None]) -> 
         warn(text)
     wrong_way = WrongWayMeter(site)
     recorder = Recorder(site.names) if wants_replay(arguments) else None
-    has_end = arguments.count or simulate_tasks.is_listed(arguments)
+    is_watched = arguments.console is not None  # An operator may stop the fleet, and ends the run.
+    has_end = arguments.count or simulate_tasks.is_listed(arguments) or is_watched
     seconds = 60 * (arguments.minutes or (float("inf") if has_end else 5))
     count = arguments.count or float("inf")
     patience = (
         _STANDSTILL_SECONDS + faults.longest + conditions.pallets.pallet_seconds * bool(arguments.pallets)
     )
-    while workload.seconds < seconds and workload.reached < count and not workload.is_stuck(patience):
-        ordered = workload.step()
-        if recorder is not None:
-            for name in ordered:
-                recorder.set_goal(name, workload.goals[name].xy)
-            recorder.add(site.now, site.robots.poses)
-        if isinstance(workload, TaskWorkload) and workload.is_finished:
-            break
+    patience = float("inf") if is_watched else patience
+    with console_over(arguments, workload, spec, _log(arguments.verbose)):
+        while workload.seconds < seconds and workload.reached < count and not workload.is_stuck(patience):
+            ordered = workload.step()
+            if recorder is not None:
+                for name in ordered:
+                    recorder.set_goal(name, workload.goals[name].xy)
+                recorder.add(site.now, site.robots.poses)
+            if isinstance(workload, TaskWorkload) and workload.is_finished:
+                break
 
     report = report_on(workload)
     has_one_way = site.fleet.roadmap is not None and site.fleet.roadmap.has_one_way

@@ -22,7 +22,7 @@ def snapshot_period(robots: int) -> float:
 
 
 def routes_period(robots: int) -> float:
-    return max(0.3, robots / 400)
+    return max(0.3, robots / 250)
 
 
 class RobotView(NamedTuple):

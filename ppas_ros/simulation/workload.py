@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -56,6 +57,7 @@ class Workload:
         self.refusals: Counter[str] = Counter()  # by the error code's name
         self.trips, self.waits = Durations(), Durations()
         self.goals: dict[str, Pose] = {}
+        self.is_spare: Callable[[str], bool] = lambda name: True  # A robot that is not gets no goal for now.
         while site.fleet.roadmap is None:
             if warnings := site.fleet.status(site.now).warnings:
                 raise InputError(warnings[0])
@@ -93,7 +95,8 @@ class Workload:
 
     def step(self) -> list[str]:
         """One tick. Returns the robots that were given a new goal."""
-        site, idle, self._idle = self.site, self._idle, {}
+        site = self.site
+        idle = {name: self._idle.pop(name) for name in list(self._idle) if self.is_spare(name)}
         for name, goal in idle.items():
             self._order(name, goal or self._orders.next_after(self.goals.get(name)))
         self.struck += self.faults.strike(site, self._random)
@@ -102,7 +105,8 @@ class Workload:
         if site.robots.velocities[:, 0].max() > _STANDING:
             self._drove_at = site.now
         for outcome in outcomes:
-            self._count(outcome)
+            if outcome.robot not in self._idle:  # Otherwise the goal was someone else's.
+                self._count(outcome)
         return [name for name in idle if name in self.goals]
 
     def _order(self, name: str, goal: Pose | str) -> None:

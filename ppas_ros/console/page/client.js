@@ -68,10 +68,11 @@ class Client {
   }
 
   // Keeps a document that changes seldom up to date, by the serial that each status has for it.
-  async followDocument(name, pause, onDocument) {
+  async followDocument(name, pause, onDocument, isWanted = () => true) {
     for (let known = 0; ; await sleep(0.05)) {
       const serial = this.status?.[`${name}_serial`];
-      if (!this.isLive || serial === known) continue;
+      if (!isWanted()) known = 0;
+      if (!this.isLive || !serial || serial === known || !isWanted()) continue;
       const fetched = await this.get(name).catch(() => null);
       if (fetched) {
         known = serial;

@@ -1,6 +1,6 @@
 // The lists of robots, tasks and zones, and the form for a new task.
 
-const MOST_ROWS = 500; // the search finds the rest
+const MOST_ROWS = 100; // the search finds the rest
 const TASK_TONES = { queued: "idle", assigned: "moving", carrying: "moving", at_stop: "waiting", interrupted: "fault", done: "arrived", failed: "fault", cancelled: "idle" };
 const isOpen = (task) => task.ended === null;
 
@@ -31,7 +31,11 @@ class Lists {
     for (const other of ["robot", "task", "zone"]) element(`${other}-tab`).hidden = other !== tab;
     if (!status) return;
     const sought = element("search").value.trim().toLowerCase();
-    const found = (items, words) => items.filter((item) => words(item).join(" ").toLowerCase().includes(sought)).slice(0, MOST_ROWS);
+    const found = (items, words) => {
+      const all = items.filter((item) => words(item).join(" ").toLowerCase().includes(sought));
+      write(element("more"), all.length > MOST_ROWS ? `The first ${MOST_ROWS} of ${grouped(all.length)}. Search for the others.` : "");
+      return all.slice(0, MOST_ROWS);
+    };
     if (tab === "robot") this.robots.show(found(status.robots, (robot) => [robot.name, robot.state, toneOf(robot)]), (robot) => robot.name);
     if (tab === "zone") this.zones.show(found(layout?.zones ?? [], (zone) => [zone.name]), (zone) => zone.name);
     if (tab !== "task") return;

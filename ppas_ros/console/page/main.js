@@ -21,7 +21,7 @@ class Page {
     this.client.follow(() => this.#hearStatus());
     this.client.followDocument("layout", 0, (layout) => this.#hearLayout(layout));
     this.client.followDocument("tasks", 0.3, (tasks) => (this.tasks = tasks));
-    this.client.followDocument("routes", 0.2, ({ routes }) => (this.routes = new Map(Object.entries(routes))));
+    this.client.followDocument("routes", 0.2, ({ routes }) => (this.routes = new Map(Object.entries(routes))), () => this.#scene?.wantsRoutes);
     setInterval(() => this.overview.showConnection(), 200);
     setInterval(() => document.hidden || this.lists.show(), 1000 * LIST_SECONDS);
     document.addEventListener("visibilitychange", () => this.overview.showConnection());
@@ -98,6 +98,7 @@ class Page {
     }
     const chosen = this.robots.indexOf(this.robot);
     this.#scene.drawTraffic(this.robots, this.routes, { chosen, hovered: this.#hovered, showRoutes, showNames });
+    if (!this.#scene.wantsRoutes) this.routes.clear(); // They are no longer kept up to date.
     element("robots").dataset.takenAt = taken_at;
   }
 

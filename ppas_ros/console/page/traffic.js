@@ -1,6 +1,6 @@
 // The part of the live map that moves. A robot's colour is its state, so that red is always a fault.
 
-const MOST_ROUTES = 60; // with more robots in view, their routes would hide the map
+const MOST_ROUTES = 60; // with more robots in view, their routes and goals would hide the map
 
 function toneOf({ fault, state }) {
   return fault ? "fault" : TONES.includes(state) ? state : "idle";
@@ -24,9 +24,11 @@ class TrafficScene extends FloorScene {
 
     pen.globalAlpha = 0.22;
     robots.forEach(({ grant }, robot) => this.#drawGrant(pen, robot, grant));
-    if (showRoutes && seen.length <= MOST_ROUTES) for (const robot of seen) this.#drawAhead(pen, robot, robots[robot], routes);
+    const isRoomy = seen.length <= MOST_ROUTES;
+    this.wantsRoutes = chosen >= 0 || (showRoutes && isRoomy);
+    if (showRoutes && isRoomy) for (const robot of seen) this.#drawAhead(pen, robot, robots[robot], routes);
     pen.globalAlpha = 0.55;
-    places.forEach((place, robot) => this.drawGoal(pen, robot, place));
+    if (isRoomy) places.forEach((place, robot) => this.drawGoal(pen, robot, place));
     pen.globalAlpha = 1;
     if (chosen >= 0) {
       this.#drawAhead(pen, chosen, robots[chosen], routes);
@@ -42,7 +44,8 @@ class TrafficScene extends FloorScene {
 
   #drawGrant(pen, robot, grant) {
     if (grant.length < 2) return;
-    Object.assign(pen, { strokeStyle: this.site.colours[robot], lineWidth: 2 * this.radius, lineCap: "round", lineJoin: "round" });
+    const [lineCap, lineJoin] = this.radius < 4 ? ["square", "bevel"] : ["round", "round"]; // round ends are slow
+    Object.assign(pen, { strokeStyle: this.site.colours[robot], lineWidth: 2 * this.radius, lineCap, lineJoin });
     pen.beginPath();
     this.trace(pen, grant);
     pen.stroke();

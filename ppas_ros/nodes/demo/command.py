@@ -13,6 +13,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -66,7 +67,7 @@ def main() -> int:
             os.environ.update(stack.enter_context(private_domain()), ROS_LOG_DIR=str(scratch))
             description = describe(arguments, scratch)
             if options.stay:
-                return _stay(description, arguments.seed, stop)
+                return _stay(arguments, description, scratch, stop)
             spectator, trouble = _watch(description, stop)
         if stop.is_set():
             print("interrupted")
@@ -123,8 +124,12 @@ def _ended(processes: Processes) -> str:
     return next((f"{name} ended with status {status}" for name, status in ended), "")
 
 
-def _stay(description: Description, seed: int, stop: threading.Event) -> int:
-    with _running(description, lambda: Errands(seed)) as (_, executor, processes):
+def _stay(arguments: Arguments, description: Description, scratch: Path, stop: threading.Event) -> int:
+    """Keep the fleet busy until Ctrl-C: with tasks if the site has stations, and otherwise with goals."""
+    make_node: Callable[[], Node] = partial(Errands, arguments.seed)
+    if len(description.fleet.work_stations) > 1:
+        description, make_node = describe(replace(arguments, tasks="random"), scratch), partial(Node, "demo")
+    with _running(description, make_node) as (_, executor, processes):
         while not (stop.is_set() or _ended(processes)):
             shell.spin_for(executor, 0.1)
         if stop.is_set():

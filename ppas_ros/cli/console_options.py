@@ -1,0 +1,84 @@
+"""`ppas simulate --console`: the live page over a simulated fleet, at real speed."""
+
+import argparse
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from ppas_ros.cli.arguments import whole_number
+from ppas_ros.console.link import Link
+from ppas_ros.console.local import LocalFleet
+from ppas_ros.console.settings import DEFAULT_PORT, ConsoleSettings, Tokens, missing_library
+from ppas_ros.execution import Log, Output
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.fleet import FleetSpec
+from ppas_ros.simulation.site import TICK
+from ppas_ros.simulation.task_workload import TaskWorkload
+from ppas_ros.simulation.workload import Workload
+from ppas_ros.tasks import TaskManager, TaskSettings
+
+
+def add_console_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("console").add_argument
+    add("--console", type=whole_number(0, 65535), nargs="?", const=DEFAULT_PORT, metavar="PORT",
+        help="serve the live page, and run at real speed until Ctrl-C (default port: %(const)s)")  # fmt: skip
+    add("--console-address", default=ConsoleSettings.address, metavar="IP", help="to listen on; any but "
+        "loopback needs a token (default: %(default)s)")  # fmt: skip
+    add("--console-hosts", default="", metavar="NAMES", help="further names by which it is reached")
+
+
+def check_console_options(arguments: argparse.Namespace) -> None:
+    if arguments.console is None:
+        if arguments.console_hosts or arguments.console_address != ConsoleSettings.address:
+            raise InputError("--console-address and --console-hosts need --console")
+    elif cause := missing_library():
+        raise InputError(f"there is no console: {cause}")
+    else:
+        Tokens.from_environment().check_enough_for(_settings(arguments))
+
+
+@contextmanager
+def console_over(
+    arguments: argparse.Namespace, workload: Workload | TaskWorkload, spec: FleetSpec, log: Log
+) -> Iterator[None]:
+    """If a console is asked for, the site's steps serve it and take real time, and Ctrl-C ends the block."""
+    if arguments.console is None:
+        yield
+        return
+    from ppas_ros.console.web import serving
+
+    site, link = workload.site, Link()
+    if isinstance(workload, TaskWorkload):
+        local = LocalFleet(link, site.fleet, workload.manager, spec)
+    else:  # Tasks come only from the operator, and no robot is sent to park.
+        tasks = TaskManager(site.fleet, TaskSettings(), log=log)
+        site.observers.append(lambda output: _tick(tasks, site.now, output))
+        local = LocalFleet(link, site.fleet, tasks, spec)
+        workload.is_spare = local.is_spare
+    pacer = _Pacer()
+    site.observers += [lambda output: local.serve(site.now, output.outcomes), lambda output: pacer.wait()]
+    tokens = Tokens.from_environment()
+    with serving(link, _settings(arguments), tokens, logging.getLogger("console")) as address:
+        print(f"console: {address}", flush=True)
+        with suppress(KeyboardInterrupt):
+            yield
+
+
+def _settings(arguments: argparse.Namespace) -> ConsoleSettings:
+    return ConsoleSettings(arguments.console_address, arguments.console, arguments.console_hosts)
+
+
+def _tick(tasks: TaskManager, now: float, output: Output) -> None:
+    tasks.tick(now, output.outcomes)
+
+
+class _Pacer:
+    """Makes each tick last as long as it simulates. Time that a slow tick has lost is not made up for."""
+
+    def __init__(self) -> None:
+        self._due = time.monotonic()
+
+    def wait(self) -> None:
+        self._due = max(self._due + TICK, time.monotonic())
+        time.sleep(max(self._due - time.monotonic(), 0.001))  # The server's thread needs a turn too.

@@ -1,0 +1,101 @@
+"""The console's side of a fleet that runs in this process, with no ROS."""
+
+import time
+from collections.abc import Callable, Iterable
+from typing import cast
+
+from ppas_ros.console.commands import Command, CommandError, Confirmation, Verb
+from ppas_ros.console.documents import word
+from ppas_ros.console.link import Link
+from ppas_ros.console.observing import finished, layout_of, routes_of, snapshot_of
+from ppas_ros.console.snapshots import routes_period, snapshot_period
+from ppas_ros.execution import ErrorCode, Fleet, Outcome, Refusal
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.fleet import FleetSpec
+from ppas_ros.model.geometry import Pose
+from ppas_ros.roadmap import Roadmap
+from ppas_ros.tasks import Task, TaskManager, TaskRefusal, TaskState, TaskStatus
+
+_ASKED_FOR = {ErrorCode.NONE, ErrorCode.CANCELLED, ErrorCode.REPLACED, ErrorCode.ROBOT_REMOVED}
+_TAKING_OVER = {Verb.SET_GOAL, Verb.CANCEL_GOAL, Verb.CHARGE}
+_TASKS_PERIOD = 0.3  # seconds
+_EARLY = 0.8  # of a period, so that a tick which comes a little early is not passed over
+
+
+class LocalFleet:
+    """Call `serve` from the fleet's thread after each tick."""
+
+    def __init__(self, link: Link, fleet: Fleet, tasks: TaskManager, spec: FleetSpec) -> None:
+        self._link, self._fleet, self._tasks, self._spec = link, fleet, tasks, spec
+        self._failures: dict[str, Outcome] = {}
+        self._taken_over: set[str] = set()
+        self._wanted: set[str] = set()  # by tasks; the empty name stands for any robot
+        self._shown: Roadmap | None = None
+        self._due: dict[str, float] = {}
+
+    def is_spare(self, name: str) -> bool:
+        """Whether neither the operator nor a task has a use for this robot."""
+        return not (name in self._taken_over or name in self._wanted or "" in self._wanted)
+
+    def serve(self, now: float, outcomes: Iterable[Outcome]) -> None:
+        fleet, tell = self._fleet, self._link.tell
+        for outcome in outcomes:
+            if outcome.code in _ASKED_FOR:
+                self._failures.pop(outcome.robot, None)
+            else:
+                self._failures[outcome.robot] = outcome
+        for command, answer in self._link.commands():
+            self._due.pop("tasks", None)
+            try:
+                answer.set_result(self._carry_out(command, now))
+            except InputError as error:
+                code = error.code if isinstance(error, Refusal | TaskRefusal) else ErrorCode.INVALID_REQUEST
+                answer.set_exception(CommandError(word(code), str(error)))
+        if fleet.roadmap is not None and fleet.roadmap is not self._shown:
+            self._shown = fleet.roadmap
+            tell(finished(layout_of(fleet, fleet.roadmap, self._spec)))
+        if self._is_due("tasks", _TASKS_PERIOD):
+            tell(tasks := self._tasks.status(now))
+            self._wanted = {_robot_wanted(status) for status in tasks.tasks if not status.state.is_ended}
+        if self._is_due("routes", routes_period(len(self._spec.robots))):
+            tell(finished(routes_of(fleet)))
+        if self._is_due("snapshot", snapshot_period(len(self._spec.robots))):
+            tell(finished(snapshot_of(fleet, lambda: now, self._failures)))
+
+    def _is_due(self, what: str, period: float) -> bool:
+        if time.monotonic() < self._due.get(what, 0.0):
+            return False
+        self._due[what] = time.monotonic() + _EARLY * period
+        return True
+
+    def _carry_out(self, command: Command, now: float) -> TaskStatus | None:
+        fleet, tasks, name, argument = self._fleet, self._tasks, command.subject, command.argument
+
+        def confirm(said: Confirmation) -> TaskStatus:
+            return tasks.confirm(name, said.stop, now, failed=said.failed, detail=said.detail)
+
+        deeds: dict[Verb, Callable[[], object]] = {
+            Verb.PAUSE: lambda: fleet.pause(now),
+            Verb.RESUME: lambda: fleet.resume(now),
+            Verb.SET_GOAL: lambda: fleet.set_goal(name, cast(Pose | str, argument), now),
+            Verb.CANCEL_GOAL: lambda: fleet.cancel_goal(name, now),
+            Verb.HOLD: lambda: fleet.hold(name, now),
+            Verb.RELEASE: lambda: fleet.release(name, now),
+            Verb.CONFIRM_POSE: lambda: fleet.confirm_pose(name, now),
+            Verb.CHARGE: lambda: tasks.send_to_charge(name, now),
+            Verb.CLOSE_ZONE: lambda: fleet.close_zone(name, now),
+            Verb.OPEN_ZONE: lambda: fleet.open_zone(name, now),
+            Verb.SUBMIT_TASK: lambda: tasks.submit(cast(Task, argument), now),
+            Verb.GET_TASK: lambda: tasks.task(name),
+            Verb.CANCEL_TASK: lambda: tasks.cancel(name, now),
+            Verb.CONFIRM_STOP: lambda: confirm(cast(Confirmation, argument)),
+        }
+        result = deeds[command.verb]()
+        if command.verb in _TAKING_OVER:
+            self._taken_over.add(name)
+            self._failures.pop(name, None)
+        return result if isinstance(result, TaskStatus) else None
+
+
+def _robot_wanted(status: TaskStatus) -> str:
+    return status.task.robot if status.state is TaskState.QUEUED else status.robot

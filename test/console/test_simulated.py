@@ -1,0 +1,44 @@
+"""`ppas simulate --console`, as a child process."""
+
+import importlib.util
+import math
+import signal
+import time
+
+import pytest
+from support.console import until
+from support.simulated_console import simulated_console, write_site
+
+from ppas_ros.cli import main
+
+
+@pytest.mark.slow
+def test_a_robot_that_was_sent_stays_there_while_another_does_a_task(tmp_path):
+    with simulated_console(tmp_path, "--mode", "pipelined") as (api, process):
+        first, began = until(lambda: api.get("status").json.get("time")), time.monotonic()
+        assert api.post("robots/robot1/goal", {"pose": [3, 5.5]}).refusal == (422, "goal_in_obstacle")
+        assert api.post("robots/robot1/goal", {"pose": [2, 3, 0]}).status == 200
+        task = api.post("tasks", {"stops": ["pick_a"], "robot": "robot2"}).json["id"]
+        until(lambda: api.robot("robot1")["state"] == "arrived")
+        until(lambda: api.get(f"tasks/{task}").json["state"] == "done")
+        until(lambda: api.robot("robot2")["goal"] not in (None, [5, 1, 0]), "a random goal again")
+        assert api.robot("robot1")["goal"] is None
+        until(lambda: math.dist(api.robot("robot1")["pose"][:2], (2, 3)) < 0.1)
+        assert api.get("status").json["time"] - first < time.monotonic() - began + 3
+        process.send_signal(signal.SIGINT)
+        assert "contacts: 0" in process.stdout.read()
+        assert process.wait() == 0
+
+
+def test_what_cannot_be_served_is_refused_in_one_line(tmp_path, monkeypatch, capsys):
+    monkeypatch.delenv("PPAS_CONSOLE_TOKEN", raising=False)
+    simulate = ["simulate", write_site(tmp_path)[0]]
+    for library, options, cause in [
+        (True, ["--console", "--console-address", "0.0.0.0"], "needs a token"),
+        (True, ["--console-hosts", "fleet.test"], "need --console"),
+        (None, ["--console"], "aiohttp is not installed"),
+    ]:
+        monkeypatch.setattr(importlib.util, "find_spec", lambda name, library=library: library)
+        assert main([*simulate, *options]) == 2
+        error = capsys.readouterr().err
+        assert (cause in error, error.count("\n")) == (True, 1)
