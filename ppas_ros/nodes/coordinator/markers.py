@@ -106,8 +106,8 @@ class Markers:
         }
         parts["names"].text = robot.name
         parts["names"].pose.position.z = 2 * radius
-        if robot.lane and robot.lane[0] != robot.lane[1]:
-            parts["lanes"] = _line(Marker.LINE_STRIP, robot.lane, 2 * radius, colour, 0.3)
+        if len(set(robot.grant)) > 1:
+            parts["lanes"] = _line(Marker.LINE_STRIP, robot.grant, 2 * radius, colour, 0.3)
         if robot.goal:
             parts["goals"] = _shape(
                 Marker.ARROW, robot.goal, (2 * radius, radius / 2, radius / 2), colour, 1.0
