@@ -101,6 +101,10 @@ class Audit:
         station = self._stations[task.stations[before if stop is None else stop]]
         self.misplaced += math.dist(place, station.xy) > Settings.margin
 
+    @property
+    def repeats(self):
+        return sum(count > 1 for count in (*self.ends.values(), *self.visits.values()))
+
     def faults(self, tasks):
         visits = [self.visits[task.id, stop] for task in tasks for stop in range(len(task.stops))]
         return {
@@ -133,7 +137,7 @@ def shift(options, folder):
     work = TaskWorkload(site, spec, ListedDemand(tasks), LOG, faults=FAULTS, batteries=batteries, store=store)
     audit, restarts, report_at = Audit(site, spec), 0, 0.0
     print(f"{options.robots} robots, {len(spec.chargers)} chargers, {len(tasks)} tasks, {options.mode}")
-    print("hours   done  open  restarts  faults  lowest battery  CPU s")
+    print("hours   done  open  restarts  faults  lowest battery  contacts  repeats  misplaced  CPU s")
     while not (work.is_finished or work.is_stuck(STANDSTILL_SECONDS)):
         if random.random() < options.restarts * TICK / 3600:
             restarts += 1
@@ -142,10 +146,11 @@ def shift(options, folder):
         for status in work.changes:
             audit.note(status)
         if work.seconds >= report_at or work.is_finished:
-            report_at += 3600 * options.hours / 16
+            report_at += 3600 * min(options.hours / 8, 0.25)
             print(
                 f"{work.seconds / 3600:5.2f} {work.done:6} {len(work.open):5} {restarts:9} {work.struck:7}"
-                f" {work.batteries.lowest:15.0%} {time.process_time():6.0f}",
+                f" {work.batteries.lowest:15.0%} {site.robots.contacts:9} {audit.repeats:8}"
+                f" {audit.misplaced:10} {time.process_time():6.0f}",
                 flush=True,
             )
     faults = {
@@ -234,7 +239,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     commands = parser.add_subparsers(required=True)
     for run, defaults in (
-        (shift, {"robots": 40, "hours": 8.0, "rate": 1500.0, "restarts": 2.0, "battery_minutes": 360.0}),
+        (shift, {"robots": 40, "hours": 8.0, "rate": 1000.0, "restarts": 2.0, "battery_minutes": 360.0}),
         (backlog, {"robots": 20, "minutes": 30.0}),
         (tick, {"robots": 200, "tasks": 1000, "seconds": 30.0}),
     ):

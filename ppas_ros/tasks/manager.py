@@ -19,7 +19,8 @@ from ppas_ros.tasks.saved import Store
 from ppas_ros.tasks.settings import TaskSettings
 from ppas_ros.tasks.task import LONGEST_NAME, LONGEST_TEXT, Task, check_task
 
-_LOOKS_PER_TICK = 10
+_LOOKS_PER_TICK = 10  # robots, and only one while no task is open
+_SHORTEST_ROUND = 0.09  # seconds in which all are looked at
 _LONGEST_TICK = 5.0  # seconds; a longer one is a leap of the clock, and shortens no dwell
 
 
@@ -49,6 +50,7 @@ class TaskManager:
         self._chargers = tuple(chargers)
         self._robots: dict[str, Robot] = {}
         self._unlooked: deque[str] = deque()
+        self._round_at = 0.0
         self._ticked_at: float | None = None
         self._records = records = Records(store, writer, log)
         self._duties = Duties(fleet, settings, records)
@@ -144,10 +146,11 @@ class TaskManager:
         for outcome in outcomes:
             if robot := self._robots.get(outcome.robot):
                 self._look(robot, outcome)
-        if not self._unlooked:
+        if not self._unlooked and duties.time >= self._round_at:
+            self._round_at = duties.time + _SHORTEST_ROUND
             self._enrol()
             self._unlooked.extend(self._robots)
-        for _ in range(min(_LOOKS_PER_TICK, len(self._unlooked))):
+        for _ in range(min(_LOOKS_PER_TICK if self._records.open else 1, len(self._unlooked))):
             if robot := self._robots.get(self._unlooked.popleft()):
                 self._look(robot)
         self._assigner.advance(self._look)
