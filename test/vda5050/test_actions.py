@@ -45,6 +45,7 @@ def test_a_load_is_picked_carried_and_dropped(bench):
 @pytest.mark.parametrize(
     ("action", "cause"),
     [
+        (Action("t", "pick", PALLET, (0.5, 0)), "moved away from the station"),
         (DROP, "no load to drop"),
         (Action("t", "dance"), "refused it: orderError (order action is not executable: not supported)"),
         (Action("t", "pick", '{"height": null}'), "JSON object"),

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ppas_ros.drivers.vda5050.reports import FINISHED, State
 from ppas_ros.model.errors import InputError
+from ppas_ros.model.geometry import Point
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class Action:
     key: str
     kind: str
     parameters: str = ""
+    place: Point | None = None  # where it must be done
 
     @property
     def id(self) -> str:

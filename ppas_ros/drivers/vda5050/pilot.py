@@ -177,9 +177,7 @@ class Pilot:
         is_facing = abs(wrap_angle(place.yaw - grant.pose.yaw)) <= settings.heading_tolerance
         self._is_served |= is_facing and distance <= settings.arrival_tolerance
         if work and work.is_due and distance <= settings.margin:
-            if work.is_begun or work.result:  # A new order would erase the result from the vehicle's state.
-                return None
-            return Order(Kind.ACTION, self._whereabouts.first_node(place), (), work.action)
+            return self._action_order(work, place)
         if distance <= settings.margin and self._is_served:
             self.refusal = ""
             if self.should_charge:
@@ -189,6 +187,14 @@ class Pilot:
             return None
         kind = Kind.DRIVE if self._whereabouts.has_positions else Kind.STEPWISE
         return Order(kind, self._whereabouts.first_node(place), self._nodes_from(place, grant))
+
+    def _action_order(self, work: Work, place: Pose) -> Order | None:
+        if work.is_begun or work.result:  # A new order would erase the result from the vehicle's state.
+            return None
+        if work.action.place and math.dist(work.action.place, place.xy) > self._settings.margin:
+            work.fail("the vehicle has been moved away from the station")
+            return None
+        return Order(Kind.ACTION, self._whereabouts.first_node(place), (), work.action)
 
     def _nodes_from(self, place: Pose, grant: Instruction) -> list[Node]:
         """With nothing of the grant left to drive, an edge of no length turns the vehicle on the spot."""

@@ -42,7 +42,7 @@ class BridgeNode(Node):  # type: ignore[misc]
                 self._robots[spec.manufacturer, spec.serial_number] = bridged
         if not vehicles:
             raise InputError("no vehicles: give a robot of the fleet file the key vda5050")
-        self._duties = Duties(self, vehicles)
+        self._duties = Duties(self, vehicles, fleet.stations)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", conversions.RELIABLE)
         self._broker = Broker(
             access, [topic for vehicle in vehicles.values() for topic in vehicle.subscriptions]
