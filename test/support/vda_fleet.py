@@ -62,6 +62,7 @@ class MixedFleet:
         self._reports = ros.collect(SimulatorReport, "simulator/report")
         self._statuses = ros.collect(FleetStatus, "fleet/status", conversions.LATCHED)
         self._tasks = ros.collect(TaskList, "fleet/tasks", conversions.LATCHED)
+        self._submitter = ros.node.create_client(SubmitTask, "submit_task")
         self._confirmer, self._confirmed = ros.node.create_client(ConfirmStop, "confirm_stop"), set()
         arguments = Arguments(
             map=bundled("warehouse.yaml"), fleet=str(fleet_file), broker=broker.url, mode="pipelined"
@@ -96,7 +97,9 @@ class MixedFleet:
             TaskStop(station=station, action=action, parameters=PALLET)
             for station, action in ((origin, "pick"), (destination, "drop"))
         ]
-        reply = self._ros.call(SubmitTask, "submit_task", task=Task(stops=stops, robot=robot))
+        self._ros.until(self._submitter.service_is_ready, "submit_task")
+        request = SubmitTask.Request(task=Task(stops=stops, robot=robot))
+        reply = self._ros.result(self._submitter.call_async(request))
         assert reply.success, reply.error_msg
 
     def submit_random(self, count, seed):
