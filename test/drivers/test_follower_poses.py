@@ -103,3 +103,13 @@ def test_poses_count_again_a_while_after_their_clock_was_set_back():
     timing.measured_at(100.0, 100.0)
     assert timing.measured_at(100.1, 0.1) is None
     assert timing.measured_at(103.5, 3.5) == pytest.approx(103.5)
+
+
+def test_a_delay_that_has_ended_is_forgotten_before_the_next_corner():
+    drive = Drive(Base(command_ticks_late=3))
+    drive.follow(path((1, 90), yaw=0.0))
+    drive.run(1)
+    drive.commands.clear()
+    seconds, furthest = drive.follow(path((2, 0), (0.85, 45), (1, 45), start=(0.0, 1.0), number=2))
+    assert seconds < 7
+    assert furthest < 0.06

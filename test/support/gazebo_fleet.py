@@ -2,7 +2,7 @@
 
     python -m support.gazebo_fleet FOLDER ARGUMENTS_AS_JSON
 
-writes FOLDER/run.json: what Gazebo saw until the coordinator had counted every goal. Start it `isolated`.
+writes FOLDER/run.json: what Gazebo saw until all robots rested on their goals. Start it `isolated`.
 """
 
 import json
@@ -24,6 +24,7 @@ from ppas_ros.simulation.gazebo import bridge_config, world_sdf
 from ppas_ros.simulation.gazebo.names import CLOCK_TOPIC
 
 TIME_LIMIT = 900  # simulated seconds
+REST = 3  # simulated seconds in which a robot that made way would set off for its goal again
 FASTEST = 6  # simulated seconds a second
 COMMAND_AGE = 0.1  # simulated seconds
 _TYPES = {
@@ -50,6 +51,10 @@ class Bridge:
             else:
                 ros.node.create_subscription(kind, topic, self._velocity_callback(there), 10)
 
+    @property
+    def is_moving(self):
+        return any(map(any, self._velocities.values()))
+
     def step(self):
         """On a loaded machine the clock waits for a moving robot's follower, as a slow Gazebo would."""
         began, before = time.monotonic(), self._gazebo.report.time
@@ -58,7 +63,7 @@ class Bridge:
             header = conversions.header_to_ros(frame, report.time)
             self._publishers[topic].publish(conversions.stamped_pose_to_ros(pose, header))
         self._publishers[CLOCK_TOPIC].publish(Clock(clock=conversions.time_to_ros(report.time)))
-        pace = FASTEST if any(map(any, self._velocities.values())) else 1
+        pace = FASTEST if self.is_moving else 1
         self._ros.spin(max(0.001, began + (report.time - before) / pace - time.monotonic()))
         while self._is_ahead(report.time) and time.monotonic() < began + 2:
             self._ros.spin(0.002)
@@ -87,10 +92,12 @@ def run_fleet(folder, arguments):
         bridge = Bridge(ros, gazebo, bridge_config(fleet.names))
         statuses = ros.collect(FleetStatus, "fleet/status", conversions.LATCHED)
         processes = [ros.start_spec(node) for node in description.nodes]
-        reports = [gazebo.report]
+        reports, busy_at = [gazebo.report], 0.0
         while reports[-1].time < TIME_LIMIT and all(process.poll() is None for process in processes):
             reports.append(bridge.step())
-            if statuses and statuses[-1].goals_reached == len(fleet.robots):
+            if bridge.is_moving or not (statuses and statuses[-1].goals_reached == len(fleet.robots)):
+                busy_at = reports[-1].time
+            elif reports[-1].time > busy_at + REST:
                 break
     goals = [fleet.stations.get(robot.goal, robot.goal) for robot in fleet.robots]
     return {

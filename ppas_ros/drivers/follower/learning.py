@@ -13,6 +13,7 @@ _TOP_DOUBT, _TOP_DRIFT = 0.15**2, 0.01**2  # the same for the top rate, as a sha
 _LOWEST_TOP = 0.2
 _NOISE_POSES = 30  # the noise is a mean over about this many
 _QUIET = 0.01**2  # a variance that any localisation may show
+_EARLY = 3.0  # standard deviations
 _LEAP = 5.0  # standard deviations beyond which a pose is a correction, and is believed whole
 
 
@@ -50,6 +51,9 @@ class AxisFilter:
 
         `surprise` is its part along the motion, and `size` the whole of it.
         """
+        if self.delay > 0 and surprise * rate > 0 and surprise**2 > _EARLY**2 * (self.noise + self._ee):
+            # The robot is well ahead, so the delay may have ended. Too long a one would turn it early.
+            self._dd = max(self._dd, min(self.delay**2 / 4, _DELAY_DOUBT))
         e, d, t = self._ee - rate * self._ed, self._ed - rate * self._dd, self._et - rate * self._dt
         total = e - rate * d + self.noise + 1e-9
         if size > self._least_leap + _LEAP * math.sqrt(total):
