@@ -1,4 +1,4 @@
-"""./run's own logic, on a tiny project whose pip, colcon and cmake are stand-ins."""
+"""./run's own logic, on a tiny project whose tools are stand-ins."""
 
 import os
 import shutil
@@ -31,11 +31,13 @@ def project(tmp_path, monkeypatch):
     for name in ("tools", "requirements"):
         shutil.copytree(ROOT / name, project / name)
     shutil.copy(ROOT / "run", project)
+    (project / "test").symlink_to(ROOT / "test")
     (project / "ppas_ros").mkdir()
     (project / "ppas_ros/module.py").write_text("first")
     (project / "CMakeLists.txt").touch()
     tools.mkdir()
-    scripts = {"python3": PYTHON, "colcon": BUILDER, "cmake": BUILDER, "ruff": "#!/bin/sh\n"}
+    scripts = {"python3": PYTHON, "colcon": BUILDER, "cmake": BUILDER}
+    scripts |= dict.fromkeys(["npm", "ruff"], "#!/bin/sh\n")
     for name, text in {**scripts, "pytest": "#!/bin/sh\necho the system ran pytest\n"}.items():
         (tools / name).write_text(text)
         (tools / name).chmod(0o755)

@@ -12,6 +12,7 @@ from ppas_ros.model.colours import robot_colour
 from ppas_ros.model.geometry import Point
 from ppas_ros.model.recording import Recording
 from ppas_ros.views.backdrop import Backdrop, backdrop
+from ppas_ros.views.pillow_constants import AFFINE, MAX_COVERAGE, NO_DITHER
 
 Colour = tuple[int, ...]
 
@@ -43,10 +44,10 @@ def _with_one_palette(painter: "_Painter", count: int) -> Iterator[Image.Image]:
     """What stands still then keeps its pixels, and only what moves is stored again."""
     samples = [painter.picture(int(index)) for index in np.linspace(0, count - 1, _PALETTE_SAMPLES)]
     palette = Image.fromarray(np.vstack([np.asarray(sample) for sample in samples])).quantize(
-        255, Image.Quantize.MAXCOVERAGE
+        255, MAX_COVERAGE
     )
     for index in range(count):
-        yield painter.picture(index).quantize(palette=palette, dither=Image.Dither.NONE)
+        yield painter.picture(index).quantize(palette=palette, dither=NO_DITHER)
 
 
 def _faded(colour: Colour, strength: float) -> Colour:
@@ -109,7 +110,7 @@ class _Painter:
         x, y = self._pixels(np.array(floor.origin.xy)).tolist()
         to_cells = (cos, -sin, y * sin - x * cos, -sin, -cos, x * sin + y * cos)
         cells = floor.image.convert("RGB").reduce(reduction)
-        return cells.transform((width, height), Image.Transform.AFFINE, to_cells, fillcolor=_UNKNOWN)
+        return cells.transform((width, height), AFFINE, to_cells, fillcolor=_UNKNOWN)
 
     def _draw_roadmap(self, recording: Recording) -> None:
         if recording.robot_radius * self._scale < 2 * _OVERSAMPLING:

@@ -11,6 +11,7 @@ from ppas_ros.model.geometry import Point
 from ppas_ros.model.grid import FREE, UNKNOWN
 from ppas_ros.model.rules import Treatment
 from ppas_ros.roadmap import Report, Roadmap
+from ppas_ros.views.pillow_constants import BOX
 
 Colour = tuple[int, int, int]
 
@@ -123,8 +124,7 @@ class _Canvas:
         cells = Image.fromarray(shades[::-1])
         cells.putpalette([*FLOOR, *WALL, *UNSEEN, *KEPT_OUT])
         # Averaging keeps a thin wall visible when the map shrinks.
-        filters = getattr(Image, "Resampling", Image)  # Pillow 9.0 keeps them in the module itself.
-        self.image = cells.convert("RGB").resize(size, filters.BOX)
+        self.image = cells.convert("RGB").resize(size, BOX)
         self.pen = ImageDraw.Draw(self.image)
         self.spacing = roadmap.spacing / grid.resolution * scale
         self._top_left = np.array([left, bottom + height])
