@@ -1,21 +1,26 @@
-"""The age of the console's picture, with a large fleet over real DDS and several pages open in Chromium.
+"""The age of the console's picture, with a large fleet over real DDS and several pages open.
 
 The robots are those of coordinator.py. The age runs from when the coordinator looked at its first robot,
 and is read every 10 ms, so it includes the wait for the next picture.
+Operators' browsers run on machines of their own, so only `--drawn` pages are in Chromium. The others are
+clients that ask what a page asks, and draw nothing.
 The exit status is 1 if the 99th percentile is half a second or more.
 """
 
 import argparse
+import http.client
+import json
 import multiprocessing
 import os
 import re
 import shutil
 import subprocess
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from urllib.parse import urlsplit
 
 import numpy as np
 import rclpy
@@ -42,24 +47,45 @@ WATCH = """() => {
 }"""
 
 
-def ages_on_pages(address: str, options: argparse.Namespace) -> list[float]:
-    """The age of what each page shows, every 10 ms."""
-    with sync_playwright() as driver:
+def follow(address: str, until: float) -> list[tuple[float, float]]:
+    """As a page does. Returns when each status was had, and when it was taken."""
+    connection, known = http.client.HTTPConnection(urlsplit(address).netloc), {"serial": 0}
+    pictures = []
+
+    def get(path: str) -> bytes:
+        connection.request("GET", f"/api/v1/{path}")
+        return connection.getresponse().read()
+
+    while time.time() < until:
+        status = json.loads(get(f"status?after={known['serial']}"))
+        if "robots" in status:
+            pictures.append((time.time(), status["taken_at"]))
+            for name in ("layout", "tasks", "routes"):
+                if status[f"{name}_serial"] != known.get(f"{name}_serial", 0):
+                    get(name)
+            known = status
+    return pictures
+
+
+def ages_on_pages(address: str, options: argparse.Namespace) -> dict[str, list[float]]:
+    """For each kind of page, the age of what each shows, every 10 ms."""
+    with sync_playwright() as driver, ThreadPoolExecutor(options.pages) as threads:
         browser = driver.chromium.launch(executable_path=options.browser, args=FLAGS.split())
         context = browser.new_context(viewport={"width": 1280, "height": 720})
         context.set_default_timeout(1000 * PATIENCE)
-        pages = [context.new_page() for _ in range(options.pages)]
+        pages = [context.new_page() for _ in range(options.drawn)]
         for page in pages:
             page.goto(address)
             page.wait_for_selector("#robots[data-taken-at]")
             page.evaluate(WATCH)
-        pages[0].wait_for_timeout(1000 * options.warm_up)
-        moments = time.time() + np.arange(0, options.seconds, 0.01)
-        pages[0].wait_for_timeout(1000 * options.seconds)
-        ages = []
-        for page in pages:
-            shown_at, taken_at = np.array([(0, 0), *page.evaluate("pictures")]).T
-            ages += (moments - taken_at[np.searchsorted(shown_at, moments) - 1]).tolist()
+        moments = time.time() + options.warm_up + np.arange(0, options.seconds, 0.01)
+        others = [threads.submit(follow, address, moments[-1]) for _ in range(options.pages - options.drawn)]
+        pages[0].wait_for_timeout(1000 * (options.warm_up + options.seconds))
+        histories = [("drawn", page.evaluate("pictures")) for page in pages]
+        ages: dict[str, list[float]] = {}
+        for kind, pictures in histories + [("not drawn", other.result()) for other in others]:
+            shown_at, taken_at = np.array([(0, 0), *pictures]).T
+            ages.setdefault(kind, []).extend(moments - taken_at[np.searchsorted(shown_at, moments) - 1])
         if options.screenshot:
             pages[0].screenshot(path=options.screenshot)
         browser.close()
@@ -94,10 +120,11 @@ def measure(options: argparse.Namespace, stack: ExitStack) -> bool:
         shell.spin_for(executor, 0.5)
     for name, node in nodes.items():
         print(f"{name}: {(cpu_seconds(node.pid) - used[name]) / (time.monotonic() - began):.0%} of one core")
-    median, high, worst = np.percentile(looking.result(), [50, 99, 100])
-    print(f"{options.robots} robots, {options.pages} pages, {robots.goals_reached} goals")
-    print(f"age of the picture: median {median:.2f} s, 99th percentile {high:.2f} s, most {worst:.2f} s")
-    return bool(high < OLDEST)
+    print(f"{options.robots} robots, {options.pages} pages of which {options.drawn} drawn")
+    spreads = {kind: np.percentile(ages, [50, 99, 100]) for kind, ages in looking.result().items()}
+    for kind, (median, high, worst) in spreads.items():
+        print(f"age, {kind}: median {median:.2f} s, 99th percentile {high:.2f} s, most {worst:.2f} s")
+    return all(high < OLDEST for _, high, _ in spreads.values())
 
 
 def main() -> int:
@@ -105,6 +132,7 @@ def main() -> int:
     add = parser.add_argument
     add("--robots", type=int, default=500)
     add("--pages", type=int, default=10)
+    add("--drawn", type=int, default=1, help="how many of the pages are in Chromium")
     add("--mode", choices=MODES, default="pipelined")
     add("--seconds", type=float, default=30.0)
     add("--warm-up", type=float, default=5.0, help="seconds between opening the pages and measuring")
@@ -112,6 +140,8 @@ def main() -> int:
     add("--browser", default=shutil.which("chromium"), help="default: chromium, on PATH")
     add("--screenshot", metavar="FILE.png", help="save the first page at the end")
     options = parser.parse_args()
+    if not 1 <= options.drawn <= options.pages:
+        parser.error("--drawn must be from 1 to --pages")
     if not options.browser:
         parser.error("chromium is not on PATH; give --browser")
     with ExitStack() as stack:

@@ -2,6 +2,7 @@
 
 const MOST_ROWS = 100; // the search finds the rest
 const TASK_TONES = { queued: "idle", assigned: "moving", carrying: "moving", at_stop: "waiting", interrupted: "fault", done: "arrived", failed: "fault", cancelled: "idle" };
+const TASK_PHRASES = { assigned: "On the way to", at_stop: "Stopped at", carrying: "Carrying to" };
 const isOpen = (task) => task.ended === null;
 
 class Lists {
@@ -75,7 +76,8 @@ class Lists {
       stop = task.stop;
       setTone(row, TASK_TONES[task.state]);
       write(route, task.stops.map(({ station }) => station).join(" → "));
-      write(words, [id, inWords(task.state), task.robot, task.detail].filter(Boolean).join(" · "));
+      const phrase = TASK_PHRASES[task.state];
+      write(words, [id, phrase ? `${phrase} ${task.stops[stop].station}` : inWords(task.state), task.robot, task.detail].filter(Boolean).join(" · "));
       done.hidden = failed.hidden = !task.awaits_confirmation;
       cancel.hidden = !isOpen(task);
     };
