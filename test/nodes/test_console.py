@@ -1,0 +1,147 @@
+"""The console's node over real DDS, with a real coordinator and simulated robots."""
+
+import importlib.util
+import math
+import os
+import re
+import shutil
+from dataclasses import replace
+
+import pytest
+from support.console import Api, until
+from support.simulated_console import write_site
+from support.terminal import in_terminal
+
+from ppas_ros import msg
+from ppas_ros.model.errors import InputError
+from ppas_ros.nodes.launching.description import Arguments, NodeSpec, bundled, describe
+
+pytest.importorskip("aiohttp", reason="the console needs aiohttp")
+
+
+def start_site(ros, folder):
+    """Returns the console's API once it is live, and the specs and processes by executable."""
+    map_file, fleet_file = write_site(folder)
+    arguments = Arguments(
+        map_file, fleet_file, mode="pipelined", state_file=str(folder / "state.json"), console_port=0
+    )
+    specs = {spec.executable: spec for spec in describe(arguments, folder).nodes}
+    processes = {name: ros.start_spec(spec) for name, spec in specs.items()}
+    api = Api(until(lambda: re.search(r"console: (http\S+)", ros.output(processes["console"])))[1])
+    until(lambda: api.get("layout").status == 200 and api.get("status").json.get("state") == "idle")
+    return api, specs, processes
+
+
+def test_an_operator_runs_the_fleet_from_chromium_through_a_restart(ros, tmp_path):
+    from support.browser import chromium, console_tab, expect, on_screen
+
+    def send(robot, place):
+        page.mouse.click(*on_screen(page, *api.robot(robot)["pose"][:2]))
+        expect(page.locator("#name")).to_have_text(robot)
+        page.mouse.click(*on_screen(page, *place))
+
+    def wait_until_at(robot, place):
+        until(
+            lambda: math.dist(api.robot(robot).get("pose", (99, 99))[:2], place) < 0.1, f"{robot} at {place}"
+        )
+        expect(page.locator("#state")).to_have_text("Arrived")
+
+    with chromium() as browser:
+        api, specs, processes = start_site(ros, tmp_path)
+        with console_tab(browser, api.address) as page:
+            page.wait_for_selector("#robots[data-taken-at]")
+            send("robot1", (3, 5.5))
+            expect(page.locator("#toast")).to_contain_text(re.compile("Refused: .*(wall|obstacle)"))
+            send("robot1", (1, 1))
+            expect(page.locator("#toast")).to_contain_text("robot1 is sent to dock_a")
+            wait_until_at("robot1", (1, 1))
+
+            page.get_by_label("Zones").check()
+            page.get_by_role("button", name="Close aisle").click()
+            expect(page.locator("#zone-list")).to_contain_text("Closed")
+            page.get_by_label("Tasks").check()
+            page.get_by_label("Confirm each stop").check()
+            page.get_by_role("button", name="Submit task").click()
+            expect(page.locator("#task-list")).to_contain_text(
+                re.compile("dock_a → pick_a.*Stopped at dock_a · robot1")
+            )
+
+            processes["coordinator"].kill()
+            expect(page.locator("#outage")).to_contain_text("Connection lost with the coordinator")
+            ros.start_spec(specs["coordinator"])
+            expect(page.locator("#connection")).to_have_text("Live")
+            until(lambda: api.get("tasks/none").status == 404, "the services")
+            assert api.get("status").json["closed"] == ["aisle"]
+            task = api.get("tasks").json["tasks"][0]["id"]
+            for stop in (0, 1):
+                at_stop = {"stop": stop, "awaits_confirmation": True}.items()
+                until(lambda at_stop=at_stop: at_stop <= api.get(f"tasks/{task}").json.items())
+                expect(page.locator("#task-list")).to_contain_text(f"at {('dock_a', 'pick_a')[stop]}")
+                page.get_by_role("button", name=f"Done: task {task}").click()
+            expect(page.locator("#task-counts")).to_contain_text("1 done")
+            send("robot2", (5, 4))
+            wait_until_at("robot2", (5, 4))
+
+
+def test_every_command_reaches_the_coordinator_which_outlives_the_console(ros, tmp_path):
+    api, _, processes = start_site(ros, tmp_path)
+    until(lambda: api.post("pause").status == 200, "the services")
+    until(lambda: api.get("status").json["state"] == "paused")
+    assert api.post("robots/robot2/goal", {"pose": [9, 4, 1]}).status == 200
+    assert api.post("robots/robot1/hold").status == api.post("resume").status == 200
+    until(lambda: api.robot("robot1")["held"] and len(api.robot("robot2")["grant"]) > 1)
+    assert until(lambda: api.get("routes").json["routes"].get("robot2"))[-1] == [9, 4]
+    for path in ("robots/robot1/release", "robots/robot2/cancel", "zones/aisle/close", "zones/aisle/open"):
+        assert api.post(path).status == 200
+    until(lambda: not (api.robot("robot1")["held"] or api.robot("robot2")["goal"]))
+    assert api.post("robots/robot9/confirm_pose").refusal == (404, "unknown_robot")
+    assert api.post("robots/robot1/charge").refusal == (409, "cannot_charge")
+    assert api.post("robots/robot1/goal", {"station": "moon"}).refusal == (422, "unknown_station")
+    until(lambda: "moon" in api.robot("robot1")["error"])
+    assert api.post("tasks", {"id": "é/1", "stops": ["dock_b"], "earliest_start": 1e11}).status == 201
+    assert api.post("tasks", {"id": "é/1", "stops": ["dock_a"]}).refusal == (409, "id_taken")
+    assert api.post("tasks/%C3%A9%2F1/cancel").json["state"] == "cancelled"
+    processes["console"].terminate()
+    assert processes["console"].wait() == 0
+    assert ros.until(lambda: ros.node.count_subscribers("fleet/snapshot") == 0)
+    snapshots = ros.collect(msg.FleetSnapshot, "fleet/snapshot")
+    assert ros.until(lambda: snapshots)[0].names == ["robot1", "robot2"]
+
+
+def test_it_starts_by_default_only_with_a_simulator(tmp_path, monkeypatch, capsys):
+    def has_console(**changes):
+        arguments = replace(Arguments(fleet=bundled("fleet.yaml")), **changes)
+        return "console" in [node.executable for node in describe(arguments, tmp_path).nodes]
+
+    assert has_console()
+    assert has_console(simulator="none", console="True")
+    assert not has_console(simulator="none")
+    assert not has_console(console="false")
+    monkeypatch.delenv("PPAS_CONSOLE_TOKEN", raising=False)
+    with pytest.raises(InputError, match="needs a token"):
+        has_console(console_address="0.0.0.0")
+    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
+    assert not has_console()
+    assert re.fullmatch(r"there is no console: aiohttp is not installed .*\n", capsys.readouterr().err)
+
+
+def test_the_demo_that_stays_keeps_a_fleet_with_no_stations_busy(tmp_path):
+    command = [NodeSpec("demo", {}).path(), "--stay", "--map", write_site(tmp_path)[0], "--robots", "2"]
+    with in_terminal([*command, "--clock-speed", "5", "--console-port", "0"], tmp_path) as (demo, log):
+        api = Api(until(lambda: re.search(r"console: (http\S+)", log.read_text()))[1])
+        until(lambda: api.get("status").json.get("goals_reached", 0) > 2, "more goals than robots")
+    assert demo.returncode == 0
+
+
+@pytest.mark.skipif(not shutil.which("ros2"), reason="needs upstream's ros2 launch")
+def test_the_launch_prints_the_address_and_outlives_the_console(ros, tmp_path):
+    map_file, fleet_file = write_site(tmp_path)
+    command = ["ros2", "launch", "ppas_ros", "fleet.launch.py", f"map:={map_file}", f"fleet:={fleet_file}"]
+    with in_terminal([*command, "namespace:=site", "console_port:=0"], tmp_path) as (launch, log):
+        api = Api(until(lambda: re.search(r"console: (http\S+)", log.read_text()))[1])
+        until(lambda: api.get("status").status == 200)
+        os.kill(int(re.search(r"console-\d+\]: process started with pid \[(\d+)", log.read_text())[1]), 9)
+        until(lambda: re.search(r"console-\d+\]: process has died", log.read_text()))
+        snapshots = ros.collect(msg.FleetSnapshot, "/site/fleet/snapshot")
+        ros.until(lambda: len(snapshots) > 20)
+        assert launch.poll() is None
