@@ -240,8 +240,8 @@ def main() -> int:
     commands = parser.add_subparsers(required=True)
     for run, defaults in (
         (shift, {"robots": 40, "hours": 8.0, "rate": 1000.0, "restarts": 2.0, "battery_minutes": 360.0}),
-        (backlog, {"robots": 20, "minutes": 30.0}),
-        (tick, {"robots": 200, "tasks": 1000, "seconds": 30.0}),
+        (backlog, {"robots": 20, "minutes": 12.0}),
+        (tick, {"robots": 200, "tasks": 1000, "seconds": 15.0}),
     ):
         command = commands.add_parser(run.__name__)
         command.set_defaults(run=run)
