@@ -98,8 +98,8 @@ def _condition(traffic: Traffic, robot: Robot, time: float) -> _Words | None:
 def _activity(traffic: Traffic, maps: Maps, robot: Robot, time: float, holdup: str) -> _Words:
     orders, route, hindrance = robot.orders, robot.route, robot.orders.hindrance
     if robot.phase is Phase.DRIVING or robot.is_finishing:
-        if orders.goal and hindrance and hindrance.queued:
-            return RobotState.MOVING, f"draws near, as {hindrance.text}", hindrance.robots
+        if orders.goal and hindrance:
+            return RobotState.MOVING, f"drives, but {hindrance.text}", hindrance.robots
         return RobotState.MOVING, "drives to its goal" if orders.goal else "makes way, or returns", ()
     if orders.holders:
         return RobotState.HELD, f"is held by {listed(sorted(orders.holders))}", ()

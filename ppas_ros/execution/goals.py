@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from ppas_ros.execution.describe import listed
 from ppas_ros.execution.maps import Maps
 from ppas_ros.execution.orders import Goal
-from ppas_ros.execution.plans.aims import obstruction_at
+from ppas_ros.execution.plans.index import obstruction_at
 from ppas_ros.execution.reports import ErrorCode, Outcome, Refusal
 from ppas_ros.execution.robot import Phase, Robot
 from ppas_ros.execution.saved import FARTHEST

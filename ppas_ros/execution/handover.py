@@ -43,7 +43,8 @@ class Handover:
             elif len(snapshot.points) > 1:
                 route.passed, route.granted = int(robot.grant.is_place), 1
             robot.route = route
-            robot.orders.note_planned(revision)
+            if robot.name not in verdicts.skipped or snapshot.halted:
+                robot.orders.note_planned(revision)
             if robot.orders.goal is goal and robot.orders.home is home:
                 self._settle_goal(robot, verdicts, robot.name in accepted, time)
         self._maps.note_planned(self._closed)

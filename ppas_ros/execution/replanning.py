@@ -9,7 +9,7 @@ from ppas_ros.execution.routes import Plan
 from ppas_ros.execution.traffic import Traffic
 from ppas_ros.execution.workers import Worker
 
-_SECONDS_A_ROBOT = 0.0006  # between plans, so that handing over takes a small share of the fleet's time
+_SECONDS_A_ROBOT = 0.0004  # between plans, so that handing over takes a small share of the fleet's time
 _LONGEST_COMMITMENT = 3.0  # seconds
 _LONGEST_RETRY = 8.0
 _LEAST_STEPS = 3  # that a synchronized plan keeps its number for, though it is amended

@@ -25,7 +25,6 @@ class Phase(Enum):
     LOST = "lost"  # its pose has leapt; it holds both places
 
 
-_ON_ITS_GRANT = {Phase.RESTING, Phase.DRIVING, Phase.STALLED, Phase.RECALLED}
 TRANSITIONS = {
     Phase.UNSEEN: {Phase.SETTLING},
     Phase.SETTLING: {Phase.RESTING},
@@ -33,8 +32,8 @@ TRANSITIONS = {
     Phase.DRIVING: {Phase.RESTING, Phase.STALLED, Phase.STRAYED, Phase.LOST},
     Phase.STALLED: {Phase.RESTING, Phase.DRIVING, Phase.RECALLED, Phase.STRAYED, Phase.LOST},
     Phase.RECALLED: {Phase.RESTING, Phase.DRIVING, Phase.STRAYED, Phase.LOST},
-    Phase.STRAYED: {*_ON_ITS_GRANT - {Phase.STALLED}, Phase.LOST, Phase.SETTLING},
-    Phase.LOST: {*_ON_ITS_GRANT - {Phase.STALLED}, Phase.STRAYED, Phase.SETTLING},
+    Phase.STRAYED: {Phase.RESTING, Phase.DRIVING, Phase.RECALLED, Phase.LOST, Phase.SETTLING},
+    Phase.LOST: {Phase.STRAYED, Phase.SETTLING},
 }
 
 

@@ -5,7 +5,6 @@ from support.fleet import CORRIDOR, ROOM, TWO_DOORS, Bench, drawn, tile
 
 from ppas_ros.execution import MODES, ErrorCode, FleetState, InlineWorker, Refusal, RobotState
 from ppas_ros.execution.plans.jobs import Failure, PlanJob
-from ppas_ros.model.geometry import Pose
 
 
 @pytest.fixture(params=MODES)
@@ -15,7 +14,7 @@ def mode(request):
 
 def stopped_in_a_door(mode, *, silent, **others):
     """Robot `a` stops for good in the lower of the two doors."""
-    bench = Bench(TWO_DOORS, {"a": tile(1, 0), **others}, mode=mode, lookahead=1)
+    bench = Bench(TWO_DOORS, {"a": tile(1, 0), **others}, mode=mode, lookahead=1, step_seconds=0)
     bench.send("a", tile(8, 0))
     bench.until(lambda: bench.poses["a"].x > tile(3.6, 0).x and bench.is_short("a"))
     bench.stalled.add("a")
@@ -37,12 +36,12 @@ def test_a_stopped_robot_is_routed_round_and_resumes(mode, fault):
 
 
 def test_a_robot_that_never_sets_off_does_not_bar_a_corridor(mode):
-    bench = Bench(["....."] * 5, {"a": tile(0, 2), "b": tile(4, 0)}, mode=mode)
+    bench = Bench(["....."] * 5, {"a": tile(0, 2), "b": tile(4, 0)}, mode=mode, step_seconds=2)
     bench.stalled.add("a")
     bench.send("a", tile(4, 2))
     bench.until(lambda: bench.is_short("a"))
     bench.reach(b=tile(4, 4))
-    assert bench.status("a").lane[1][0] < tile(2, 2).x
+    assert max(x for x, _ in bench.status("a").grant) < tile(2.5, 2).x
 
 
 def test_a_goal_behind_a_dead_robot_waits_and_holds_nobody_up(mode):
@@ -89,8 +88,8 @@ def test_lost_messages_and_noisy_poses_lose_no_goal(mode):
 def test_a_pose_that_strays_frees_no_space(mode):
     bench = stopped_in_a_door(mode, silent=False, b=tile(0, 0))
     held = bench.status("a").lane
-    bench.misreported["a"] = tile(4, 4)
-    bench.send("b", tile(7, 2))
+    bench.misreported["a"] = bench.poses["a"]._replace(y=bench.poses["a"].y + 0.2)
+    bench.send("b", tile(4.5, 0))
     bench.run(1.8)
     assert (bench.status("a").state, bench.status("a").lane) == (RobotState.STRAYED, held)
     assert bench.status("b").waiting_for == ("a",)
@@ -115,6 +114,9 @@ def test_a_robot_that_is_carried_off_starts_again_from_there(mode):
     bench.carried.add("a")
     bench.poses["a"] = tile(0.5, 3.4)
     bench.stalled.clear()
+    bench.run(10)
+    assert bench.status("a").state is RobotState.LOST
+    bench.fleet.confirm_pose("a", bench.clock)
     bench.reach(b=tile(4, 0))
     assert bench.code(bench.tickets[0]) is ErrorCode.NONE
 
@@ -122,8 +124,7 @@ def test_a_robot_that_is_carried_off_starts_again_from_there(mode):
 def test_a_robot_put_down_beside_another_is_parted_from_it(mode):
     bench = Bench(ROOM, {"a": tile(0, 0), "b": tile(7, 5)}, mode=mode)
     bench.reach(a=tile(3, 3))
-    bench.carried.add("b")
-    bench.poses["b"] = Pose(tile(3, 3).x + 0.45, tile(3, 3).y)
+    bench.carry("b", (tile(3, 3).x + 0.45, tile(3, 3).y))
     bench.reach(a=tile(7, 3), b=tile(0, 3))
 
 

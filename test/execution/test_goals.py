@@ -36,6 +36,7 @@ def test_a_parked_robot_makes_way_and_returns(mode):
     bench.reach(a=tile(4.4, 1, 1.0))
     bench.reach(b=tile(7, 1))
     bench.until(lambda: bench.status("a").state is RobotState.ARRIVED)
+    bench.step()
     assert bench.is_at("a", tile(4.4, 1, 1.0))
 
 
@@ -50,15 +51,16 @@ def test_an_idle_robot_is_pushed_to_the_only_side_that_works(mode):
     Bench(CORRIDOR, {"a": tile(0, 0), "idle": tile(5, 0)}, mode=mode).reach(a=tile(5.4, 0))
 
 
-def test_goals_at_one_place_take_turns_the_oldest_first(mode):
+def test_goals_at_one_place_take_turns_in_the_order_in_which_they_are_due(mode):
     bench = Bench(ROOM, {"a": tile(0, 0), "b": tile(5, 4), "c": tile(7, 0)}, mode=mode)
     tickets = []
+    bench.run(1)
     for name in "abc":
         tickets.append(bench.send(name, Pose(4.0, 2.0)))
         bench.run(0.1)
-    bench.until(lambda: bench.status("b").waiting_for == ("a",) and "turn" in bench.status("b").detail)
+    bench.until(lambda: bench.status("a").waiting_for == ("b",) and "turn" in bench.status("a").detail)
     assert [bench.code(ticket) for ticket in tickets] == [ErrorCode.NONE] * 3
-    assert list(bench.outcomes) == tickets
+    assert [outcome.robot for outcome in bench.outcomes.values()] == ["b", "c", "a"]
 
 
 def test_a_robot_rests_on_its_goal_before_it_yields(mode):
@@ -77,8 +79,15 @@ def test_a_robot_that_made_way_returns_to_its_goal_only_after_the_traffic(mode, 
     bench.until(lambda: bench.is_at("a", tile(8, 0.5)))
 
 
-def test_two_docks_nearer_than_the_spacing_are_both_filled(mode):
+def test_two_docks_nearer_than_the_spacing_take_turns(mode):
     bench = Bench(ROOM, {"a": tile(0, 5), "b": tile(7, 5)}, mode=mode)
+    bench.reach(a=Pose(2.1, -0.12, 1.5), b=Pose(2.62, -0.12, 1.5))
+    bench.run(5)
+    assert bench.closest > 0.598
+
+
+def test_with_tight_docking_both_are_filled(mode):
+    bench = Bench(ROOM, {"a": tile(0, 5), "b": tile(7, 5)}, mode=mode, tight_docking=True)
     docks = {"a": Pose(2.1, -0.12, 1.5), "b": Pose(2.62, -0.12, 1.5)}
     bench.reach(**docks)
     bench.until(lambda: bench.poses == docks)
@@ -193,7 +202,7 @@ def test_goals_sent_before_the_map_are_judged_when_it_comes():
 
 
 def test_synchronized_steps_reach_everyone_and_count_up_under_a_stream_of_goals():
-    bench = Bench(["." * 20] * 3, {"a": tile(0, 0), "b": tile(0, 2), "idle": tile(19, 2)}, replan_interval=0)
+    bench = Bench(["." * 20] * 3, {"a": tile(0, 0), "b": tile(0, 2), "idle": tile(19, 2)}, step_seconds=0)
     ticket = bench.send("a", tile(17, 0))
     while ticket not in bench.outcomes:
         bench.send("b", tile(bench.random.uniform(2, 9), 2))

@@ -31,7 +31,8 @@ def test_goals_and_lanes_survive_and_a_robot_drives_on_long_after(mode, silent, 
     bench.silent.update("a" * silent)
     bench.restart()
     bench.until(lambda: bench.is_at("b", tile(0, 0, 2.0)))
-    assert bench.status("a").lane[1] == end
+    saved = next(robot for robot in StateFile(path).load().robots if robot.name == "a")
+    assert any(end in lane for lane in (saved.lane, *saved.retained))
     bench.stalled.clear()
     bench.silent.clear()
     bench.until(lambda: bench.is_at("a", tile(7, 0, 1.0)))

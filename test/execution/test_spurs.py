@@ -1,37 +1,89 @@
-"""The lane from a vertex to an exact goal never meets a wall, whatever the plan says."""
+"""The ways on and off the roadmap: quick ones, and those out of places where a robot should not be."""
 
-import networkx as nx
+import math
+
 import pytest
-from support.fleet import TWO_DOORS, Bench, drawn, tile
+from support.fleet import ROOM, TWO_DOORS, Bench, drawn, tile
 
-from ppas_ros.execution import MODES, InlineWorker, Settings
-from ppas_ros.execution.plans.jobs import MapJob, PlanJob, PlanResult, Snapshot
-from ppas_ros.execution.plans.maker import Maker
-
-ABOVE, BELOW = tile(4.2, 4), tile(4, 0)  # the block between the doors
+from ppas_ros.execution import MODES, InlineWorker, Pose, RobotState
+from ppas_ros.execution.plans.jobs import PlanResult
+from ppas_ros.execution.plans.schedule import SpurKind
 
 
-def test_a_robot_committed_to_leave_its_goal_gets_a_new_spur():
-    maker = Maker()
-    built = maker.run(MapJob(drawn(TWO_DOORS), None, {}, Settings(refine_time=0)))
-    [near], [far] = built.roadmap.joins(ABOVE.xy, 1), built.roadmap.joins(BELOW.xy, 1)
-    visits, spur = nx.shortest_path(built.roadmap.graph(), near, far), (built.places[near], ABOVE.xy)
-    robot = Snapshot("a", [spur], visits, list(range(len(visits))), spur, None, ABOVE, 1.0, True, True, None)
-    assert maker.run(PlanJob([robot])).targets["a"].vertex == near
+@pytest.fixture(params=MODES)
+def mode(request):
+    return request.param
 
 
-@pytest.mark.parametrize("mode", MODES)
 def test_a_planned_spur_through_a_wall_is_not_granted(mode):
     class WrongOnce(InlineWorker):
         wrong = True
 
         def submit(self, job, time):
             super().submit(job, time)
-            if self.wrong and isinstance(self._result, PlanResult) and self._result.targets:
-                start = self._result.routes[0].vertices[0]
-                self._result.targets["a"] = self._result.targets["a"]._replace(vertex=start)
-                self.wrong = False
+            spurs = self._result.schedule.spurs if isinstance(self._result, PlanResult) else []
+            if self.wrong and spurs and spurs[-1].kind is SpurKind.ENTRY:
+                start, end = spurs[-1].points
+                spurs[-1], self.wrong = spurs[-1]._replace(points=(start, tile(4, 2).xy, end)), False
 
-    bench = Bench(TWO_DOORS, {"a": BELOW}, mode=mode, worker=WrongOnce())
-    bench.reach(a=ABOVE)
+    bench = Bench(TWO_DOORS, {"a": tile(4, 0)}, mode=mode, worker=WrongOnce())
+    bench.reach(a=tile(4.2, 4))
     assert any("meets a wall" in line for line in bench.log)
+
+
+@pytest.mark.parametrize("goal", [Pose(4.33, 0.11), Pose(3.97, 3.02), Pose(0.9, 0.35)])
+def test_a_trip_is_nearly_straight_and_never_passes_its_goal(goal):
+    bench = Bench(ROOM, {"a": (0.13, 0.21)}, mode="pipelined", grants="paths")
+    ticket, driven, left = bench.send("a", goal), 0.0, math.inf
+    while ticket not in bench.outcomes:
+        before = bench.poses["a"].xy
+        bench.step()
+        driven += math.dist(before, bench.poses["a"].xy)
+        assert math.dist(bench.poses["a"].xy, goal.xy) <= left + 1e-9
+        left = math.dist(bench.poses["a"].xy, goal.xy)
+    assert driven < 1.09 * math.dist((0.13, 0.21), goal.xy)
+
+
+def test_a_robot_drives_out_of_a_new_keep_out_zone_and_not_through_it(mode):
+    bench = Bench(ROOM, {"a": tile(3, 0)}, mode=mode)
+    bench.run(1)
+    bench.fleet.set_keepout(drawn(["..####..", "..####..", *ROOM[2:]]))
+    bench.reach(a=tile(7, 0))
+    assert max(waypoint.pose.y for _, waypoint in bench.history) > tile(0, 1.5).y
+
+
+def test_a_robot_drives_round_a_corner_to_leave_a_keep_out_zone(mode):
+    rows = [".......", "######.", ".......", "......."]
+    bench = Bench(rows, {"a": tile(0, 0)}, mode=mode)
+    bench.fleet.set_keepout(drawn(["#######", "#######", ".......", "......."]))
+    bench.reach(a=tile(0, 3))
+
+
+def test_a_robot_drives_off_a_wall_that_a_new_map_draws_against_it(mode):
+    bench = Bench(ROOM, {"a": tile(2.4, 2)}, mode=mode)
+    bench.run(1)
+    bench.fleet.set_map(drawn([*ROOM[:2], "...#....", *ROOM[3:]]))
+    bench.reach(a=tile(7, 2))
+
+
+@pytest.mark.parametrize("pitch", [0.6, 0.67, 0.8])
+def test_a_robot_leaves_and_enters_a_dock_between_two_that_are_switched_off(mode, pitch):
+    docks = {name: Pose(1.23 + pitch * number, -0.04, -1.57) for number, name in enumerate("abc")}
+    bench = Bench(ROOM, docks, mode=mode)
+    bench.run(1)
+    bench.silent = bench.stalled = {"a", "c"}
+    bench.until(lambda: bench.status("c").state is RobotState.SILENT)
+    bench.reach(b=tile(6, 4))
+    bench.reach(b=docks["b"])
+
+
+def test_one_wild_first_pose_is_forgotten(mode):
+    bench = Bench(ROOM, {"a": (2.0, -0.13)}, mode=mode)
+    bench.misreported["a"] = Pose(2.0, -0.17)
+    bench.step()
+    bench.misreported.clear()
+    bench.stalled.add("a")
+    bench.run(1)
+    bench.stalled.clear()
+    assert bench.status("a").lane == ((2.0, -0.13),) * 2
+    bench.reach(a=tile(6, 4))

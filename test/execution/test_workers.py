@@ -11,10 +11,10 @@ import pytest
 from support.fleet import ROOM, drawn, tile
 
 from ppas_ros.execution import ProcessWorker, Settings
-from ppas_ros.execution.plans.jobs import Failure, MapJob, MapResult, PlanJob, PlanResult, Snapshot
+from ppas_ros.execution.plans.jobs import Drive, Failure, MapJob, MapResult, PlanJob, PlanResult, Snapshot
 
 PLACE = tile(0, 0).xy
-PLAN = PlanJob([Snapshot("a", [(PLACE, PLACE)], [], [], None, PLACE, tile(5, 5), 0, False, False, None)])
+PLAN = PlanJob([Snapshot("a", Drive(0.8, 2.0, 1.0, False), points=(PLACE,), goal=tile(5, 5))])
 
 
 def eventually(question):
@@ -49,18 +49,18 @@ def worker():
 def test_the_map_outlives_a_bad_map_a_crash_and_a_hang(worker):
     assert answer(worker, MapJob(drawn(["#"]), None, {}, Settings())).final
     assert os.getsid(worker.pid) != os.getsid(0), "Ctrl-C goes to our session's foreground only"
-    assert "a" in answer(worker, PLAN).targets
+    assert "a" in answer(worker, PLAN).changed
 
     os.kill(worker.pid, signal.SIGSTOP)
     worker.submit(PLAN, 0)
     os.kill(worker.pid, signal.SIGKILL)
     first = eventually(lambda: worker.poll(0))
     assert isinstance(first, PlanResult) or first == Failure("its process died")
-    assert "a" in answer(worker, PLAN).targets
+    assert "a" in answer(worker, PLAN).changed
 
     os.kill(worker.pid, signal.SIGSTOP)
     assert "no answer" in answer(worker, PLAN).reason
-    assert "a" in answer(worker, PLAN).targets
+    assert "a" in answer(worker, PLAN).changed
 
 
 def test_the_child_exits_when_its_parent_is_killed(tmp_path):

@@ -10,7 +10,25 @@ from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
 
 ROBOT = SavedRobot("a", ((0.1, 1 / 3), (2.0, 1 / 3)), 0.5, Pose(4, 5, 6), None)
-STATE = SavedState(2**62 + 1, (ROBOT, SavedRobot("b", None, 0.0, None, Pose(1, 2, 3))), paused=True)
+LANE = ((0.0, 0.0), (1.0, 0.0))
+TROUBLED = SavedRobot(
+    "c",
+    LANE,
+    0.0,
+    None,
+    None,
+    ((0.5, 0.5),),
+    0.3,
+    False,
+    True,
+    ("operator",),
+    (4.0, 4.0),
+    LANE,
+    (LANE,),
+    ((0.5, 0.0), *LANE),
+)
+ROBOTS = (ROBOT, SavedRobot("b", None, 0.0, None, Pose(1, 2, 3)), TROUBLED)
+STATE = SavedState(2**62 + 1, ROBOTS, True, 9, ("gone",), ("aisle",), ((1.0, 2.0),))
 
 
 def document(robot=(), **changes):
@@ -25,6 +43,15 @@ def test_a_state_comes_back_exactly(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["state.json"]
 
 
+def test_format_1_opens_whole(tmp_path):
+    (tmp_path / "state.json").write_text(
+        '{"format": 1, "plan_id": 7, "paused": true, "robots": [{"name": "a", "lane": [[1, 2], [3, 2]], '
+        '"yaw": 0.5, "goal": [4, 5, 6], "home": [7, 8, 9]}]}'
+    )
+    robot = SavedRobot("a", ((1, 2), (3, 2)), 0.5, Pose(4, 5, 6), Pose(7, 8, 9))
+    assert StateFile(tmp_path / "state.json").load() == SavedState(7, (robot,), paused=True)
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
@@ -32,7 +59,10 @@ def test_a_state_comes_back_exactly(tmp_path):
         (document()[:40], "line 1"),
         ("[" * 100_000, "damaged"),
         ("[]", "no format"),
-        (document(format=2), "format 2"),
+        (document(format=3), "format 3"),
+        (document(removed=[1]), "removed"),
+        (document({"seen": [0]}), "a's seen"),
+        (document({"recalled": [[0, 0], [1, 1]]}), "no length"),
         (document(plan_id=-1), "plan_id"),
         (document(paused="no"), "paused"),
         (document(robots=[3]), "each robot"),

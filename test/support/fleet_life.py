@@ -57,7 +57,7 @@ class CrashingWorker(InlineWorker):
 
 
 class FleetLife:
-    """Each method is an event. The bench fails on a contact or a second outcome, and `end` on a standstill."""
+    """Each method is an event. The bench fails on a contact or a second outcome, `end` on a standstill."""
 
     def __init__(self, mode, starts, seed=0, delay=0.1, **settings):
         starts = {name: tile(*start) for name, start in zip(NAMES, starts, strict=False)}

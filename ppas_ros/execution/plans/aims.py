@@ -13,9 +13,7 @@ from scipy.spatial import KDTree
 from ppas_ros.execution.ledger import ROUNDING, Ledger
 from ppas_ros.execution.plans.draft import Draft
 from ppas_ros.execution.plans.jobs import Hindrance, Snapshot, Verdicts
-from ppas_ros.execution.reports import ErrorCode
 from ppas_ros.model.geometry import Pose
-from ppas_ros.roadmap import Roadmap
 
 
 class Purpose(Enum):
@@ -36,17 +34,6 @@ class Aim(NamedTuple):
 
 
 ASIDE = Aim(Purpose.ASIDE)
-
-
-def obstruction_at(roadmap: Roadmap, goal: Pose) -> str:
-    """Why a robot cannot stand on the goal; empty if it can."""
-    clearance = roadmap.floor.lane_clearance(goal[:2], goal[:2], roadmap.spacing)
-    where = f"the goal ({goal.x:.2f}, {goal.y:.2f}) is"
-    if clearance >= roadmap.robot_radius:
-        return "" if roadmap.may_wait(goal.xy) else f"{where} in a zone where no robot may wait"
-    if clearance == 0:
-        return f"{where} in an obstacle or a keep-out zone, or off the map"
-    return f"{where} {clearance:.2f} m from an obstacle, and the robot's radius is {roadmap.robot_radius:g} m"
 
 
 def choose_aims(draft: Draft, verdicts: Verdicts) -> list[Aim]:
@@ -112,7 +99,7 @@ def _is_allowed(draft: Draft, number: int, pose: Pose, verdicts: Verdicts) -> bo
         return False
     if robot.goal is None or (robot.accepted and draft.end(number) == draft.goal_nodes[number]):
         return True
-    code, text = _objection(draft, number, pose)
+    code, text = draft.index.objection(draft.places.point(draft.end(number)), pose.xy)
     if not text:
         verdicts.accepted.append(robot.name)
     elif robot.accepted:
@@ -125,20 +112,3 @@ def _is_allowed(draft: Draft, number: int, pose: Pose, verdicts: Verdicts) -> bo
 def _hinder(robot: Snapshot, text: str, verdicts: Verdicts) -> None:
     if robot.goal is not None:
         verdicts.hindered[robot.name] = Hindrance(text)
-
-
-def _objection(draft: Draft, number: int, goal: Pose) -> tuple[ErrorCode, str]:
-    index, start = draft.index, draft.places.point(draft.end(number))
-    if obstruction := obstruction_at(index.roadmap, goal):
-        return ErrorCode.GOAL_IN_OBSTACLE, obstruction
-    if start == goal.xy or index.spurs.direct(start, goal.xy):
-        return ErrorCode.NONE, ""
-    origins, ends = index.vertices_beside(start), index.vertices_beside(goal.xy)
-    if not origins:
-        return (
-            ErrorCode.GOAL_UNREACHABLE,
-            "the robot stands in an obstacle, or where no clear lane joins the roadmap",
-        )
-    if set(index.roadmap.islands[origins].tolist()).isdisjoint(index.roadmap.islands[ends].tolist()):
-        return ErrorCode.GOAL_UNREACHABLE, f"no route leads to ({goal.x:.2f}, {goal.y:.2f})"
-    return ErrorCode.NONE, ""

@@ -23,6 +23,7 @@ _BRIEF_FINE = 2000
 _GETTING_AWAY = 3000
 _DEEPEST = 4  # robots that make way for one another in a chain
 _MOST_MOVED = 16
+_LARGE_FLEET = 200
 
 
 @dataclass(frozen=True)
@@ -71,8 +72,10 @@ class Fitter:
             return end < draft.index.vertices
         return robot in draft.fixed or not self._is_unwanted(end)
 
-    def serve(self, robot: int, lenient: bool = False) -> bool:
-        return any(self.fit(robot, replace(style, lenient=lenient)) for style in _STYLES)
+    def serve(self, robot: int, lenient: bool = False, anew: bool = False) -> bool:
+        """`anew`, nothing is kept of its route but what is committed."""
+        styles = (style for style in _STYLES if not (anew and style.at_ends))
+        return any(self.fit(robot, replace(style, lenient=lenient)) for style in styles)
 
     def fit(self, robot: int, style: Style, bound: int = FOREVER) -> bool:
         length = len(self.draft.journal)
@@ -91,7 +94,7 @@ class Fitter:
         tolls, zeros = draft.tolls.table(style.lenient), draft.index.no_estimates
         start = node, draft.heading_at(robot, route, keep), time, rest, keep > 0 and not rest
         query = Query(robot, draft.pace(robot), *start, tolls, zeros, [], patience=style.patience)
-        query.bound, query.alone = bound, alone
+        query.bound, query.alone, query.hurried = bound, alone, len(draft.robots) > _LARGE_FLEET
         self.joins.exits(robot, node, style.lenient)
         if aim.is_exact:
             self._aim_at_place(query, aim, style)

@@ -3,7 +3,7 @@
 import math
 from collections import OrderedDict
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -11,18 +11,22 @@ from numpy.typing import NDArray
 
 from ppas_ros.execution.ledger import ROUNDING
 from ppas_ros.execution.plans.links import Links
-from ppas_ros.execution.plans.pace import headings, thousandths
+from ppas_ros.execution.plans.pace import heading, headings, thousandths
 from ppas_ros.execution.plans.proximity import LANE, REST, Proximity
 from ppas_ros.execution.plans.spurs import SpurFinder
+from ppas_ros.execution.reports import ErrorCode
 from ppas_ros.execution.settings import Settings
-from ppas_ros.model.geometry import Point
+from ppas_ros.model.geometry import Point, Pose, bearing
 from ppas_ros.planning import Planner
 from ppas_ros.planning.arrays import IntArray
+from ppas_ros.planning.timed.estimates import Estimator
 from ppas_ros.planning.timed.fields import ARC_SIZE, HEAD, IN, LEAST, LINK, OUT, WEIGHT, WORK
 from ppas_ros.planning.timed.network import Network
 from ppas_ros.planning.timed.search import TimedSearch
+from ppas_ros.roadmap import Roadmap
 
 _CACHED_ESTIMATES = 50_000_000  # vertices in all the tables that are kept, at four bytes each
+_CACHED = 32_768
 _BEND = 0.6  # metres that a radian of bends in a link counts for
 
 
@@ -36,9 +40,15 @@ class RoadmapIndex:
         self.clear = settings.spacing - ROUNDING / 2
         self.proximity = Proximity(_segments(links), self.clear, ROUNDING / 2)
         conflicts = self.proximity.table(self.vertices + len(links.pairs))
-        self.network = Network(self.vertices, _arcs(links, settings.max_speed), *conflicts)
+        arcs = _arcs(links, settings.max_speed)
+        self.network, self._estimator = (
+            Network(self.vertices, arcs, *conflicts),
+            Estimator(self.vertices, arcs),
+        )
         self.search = TimedSearch(self.network)
         self.spurs = SpurFinder(links, settings)
+        self.objection = lru_cache(_CACHED)(self._objection)
+        self.measures = lru_cache(_CACHED)(self._measures)
         self.no_estimates = np.zeros(self.vertices, np.int32)
         self._estimates: OrderedDict[object, IntArray] = OrderedDict()
 
@@ -77,15 +87,49 @@ class RoadmapIndex:
         return [self.vertex_at[way[-1]] for way in self.spurs.straight(point) or self.spurs.escapes(point)]
 
     def estimates(self, key: object, tolls: IntArray, ends: tuple[tuple[int, int], ...]) -> IntArray:
-        """`Network.estimates`, cached. Equal keys must stand for equal tolls."""
+        """`Estimator.table`, cached. Equal keys must stand for equal tolls."""
         table = self._estimates.get((key, ends))
         if table is None:
-            table = self._estimates[key, ends] = self.network.estimates(tolls, ends)
-            self.search.work += self.vertices // 8
+            table = self._estimates[key, ends] = self._estimator.table(tolls, ends)
+            self.search.work += self.vertices // 32
             if len(self._estimates) > min(max(_CACHED_ESTIMATES // self.vertices, 8), 2048):
                 self._estimates.popitem(last=False)
         self._estimates.move_to_end((key, ends))
         return table
+
+    def _measures(self, points: tuple[Point, ...]) -> tuple[int, int, int, int]:
+        """A spur's WORK, LEAST, OUT and IN."""
+        work, limit = (
+            work_of(points),
+            self.roadmap.speed_limit(points[0], points[-1], self.settings.max_speed),
+        )
+        least = math.ceil(work / limit) if limit else 0
+        return work, least, heading(bearing(*points[:2])), heading(bearing(*points[-2:]))
+
+    def _objection(self, start: Point, goal: Point) -> tuple[ErrorCode, str]:
+        """Why the map alone rules a trip out. The text is empty if it does not."""
+        if obstruction := obstruction_at(self.roadmap, Pose(*goal)):
+            return ErrorCode.GOAL_IN_OBSTACLE, obstruction
+        if start == goal or self.spurs.direct(start, goal):
+            return ErrorCode.NONE, ""
+        origins, ends = (set(self.roadmap.islands[self.vertices_beside(p)].tolist()) for p in (start, goal))
+        if not origins:
+            text = "the robot stands in an obstacle, or where no clear lane joins the roadmap"
+            return ErrorCode.GOAL_UNREACHABLE, text
+        if origins.isdisjoint(ends):
+            return ErrorCode.GOAL_UNREACHABLE, f"no route leads to ({goal[0]:.2f}, {goal[1]:.2f})"
+        return ErrorCode.NONE, ""
+
+
+def obstruction_at(roadmap: Roadmap, goal: Pose) -> str:
+    """Why a robot cannot stand on the goal; empty if it can."""
+    clearance = roadmap.floor.lane_clearance(goal[:2], goal[:2], roadmap.spacing)
+    where = f"the goal ({goal.x:.2f}, {goal.y:.2f}) is"
+    if clearance >= roadmap.robot_radius:
+        return "" if roadmap.may_wait(goal.xy) else f"{where} in a zone where no robot may wait"
+    if clearance == 0:
+        return f"{where} in an obstacle or a keep-out zone, or off the map"
+    return f"{where} {clearance:.2f} m from an obstacle, and the robot's radius is {roadmap.robot_radius:g} m"
 
 
 def work_of(points: Sequence[Point]) -> int:

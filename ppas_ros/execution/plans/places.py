@@ -1,15 +1,13 @@
 """The places and spurs that one plan adds to the roadmap's network."""
 
-import math
 from collections.abc import Sequence
 from itertools import pairwise
 
 from ppas_ros.execution.ledger import least_gap
-from ppas_ros.execution.plans.index import RoadmapIndex, work_of
-from ppas_ros.execution.plans.pace import heading
+from ppas_ros.execution.plans.index import RoadmapIndex
 from ppas_ros.execution.plans.proximity import LANE, REST
 from ppas_ros.execution.plans.schedule import Spur, SpurKind
-from ppas_ros.model.geometry import Lane, Point, bearing
+from ppas_ros.model.geometry import Lane, Point
 from ppas_ros.planning.timed.fields import HEAD, LINK, TOLL
 
 
@@ -47,13 +45,10 @@ class Places:
         """The arc by which this robot, and no other, may drive the spur."""
         arc = self._arcs.get((robot, spur))
         if arc is None:
-            points, roadmap = spur.points, self._index.roadmap
-            tail, head, work = self.node(points[0]), self.node(points[-1]), work_of(points)
-            limit = roadmap.speed_limit(points[0], points[-1], self._settings.max_speed)
-            turns = heading(bearing(*points[:2])), heading(bearing(*points[-2:]))
-            owner = -1 if spur.kind is SpurKind.GRANT else robot
-            fields = head, self._add(self._segments(spur)), work, math.ceil(work / limit) if limit else 0
-            arc = self._arcs[robot, spur] = self._network.add_arc(tail, (*fields, *turns, work, 0, owner))
+            tail, head = self.node(spur.points[0]), self.node(spur.points[-1])
+            measures, owner = self._index.measures(spur.points), -1 if spur.kind is SpurKind.GRANT else robot
+            fields = (head, self._add(self._segments(spur)), *measures, measures[0], 0, owner)
+            arc = self._arcs[robot, spur] = self._network.add_arc(tail, fields)
             self.spurs.append(spur)
         return arc
 

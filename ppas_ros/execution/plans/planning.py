@@ -15,24 +15,29 @@ from ppas_ros.execution.plans.refinement import Refiner
 from ppas_ros.execution.plans.repair import halt, repair
 from ppas_ros.execution.reports import ErrorCode
 
-_FITTING_WORK = 300_000  # search states, about a quarter of a second, after which the next job takes over
+_FITTING_WORK = 80_000  # search states, about a quarter of a second, after which the next job takes over
 _WRONG_WAY_SETBACKS = 8  # plans that must fail before a robot that has a lawful way may drive the wrong way
-_REVIEWED = 6  # each plan looks for a quicker route for one robot in this many
+_REVIEWED = 12  # each plan looks for a quicker route for one robot in this many
 
 
 def make_plan(index: RoadmapIndex, job: PlanJob) -> PlanResult:
     deadline, last_work = time.monotonic() + index.settings.plan_time_limit, index.search.work + _FITTING_WORK
     draft, verdicts = Draft(index, job), Verdicts()
     fitter = Fitter(draft, choose_aims(draft, verdicts))
-    repair(fitter, last_work)
+    repair(fitter)
     stuck, postponed = _serve(fitter, verdicts, last_work)
     if stuck := [robot for robot in stuck if _needs_push_and_swap(fitter, robot, verdicts)]:
         push_and_swap(fitter, stuck, verdicts, deadline)
     touched = list(dict.fromkeys(change.robot for change in draft.journal))
     for number, robot in enumerate(draft.robots):
         aim = fitter.aims[number]
-        if robot.outdated and number not in touched and not (aim.is_exact and fitter.is_served(number)):
-            halt(draft, number)
+        pointless = robot.outdated and number not in touched and robot.name not in verdicts.skipped
+        if (
+            pointless
+            and draft.last(number) > draft.committed[number]
+            and not (aim.is_exact and fitter.is_served(number))
+        ):
+            halt(fitter, number)
         if fitter.is_served(number):
             verdicts.failed.discard(robot.name)
     if not postponed:
@@ -69,10 +74,12 @@ def _serve(fitter: Fitter, verdicts: Verdicts, last_work: int) -> tuple[list[int
 
 
 def _urgency(fitter: Fitter, number: int) -> tuple[int, float]:
-    """Robots that leave a place come before those that want it."""
+    """Robots that leave a place, or are about to drive a route in vain, come before the others."""
     draft, purpose, robot = fitter.draft, fitter.aims[number].purpose, fitter.draft.robots[number]
     if purpose is not Purpose.GOAL:
         return (3 if purpose is Purpose.HOME else 0), robot.due
+    if draft.last(number) > draft.committed[number] and number not in draft.queued_for:
+        return 0, robot.due
     return (2 if number in draft.queued_for or robot.setbacks else 1), -robot.waited
 
 

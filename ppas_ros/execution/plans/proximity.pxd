@@ -23,6 +23,7 @@ cdef class Proximity:
     cdef void search(self, int segment, double reach, int begin) noexcept
     cdef void note(self, int element, int begin) noexcept
     cdef bint conflict(self, int one, int other, double reach) noexcept
+    cdef bint are_apart(self, int one, int other, int axis, double reach) noexcept
     cdef double to_end(self, int segment, int other, int column) noexcept
     cdef bint straddles(self, int segment, int other) noexcept
     cdef long long low(self, int segment, int axis, double reach) noexcept

@@ -123,7 +123,11 @@ class Proximity:
     def conflict(self, one: int, other: int, reach: float) -> bool:
         if self.rows[one, 5] < self.rows[other, 5]:
             one, other = other, one
-        if self.rows[one, 5] < 0:
+        if (
+            self.rows[one, 5] < 0
+            or self.are_apart(one, other, 0, reach)
+            or self.are_apart(one, other, 1, reach)
+        ):
             return False
         gap = min(self.to_end(one, other, 0), self.to_end(one, other, 2))
         gap = min(gap, self.to_end(other, one, 0), self.to_end(other, one, 2))
@@ -135,6 +139,14 @@ class Proximity:
             least: float = self.rows[one, 5]
             return gap < max(least, self.to_end(other, one, 0) - self.slack)
         return True
+
+    def are_apart(self, one: int, other: int, axis: int, reach: float) -> bool:
+        """Whether that shows along one axis alone."""
+        a: float = self.rows[one, axis]
+        b: float = self.rows[one, axis + 2]
+        c: float = self.rows[other, axis]
+        d: float = self.rows[other, axis + 2]
+        return min(a, b) - max(c, d) >= reach or min(c, d) - max(a, b) >= reach
 
     def to_end(self, segment: int, other: int, column: int) -> float:
         """From a segment to the end of another that is in this column and the next."""

@@ -3,40 +3,37 @@
 import numpy as np
 
 from ppas_ros.execution.plans.draft import Draft
-from ppas_ros.execution.plans.fitting import Fitter, Style
+from ppas_ros.execution.plans.fitting import Fitter
 from ppas_ros.planning.timed.fields import ARC, SHUT
 
+_REPAIRING_WORK = 400_000  # search states, after which robots are only stopped, and fitted by later plans
 
-def repair(fitter: Fitter, last_work: int) -> None:
-    """Each robot whose route cannot be driven gets another, or else stops, which may break further routes."""
+
+def repair(fitter: Fitter) -> None:
     draft = fitter.draft
     stopped = [
         n for n, robot in enumerate(draft.robots) if robot.progress is None or robot.held or robot.halted
     ]
-    queue = [other for robot in stopped for other in _coming_by(draft, robot)]
-    queue += range(len(draft.robots)) if draft.job.closed else []
-    tried: set[int] = set()
-    for robot in queue:
-        if not _is_broken(draft, robot):
-            continue
-        may_try = robot not in tried and draft.index.search.work < last_work
-        tried.add(robot)
-        if not (may_try and fitter.fit(robot, Style())):
-            queue += stop(draft, robot)
+    suspects = [other for robot in stopped for other in _coming_by(draft, robot)]
+    _mend(fitter, [*suspects, *range(len(draft.robots) if draft.job.closed else 0)])
 
 
-def stop(draft: Draft, robot: int) -> list[int]:
-    """Returns those whose routes that breaks."""
-    draft.stop(robot)
-    return _coming_by(draft, robot)
+def halt(fitter: Fitter, robot: int) -> None:
+    """Stop a robot at its commitment."""
+    fitter.draft.stop(robot)
+    _mend(fitter, _coming_by(fitter.draft, robot))
 
 
-def halt(draft: Draft, robot: int) -> None:
-    """Stop a robot, and all who were to come by it."""
-    queue = stop(draft, robot)
-    for other in queue:
-        if _is_broken(draft, other):
-            queue += stop(draft, other)
+def _mend(fitter: Fitter, suspects: list[int]) -> None:
+    """Each robot whose route cannot be driven gets another, or else stops, which may break further routes."""
+    draft, search, tried = fitter.draft, fitter.draft.index.search, set[int]()
+    last_work = search.work + _REPAIRING_WORK
+    for robot in suspects:
+        if _is_broken(draft, robot):
+            if robot in tried or search.work >= last_work or not fitter.serve(robot, anew=True):
+                draft.stop(robot)
+                suspects += _coming_by(draft, robot)
+            tried.add(robot)
 
 
 def _coming_by(draft: Draft, robot: int) -> list[int]:

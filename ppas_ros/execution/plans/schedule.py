@@ -8,7 +8,7 @@ from ppas_ros.model.geometry import Point
 from ppas_ros.planning.arrays import IntArray
 
 
-class SpurKind(Enum):
+class SpurKind(str, Enum):
     EXIT = "exit"  # from where a robot stands, which may be nearer to others than the spacing
     ENTRY = "entry"  # to a goal
     GRANT = "grant"  # what a robot was granted before it joined this schedule

@@ -47,3 +47,5 @@ cdef enum:
     PARENT = 6
     RIVAL = 7
     STATE_SIZE = 8
+    ENDED = -1
+    UNTRIED = -2

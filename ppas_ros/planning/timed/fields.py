@@ -27,3 +27,4 @@ ROBOT, BEGIN, END, NEXT = range(4)
 # A state of the search: the robot is AT a node by the arc VIA, which it began when it LEFT the PARENT state.
 # It came at TIME, has paid FINE, and may stay UNTIL. RIVAL is the state expanded before it at that node.
 AT, VIA, LEFT, TIME, FINE, UNTIL, PARENT, RIVAL, STATE_SIZE = range(9)
+ENDED, UNTRIED = -1, -2  # in place of a node: the route ends at the parent; the arc is yet to be tried

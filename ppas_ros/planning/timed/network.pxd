@@ -2,8 +2,7 @@
 cimport cython
 from ppas_ros.planning.arrays cimport IntList
 from ppas_ros.planning.constants cimport FOREVER
-from ppas_ros.planning.frontier cimport Frontier
-from ppas_ros.planning.timed.fields cimport ARC_SIZE, HALF_TURN, HEAD, LEAST, NEXT_ARC, WEIGHT, WORK
+from ppas_ros.planning.timed.fields cimport ARC_SIZE, HALF_TURN, HEAD, LEAST, NEXT_ARC, WORK
 
 cdef int scaled(long long work, long long rate) noexcept
 cdef int angle_between(int heading, int other) noexcept
@@ -17,8 +16,6 @@ cdef class Network:
     cdef int[::1] firsts, conflicts, first_arc, first_added
     cdef IntList added, tails, near
 
-    @cython.locals(least="int[::1]", done="int[::1]", frontier=Frontier, vertex=int, cost=int, arc=int)
-    cpdef object estimates(self, int[::1] tolls, ends)
     cdef void gather(self, int element) noexcept
     cdef int duration(self, int arc, int rate) noexcept
     cdef void attach(self, int tail, int arc) noexcept

@@ -14,7 +14,6 @@ import cython
 import numpy as np
 
 from ppas_ros.planning.arrays import IntArray, IntList
-from ppas_ros.planning.frontier import Frontier
 
 if not cython.compiled:
     from ppas_ros.planning.constants import FOREVER
@@ -24,7 +23,6 @@ if not cython.compiled:
         HEAD,
         LEAST,
         NEXT_ARC,
-        WEIGHT,
         WORK,
     )
 
@@ -88,30 +86,6 @@ class Network:
         """The elements that conflict with this one."""
         self.gather(element)
         return [self.near.items[index] for index in range(self.near.size)]
-
-    def estimates(self, tolls: IntArray, ends: Sequence[tuple[int, int]]) -> IntArray:
-        """Each vertex's least weight and tolls to one of the (vertex, weight left) `ends`, or FOREVER."""
-        table = np.full(self.vertices, FOREVER, np.int32)
-        least = table
-        done = np.zeros(self.vertices, np.int32)
-        frontier = Frontier()
-        for vertex, cost in ends:
-            least[vertex] = min(least[vertex], cost)
-            frontier.push(cost, vertex)
-        while True:
-            vertex = frontier.pop()
-            if vertex < 0:
-                return table
-            arc = -1 if done[vertex] else self.first_arc[vertex]
-            done[vertex] = 1
-            while arc >= 0:
-                if arc < self.fixed_arcs and tolls[arc ^ 1] >= 0:
-                    other = self.arcs[arc, HEAD]
-                    cost = least[vertex] + self.arcs[arc, WEIGHT] + tolls[arc ^ 1]
-                    if cost < least[other]:
-                        least[other] = cost
-                        frontier.push(cost, other)
-                arc = self.arcs[arc, NEXT_ARC]
 
     def gather(self, element: int) -> None:
         """Put the element's rivals into `near`."""

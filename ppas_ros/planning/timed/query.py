@@ -20,7 +20,7 @@ class Query:
     rest: int
     rolling: bool
     tolls: IntArray  # work that is added to the cost of each of the graph's arcs, or SHUT
-    estimates: IntArray  # from `Network.estimates`, or zeros
+    estimates: IntArray  # from an `Estimator`, or zeros
     ends: Sequence[int]
     any_vertex: bool = False  # each vertex that is not avoided is an end, too
     avoid: Sequence[int] = ()
@@ -29,8 +29,9 @@ class Query:
     brief: int = FOREVER  # a stay this long counts as an end too, for `brief_fine`, though others come later
     brief_fine: int = 0
     alone: bool = False  # ignore the moves that others are not committed to
+    hurried: bool = False  # a route up to a third longer than the quickest will do
     bound: int = FOREVER  # on the cost
-    most_states: int = 200_000
+    most_states: int = 100_000
 
 
 class Found(NamedTuple):

@@ -23,6 +23,7 @@ if not cython.compiled:
     from ppas_ros.planning.timed.fields import (
         AT,
         CORNER,
+        ENDED,
         FINE,
         HEAD,
         IN,
@@ -40,12 +41,15 @@ if not cython.compiled:
         TIME,
         TOLL,
         UNTIL,
+        UNTRIED,
         VIA,
         VISIT,
     )
     from ppas_ros.planning.timed.network import angle_between, scaled
 
-GREED = 32  # the estimate counts one part in this many more, which keeps the search off equally good detours
+# The estimate counts one part in so many more, which keeps the search off equally good detours. A search that
+# has not ended after CAREFUL_STATES starts again briskly, and may then be that much from the quickest.
+CAREFUL, BRISK, HURRIED, CAREFUL_STATES = 32, 6, 3, 1200
 
 
 class TimedSearch:
@@ -61,25 +65,31 @@ class TimedSearch:
 
     def find(self, table: Timetable, query: Query) -> Found | None:
         """The robot's own bookings are ignored."""
-        self.begin(table, query)
-        last_work = self.work + query.most_states
-        while self.work < last_work:
-            state = self.frontier.pop()
-            if state < 0:
-                break
-            if self.states.items[state + AT] < 0:
-                return self.route_to(state)
-            self.expand(state)
+        self.busy.begin(table, query.robot, query.patience, query.alone)
+        rounds = [(CAREFUL, min(CAREFUL_STATES, query.most_states)), (BRISK, query.most_states)]
+        for greed, most in [(HURRIED, query.most_states)] if query.hurried else rounds:
+            self.begin(query, greed)
+            last_work = self.work + most
+            while self.work < last_work:
+                state = self.frontier.pop()
+                if state < 0:
+                    return None
+                states = self.states.items
+                if states[state + AT] == ENDED:
+                    return self.route_to(state)
+                if states[state + AT] == UNTRIED:
+                    self.try_arc(states[state + PARENT], states[state + VIA], states[state + FINE])
+                else:
+                    self.expand(state)
         return None
 
-    def begin(self, table: Timetable, query: Query) -> None:
-        self.round += 1
+    def begin(self, query: Query, greed: int) -> None:
+        self.round, self.greed = self.round + 1, greed
         self.robot, self.pace, self.heading = query.robot, query.pace, query.heading
         self.rest, self.rolling = query.rest, query.rolling
         self.tolls, self.estimates, self.bound = query.tolls, query.estimates, query.bound
         self.any_vertex, self.end_heading = query.any_vertex, query.end_heading
         self.brief, self.brief_fine = query.brief, query.brief_fine
-        self.busy.begin(table, query.robot, query.patience, query.alone)
         for node in query.avoid:
             self.marks[node] = -self.round
         for node in query.ends:
@@ -112,7 +122,7 @@ class TimedSearch:
             self.offer_end(state)
         arc = self.network.first_arc[node]
         while arc >= 0:
-            self.try_arc(state, arc)
+            self.consider(state, arc)
             arc = self.network.arcs[arc, NEXT_ARC]
 
     def free_until(self, node: int, time: int) -> int:
@@ -146,38 +156,54 @@ class TimedSearch:
             return 0 if self.marks[node] == self.round else FOREVER
         return FOREVER if self.estimates[node] == FOREVER else scaled(self.estimates[node], self.pace[RATE])
 
-    def try_arc(self, state: int, arc: int) -> None:
-        """Offer the arc's head, once for each free span of its link that the robot can wait for."""
+    def consider(self, state: int, arc: int) -> None:
+        """Most arcs lead the wrong way. Their busy times are not looked up until they would be next."""
         network, states = self.network, self.states.items
-        fixed = arc < network.fixed_arcs
-        toll = self.tolls[arc] if fixed else network.arcs[arc, TOLL]
         estimate = self.estimate(network.arcs[arc, HEAD])
-        if toll < 0 or estimate == FOREVER or not (fixed or network.arcs[arc, OWNER] == self.robot):
+        if estimate == FOREVER or self.toll(arc) < 0:
             return
-        resting = state == 0 and not self.rolling
-        turn = angle_between(self.heading_at(state), network.arcs[arc, OUT])
-        ready = states[state + TIME] + (
-            self.rest + self.pace[SPIN + turn] if resting else self.pace[CORNER + turn]
-        )
-        until, fine = states[state + UNTIL], states[state + FINE] + scaled(toll, self.pace[RATE])
+        arrive = self.ready(state, arc) + network.duration(arc, self.pace[RATE])
+        fine = states[state + FINE] + scaled(self.toll(arc), self.pace[RATE])
+        self.offer(state, UNTRIED, arc, 0, arrive, fine)
+
+    def toll(self, arc: int) -> int:
+        toll: int = -1
+        if arc < self.network.fixed_arcs:
+            toll = self.tolls[arc]
+        elif self.network.arcs[arc, OWNER] == self.robot:
+            toll = self.network.arcs[arc, TOLL]
+        return toll
+
+    def ready(self, state: int, arc: int) -> int:
+        """When the robot has turned towards the arc."""
+        turn = angle_between(self.heading_at(state), self.network.arcs[arc, OUT])
+        lost: int = self.pace[CORNER + turn] if state or self.rolling else self.rest + self.pace[SPIN + turn]
+        return self.states.items[state + TIME] + lost
+
+    def try_arc(self, state: int, arc: int, fine: int) -> None:
+        """Offer the arc's head, once for each free span of its link that the robot can wait for."""
+        network, ready, until = self.network, self.ready(state, arc), self.states.items[state + UNTIL]
         duration = network.duration(arc, self.pace[RATE])
         entry = self.busy.entry(network.arcs[arc, LINK])
         spans, place, depart = self.busy.spans.items, entry + 2, ready
         while depart <= until and depart < FOREVER:
             if spans[place + 1] > depart:
-                lost = self.pace[SET_OFF] if resting else min(depart - ready, self.pace[SET_OFF])
+                lost = (
+                    min(depart - ready, self.pace[SET_OFF]) if state or self.rolling else self.pace[SET_OFF]
+                )
                 arrive = depart + lost + duration
                 if arrive <= spans[place]:
                     due = fine + (spans[entry + 1] if arrive > spans[entry] else 0)
-                    self.offer(state, arc, depart, arrive, due, estimate)
+                    self.offer(state, network.arcs[arc, HEAD], arc, depart, arrive, due)
                 depart = spans[place + 1]
             place += 2
 
-    def offer(self, parent: int, arc: int, depart: int, arrive: int, fine: int, estimate: int) -> None:
+    def offer(self, parent: int, node: int, arc: int, depart: int, arrive: int, fine: int) -> None:
+        estimate = self.estimate(self.network.arcs[arc, HEAD])
         cost = max(arrive + estimate, self.earliest) + fine
         if cost < self.bound and cost < FOREVER // 2:
-            state = self.new_state(self.network.arcs[arc, HEAD], arc, depart, arrive, fine, parent)
-            self.frontier.push(cost + estimate // GREED, state)
+            state = self.new_state(node, arc, depart, arrive, fine, parent)
+            self.frontier.push(cost + estimate // self.greed, state)
 
     def offer_end(self, state: int) -> None:
         """An end pays twice for the estimate that it leaves undone, so that a near one is chosen."""
@@ -191,7 +217,7 @@ class TimedSearch:
                 return
             cost += self.brief_fine
         if cost < self.bound:
-            self.frontier.push(cost, self.new_state(-1, -1, 0, cost, 0, state))
+            self.frontier.push(cost, self.new_state(ENDED, -1, 0, cost, 0, state))
 
     def new_state(self, node: int, arc: int, depart: int, time: int, fine: int, parent: int) -> int:
         state = self.states.size

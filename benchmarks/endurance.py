@@ -1,0 +1,57 @@
+"""The stateful test's fleet, events and oracle, for many more goals than a test has time for.
+
+Six ideal robots get a new goal whenever one ends, and a random fault or order strikes every few seconds. Each
+shift ends with all faults lifted, and must then come to rest. Any breach ends the run with a traceback.
+"""
+
+import argparse
+import random
+import sys
+import time
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
+
+from support.fleet_life import NAMES, TILES, FleetLife, random_event, random_goal
+
+from ppas_ros.execution import MODES
+
+ROUNDS = 400  # of a shift
+EVENTS, ENDINGS = 0.12, 0.15  # the share of rounds in which something happens, and in which all faults end
+
+
+def shift(seed):
+    """Returns the goals reached and the events."""
+    chance, events = random.Random(seed), 0
+    life = FleetLife(MODES[seed % 2], chance.sample(TILES, len(NAMES)), seed, delay=0.05)
+    for _ in range(ROUNDS):
+        for name in life.present:
+            if name not in life.goals:
+                life.send(name, random_goal(chance))
+        if chance.random() < EVENTS:
+            events += 1
+            random_event(life, chance)
+        elif chance.random() < ENDINGS:
+            life.end_faults()
+        life.wait(0.5)
+    life.end()
+    return life.reached, events
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--goals", type=int, default=100_000)
+    parser.add_argument("--seed", type=int, default=0, help="of the first shift; the modes alternate")
+    arguments = parser.parse_args()
+    seed, goals, events = arguments.seed, 0, 0
+    while goals < arguments.goals:
+        reached, happened = shift(seed)
+        goals, events = goals + reached, events + happened
+        print(
+            f"shift {seed}: {goals} goals reached, {events} events, {time.process_time():.0f} s", flush=True
+        )
+        seed += 1
+
+
+if __name__ == "__main__":
+    main()
