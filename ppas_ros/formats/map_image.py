@@ -1,6 +1,7 @@
 """A map's image as eight-bit grey levels."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageFile, UnidentifiedImageError
 
+from ppas_ros.formats.netpbm import read_netpbm
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.grid import check_grid_size
 from ppas_ros.model.limits import MAX_MAP_CELLS
 
-# Named, because some of Pillow's other readers start outside programs. PPM includes PGM and PBM.
+# Named, because some of Pillow's other readers start outside programs. PPM is here for binary PBM.
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")
 _LUMA_WEIGHTS = (299, 587, 114)  # Rec. 601, rounded down as in map_server
 _WIDENING = {"L;2": 85, "L;4": 17}
@@ -29,6 +31,8 @@ class MapImage:
 def read_image(path: Path) -> MapImage:
     """The size is checked from the header, before any pixel is decoded."""
     try:
+        if (pixels := read_netpbm(path)) is not None:
+            return MapImage(pixels if pixels.ndim == 2 else _luma([*np.moveaxis(pixels, 2, 0)]), None)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)
             with Image.open(path, formats=_FORMATS) as image:
@@ -56,10 +60,14 @@ def _decode(image: ImageFile.ImageFile) -> MapImage:
         levels = np.asarray(image)
         return MapImage(levels, None if key is None else levels == key)
     *colours, alpha = (np.asarray(band) for band in image.convert("RGBA").split())
-    luma = np.zeros(alpha.shape, np.uint32)
+    return MapImage(_luma(colours), alpha < 255)
+
+
+def _luma(colours: Sequence[NDArray[np.uint8]]) -> NDArray[np.uint8]:
+    luma = np.zeros(colours[0].shape, np.uint32)
     for colour, weight in zip(colours, _LUMA_WEIGHTS, strict=True):
         luma += np.multiply(colour, weight, dtype=np.uint32)
-    return MapImage((luma // sum(_LUMA_WEIGHTS)).astype(np.uint8), alpha < 255)
+    return (luma // sum(_LUMA_WEIGHTS)).astype(np.uint8)
 
 
 def _transparent_key(image: ImageFile.ImageFile) -> object:
