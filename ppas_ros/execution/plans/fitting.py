@@ -41,7 +41,9 @@ _STYLES = (
     Style(),
     Style(3 * _GETTING_AWAY, brief=False),
     POLITE,
-    Style(10 * _GETTING_AWAY, False, at_ends=True),
+    Style(15 * _GETTING_AWAY, brief=False),  # A way out of a long single lane takes minutes.
+    Style(100 * _GETTING_AWAY, brief=False),
+    Style(10 * _GETTING_AWAY, brief=False, at_ends=True),
 )
 
 
@@ -145,7 +147,8 @@ class Fitter:
         fine, self._fines[robot] = self._fines[robot], -1
         try:
             while in_way := draft.table.resting_in_way(robot, draft.routes[robot], keep):
-                if self._fines[in_way[0]] < 0 or not self._make_way(in_way[0], style, since, depth + 1):
+                farthest = in_way[-1]  # In a single lane it must be the first to come back.
+                if self._fines[farthest] < 0 or not self._make_way(farthest, style, since, depth + 1):
                     return False
         finally:
             self._fines[robot] = fine

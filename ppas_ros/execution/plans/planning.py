@@ -16,7 +16,8 @@ from ppas_ros.execution.plans.repair import halt, repair
 from ppas_ros.execution.reports import ErrorCode
 
 _FITTING_WORK = 80_000  # search states, about a quarter of a second, after which the next job takes over
-_WRONG_WAY_SETBACKS = 8  # plans that must fail before a robot that has a lawful way may drive the wrong way
+# Plans that must fail before a robot that has a lawful way may drive the wrong way: if all stand, and if not.
+_WRONG_WAY_SETBACKS = (3, 75)
 _REVIEWED = 12  # each plan looks for a quicker route for one robot in this many
 
 
@@ -98,7 +99,8 @@ def _fit(fitter: Fitter, robot: int) -> bool:
 def _may_break_rules(fitter: Fitter, robot: int) -> bool:
     """Not while the traffic, or a robot that is only held, may yet clear a lawful way."""
     draft = fitter.draft
-    if not draft.index.roadmap.one_way or draft.robots[robot].setbacks >= _WRONG_WAY_SETBACKS:
+    in_traffic = any(draft.last(other) for other in range(len(draft.robots)))
+    if not draft.index.roadmap.one_way or draft.robots[robot].setbacks >= _WRONG_WAY_SETBACKS[in_traffic]:
         return True
     return is_cut_off(fitter, robot, lenient=False) and not quickest_way(fitter, robot, lenient=False)[1]
 
