@@ -53,11 +53,8 @@ def test_an_idle_robot_is_pushed_to_the_only_side_that_works(mode):
 
 def test_goals_at_one_place_take_turns_in_the_order_in_which_they_are_due(mode):
     bench = Bench(ROOM, {"a": tile(0, 0), "b": tile(5, 4), "c": tile(7, 0)}, mode=mode)
-    tickets = []
     bench.run(1)
-    for name in "abc":
-        tickets.append(bench.send(name, Pose(4.0, 2.0)))
-        bench.run(0.1)
+    tickets = [bench.send(name, Pose(4.0, 2.0)) for name in "abc"]
     bench.until(lambda: bench.status("a").waiting_for == ("b",) and "turn" in bench.status("a").detail)
     assert [bench.code(ticket) for ticket in tickets] == [ErrorCode.NONE] * 3
     assert [outcome.robot for outcome in bench.outcomes.values()] == ["b", "c", "a"]

@@ -1,14 +1,26 @@
 """Planning in time, seen from outside: robots' own limits, long steps, late robots and site rules."""
 
 import math
+import statistics
 
 import pytest
-from support.drawings import box
+from support.drawings import box, drawing
 from support.fleet import ROOM, TWO_DOORS, Bench, tile
 
-from ppas_ros.execution import MODES, ErrorCode, GrantedPath, Profile, Refusal, RobotState, Waypoint
+from ppas_ros.execution import (
+    MODES,
+    ErrorCode,
+    FleetState,
+    GrantedPath,
+    Pose,
+    Profile,
+    Refusal,
+    RobotState,
+    Waypoint,
+)
 from ppas_ros.formats.state_file import StateFile
 from ppas_ros.model.rules import SiteRules
+from ppas_ros.roadmap import Floor, lane_floor
 
 CROSS = ["#####.#####"] * 5 + ["." * 11] + ["#####.#####"] * 5
 LOWER_DOOR, UPPER_DOOR = (1.75, -0.4, 3.85, 0.4), (1.75, 2.4, 3.85, 3.2)
@@ -50,8 +62,8 @@ def test_a_synchronized_step_is_as_far_as_the_robot_can_drive_in_it(seconds, met
     bench = Bench(["." * 30], {"a": tile(0, 0)}, step_seconds=seconds)
     bench.speeds["a"] = 0.8
     bench.reach(a=tile(29, 0))
-    lengths = sorted(math.dist(told.start, told.pose.xy) for _, told in bench.history if told.step)
-    assert lengths[-2] == pytest.approx(metres, abs=0.05)
+    lengths = [round(math.dist(told.start, told.pose.xy), 2) for _, told in bench.history if told.step]
+    assert statistics.mode(lengths) == metres
 
 
 def test_a_new_goal_starts_at_once_while_another_is_stuck():
@@ -126,3 +138,19 @@ def test_a_robot_goes_the_wrong_way_only_when_there_is_no_other_and_says_so():
     ticket = bench.send("a", tile(8, 0))
     assert (bench.code(ticket), bench.status("a").state) == (ErrorCode.GOAL_UNREACHABLE, RobotState.IDLE)
     assert "one-way" in bench.outcomes[ticket].text
+
+
+def test_robots_leave_a_long_dead_end_behind_a_one_way_ring_without_going_the_wrong_way():
+    nodes = {"a": (0, 0), "b": (6, 0), "c": (6, 4), "d": (0, 4), "e": (26, 0)}
+    rules = SiteRules(drawing(nodes, "a>b b>c c>d d>a b-e"))
+    bench = Bench(None, {"x": (20, 0), "y": (22, 0), "z": (0, 4)}, mode="pipelined", site={"rules": rules})
+    bench.grid = lane_floor(rules.drawing, 0.2, 0.1)
+    bench._floor = Floor(bench.grid)
+    bench.restart()
+    bench.reach(x=Pose(20, 0), y=Pose(22, 0))
+    bench.send("z", Pose(26, 0))
+    while bench.status().state is not FleetState.IDLE:
+        assert bench.now < 120
+        assert not any(robot.wrong_way for robot in bench.status().robots)
+        bench.run(0.2)
+    assert [bench.poses[name].x for name in "xyz"] == [20, 22, 26]

@@ -41,8 +41,6 @@ _STYLES = (
     Style(),
     Style(3 * _GETTING_AWAY, brief=False),
     POLITE,
-    Style(15 * _GETTING_AWAY, brief=False),  # A way out of a long single lane takes minutes.
-    Style(100 * _GETTING_AWAY, brief=False),
     Style(10 * _GETTING_AWAY, brief=False, at_ends=True),
 )
 

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 
 from ppas_ros.execution.plans.aims import Purpose, choose_aims
+from ppas_ros.execution.plans.clearing import clear_the_way
 from ppas_ros.execution.plans.draft import Draft
 from ppas_ros.execution.plans.fitting import Fitter
 from ppas_ros.execution.plans.index import RoadmapIndex
@@ -85,15 +86,18 @@ def _urgency(fitter: Fitter, number: int) -> tuple[int, float]:
 
 
 def _fit(fitter: Fitter, robot: int) -> bool:
-    draft, exact = fitter.draft, fitter.aims[robot].is_exact
-    lawful = not (exact and is_cut_off(fitter, robot, lenient=False))
-    if (
-        lawful or fitter.joins.link_directly(robot, draft.end(robot), fitter.aims[robot].pose.xy)
-    ) and fitter.serve(robot):
+    draft, aim = fitter.draft, fitter.aims[robot]
+    if not aim.is_exact:
+        return fitter.serve(robot)
+    in_reach = not is_cut_off(fitter, robot, lenient=False)
+    in_reach = in_reach or fitter.joins.link_directly(robot, draft.end(robot), aim.pose.xy)
+    if in_reach and (fitter.serve(robot) or clear_the_way(fitter, robot)):
         return True
-    if not draft.index.roadmap.one_way or draft.settings.wrong_way == "never" or not exact:
+    if not draft.index.roadmap.one_way or draft.settings.wrong_way == "never":
         return False
-    return _may_break_rules(fitter, robot) and fitter.serve(robot, lenient=True)
+    return _may_break_rules(fitter, robot) and (
+        fitter.serve(robot, True) or clear_the_way(fitter, robot, True)
+    )
 
 
 def _may_break_rules(fitter: Fitter, robot: int) -> bool:
