@@ -107,7 +107,7 @@ class Tracker:
 
     def _advance(self, robot: Robot, position: Position, pose: Pose, time: float) -> None:
         evidence, traffic = robot.evidence, self._traffic
-        if position.segment and robot.phase is not Phase.RECALLED:
+        if position.segment and robot.phase is Phase.DRIVING:
             robot.pass_marks(position.segment)
             traffic.update_hold(robot)
         turn = abs(wrap_angle(pose.yaw - position.heading))

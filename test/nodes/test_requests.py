@@ -10,7 +10,7 @@ from support.outside_robots import OutsideRobots, hall, publish_map, stamped
 
 from ppas_ros.action import MoveFleet
 from ppas_ros.msg import ErrorCode, FleetStatus, RobotGoal, RobotStatus
-from ppas_ros.srv import ChangeRobot
+from ppas_ros.srv import ChangeRobot, ChangeZone
 
 STARTS = {"ada": (1.0, 1.0), "bo": (7.0, 1.0), "cy": (1.0, 4.0)}
 
@@ -124,3 +124,43 @@ def test_robots_come_and_go(ros, robots, move):
     robots.add("dee", (5.5, 4.0))
     assert codes(ros.result(move(("dee", STARTS["bo"])).get_result_async())) == [ErrorCode.NONE]
     assert robots.reported("bo") is None
+
+
+@pytest.fixture
+def dead_end(ros, robots):
+    """Ada rests on her goal in a dead end, whose far end is at (7.5, 2.5)."""
+    grid = hall()
+    grid.cells[:21, 50:80] = grid.cells[29:, 50:80] = 100
+    grid.cells[20:30, 35:45] = 0
+    ros.call(ChangeRobot, "remove_robot", robot="bo")
+    del robots.poses["bo"]
+    publish_map(ros.node, grid)
+
+
+@pytest.mark.usefixtures("dead_end")
+def test_a_request_waits_until_a_robot_that_made_way_is_back(ros, robots, move):
+    ros.result(move(("ada", (6.0, 2.5))).get_result_async())
+    answer = ros.result(move(("ada", (6.0, 2.5)), ("cy", (7.5, 2.5))).get_result_async())
+    assert answer.status == GoalStatus.STATUS_SUCCEEDED
+    assert math.dist(robots.poses["ada"].xy, (6.0, 2.5)) <= 0.05
+
+
+def test_a_request_fails_when_a_robot_loses_its_place_before_the_others_arrive(ros, robots, move):
+    assert ros.call(ChangeRobot, "hold_robot", robot="bo").success
+    handle = move(("ada", (2.0, 1.0)), ("bo", (6.0, 1.0)))
+    ros.until(lambda: robots.reported("ada").state == RobotStatus.ARRIVED)
+    ros.result(move(("cy", (2.0, 1.0))).get_result_async())
+    assert (robots.reported("bo").state, robots.poses["bo"].xy) == (RobotStatus.HELD, STARTS["bo"])
+    assert ros.call(ChangeRobot, "release_robot", robot="bo").success
+    answer = ros.result(handle.get_result_async())
+    assert codes(answer) == [ErrorCode.DISPLACED, ErrorCode.NONE]
+    assert "cy has taken over" in answer.result.error_msg
+
+
+def test_a_leap_is_believed_once_it_is_confirmed(ros, robots):
+    robots.poses["ada"] = robots.poses["ada"]._replace(x=7.0, y=4.0)
+    ros.until(lambda: robots.reported("ada").state == RobotStatus.LOST)
+    assert ros.call(ChangeRobot, "confirm_pose", robot="ada").success
+    ros.until(lambda: robots.waypoints["ada"][-1].pose.xy == (7.0, 4.0))
+    assert ros.call(ChangeRobot, "confirm_pose", robot="nobody").error_code == ErrorCode.UNKNOWN_ROBOT
+    assert "no zone or lane is named 'x'" in ros.call(ChangeZone, "close_zone", zone="x").error_msg

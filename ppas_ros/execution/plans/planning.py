@@ -19,17 +19,21 @@ from ppas_ros.execution.reports import ErrorCode
 _FITTING_WORK = 80_000  # search states, about a quarter of a second, after which the next job takes over
 # Plans that must fail before a robot that has a lawful way may drive the wrong way: if all stand, and if not.
 _WRONG_WAY_SETBACKS = (3, 75)
+_FIRST_TRY = 0.5  # seconds for push and swap, doubled at each setback, so that other goals seldom wait long
 _REVIEWED = 12  # each plan looks for a quicker route for one robot in this many
 
 
 def make_plan(index: RoadmapIndex, job: PlanJob) -> PlanResult:
-    deadline, last_work = time.monotonic() + index.settings.plan_time_limit, index.search.work + _FITTING_WORK
+    last_work = index.search.work + _FITTING_WORK
     draft, verdicts = Draft(index, job), Verdicts()
     fitter = Fitter(draft, choose_aims(draft, verdicts))
     repair(fitter)
     stuck, postponed = _serve(fitter, verdicts, last_work)
     if stuck := [robot for robot in stuck if _needs_push_and_swap(fitter, robot, verdicts)]:
-        push_and_swap(fitter, stuck, verdicts, deadline)
+        seconds = _FIRST_TRY * 2 ** min(max(draft.robots[robot].setbacks for robot in stuck), 20)
+        push_and_swap(
+            fitter, stuck, verdicts, time.monotonic() + min(seconds, index.settings.plan_time_limit)
+        )
     touched = list(dict.fromkeys(change.robot for change in draft.journal))
     for number, robot in enumerate(draft.robots):
         aim = fitter.aims[number]

@@ -237,7 +237,8 @@ def _judge(attempt: PushAndSwap, fitter: Fitter, number: int, verdicts: Verdicts
     ]
     names = tuple(draft.robots[other].name for other in others)
     text = answer.reason if answer else "the robots round it, or round its goal, cannot get out of its way"
-    if not (answer or others or draft.job.closed) and robot.setbacks >= _SETBACKS:
+    may_change = others or draft.job.closed or any(map(draft.last, range(len(draft.robots))))
+    if not (answer or may_change) and robot.setbacks >= _SETBACKS:
         verdicts.refused[robot.name] = (ErrorCode.UNSOLVABLE, text)
     else:
         verdicts.hindered[robot.name] = Hindrance(text, names)
