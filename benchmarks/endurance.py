@@ -1,10 +1,11 @@
 """The stateful test's fleet, events and oracle, for many more goals than a test has time for.
 
-Six ideal robots get a new goal whenever one ends, and a random fault or order strikes every few seconds. Each
+Six quick, ideal robots get a new goal whenever one ends, and a random fault or order strikes every few seconds. Each
 shift ends with all faults lifted, and must then come to rest. Any breach ends the run with a traceback.
 """
 
 import argparse
+import gc
 import random
 import sys
 import time
@@ -16,14 +17,15 @@ from support.fleet_life import NAMES, TILES, FleetLife, random_event, random_goa
 
 from ppas_ros.execution import MODES
 
-ROUNDS = 400  # of a shift
-EVENTS, ENDINGS = 0.12, 0.15  # the share of rounds in which something happens, and in which all faults end
+ROUNDS = 800  # of a shift
+EVENTS, ENDINGS = 0.06, 0.3  # the share of rounds in which something happens, and in which all faults end
 
 
 def shift(seed):
     """Returns the goals reached and the events."""
     chance, events = random.Random(seed), 0
-    life = FleetLife(MODES[seed % 2], chance.sample(TILES, len(NAMES)), seed, delay=0.05)
+    life = FleetLife(MODES[seed % 2], chance.sample(TILES, len(NAMES)), seed, delay=0.05, goal_dwell=0.1)
+    life.bench.speeds.update({name: chance.uniform(4, 7) for name in NAMES})
     for _ in range(ROUNDS):
         for name in life.present:
             if name not in life.goals:
@@ -33,7 +35,7 @@ def shift(seed):
             random_event(life, chance)
         elif chance.random() < ENDINGS:
             life.end_faults()
-        life.wait(0.5)
+        life.wait(0.25)
     life.end()
     return life.reached, events
 
@@ -51,6 +53,7 @@ def main():
             f"shift {seed}: {goals} goals reached, {events} events, {time.process_time():.0f} s", flush=True
         )
         seed += 1
+        gc.collect()
 
 
 if __name__ == "__main__":

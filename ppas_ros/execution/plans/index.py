@@ -62,6 +62,11 @@ class RoadmapIndex:
         order = np.argsort(tails, kind="stable")
         return order, np.searchsorted(tails[order], np.arange(self.vertices + 1))
 
+    def discard(self) -> None:
+        """The caches refer back to their owners, which would keep a large roadmap until a slow collection."""
+        vars(self.spurs).clear()
+        vars(self).clear()
+
     def arcs_from(self, vertex: int) -> list[tuple[int, int]]:
         """Each arc with its head. Those of edges come before those of shortcuts."""
         order, firsts = self._arcs_by_tail

@@ -36,5 +36,7 @@ class JobRunner:
             unknown_is_free=settings.unknown_is_free,
             rules=job.rules,
         )
-        self._index = RoadmapIndex(Links.of(roadmap), settings)
+        old, self._index = self._index, RoadmapIndex(Links.of(roadmap), settings)
+        if old is not None:
+            old.discard()
         return MapResult(self._index.links)
