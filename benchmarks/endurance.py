@@ -1,7 +1,7 @@
 """The stateful test's fleet, events and oracle, for many more goals than a test has time for.
 
-Six quick, ideal robots get a new goal whenever one ends, and a random fault or order strikes every few seconds. Each
-shift ends with all faults lifted, and must then come to rest. Any breach ends the run with a traceback.
+Six quick, ideal robots get a new goal whenever one ends, and a fault or an order comes every few seconds.
+Each shift ends with all faults lifted, and must then come to rest. A breach ends the run with a traceback.
 """
 
 import argparse
