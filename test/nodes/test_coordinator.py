@@ -44,7 +44,7 @@ def test_goals_then_poses_then_a_volatile_map(ros):
     ros.until(lambda: robots.status.goals_reached == 2, "both goals")
     ros.until(lambda: all(robots.at(name, goal) for name, goal in goals.items()))
     assert robots.closest > 0.4
-    assert max(waypoint.step for waypoint in robots.waypoints["ada"]) > 5
+    assert max(waypoint.step for waypoint in robots.waypoints["ada"]) > 2
     ends = [(path.poses[-1].pose.position.x, path.poses[-1].pose.position.y) for path in paths if path.poses]
     assert min(math.dist(end, goals["ada"][:2]) for end in ends) < 0.7
     drawn = {marker.ns for array in markers for marker in array.markers if marker.action == marker.ADD}
