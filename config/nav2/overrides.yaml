@@ -6,7 +6,6 @@ amcl:
     # Correct often. A rare correction is a jump, and a jump can put the robot off its lane.
     update_min_d: 0.05
     update_min_a: 0.1
-    transform_tolerance: 0.3
 
 bt_navigator:
   ros__parameters:
@@ -62,6 +61,7 @@ controller_server:
       use_rotate_to_heading: true
       rotate_to_heading_min_angle: 0.785
       rotate_to_heading_angular_vel: 1.0
+      max_angular_accel: 3.2
       allow_reversing: false
       use_collision_detection: true
       max_allowed_time_to_collision_up_to_carrot: 0.5

@@ -85,6 +85,14 @@ def test_the_robot_keeps_its_speed_and_all_else_with_its_type(convert):
     ]
 
 
+def test_a_robot_that_brakes_gently_begins_to_brake_and_looks_for_obstacles_further_ahead(convert):
+    new = convert(OWN + "velocity_smoother: {ros__parameters: {max_decel: [-0.5, 0.0, -0.8]}}")
+    controller, braking = of(new, "controller_server")["FollowPath"], 0.7**2 / (2 * 0.5)
+    assert braking < controller["approach_velocity_scaling_dist"] <= controller["lookahead_dist"]
+    assert braking < 0.7 * controller["max_allowed_time_to_collision_up_to_carrot"]
+    assert controller["rotate_to_heading_angular_vel"] == 0.5
+
+
 def test_a_second_run_changes_nothing(convert, capsys):
     first = convert(OWN, "--action", "navigate_to_pose")
     assert convert(ros_parameters_text(first), "--action", "navigate_to_pose") == first

@@ -64,8 +64,9 @@ def adapt(
     by_name = dict(nodes)
     if "controller_server" not in by_name:
         raise InputError(f"these are not Nav2's parameters: there is no controller_server with {_VALUES}")
-    result = Adaptation(parameters, distribution, speed or _top_speed(by_name))
-    settings = tuning.driving_settings(distribution, result.speed)
+    robot = _dynamics(by_name, speed)
+    result = Adaptation(parameters, distribution, robot.speed)
+    settings = tuning.driving_settings(distribution, robot)
     for setting in settings + (tuning.planning_settings(distribution) if plans else []):
         if setting.node not in by_name and setting.node not in _OPTIONAL_NODES:
             raise InputError(f"there is no {setting.node}, which navigate_to_pose needs")
@@ -76,7 +77,7 @@ def adapt(
         result.changes += _mend_topics(node, values, namespace, {*_SHARED_TOPICS, *shared_topics})
     if not any(_sensors(by_name.get("local_costmap", {}))):
         result.warnings.append("the local costmap has no sensor, so the robot will not stop for obstacles")
-    if result.speed > (smoothed := _smoothed_speed(by_name) or result.speed):
+    if result.speed > (smoothed := _smoother_limit(by_name, "max_velocity", 0) or result.speed):
         result.warnings.append(f"velocity_smoother's max_velocity holds the robot to {smoothed:g} m/s")
     return result
 
@@ -102,21 +103,27 @@ def _nest_dotted_names(values: Tree) -> None:
             _nest_dotted_names(value)
 
 
-def _top_speed(nodes: dict[str, Tree]) -> float:
-    server = nodes["controller_server"]
+def _dynamics(nodes: dict[str, Tree], speed: float | None) -> tuning.Dynamics:
+    """As the robot's first controller and its velocity smoother have them."""
+    server, default = nodes["controller_server"], tuning.Dynamics()
     names = server.get("controller_plugins")
     block = server.get(str(names[0]) if isinstance(names, list) and names else "FollowPath")
-    own = [block.get(name) for name in tuning.TOP_SPEED_NAMES] if isinstance(block, dict) else []
-    return min(filter(None, [*map(_speed, own), _smoothed_speed(nodes)]), default=tuning.DEFAULT_SPEED)
+    speeds = [_size(block.get(name)) for name in tuning.TOP_SPEED_NAMES] if isinstance(block, dict) else []
+    speeds.append(_smoother_limit(nodes, "max_velocity", 0))
+    return tuning.Dynamics(
+        speed or min(filter(None, speeds), default=default.speed),
+        _smoother_limit(nodes, "max_decel", 0) or default.deceleration,
+        _smoother_limit(nodes, "max_decel", -1) or default.turn_deceleration,
+    )
 
 
-def _smoothed_speed(nodes: dict[str, Tree]) -> float | None:
-    limits = nodes.get("velocity_smoother", {}).get("max_velocity")
-    return _speed(limits[0]) if isinstance(limits, list) and limits else None
+def _smoother_limit(nodes: dict[str, Tree], name: str, axis: int) -> float | None:
+    limits = nodes.get("velocity_smoother", {}).get(name)
+    return _size(limits[axis]) if isinstance(limits, list) and limits else None
 
 
-def _speed(value: object) -> float | None:
-    return float(value) if isinstance(value, int | float) and 0 < value < float("inf") else None
+def _size(value: object) -> float | None:
+    return abs(float(value)) if isinstance(value, int | float) and abs(value) < float("inf") else None
 
 
 def _apply(setting: tuning.Setting, values: Tree) -> Iterator[Change]:

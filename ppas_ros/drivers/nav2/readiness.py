@@ -71,7 +71,7 @@ def findings(seen: Observation, map_frame: str) -> Iterator[Finding]:
 
 def margin_for(seen: Observation, localisation_error: float) -> tuple[float, str]:
     """The margin that the robot needs, and the sum that gives it."""
-    lookahead = seen.controller.get("lookahead_dist", tuning.lookahead(0) if seen.uses_nav2 else 0.0)
+    lookahead = seen.controller.get("lookahead_dist", tuning.Dynamics().lookahead if seen.uses_nav2 else 0.0)
     tracking = tuning.tracking_error(lookahead, seen.arrival_tolerance)
     localisation = max(localisation_error, seen.jitter)
     parts = f"{tracking:.2f} m for tracking and {localisation:.2f} m for localisation"

@@ -7,12 +7,29 @@ DISTRIBUTIONS = ("humble", "jazzy", "kilted")
 PURE_PURSUIT = "nav2_regulated_pure_pursuit_controller::RegulatedPurePursuitController"
 # What pure pursuit, MPPI, DWB and the graceful controller call their top speed.
 TOP_SPEED_NAMES = ("desired_linear_vel", "vx_max", "max_vel_x", "v_linear_max")
-DEFAULT_SPEED = 0.4
 
 _SHORTEST_LOOKAHEAD = 0.3  # metres
 _LOOKAHEAD_SECONDS = 0.6
+_REACTION = 0.2  # seconds from the controller's decision until the wheels feel it
 _CORNER_CUT = 0.3  # of the lookahead, at a right angle
 _MARGIN_STEP = 0.05  # metres
+
+
+class Dynamics(NamedTuple):
+    """What a robot can do. The decelerations' defaults are those of Nav2's velocity smoother."""
+
+    speed: float = 0.4
+    deceleration: float = 2.5
+    turn_deceleration: float = 3.2
+
+    @property
+    def braking_distance(self) -> float:
+        return self.speed * (_REACTION + self.speed / (2 * self.deceleration))
+
+    @property
+    def lookahead(self) -> float:
+        """Pure pursuit looks for obstacles only this far, so it is never less than the braking distance."""
+        return round(max(_SHORTEST_LOOKAHEAD, _LOOKAHEAD_SECONDS * self.speed, self.braking_distance), 2)
 
 
 class Setting(NamedTuple):
@@ -23,7 +40,7 @@ class Setting(NamedTuple):
     values: dict[str, Any]
 
 
-def driving_settings(distribution: str, speed: float) -> list[Setting]:
+def driving_settings(distribution: str, robot: Dynamics) -> list[Setting]:
     """A value that is a mapping replaces the whole block of that name."""
     progress_checker: dict[str, Any] = {"progress_checker_plugins": ["progress_checker"]}
     if distribution == "humble":
@@ -43,8 +60,8 @@ def driving_settings(distribution: str, speed: float) -> list[Setting]:
     return [
         Setting(
             "amcl",
-            "correct often and soon, since a rare correction is a jump that can put the robot off its lane",
-            {"update_min_d": 0.05, "update_min_a": 0.1, "transform_tolerance": 0.3},
+            "correct often, since a rare correction is a jump that can put the robot off its lane",
+            {"update_min_d": 0.05, "update_min_a": 0.1},
         ),
         Setting(
             "bt_navigator",
@@ -61,7 +78,7 @@ def driving_settings(distribution: str, speed: float) -> list[Setting]:
         Setting(
             "controller_server",
             "pure pursuit stops for an obstacle, where MPPI and DWB steer round it and out of the lane",
-            {"controller_plugins": ["FollowPath"], "FollowPath": _pure_pursuit(speed)},
+            {"controller_plugins": ["FollowPath"], "FollowPath": _pure_pursuit(robot)},
         ),
     ]
 
@@ -87,10 +104,6 @@ def planning_settings(distribution: str) -> list[Setting]:
     ]
 
 
-def lookahead(speed: float) -> float:
-    return round(max(_SHORTEST_LOOKAHEAD, _LOOKAHEAD_SECONDS * speed), 2)
-
-
 def tracking_error(lookahead: float, arrival_tolerance: float) -> float:
     """How far pure pursuit strays from a path. A robot is back on its path before it cuts a corner."""
     return max(_CORNER_CUT * lookahead, arrival_tolerance)
@@ -101,21 +114,24 @@ def suggested_margin(*errors: float) -> float:
     return round(math.ceil(round(sum(errors) / _MARGIN_STEP, 6)) * _MARGIN_STEP, 2)
 
 
-def _pure_pursuit(speed: float) -> dict[str, Any]:
+def _pure_pursuit(robot: Dynamics) -> dict[str, Any]:
+    turn_rate = min(1.0, math.sqrt(robot.turn_deceleration / 3.2))  # It stops turning within 0.16 rad.
+    collision_seconds = max(0.5, _REACTION + robot.braking_distance / robot.speed)
     return {
         "plugin": PURE_PURSUIT,
-        "desired_linear_vel": speed,
-        "lookahead_dist": lookahead(speed),
+        "desired_linear_vel": robot.speed,
+        "lookahead_dist": robot.lookahead,
         "use_velocity_scaled_lookahead_dist": False,
         # Brake late. Nav2's own 0.6 m costs seconds at every stop.
-        "approach_velocity_scaling_dist": round(lookahead(speed) / 2, 2),
+        "approach_velocity_scaling_dist": round(max(0.15, robot.braking_distance), 2),
         "min_approach_linear_velocity": 0.1,
         # Roll round a right angle, and turn on the spot for more: an arc would swing out of the lane.
         "use_rotate_to_heading": True,
         "rotate_to_heading_min_angle": 0.785,
-        "rotate_to_heading_angular_vel": 1.0,
+        "rotate_to_heading_angular_vel": round(turn_rate, 2),
+        "max_angular_accel": robot.turn_deceleration,
         "allow_reversing": False,
         "use_collision_detection": True,
-        "max_allowed_time_to_collision_up_to_carrot": 0.5,
+        "max_allowed_time_to_collision_up_to_carrot": round(collision_seconds, 2),
         "use_cost_regulated_linear_velocity_scaling": False,
     }
