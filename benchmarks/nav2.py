@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 
 from ppas_ros.cli.arguments import fraction, seed_number, whole_number
+from ppas_ros.formats.map_file import read_map
 from ppas_ros.model.errors import InputError
 
 NAMES = ("trip", "fleet", "obstacle", "stop")
@@ -56,6 +57,7 @@ def main() -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that every child is ended
     try:
         options.map = stock_file(options.map, "maps/depot.yaml")
+        options.grid = read_map(options.map, lambda warning: None)
         options.params = stock_file(options.params, "params/nav2_params.yaml")
         from nav2_rig.scenarios import SCENARIOS, Figure
         from nav2_rig.session import RunError

@@ -15,7 +15,6 @@ from rclpy.action import ActionClient
 from nav2_rig.session import Session, press_ctrl_c, session
 from nav2_rig.world import ACCELERATION
 from ppas_ros import msg
-from ppas_ros.formats.map_file import read_map
 from ppas_ros.model.geometry import Pose, wrap_angle
 from ppas_ros.nodes import conversions
 
@@ -174,7 +173,7 @@ def _direct_seconds(run: Session, end: Pose) -> float:
 
 
 def _on_map(options: Namespace, places: tuple[tuple[float, float], ...]) -> list[Pose]:
-    origin = read_map(options.map).origin
+    origin = options.grid.origin
     return [Pose(origin.x + x, origin.y + y) for x, y in places]
 
 

@@ -14,17 +14,16 @@ import rclpy
 import yaml
 from composition_interfaces.srv import LoadNode
 from diagnostic_msgs.msg import DiagnosticArray
+from lifecycle_msgs.srv import GetState
 from rclpy.action import ActionClient
 from rclpy.signals import SignalHandlerOptions
 from rosgraph_msgs.msg import Clock
-from std_srvs.srv import Trigger
 
 from nav2_rig.robots import STEP, Robot
 from nav2_rig.stack import Stack
 from nav2_rig.world import RADIUS, World
 from ppas_ros import msg
 from ppas_ros.action import MoveFleet
-from ppas_ros.formats.map_file import read_map
 from ppas_ros.formats.ros_parameters import read_ros_parameters
 from ppas_ros.model.geometry import Pose
 from ppas_ros.nodes import conversions, shell
@@ -57,12 +56,13 @@ class Session:
         self._executor = shell.make_executor(context)
         self._executor.add_node(self.node)
         stack.callback(self._executor.shutdown)
-        self.world = World(read_map(options.map), starts, options.seed)
+        self.world = World(options.grid, starts, options.seed)
         self.robots = {name: Robot(self.node, self.world, name) for name in starts}
         self.now, self._stepped_at, self._status_at = 1.0, 0.0, float("inf")
         self.status = msg.FleetStatus()
         self.states_seen: set[int] = set()
         self.drivers: dict[str, subprocess.Popen[bytes]] = {}
+        self._needed: dict[str, subprocess.Popen[bytes]] = {}  # by the name of its log
         self._speed = 0.0
         self._clock = self.node.create_publisher(Clock, "/clock", 1)
         self._move_fleet = ActionClient(self.node, MoveFleet, "move_fleet")
@@ -80,15 +80,17 @@ class Session:
             self._speed = controller["desired_linear_vel"]
             plans = plans or action == "navigate_to_pose"
             nav2 = Stack(name, path, self._options.map, robot.body.pose, plans, **navigator)
-            self._stack.enter_context(started(*nav2.container(), output=self._log(f"{name}_nav2")))
+            log = self._log(f"{name}_nav2")
+            self._needed[log.name] = self._stack.enter_context(started(*nav2.container(), output=log))
             for request in nav2.requests():
                 if not (
                     answer := self._call(LoadNode, f"{name}/ComponentManager/_container/load_node", request)
                 ).success:
                     raise RunError(f"cannot load {request.plugin_name}: {answer.error_message}")
         for name in self.robots:
+            last = f"{name}/{nav2.last_server}/get_state"
             deadline = self.now + START_PATIENCE
-            while not self._call(Trigger, f"{name}/lifecycle_manager/is_active", Trigger.Request()).success:
+            while self._call(GetState, last, GetState.Request()).current_state.label != "active":
                 if self.now > deadline:
                     raise RunError(f"{name}'s Nav2 did not become active")
                 self.wait(1)
@@ -158,6 +160,8 @@ class Session:
                 raise RunError(
                     f"gave up waiting for {what} after {patience:g} s ({says or 'no driver is heard'})"
                 )
+            for log in (log for log, process in self._needed.items() if process.poll() is not None):
+                raise RunError(f"Nav2 has ended; see {log}")
             self._step()
 
     def _step(self) -> None:
@@ -236,4 +240,6 @@ def session(options: argparse.Namespace, title: str, starts: dict[str, Pose]) ->
     folder.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         os.environ.update(stack.enter_context(private_domain()), ROS_LOG_DIR=str(folder / "ros"))
-        yield Session(stack, options, folder, starts)
+        run = Session(stack, options, folder, starts)
+        yield run
+        run.wait(1)  # The drivers need poses to see their robots at rest.

@@ -36,6 +36,7 @@ class Stack:
         self._monitored = "collision_monitor" in values  # Humble's stock parameters have none.
         left_out = (() if plans else PLANNING) + (() if self._monitored else ("collision_monitor",))
         self._servers = [server for server in PLUGINS if server not in left_out]
+        self.last_server = self._servers[-2]  # to be activated by the manager
         tree = bundled_tree(NavigateToPose.Result)
         additions = {
             "map_server": {"yaml_filename": map_file},
