@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from nav2_msgs.action import NavigateToPose
+from nav2_msgs.action import FollowPath, NavigateToPose
 from rclpy.action import ActionClient
 
 from nav2_rig.session import Session, press_ctrl_c, session
@@ -122,33 +122,42 @@ def obstacle(options: Namespace) -> Iterator[Figure]:
 
 def stop(options: Namespace) -> Iterator[Figure]:
     """Ctrl-C for the driver's launch, while the robot is at speed with most of its grant still ahead."""
-    start, end = _on_map(options, TRIP)
     for action, timeout in (("follow_path", 1), ("navigate_to_pose", 1000), ("navigate_to_pose", 1)):
-        with session(options, f"stop-{action}-{timeout}", {"ada": start}) as run:
-            run.start_nav2(action, default_server_timeout=timeout)
-            run.start_fleet(grants="paths" if action == "follow_path" else "lanes", action=action)
-            run.send({"ada": end})
-            speed, metres = _stopping_distance(run)
-            limit = speed * REACTION + speed**2 / (2 * ACCELERATION)
-            yield Figure(
-                metres <= limit,
-                f"Ctrl-C, {action} with a server timeout of {timeout} ms: stopped from {speed:.2f} m/s in "
-                f"{metres:.2f} m (at most {limit:.2f})",
-            )
+        yield _ctrl_c(options, action, timeout)
 
 
-def _stopping_distance(run: Session) -> tuple[float, float]:
-    robot = run.robots["ada"]
-    body = robot.body
-    run.until(
-        lambda: body.speed > 0.45 and math.dist(body.pose.xy, robot.routes[-1].end.xy) > 1,
-        "full speed, a metre from the grant's end",
-        PATIENCE,
-    )
-    speed, before = body.speed, body.driven
-    press_ctrl_c(run.drivers["ada"])
-    run.wait(10)
-    return speed, body.driven - before
+def orphan(options: Namespace) -> Iterator[Figure]:
+    """Ctrl-C just after the tree has lost hold of the controller, as when its server timeout runs out."""
+    yield _ctrl_c(options, "navigate_to_pose", 1, orphaned=True)
+
+
+def _ctrl_c(options: Namespace, action: str, timeout: int, orphaned: bool = False) -> Figure:
+    start, end = _on_map(options, TRIP)
+    with session(options, "orphan" if orphaned else f"stop-{action}-{timeout}", {"ada": start}) as run:
+        run.start_nav2(action, default_server_timeout=timeout)
+        controller = ActionClient(run.node, FollowPath, "ada/follow_path")
+        run.start_fleet(grants="paths" if action == "follow_path" else "lanes", action=action)
+        run.send({"ada": end})
+        robot, body = run.robots["ada"], run.robots["ada"].body
+        run.until(
+            lambda: body.speed > 0.45 and math.dist(body.pose.xy, robot.routes[-1].end.xy) > 1,
+            "full speed, a metre from the grant's end",
+            PATIENCE,
+        )
+        if orphaned:  # A path that is not the tree's pre-empts its own, and cancelling the tree leaves it.
+            points = [pose.xy for pose in robot.routes[-1].poses_after(0)]
+            path = conversions.path_to_ros(points, conversions.header_to_ros("map", 0))
+            run.result(controller.send_goal_async(FollowPath.Goal(path=path, controller_id="FollowPath")))
+        speed, before = body.speed, body.driven
+        press_ctrl_c(run.drivers["ada"])
+        run.wait(10)
+        controller.destroy()
+        metres, limit = body.driven - before, speed * REACTION + speed**2 / (2 * ACCELERATION)
+        return Figure(
+            metres <= limit,
+            f"Ctrl-C, {action} with a server timeout of {timeout} ms{', orphaned' if orphaned else ''}: "
+            f"stopped from {speed:.2f} m/s in {metres:.2f} m (at most {limit:.2f})",
+        )
 
 
 def _direct_seconds(run: Session, end: Pose) -> float:
@@ -200,4 +209,4 @@ def _record(run: Session) -> str:
     )
 
 
-SCENARIOS = {scenario.__name__: scenario for scenario in (trip, fleet, obstacle, stop)}
+SCENARIOS = {scenario.__name__: scenario for scenario in (trip, fleet, obstacle, stop, orphan)}

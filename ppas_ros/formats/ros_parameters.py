@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import yaml
@@ -24,7 +24,7 @@ class _Dumper(yaml.SafeDumper):
     def text(self, text: str) -> yaml.Node:
         return self.represent_scalar("tag:yaml.org,2002:str", text, style='"')
 
-    def row(self, items: list[Any]) -> yaml.Node:
+    def row(self, items: Sequence[Any]) -> yaml.Node:
         return self.represent_sequence("tag:yaml.org,2002:seq", items, flow_style=True)
 
     def block(self, values: dict[str, Any]) -> yaml.Node:
@@ -36,6 +36,7 @@ class _Dumper(yaml.SafeDumper):
 
 _Dumper.add_representer(str, _Dumper.text)
 _Dumper.add_representer(list, _Dumper.row)
+_Dumper.add_representer(tuple, _Dumper.row)
 _Dumper.add_representer(dict, _Dumper.block)
 
 

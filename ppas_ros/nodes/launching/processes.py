@@ -9,21 +9,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import IO
 
-import yaml
-
+from ppas_ros.formats.ros_parameters import ros_parameters_text
 from ppas_ros.nodes.launching.description import NodeSpec
 
 _PR_SET_PDEATHSIG = 1
 _GRACE = 10.0  # seconds between asking a node to stop and killing it
-
-
-class _QuotingDumper(yaml.SafeDumper):
-    """ROS guesses the type of a bare word by rules of its own, so every text is quoted."""
-
-
-_QuotingDumper.add_representer(
-    str, lambda dumper, text: dumper.represent_scalar("tag:yaml.org,2002:str", text, style='"')
-)
 
 
 @contextmanager
@@ -39,7 +29,7 @@ def started(
     with ExitStack() as stack:
         parameters = stack.enter_context(tempfile.NamedTemporaryFile("w", suffix=".yaml", encoding="utf-8"))
         values = {"/**": {"ros__parameters": {"use_sim_time": False, **node.parameters}}}
-        yaml.dump(values, parameters, _QuotingDumper, allow_unicode=True)
+        parameters.write(ros_parameters_text(values))
         parameters.flush()
         command = [*prefix, node.path(), *node.arguments]
         process = subprocess.Popen(
