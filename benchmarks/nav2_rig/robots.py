@@ -14,7 +14,7 @@ from tf2_msgs.msg import TFMessage
 
 from nav2_rig.world import BEAMS, BEARINGS, LIDAR_RANGE, World
 from ppas_ros import msg
-from ppas_ros.drivers.nav2.route import Route
+from ppas_ros.drivers.nav2.route import Nav2Route
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.nodes import conversions
 
@@ -26,7 +26,7 @@ LIDAR_HEIGHT = 0.2
 class Robot:
     def __init__(self, node: Node, world: World, name: str) -> None:
         self.name, self.body, self._world = name, world.bodies[name], world
-        self.routes: list[Route] = []
+        self.routes: list[Nav2Route] = []
         self.localisation_errors: list[float] = []
         self.tracking_error = 0.0
         self.retries, self.says, self.troubles = 0, "", Counter[str]()
@@ -54,7 +54,7 @@ class Robot:
             node.create_subscription(
                 kind,
                 f"{name}/{topic}",
-                lambda m, read=read: self.routes.append(Route(read(m))),
+                lambda m, read=read: self.routes.append(Nav2Route(read(m))),
                 conversions.LATCHED,
             )
 

@@ -32,7 +32,7 @@ from ppas_ros.formats.output import write_atomically
 from ppas_ros.model.fleet import GRANT_KINDS, FleetSpec, RobotSpec
 from ppas_ros.model.rules import summary_of
 from ppas_ros.simulation.placement import default_robot_count
-from ppas_ros.simulation.report import Report, report_on
+from ppas_ros.simulation.report import RunReport, report_on
 from ppas_ros.simulation.site import build_site
 from ppas_ros.simulation.task_workload import TaskWorkload
 from ppas_ros.simulation.workload import Workload
@@ -82,13 +82,13 @@ def run(arguments: argparse.Namespace) -> int:
     return _simulate(arguments, lambda report: _tell(arguments, report))
 
 
-def _tell(arguments: argparse.Namespace, report: Report) -> None:
+def _tell(arguments: argparse.Namespace, report: RunReport) -> None:
     print(report.text(), end="", flush=True)
     if arguments.json:
         write_atomically(arguments.json, report.json())
 
 
-def _simulate(arguments: argparse.Namespace, tell: Callable[[Report], None]) -> int:
+def _simulate(arguments: argparse.Namespace, tell: Callable[[RunReport], None]) -> int:
     spec = _fleet(arguments)
     grid = read_site_map(arguments, spec)
     keepout = read_mask(arguments.keepout, warn, arguments.map_yaw) if arguments.keepout else None

@@ -15,7 +15,7 @@ from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.simulation.batteries import USUAL_BATTERY_MINUTES, BatteryModel
 from ppas_ros.simulation.demand import Demand, ListedDemand, RandomDemand
 from ppas_ros.simulation.faults import Faults
-from ppas_ros.simulation.report import Report
+from ppas_ros.simulation.report import RunReport
 from ppas_ros.simulation.site import Site
 from ppas_ros.simulation.task_workload import TaskWorkload
 from ppas_ros.tasks import Duty, TaskSettings, TaskState
@@ -114,7 +114,7 @@ def _figures(workload: TaskWorkload) -> dict[str, float]:
     }
 
 
-def add_task_report(report: Report, workload: TaskWorkload) -> bool:
+def add_task_report(report: RunReport, workload: TaskWorkload) -> bool:
     """Returns whether a task failed or a battery ran flat. Why tasks failed goes to the standard error."""
     for cause, count in workload.tally.causes.most_common(_SHOWN_CAUSES):
         warn(f"{count} of the tasks failed: {cause}")
@@ -138,7 +138,7 @@ def add_task_report(report: Report, workload: TaskWorkload) -> bool:
 
 
 def compare_sizes(
-    arguments: argparse.Namespace, simulate: Callable[[argparse.Namespace, Callable[[Report], None]], int]
+    arguments: argparse.Namespace, simulate: Callable[[argparse.Namespace, Callable[[RunReport], None]], int]
 ) -> int:
     """Print a row as each size has run, and return the worst exit status. `--json` gets a list of reports."""
     columns = {
@@ -159,7 +159,7 @@ def compare_sizes(
     sizes = sorted(set(arguments.fleet_sizes))
     runs: list[dict[str, Any]] = []
 
-    def add_row(report: Report) -> None:
+    def add_row(report: RunReport) -> None:
         runs.append(report.figures)
         cells = (cell.format_map(report.figures).rjust(len(title)) for title, cell in columns.items())
         print("  ".join(cells), flush=True)

@@ -14,7 +14,7 @@ News = Snapshot | Layout | TaskList | Routes
 Answer = Future[TaskStatus | None]  # or a CommandError
 
 
-class Report(NamedTuple):
+class LinkReport(NamedTuple):
     news: News
     heard_at: float  # on the monotonic clock
 
@@ -23,11 +23,11 @@ class Link:
     """The fleet's side calls `tell` and `commands`. The server's side sets `listener` and calls `ask`."""
 
     def __init__(self) -> None:
-        self.listener: Callable[[Report], object] = lambda report: None
+        self.listener: Callable[[LinkReport], object] = lambda report: None
         self._asked: queue.SimpleQueue[tuple[Command, Answer]] = queue.SimpleQueue()
 
     def tell(self, news: News) -> None:
-        self.listener(Report(news, time.monotonic()))
+        self.listener(LinkReport(news, time.monotonic()))
 
     def commands(self) -> Iterator[tuple[Command, Answer]]:
         """Those that wait, each with the future to answer it on.

@@ -6,7 +6,7 @@ from itertools import pairwise
 from ppas_ros.execution.dispatch import reach_of
 from ppas_ros.execution.ledger import Ledger
 from ppas_ros.execution.maps import Maps
-from ppas_ros.execution.plans.jobs import Drive, PlanResult, Progress, Snapshot, Verdicts
+from ppas_ros.execution.plans.jobs import Drive, PlanResult, Progress, RobotSnapshot, Verdicts
 from ppas_ros.execution.robot import Phase, Robot
 from ppas_ros.execution.routes import Plan, Route
 from ppas_ros.execution.traffic import Traffic
@@ -88,13 +88,13 @@ class Handover:
         in_way = any(outside.blockers(robot.name, lane) for lane in pairwise(points))
         return not (in_way or self._maps.touches_unplanned_zone(points))
 
-    def _snapshot(self, robot: Robot, time: float) -> Snapshot:
+    def _snapshot(self, robot: Robot, time: float) -> RobotSnapshot:
         settings, route, orders, goal = robot.settings, robot.route, robot.orders, robot.orders.goal
         steps = max(round(robot.evidence.top_speed / (_SPEED_STEP * settings.max_speed)), 1)
         speed = steps * _SPEED_STEP * settings.max_speed
         drive = Drive(speed, settings.max_turn_rate, settings.max_acceleration, robot.rounds_corners)
         if not robot.is_sound or robot.pose is None:
-            return Snapshot(
+            return RobotSnapshot(
                 robot.name, drive, occupies=robot.occupies, needs=robot.recall.needs if robot.recall else None
             )
         progress, driven = None, math.dist(robot.pose.xy, robot.grant.start)
@@ -103,7 +103,7 @@ class Handover:
                 1 - min(driven / route.length(route.passed + 1), 1.0) if route.granted > route.passed else 1.0
             )
             progress = Progress(route.number, route.passed, route.granted, route.limit, share)
-        return Snapshot(
+        return RobotSnapshot(
             robot.name,
             drive,
             progress,

@@ -36,7 +36,8 @@ def read_netpbm(path: Path) -> NDArray[np.uint8] | None:
     levels = (
         np.rint(shares * _BRIGHTEST_WHITE) // 257 if white > 255 and not in_colour else np.rint(shares * 255)
     )
-    return levels.astype(np.uint8)[samples].reshape((rows, columns, 3) if in_colour else (rows, columns))
+    pixels: NDArray[np.uint8] = np.asarray(levels, np.uint8)[samples]
+    return pixels.reshape((rows, columns, 3) if in_colour else (rows, columns))
 
 
 def _header_number(file: BinaryIO) -> int:

@@ -52,10 +52,6 @@ def task_status_from_ros(message: msg.TaskStatus) -> TaskStatus:
     )
 
 
-def robot_duty_to_ros(robot: RobotDuty) -> msg.RobotDuty:
-    return msg.RobotDuty(**{**vars(robot), "duty": int(robot.duty), "battery": _or_nan(robot.battery)})
-
-
 def task_list_from_ros(message: msg.TaskList) -> TaskList:
     robots = (
         RobotDuty(

@@ -12,7 +12,7 @@ from ppas_ros.roadmap import Roadmap
 _TRIES = 20
 
 
-class Orders:
+class RandomGoals:
     """Goals at the given stations, or else anywhere on the floor of the roadmap's main part."""
 
     def __init__(

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from ppas_ros.simulation.workload import Durations, Workload
 
 
-class Report:
+class RunReport:
     """`figures` go into the JSON file, and `lines` are printed. Both keep the order in which they came."""
 
     def __init__(self) -> None:
@@ -26,8 +26,8 @@ class Report:
         return json.dumps(self.figures, indent=2, allow_nan=False) + "\n"
 
 
-def report_on(workload: Workload) -> Report:
-    report, site = Report(), workload.site
+def report_on(workload: Workload) -> RunReport:
+    report, site = RunReport(), workload.site
     _add_conditions(report, workload)
     report.add("goals_reached", workload.reached, "goals reached")
     rate, slowdown = workload.goals_per_minute, workload.slowdown
@@ -55,7 +55,7 @@ def report_on(workload: Workload) -> Report:
     return report
 
 
-def _add_conditions(report: Report, workload: Workload) -> None:
+def _add_conditions(report: RunReport, workload: Workload) -> None:
     site, minutes = workload.site, workload.seconds / 60
     count, mode, grants = len(site.names), site.settings.mode, site.settings.grants
     report.add("robots", count, "fleet", f"{count} robots, {mode}, {minutes:.1f} minutes")
@@ -78,7 +78,7 @@ def _add_conditions(report: Report, workload: Workload) -> None:
     report.add("conditions", conditions, "conditions", ", ".join(text for given, text in notable if given))
 
 
-def _add_spread(report: Report, key: str, label: str, times: Durations) -> None:
+def _add_spread(report: RunReport, key: str, label: str, times: Durations) -> None:
     mean, usual, longest = times.mean(), times.quantile(0.95), times.quantile(1)
     figures = {"mean": round(mean, 1), "p95": round(usual, 1), "longest": round(longest, 1)}
     text = f"mean {mean:.1f} s, 95% within {usual:.1f} s, longest {longest:.1f} s"

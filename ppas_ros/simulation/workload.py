@@ -12,7 +12,7 @@ from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.geometry import Pose
 from ppas_ros.simulation.faults import Faults
-from ppas_ros.simulation.orders import Orders
+from ppas_ros.simulation.orders import RandomGoals
 from ppas_ros.simulation.pace import Pace
 from ppas_ros.simulation.site import TICK, Site, build_site
 
@@ -63,7 +63,7 @@ class Workload:
                 raise InputError(warnings[0])
             site.step()
         stations = [spec.stations[name] for name in spec.work_stations] if to_stations else None
-        self._orders = Orders(site.fleet.roadmap, stations, self._random)
+        self._orders = RandomGoals(site.fleet.roadmap, stations, self._random)
         limits = zip(site.follower_settings, site.robots.top_speeds.tolist(), strict=True)
         motions = [replace(own.motion, max_speed=speed) for own, speed in limits]
         self.pace = Pace(site.fleet.roadmap, motions, site.settings.goal_dwell)

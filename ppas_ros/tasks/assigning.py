@@ -6,11 +6,11 @@ from concurrent.futures import Future
 
 from ppas_ros.execution import Fleet, Log
 from ppas_ros.tasks.deciding import Decider
-from ppas_ros.tasks.deciding.situation import Decisions, Order, RobotView, Situation
+from ppas_ros.tasks.deciding.situation import Decisions, Order, RobotSituation, Situation
 from ppas_ros.tasks.duties import Duties
 from ppas_ros.tasks.records import Records
 from ppas_ros.tasks.reports import Duty, TaskError, TaskState
-from ppas_ros.tasks.robot import Robot
+from ppas_ros.tasks.robot import TaskRobot
 from ppas_ros.tasks.settings import TaskSettings
 
 _SHORTEST_GAP, _LONGEST_GAP = 0.3, 2.0  # seconds between questions: after a change, and with none
@@ -26,7 +26,7 @@ class Assigner:
         self,
         fleet: Fleet,
         settings: TaskSettings,
-        robots: Mapping[str, Robot],
+        robots: Mapping[str, TaskRobot],
         records: Records,
         duties: Duties,
         decider: Decider,
@@ -48,7 +48,7 @@ class Assigner:
         cut_off = [f"tasks wait, since no robot has a route to {name}" for name in sorted(self._unreachable)]
         return [*filter(None, [self._error]), *cut_off]
 
-    def advance(self, look: Callable[[Robot], bool]) -> None:
+    def advance(self, look: Callable[[TaskRobot], bool]) -> None:
         """`look` brings a robot up to date, and says whether it is still in the fleet."""
         if self._answer is None and not (self._orders or self._impossible):
             self._ask()
@@ -87,11 +87,11 @@ class Assigner:
         )
         self._answer = self._decider.ask(roadmap, situation)
 
-    def _may_need_a_place(self, robot: Robot) -> bool:
+    def _may_need_a_place(self, robot: TaskRobot) -> bool:
         may_charge = bool(self._chargers) and (robot.battery.level is not None or robot.holding)
         return may_charge or (bool(self._parking) and robot.may_park and robot.duty is Duty.IDLE)
 
-    def _view(self, robot: Robot) -> RobotView:
+    def _view(self, robot: TaskRobot) -> RobotSituation:
         assert robot.xy
         seconds, battery = self._duties.time - robot.since, robot.battery
         stops_left: tuple[str, ...] = (robot.station,) if robot.holding and robot.task else ()
@@ -100,7 +100,7 @@ class Assigner:
             stops_left, last = task.task.stations[task.stop :], task.task.stops[-1]
             work = max(last.dwell - seconds * robot.holding, 0) + _LATENESS * seconds
             work += _CONFIRMATION_SECONDS * last.needs_confirmation
-        return RobotView(
+        return RobotSituation(
             name=robot.name,
             xy=robot.xy,
             speed=robot.speed,
@@ -130,7 +130,7 @@ class Assigner:
         self._orders.extend(decisions.orders)
         self._impossible.extend(decisions.impossible)
 
-    def _still_fits(self, robot: Robot, order: Order) -> bool:
+    def _still_fits(self, robot: TaskRobot, order: Order) -> bool:
         if robot.trouble or (robot.task and robot.task not in self._records.unbegun):
             return False
         if order.duty is Duty.TO_PARKING:

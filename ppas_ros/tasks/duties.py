@@ -8,7 +8,7 @@ from ppas_ros.tasks.deciding.places import GIVING_WAY_GAP
 from ppas_ros.tasks.deciding.situation import Order
 from ppas_ros.tasks.records import Records
 from ppas_ros.tasks.reports import Duty, TaskError, TaskState, TaskStatus
-from ppas_ros.tasks.robot import Robot, StationLines
+from ppas_ros.tasks.robot import StationLines, TaskRobot
 from ppas_ros.tasks.settings import TaskSettings
 
 HOLDER = "tasks"
@@ -36,7 +36,7 @@ class Duties:
         self.avoided: dict[str, tuple[float, str]] = {}  # by station: until when, and why
         self.now = self.time = 0.0  # the caller's clock for stamps, and our own for durations
 
-    def look(self, robot: Robot) -> None:
+    def look(self, robot: TaskRobot) -> None:
         """Raises the fleet's Refusal if the robot has been removed."""
         status = self._fleet.robot_status(robot.name, self.now)
         own = self._fleet.settings_of(robot.name)
@@ -54,7 +54,7 @@ class Duties:
         if robot.holding != (HOLDER in holders):
             (self._fleet.hold if robot.holding else self._fleet.release)(robot.name, self.now, HOLDER)
 
-    def begin(self, robot: Robot, order: Order) -> None:
+    def begin(self, robot: TaskRobot, order: Order) -> None:
         self.drop(robot)
         robot.duty, robot.task = order.duty, order.task
         robot.station, robot.may_park = order.station or robot.station, True
@@ -62,7 +62,7 @@ class Duties:
             self._records.update(order.task, state=TaskState.ASSIGNED, robot=robot.name, detail="")
         self._records.note_duty(robot.saved())
 
-    def resume(self, task: TaskStatus, robot: Robot | None) -> None:
+    def resume(self, task: TaskStatus, robot: TaskRobot | None) -> None:
         """Take a saved task up again, before the first tick."""
         stations = task.task.stations[task.stop :]
         if lost := [name for name in stations if name not in self._fleet.stations]:
@@ -77,7 +77,7 @@ class Duties:
             robot.duty, robot.task, robot.station = Duty.ON_TASK, task.task.id, stations[0]
             robot.holding, robot.restored, robot.may_park = task.state is TaskState.AT_STOP, True, True
 
-    def drop(self, robot: Robot, why: str = "") -> None:
+    def drop(self, robot: TaskRobot, why: str = "") -> None:
         """Make the robot idle. A task that it has not begun goes back to the queue."""
         task = self._records.open.get(robot.task)
         if task and task.state is TaskState.ASSIGNED and task.robot == robot.name:
@@ -96,7 +96,7 @@ class Duties:
             task_id, state=state, error_code=code, detail=detail, awaits_confirmation=False, ended=self.now
         )
 
-    def note_outcome(self, robot: Robot, outcome: Outcome) -> None:
+    def note_outcome(self, robot: TaskRobot, outcome: Outcome) -> None:
         if outcome.ticket != robot.ticket:
             if outcome.code is ErrorCode.NONE and robot.ticket is None and not robot.restored:
                 self._yield_to_operator(robot)
@@ -112,7 +112,7 @@ class Duties:
         elif outcome.code not in (ErrorCode.REPLACED, ErrorCode.ROBOT_REMOVED):
             self._fail_to_reach(robot, outcome.code, outcome.text)
 
-    def _note_trouble(self, robot: Robot, status: RobotStatus, holders: frozenset[str]) -> None:
+    def _note_trouble(self, robot: TaskRobot, status: RobotStatus, holders: frozenset[str]) -> None:
         before = robot.trouble
         is_restored = robot.restored and status.goal == self._fleet.stations.get(robot.station)
         if status.goal is not None and robot.ticket is None and not is_restored:
@@ -135,7 +135,7 @@ class Duties:
         if robot.trouble and not robot.holding:
             robot.since = self.time
 
-    def _yield_to_operator(self, robot: Robot) -> None:
+    def _yield_to_operator(self, robot: TaskRobot) -> None:
         if robot.task and robot.task not in self._records.unbegun:
             return
         if robot.may_park or robot.duty is not Duty.IDLE or robot.battery.ordered:
@@ -143,7 +143,7 @@ class Duties:
             robot.battery.excuse()
             self.drop(robot, f"{robot.name} was taken over by an operator")
 
-    def _pursue_errand(self, robot: Robot) -> None:
+    def _pursue_errand(self, robot: TaskRobot) -> None:
         if robot.duty in (Duty.TO_CHARGER, Duty.TO_PARKING):
             if robot.trouble:
                 self.drop(robot)
@@ -160,7 +160,7 @@ class Duties:
             robot.battery.excuse()
             self.drop(robot)
 
-    def _pursue_task(self, robot: Robot, status: RobotStatus) -> None:
+    def _pursue_task(self, robot: TaskRobot, status: RobotStatus) -> None:
         if not self._records.is_saved(robot.task):
             return
         task = self._records.open.get(robot.task)
@@ -172,7 +172,7 @@ class Duties:
         else:
             self._drive(robot, task, trouble)
 
-    def _drive(self, robot: Robot, task: TaskStatus, trouble: str) -> None:
+    def _drive(self, robot: TaskRobot, task: TaskStatus, trouble: str) -> None:
         if robot.holding:
             self._leave(robot)
         robot.station = station = task.task.stops[task.stop].station
@@ -188,7 +188,7 @@ class Duties:
         if may_go and robot.ticket is None:
             self._send(robot)
 
-    def _work(self, robot: Robot, task: TaskStatus, fault: str) -> None:
+    def _work(self, robot: TaskRobot, task: TaskStatus, fault: str) -> None:
         self._lines.join(robot.station, robot.name)
         self._records.update(robot.task, detail=fault)
         if fault or task.awaits_confirmation or self.time - robot.since < task.task.stops[task.stop].dwell:
@@ -198,14 +198,14 @@ class Duties:
         else:
             self.end(robot.task, TaskState.DONE, TaskError.NONE)
 
-    def _send(self, robot: Robot) -> None:
+    def _send(self, robot: TaskRobot) -> None:
         robot.restored = False
         try:
             robot.ticket = self._fleet.set_goal(robot.name, robot.station, self.now)
         except Refusal as refusal:
             self._fail_to_reach(robot, refusal.code, refusal.text)
 
-    def _arrive(self, robot: Robot) -> None:
+    def _arrive(self, robot: TaskRobot) -> None:
         robot.since = self.time
         if (task := self._records.open.get(robot.task)) and task.robot == robot.name:
             robot.holding = True
@@ -222,7 +222,7 @@ class Duties:
             robot.battery.plug_in(self.time)
             self._records.note_duty(robot.saved())
 
-    def _fail_to_reach(self, robot: Robot, code: ErrorCode, cause: str) -> None:
+    def _fail_to_reach(self, robot: TaskRobot, code: ErrorCode, cause: str) -> None:
         robot.retry_at, robot.trouble = self.time + _RETRY_SECONDS, f"cannot reach {robot.station}: {cause}"
         if not robot.task:
             self._avoid(robot.station, _AVOID_SECONDS, f"{robot.name} cannot reach it: {cause}")
@@ -235,10 +235,10 @@ class Duties:
     def _avoid(self, station: str, seconds: float, why: str) -> None:
         self.avoided[station] = (self.time + seconds, f"{station} is not used for now: {why}")
 
-    def _leave(self, robot: Robot) -> None:
+    def _leave(self, robot: TaskRobot) -> None:
         self._lines.leave(robot.station, robot.name)
         robot.ticket, robot.holding, robot.since = None, False, self.time
 
-    def _is_at_station(self, robot: Robot) -> bool:
+    def _is_at_station(self, robot: TaskRobot) -> bool:
         place = self._fleet.stations.get(robot.station)
         return bool(place and robot.xy and math.dist(robot.xy, place.xy) < self._fleet.settings.spacing / 2)

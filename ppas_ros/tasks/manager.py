@@ -14,7 +14,7 @@ from ppas_ros.tasks.deciding import Decider, InlineDecider
 from ppas_ros.tasks.duties import Duties
 from ppas_ros.tasks.records import Records
 from ppas_ros.tasks.reports import TaskError, TaskList, TaskRefusal, TaskState, TaskStatus
-from ppas_ros.tasks.robot import Robot
+from ppas_ros.tasks.robot import TaskRobot
 from ppas_ros.tasks.saved import Store
 from ppas_ros.tasks.settings import TaskSettings
 from ppas_ros.tasks.task import LONGEST_NAME, LONGEST_TEXT, Task, check_task
@@ -48,7 +48,7 @@ class TaskManager:
             raise InputError(f"the charger or parking place {unknown[0]!r} is not a station")
         self.settings, self._fleet, self._log, self._store = settings, fleet, log, store
         self._chargers = tuple(chargers)
-        self._robots: dict[str, Robot] = {}
+        self._robots: dict[str, TaskRobot] = {}
         self._unlooked: deque[str] = deque()
         self._round_at = 0.0
         self._ticked_at: float | None = None
@@ -177,7 +177,7 @@ class TaskManager:
             warnings=tuple(filter(None, warnings)),
         )
 
-    def _look(self, robot: Robot, outcome: Outcome | None = None) -> bool:
+    def _look(self, robot: TaskRobot, outcome: Outcome | None = None) -> bool:
         try:
             if outcome is not None:
                 self._duties.note_outcome(robot, outcome)
@@ -200,8 +200,8 @@ class TaskManager:
             if name not in self._robots:
                 self._add(name)
 
-    def _add(self, name: str) -> Robot:
-        return self._robots.setdefault(name, Robot(name, Battery(self.settings)))
+    def _add(self, name: str) -> TaskRobot:
+        return self._robots.setdefault(name, TaskRobot(name, Battery(self.settings)))
 
     def _restore(self, places: set[str]) -> None:
         """A robot that the fleet no longer has is added, so that the first look at it ends its tasks."""
@@ -230,7 +230,7 @@ class TaskManager:
                 code = TaskError.__members__.get(refusal.code.name, TaskError.INVALID_REQUEST)
                 raise TaskRefusal(code, f"{station}: {refusal.text}") from None
 
-    def _robot(self, name: str) -> Robot:
+    def _robot(self, name: str) -> TaskRobot:
         if name not in self._robots and name not in self._fleet.names:
             raise TaskRefusal(TaskError.UNKNOWN_ROBOT, f"no robot is named {name[:LONGEST_NAME]!r}")
         return self._robots.get(name) or self._add(name)

@@ -10,7 +10,7 @@ from ppas_ros.tasks.saved import SavedDuty
 
 
 @dataclass(eq=False)
-class Robot:
+class TaskRobot:
     """Times are on the manager's own clock, which never leaps."""
 
     name: str

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support.nav2_record import END, FURTHER, START, Robot, driving
 
 from ppas_ros.drivers.nav2 import DriverState
-from ppas_ros.drivers.nav2.route import Route
+from ppas_ros.drivers.nav2.route import Nav2Route
 from ppas_ros.model.geometry import Pose, distance_to_lane
 from ppas_ros.model.waypoint import GrantedPath
 
@@ -149,7 +149,7 @@ def test_a_robot_that_the_driver_is_not_driving_is_left_alone():
 @given(st.lists(st.tuples(st.floats(-5, 5), st.floats(-5, 5)), min_size=1, max_size=5), st.floats(0, 1))
 def test_the_poses_sent_lie_close_together_on_the_path_and_end_at_its_end(points, share):
     assume(all(math.dist(*pair) > 0.01 or pair[0] == pair[1] for pair in pairwise(points)))
-    route = Route(GrantedPath(1, 0, 1, tuple(points), 0.5))
+    route = Nav2Route(GrantedPath(1, 0, 1, tuple(points), 0.5))
     poses = route.poses_after(share * route.length)
     assert poses[-1] == Pose(*points[-1], 0.5)
     assert all(0 < math.dist(one.xy, other.xy) < 0.0501 for one, other in pairwise(poses))

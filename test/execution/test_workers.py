@@ -11,10 +11,18 @@ import pytest
 from support.fleet import ROOM, drawn, tile
 
 from ppas_ros.execution import ProcessWorker, Settings
-from ppas_ros.execution.plans.jobs import Drive, Failure, MapJob, MapResult, PlanJob, PlanResult, Snapshot
+from ppas_ros.execution.plans.jobs import (
+    Drive,
+    Failure,
+    MapJob,
+    MapResult,
+    PlanJob,
+    PlanResult,
+    RobotSnapshot,
+)
 
 PLACE = tile(0, 0).xy
-PLAN = PlanJob([Snapshot("a", Drive(0.8, 2.0, 1.0, False), points=(PLACE,), goal=tile(5, 5))])
+PLAN = PlanJob([RobotSnapshot("a", Drive(0.8, 2.0, 1.0, False), points=(PLACE,), goal=tile(5, 5))])
 
 
 def eventually(question):

@@ -14,7 +14,7 @@ from ppas_ros.roadmap import Floor, Roadmap
 from ppas_ros.tasks import Duty, TaskSettings
 from ppas_ros.tasks.deciding.matching import best_pairs
 from ppas_ros.tasks.deciding.policy import Policy
-from ppas_ros.tasks.deciding.situation import OpenTask, RobotView, Situation
+from ppas_ros.tasks.deciding.situation import OpenTask, RobotSituation, Situation
 from ppas_ros.tasks.deciding.travel import TravelTimes
 
 CORNERS = {"a": (0.0, 0.0), "b": (12.0, 0.0), "c": (12.0, 6.0), "d": (0.0, 6.0)}
@@ -35,7 +35,7 @@ CORRIDOR = Policy(roadmap(ALONG, list(itertools.pairwise(range(101)))))
 
 
 def robot(name, x, **fields):
-    return RobotView(name, (float(x), 0.0), **{"speed": 1.0, **fields})
+    return RobotSituation(name, (float(x), 0.0), **{"speed": 1.0, **fields})
 
 
 def job(name, *places, **fields):

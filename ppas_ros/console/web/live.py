@@ -10,7 +10,7 @@ from ppas_ros.console import documents
 from ppas_ros.console.commands import CommandError
 from ppas_ros.console.documents import Document, encoded
 from ppas_ros.console.history import History
-from ppas_ros.console.link import Report
+from ppas_ros.console.link import LinkReport
 from ppas_ros.console.snapshots import Layout, Routes, Snapshot, snapshot_period
 from ppas_ros.console.web.events import Events
 from ppas_ros.tasks import TaskList, TaskStatus
@@ -57,7 +57,7 @@ class LiveFleet:
             silence = f"for {self.age:.0f} s" if self.snapshot else "yet"
             raise CommandError("no_coordinator", f"nothing has been heard from the coordinator {silence}")
 
-    def hear(self, report: Report) -> None:
+    def hear(self, report: LinkReport) -> None:
         news = report.news
         if isinstance(news, Snapshot):
             self._heard_at = report.heard_at

@@ -40,7 +40,7 @@ _BODIES: dict[Verb, Callable[[object], Any]] = {
 }
 
 
-class Orders:
+class OrderRoutes:
     def __init__(self, fleet: LiveFleet, link: Link, limits: Limits) -> None:
         self._fleet, self._link, self._limits = fleet, link, limits
 

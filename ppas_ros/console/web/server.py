@@ -21,7 +21,7 @@ from ppas_ros.console.web.connections import Connections, Counted
 from ppas_ros.console.web.events import Events
 from ppas_ros.console.web.guards import Guards
 from ppas_ros.console.web.live import LiveFleet
-from ppas_ros.console.web.orders import Orders
+from ppas_ros.console.web.orders import OrderRoutes
 from ppas_ros.console.web.reads import Reads
 from ppas_ros.console.web.replies import refusal
 from ppas_ros.execution import Log
@@ -123,7 +123,7 @@ class _Server:
 
         application = web.Application(middlewares=[guarded], client_max_size=self._limits.body_bytes + 1)
         application.add_routes(self._reads.routes())
-        application.add_routes(Orders(self._fleet, self._link, self._limits).routes())
+        application.add_routes(OrderRoutes(self._fleet, self._link, self._limits).routes())
         application.on_response_prepare.append(self._complete)
         return application
 

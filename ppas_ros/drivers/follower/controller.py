@@ -6,7 +6,7 @@ from itertools import chain, pairwise
 from ppas_ros.drivers.follower import steering
 from ppas_ros.drivers.follower.arrival import Arrival
 from ppas_ros.drivers.follower.course import Course, Leg, continued, legs_of
-from ppas_ros.drivers.follower.estimator import Estimator
+from ppas_ros.drivers.follower.estimator import PoseEstimator
 from ppas_ros.drivers.follower.settings import STOP, Command, FollowerSettings
 from ppas_ros.drivers.follower.timing import PoseTiming
 from ppas_ros.model.geometry import Point, Pose, distance_to_lane
@@ -28,7 +28,7 @@ class Follower:
     def __init__(self, settings: FollowerSettings) -> None:
         self._settings, self._motion = settings, settings.motion
         self._timing = PoseTiming(settings.pose_timeout, settings.max_pose_period)
-        self._estimator = Estimator(self._motion)
+        self._estimator = PoseEstimator(self._motion)
         self._grant: Instruction | None = None
         self._highest_number = -math.inf
         self._legs: list[Leg] = []

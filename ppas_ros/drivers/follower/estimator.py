@@ -18,7 +18,7 @@ _STRAIGHT = 0.3  # rad/s
 _STRETCH, _BLOCKED_SHARE, _FREE_SHARE = 0.15, 0.15, 0.7  # metres of track, and shares that the poses show
 
 
-class Estimator:
+class PoseEstimator:
     """Tell it each command and each pose. What it says is as of the last `advance`.
 
     `is_blocked` means that the robot did not drive when told to, and has not since.

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ppas_ros.drivers.nav2.goals import Goals, Navigator
 from ppas_ros.drivers.nav2.poses import RestWatch, seconds_since
-from ppas_ros.drivers.nav2.route import Route, same_corners
+from ppas_ros.drivers.nav2.route import Nav2Route, same_corners
 from ppas_ros.drivers.nav2.settings import Nav2Settings
 from ppas_ros.model.geometry import Pose, wrap_angle
 from ppas_ros.model.waypoint import GrantedPath, Instruction
@@ -62,7 +62,7 @@ class Nav2Driver:
         self._settings, self._navigator = settings, navigator
         self._goals = Goals(settings, navigator)
         self._grant: Instruction | None = None
-        self._route: Route | None = None
+        self._route: Nav2Route | None = None
         self._current: _Attempt | None = None
         self._rest: RestWatch | None = None
         self._failure: _Failure | None = None
@@ -79,7 +79,7 @@ class Nav2Driver:
             self.retry()
         elif not (old and grant.points and (old.points, old.pose) == (grant.points, grant.pose)):
             self.retry()
-        self._grant, self._route = grant, Route(grant)
+        self._grant, self._route = grant, Nav2Route(grant)
 
     def retry(self) -> None:
         """Forget the failures so far, and so the fault that they caused."""

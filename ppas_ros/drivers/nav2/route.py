@@ -24,7 +24,7 @@ class _Segment(NamedTuple):
         return Pose(x + (along - self.begins) * math.cos(yaw), y + (along - self.begins) * math.sin(yaw), yaw)
 
 
-class Route:
+class Nav2Route:
     """A grant's polyline. One that is empty or not finite is infinitely far from every robot."""
 
     def __init__(self, grant: Instruction) -> None:

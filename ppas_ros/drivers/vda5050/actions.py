@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ppas_ros.drivers.vda5050.reports import FINISHED, State
+from ppas_ros.drivers.vda5050.reports import FINISHED, VehicleState
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Point
 
@@ -63,7 +63,7 @@ class Work:
     def fail(self, cause: str) -> None:
         self.result = ActionResult(True, f"{self.action.kind} failed: {cause}")
 
-    def observe(self, state: State) -> None:
+    def observe(self, state: VehicleState) -> None:
         if self.result:
             return
         action_id = self.action.id

@@ -2,19 +2,19 @@
 
 import math
 
-from ppas_ros.drivers.vda5050.link import Link
-from ppas_ros.drivers.vda5050.order import Order
+from ppas_ros.drivers.vda5050.link import VehicleLink
+from ppas_ros.drivers.vda5050.order import VehicleOrder
 from ppas_ros.drivers.vda5050.outbox import InstantAction, Outbox
-from ppas_ros.drivers.vda5050.reports import FAILED, FINISHED, State
+from ppas_ros.drivers.vda5050.reports import FAILED, FINISHED, VehicleState
 from ppas_ros.drivers.vda5050.settings import VehicleSettings
 
 
 class Channel:
     """Holds the vehicle's current order. One thing is under way at a time: an update, or a stop."""
 
-    def __init__(self, settings: VehicleSettings, outbox: Outbox, link: Link) -> None:
+    def __init__(self, settings: VehicleSettings, outbox: Outbox, link: VehicleLink) -> None:
         self._settings, self._outbox, self._link = settings, outbox, link
-        self.order: Order | None = None
+        self.order: VehicleOrder | None = None
         self.is_stopping = False
         self._cancel: InstantAction | None = None
         self._stop_asked_at = self._sent_at = -math.inf
@@ -23,7 +23,7 @@ class Channel:
     def is_unconfirmed(self) -> bool:
         return self.order is not None and self.order.is_unconfirmed
 
-    def send(self, order: Order, state: State, now: float) -> None:
+    def send(self, order: VehicleOrder, state: VehicleState, now: float) -> None:
         """Send a new order, or the next update of the current one, if the vehicle can take it yet."""
         limits = self._outbox.factsheet
         if now - self._sent_at >= limits.order_interval and order.propose(state, limits, now):
@@ -37,7 +37,7 @@ class Channel:
         if self.order:
             self.order.seal()
 
-    def settle(self, state: State, now: float) -> str:
+    def settle(self, state: VehicleState, now: float) -> str:
         """Draw the consequences of a state that the order has seen. Returns a refusal's cause, if any."""
         if self._cancel:
             self._cancel.observe(state)
@@ -52,7 +52,7 @@ class Channel:
             self.order = None
         return refusal
 
-    def pursue(self, state: State, now: float) -> bool:
+    def pursue(self, state: VehicleState, now: float) -> bool:
         """Repeat what is unanswered. Returns whether the channel is free for something new."""
         order = self.order
         if order and order.is_unconfirmed:
@@ -68,7 +68,7 @@ class Channel:
             self._pursue_stop(state, now)
         return not self.is_stopping
 
-    def fault(self, state: State) -> str:
+    def fault(self, state: VehicleState) -> str:
         """What a state shows that came long after the request. Mere silence is the link's business."""
         overdue = self._link.heard_at - self._settings.fault_delay
         if self.order and self.order.is_unconfirmed and self.order.proposed_at <= overdue:
@@ -77,11 +77,11 @@ class Channel:
             return "has not yet finished cancelling its order"
         return ""
 
-    def _transmit(self, order: Order, now: float) -> None:
+    def _transmit(self, order: VehicleOrder, now: float) -> None:
         order.sent_at = self._sent_at = now
         self._outbox.send_order(order)
 
-    def _pursue_stop(self, state: State, now: float) -> None:
+    def _pursue_stop(self, state: VehicleState, now: float) -> None:
         cancel, settings = self._cancel, self._settings
         if state.is_idle:
             # A cancel that is not listed was needless, or the vehicle has already dropped it from the list.

@@ -1,7 +1,7 @@
 """Switching a vehicle's charging on at a charger, and off before it drives."""
 
 from ppas_ros.drivers.vda5050.outbox import InstantAction, Outbox
-from ppas_ros.drivers.vda5050.reports import FAILED, FINISHED, State
+from ppas_ros.drivers.vda5050.reports import FAILED, FINISHED, VehicleState
 
 _PATIENCE = 30.0  # seconds that a charger may take to connect or let go
 
@@ -13,7 +13,7 @@ class Charging:
         self._outbox = outbox
         self._request: InstantAction | None = None
 
-    def observe(self, state: State) -> None:
+    def observe(self, state: VehicleState) -> None:
         if self._request:
             self._request.observe(state)
 
@@ -21,11 +21,11 @@ class Charging:
         """The vehicle is leaving the charger."""
         self._request = None
 
-    def start(self, state: State, now: float) -> None:
+    def start(self, state: VehicleState, now: float) -> None:
         if not _is_charging(state):
             self._pursue("startCharging", now)
 
-    def stop(self, state: State, now: float) -> bool:
+    def stop(self, state: VehicleState, now: float) -> bool:
         """Whether the vehicle may now be sent an order."""
         request = self._request
         if request and request.kind == "startCharging" and self._pursue(request.kind, now):
@@ -42,5 +42,5 @@ class Charging:
         return True
 
 
-def _is_charging(state: State) -> bool:
+def _is_charging(state: VehicleState) -> bool:
     return state.battery is not None and state.battery.is_charging

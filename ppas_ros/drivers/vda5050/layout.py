@@ -21,7 +21,7 @@ _ON_DRAWN_NODE = 0.02  # metres
 
 
 @dataclass(frozen=True)
-class Node:
+class LayoutNode:
     """A node of an order, in our map frame, with the edge that leads to it."""
 
     id: str
@@ -52,7 +52,7 @@ class Landmarks:
         return sorted((float(along[index]), self._ids[index]) for index in near)
 
 
-class Layout:
+class NodeLayout:
     """One vehicle's view of the floor."""
 
     def __init__(self, origin: Pose, landmarks: Landmarks, node_spacing: float) -> None:
@@ -67,21 +67,21 @@ class Layout:
         (x, y, yaw), origin, cos, sin = pose, self._origin, self._cos, self._sin
         return Pose(origin.x + cos * x - sin * y, origin.y + sin * x + cos * y, wrap_angle(yaw + origin.yaw))
 
-    def node_at(self, pose: Pose) -> Node:
+    def node_at(self, pose: Pose) -> LayoutNode:
         if drawn := self._landmarks.drawn_on(pose.xy, pose.xy):
-            return Node(drawn[0][1], pose)
+            return LayoutNode(drawn[0][1], pose)
         x, y, _ = self.to_vehicle(pose)
-        return Node(f"x{round(x * 1000)}y{round(y * 1000)}", pose)
+        return LayoutNode(f"x{round(x * 1000)}y{round(y * 1000)}", pose)
 
-    def find(self, node_id: str) -> Node | None:
+    def find(self, node_id: str) -> LayoutNode | None:
         """The node of this id, if its place is known. Its heading is a guess."""
         if node_id in self._landmarks.places:
-            return Node(node_id, self._landmarks.places[node_id])
+            return LayoutNode(node_id, self._landmarks.places[node_id])
         if match := _PLACE_ID.fullmatch(node_id):
-            return Node(node_id, self.from_vehicle(Pose(int(match[1]) / 1000, int(match[2]) / 1000)))
+            return LayoutNode(node_id, self.from_vehicle(Pose(int(match[1]) / 1000, int(match[2]) / 1000)))
         return None
 
-    def nodes_along(self, grant: Instruction, after: float) -> list[Node]:
+    def nodes_along(self, grant: Instruction, after: float) -> list[LayoutNode]:
         """The nodes that lie more than `after` metres along a grant. The last takes its heading."""
         line, nodes = Polyline(grant.points), []
         for index, (first, last) in enumerate(pairwise(line.corners)):

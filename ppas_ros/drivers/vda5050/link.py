@@ -5,7 +5,7 @@ import re
 
 from ppas_ros.drivers.vda5050.fields import Fields, shown
 from ppas_ros.drivers.vda5050.outbox import InstantAction, Outbox
-from ppas_ros.drivers.vda5050.reports import State
+from ppas_ros.drivers.vda5050.reports import VehicleState
 from ppas_ros.drivers.vda5050.settings import VehicleSettings
 from ppas_ros.model.errors import InputError
 
@@ -14,12 +14,12 @@ _GONE = {"OFFLINE": "has gone offline", "CONNECTIONBROKEN": "has lost its connec
 _LONGEST_ASKING_PAUSE = 10.0  # seconds
 
 
-class Link:
+class VehicleLink:
     """`state` is the vehicle's latest, and is None whenever a later one may have been missed."""
 
     def __init__(self, settings: VehicleSettings, outbox: Outbox, now: float) -> None:
         self._settings, self._outbox = settings, outbox
-        self.state: State | None = None
+        self.state: VehicleState | None = None
         self.complaint = ""  # about the last `state`, if it was malformed
         self.heard_at = self._lost_at = now
         self._asked_at = -math.inf
@@ -64,7 +64,7 @@ class Link:
                 self._asked_at, self._has_asked_for_factsheet = -math.inf, False
                 self.ask_for_state(now)
 
-    def observe_state(self, state: State, now: float) -> None:
+    def observe_state(self, state: VehicleState, now: float) -> None:
         self.state, self.heard_at = state, now
         self._absence = self._stranger = self.complaint = ""
 

@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from enum import Enum
 
 from ppas_ros.drivers.vda5050.actions import Action
-from ppas_ros.drivers.vda5050.layout import Layout, Node
-from ppas_ros.drivers.vda5050.reports import Factsheet, Problem, State
+from ppas_ros.drivers.vda5050.layout import LayoutNode, NodeLayout
+from ppas_ros.drivers.vda5050.reports import Factsheet, VehicleProblem, VehicleState
 
 
-class Kind(str, Enum):
+class OrderKind(str, Enum):
     """How an order's id begins."""
 
     DRIVE = "ppas-d"
@@ -21,17 +21,19 @@ class Kind(str, Enum):
     ACTION = "ppas-a"
 
 
-def has_reached_end(state: State) -> bool:
+def has_reached_end(state: VehicleState) -> bool:
     """Whether a vehicle with nothing ahead finished its last order, as far as its state alone shows."""
-    if state.order_id.startswith(Kind.STEPWISE.value):
+    if state.order_id.startswith(OrderKind.STEPWISE.value):
         return state.last_sequence == 2 * (state.update_id + 1)
-    return not state.order_id.startswith(Kind.DRIVE.value)
+    return not state.order_id.startswith(OrderKind.DRIVE.value)
 
 
-class Order:
+class VehicleOrder:
     """At most one update is unconfirmed at a time, so a repeated one can never be out of date."""
 
-    def __init__(self, kind: Kind, first: Node, rest: Iterable[Node], action: Action | None = None) -> None:
+    def __init__(
+        self, kind: OrderKind, first: LayoutNode, rest: Iterable[LayoutNode], action: Action | None = None
+    ) -> None:
         self.id = kind.value + secrets.token_hex(6)
         self.kind, self.action = kind, action
         self.update_id = -1
@@ -42,31 +44,31 @@ class Order:
         self._nodes = {0: first}  # by sequence number, from the last one passed
         self._end = 0  # the sequence number of the last node that the vehicle is known to have
         self._passed = -1
-        self._old_refusals: Counter[Problem] = Counter()
+        self._old_refusals: Counter[VehicleProblem] = Counter()
 
     @classmethod
-    def inherited(cls, state: State, layout: Layout) -> "Order | None":
+    def inherited(cls, state: VehicleState, layout: NodeLayout) -> "VehicleOrder | None":
         """The order that a vehicle is driving, if the place of each node ahead is known."""
         nodes = {number: layout.find(node_id) for number, node_id in state.nodes_ahead.items()}
         known = {number: node for number, node in sorted(nodes.items()) if node}
         if not known or len(known) < len(nodes):
             return None
-        order = cls(Kind.DRIVE, known[min(known)], ())
+        order = cls(OrderKind.DRIVE, known[min(known)], ())
         order.id, order.update_id, order.is_sealed = state.order_id, state.update_id, True
         order._nodes, order._end = known, max(known)
         return order
 
     @property
-    def unconfirmed_nodes(self) -> list[tuple[int, Node]]:
+    def unconfirmed_nodes(self) -> list[tuple[int, LayoutNode]]:
         """With their sequence numbers. The first is the node that an update is stitched to."""
         return [(number, node) for number, node in self._nodes.items() if number >= self._end]
 
     @property
-    def nodes_ahead(self) -> list[Node]:
+    def nodes_ahead(self) -> list[LayoutNode]:
         return [node for number, node in self._nodes.items() if number > max(self._passed, 0)]
 
     @property
-    def last_passed(self) -> Node | None:
+    def last_passed(self) -> LayoutNode | None:
         """The first node is only where the vehicle was thought to be, so passing it shows nothing."""
         return self._nodes[self._passed] if self._passed > 0 else None
 
@@ -75,17 +77,17 @@ class Order:
         return self._passed == self._end
 
     @property
-    def end(self) -> Node:
+    def end(self) -> LayoutNode:
         return self._nodes[self._end]
 
     def seal(self) -> None:
         self.is_sealed = True
         self.unsent.clear()
 
-    def propose(self, state: State, limits: Factsheet, now: float) -> bool:
+    def propose(self, state: VehicleState, limits: Factsheet, now: float) -> bool:
         """Make the next update from the unsent nodes, unless the vehicle has no room for any."""
         room = min(limits.nodes_per_order - 1, limits.nodes_ahead - len(self.nodes_ahead))
-        count = int(min(room, len(self.unsent), 1 if self.kind is Kind.STEPWISE else math.inf))
+        count = int(min(room, len(self.unsent), 1 if self.kind is OrderKind.STEPWISE else math.inf))
         if count <= 0 and not self.action:
             return False
         for step in range(1, count + 1):
@@ -102,7 +104,7 @@ class Order:
         self.is_unconfirmed = False
         self.seal()
 
-    def observe(self, state: State) -> None:
+    def observe(self, state: VehicleState) -> None:
         if state.order_id != self.id:
             return
         if self.is_unconfirmed and state.update_id == self.update_id:
@@ -115,7 +117,7 @@ class Order:
             self._passed = number
             self._nodes = {later: node for later, node in self._nodes.items() if later >= number}
 
-    def refusal(self, state: State) -> str:
+    def refusal(self, state: VehicleState) -> str:
         """Why the vehicle refused the unconfirmed update, if it did. Old refusals linger in its state."""
         if self.is_unconfirmed:
             for problem in Counter(state.refusals) - self._old_refusals:
@@ -124,7 +126,7 @@ class Order:
                     return problem.text
         return ""
 
-    def is_lost(self, state: State) -> bool:
+    def is_lost(self, state: VehicleState) -> bool:
         """Whether the vehicle has dropped the order, by a restart, manual mode or someone's cancel."""
         if self.update_id < 0 or (self.update_id == 0 and self.is_unconfirmed):
             return False

@@ -9,9 +9,9 @@ from datetime import datetime, timezone
 from itertools import pairwise
 from typing import Any
 
-from ppas_ros.drivers.vda5050.layout import Layout, Node
-from ppas_ros.drivers.vda5050.order import Order
-from ppas_ros.drivers.vda5050.reports import FAILED, Factsheet, State
+from ppas_ros.drivers.vda5050.layout import LayoutNode, NodeLayout
+from ppas_ros.drivers.vda5050.order import VehicleOrder
+from ppas_ros.drivers.vda5050.reports import FAILED, Factsheet, VehicleState
 from ppas_ros.drivers.vda5050.settings import VehicleSettings
 from ppas_ros.model.vehicle import VehicleSpec
 
@@ -27,7 +27,7 @@ class InstantAction:
         self.made_at, self.sent_at = now, -math.inf
         self.status = ""  # the last one seen, as a vehicle may drop it from its state
 
-    def observe(self, state: State) -> None:
+    def observe(self, state: VehicleState) -> None:
         if self.id in state.actions:
             self.status = state.actions[self.id].status
         elif any(problem.reference("actionId") == self.id for problem in state.problems):
@@ -37,7 +37,7 @@ class InstantAction:
 class Outbox:
     """Gathers one vehicle's messages, in the version that the vehicle speaks."""
 
-    def __init__(self, spec: VehicleSpec, settings: VehicleSettings, layout: Layout) -> None:
+    def __init__(self, spec: VehicleSpec, settings: VehicleSettings, layout: NodeLayout) -> None:
         self._spec, self._settings, self._layout = spec, settings, layout
         self.prefix = f"{settings.interface_name}/v2/{spec.manufacturer}/{spec.serial_number}"
         self.version = "2.0.0"
@@ -62,7 +62,7 @@ class Outbox:
         keys = ("actions", "instantActions") if self.version.startswith("2.0") else ("actions",)
         self._send("instantActions", dict.fromkeys(keys, actions))
 
-    def send_order(self, order: Order) -> None:
+    def send_order(self, order: VehicleOrder) -> None:
         """The order's unconfirmed update. Every node is released: there is no horizon."""
         numbered = order.unconfirmed_nodes
         actions = [order.action.to_json()] if order.action else []
@@ -76,7 +76,7 @@ class Outbox:
             },
         )
 
-    def _node(self, sequence: int, node: Node) -> dict[str, Any]:
+    def _node(self, sequence: int, node: LayoutNode) -> dict[str, Any]:
         x, y, theta = (round(value, _DIGITS) for value in self._layout.to_vehicle(node.pose))
         position: dict[str, Any] = {"x": x, "y": y, "mapId": self.map_id or "map"}
         if self.factsheet.supports("allowedDeviationXY"):
@@ -102,7 +102,7 @@ class Outbox:
         self._messages.append((f"{self.prefix}/{topic}", payload.encode()))
 
 
-def _edge(sequence: int, start: Node, end: Node) -> dict[str, Any]:
+def _edge(sequence: int, start: LayoutNode, end: LayoutNode) -> dict[str, Any]:
     return {
         "edgeId": f"{start.id}-{end.id}",
         "sequenceId": sequence,

@@ -6,10 +6,10 @@ from dataclasses import replace
 from ppas_ros.drivers.vda5050.actions import Action, Work
 from ppas_ros.drivers.vda5050.channel import Channel
 from ppas_ros.drivers.vda5050.charging import Charging
-from ppas_ros.drivers.vda5050.layout import Layout, Node
-from ppas_ros.drivers.vda5050.order import Kind, Order
+from ppas_ros.drivers.vda5050.layout import LayoutNode, NodeLayout
+from ppas_ros.drivers.vda5050.order import OrderKind, VehicleOrder
 from ppas_ros.drivers.vda5050.polyline import Polyline
-from ppas_ros.drivers.vda5050.reports import State
+from ppas_ros.drivers.vda5050.reports import VehicleState
 from ppas_ros.drivers.vda5050.settings import VehicleSettings
 from ppas_ros.drivers.vda5050.whereabouts import Whereabouts
 from ppas_ros.model.geometry import Pose, wrap_angle
@@ -24,7 +24,7 @@ class Pilot:
     def __init__(
         self,
         settings: VehicleSettings,
-        layout: Layout,
+        layout: NodeLayout,
         whereabouts: Whereabouts,
         channel: Channel,
         charging: Charging,
@@ -38,7 +38,7 @@ class Pilot:
         self._grant: Instruction | None = None
         self._is_served = False  # the vehicle has been at the grant's end
         self._retry_at = self._refused_at = -math.inf
-        self._way_back: Order | None = None
+        self._way_back: VehicleOrder | None = None
 
     @property
     def has_grant(self) -> bool:
@@ -85,7 +85,7 @@ class Pilot:
         if is_under_way and self._grant and not self.is_on_grant(pose):
             self._channel.stop(now)
 
-    def observe_state(self, state: State, now: float) -> None:
+    def observe_state(self, state: VehicleState, now: float) -> None:
         order = self._channel.order
         self._charging.observe(state)
         if self.work:
@@ -99,11 +99,11 @@ class Pilot:
         elif order and order.id == state.order_id and not (order.is_unconfirmed or order.is_sealed):
             self.refusal = ""
         if self._drives_unknown_order(state) and not self._channel.is_stopping:
-            self._channel.order = inherited = Order.inherited(state, self._layout)
+            self._channel.order = inherited = VehicleOrder.inherited(state, self._layout)
             if inherited and self._grant and not self._keeps_to(self._grant, inherited):
                 self._channel.stop(now)
 
-    def steer(self, state: State, now: float) -> None:
+    def steer(self, state: VehicleState, now: float) -> None:
         channel = self._channel
         if self.work:  # which may be newer than the state
             self.work.observe(state)
@@ -134,7 +134,7 @@ class Pilot:
         has_arrived = place is not None and math.dist(place.xy, old.pose.xy) <= margin + joint
         return joint if has_arrived and not is_held_up else None
 
-    def _keeps_to(self, grant: Instruction, order: Order) -> bool:
+    def _keeps_to(self, grant: Instruction, order: VehicleOrder) -> bool:
         """Whether an order from before a restart may be driven to its end."""
         line, place, margin = Polyline(grant.points), self._whereabouts.last_known, self._settings.margin
         progress = line.locate(place.xy)[1] if place else 0.0
@@ -145,31 +145,31 @@ class Pilot:
             progress = along
         return True
 
-    def _drives_unknown_order(self, state: State) -> bool:
+    def _drives_unknown_order(self, state: VehicleState) -> bool:
         return state.has_way_ahead and state.is_automatic and self._channel.order is None
 
-    def _has_unwanted_order(self, state: State) -> bool:
+    def _has_unwanted_order(self, state: VehicleState) -> bool:
         if self._grant and self._drives_unknown_order(state):
             return True
         wanted = self.work.action.id if self.work else None
-        is_ours = state.order_id.startswith(Kind.ACTION.value)
+        is_ours = state.order_id.startswith(OrderKind.ACTION.value)
         order = self._channel.order
         if order and order.action and order.is_unconfirmed and order.action.id != wanted:
             return True
         return is_ours and self._knows_work and any(action != wanted for action in state.open_actions)
 
-    def _can_go_on(self, order: Order, place: Pose | None) -> bool:
+    def _can_go_on(self, order: VehicleOrder, place: Pose | None) -> bool:
         """Whether a vehicle at rest is still where its order ended."""
         if place is None:
             return self._whereabouts.has_positions and not self._whereabouts.problem
         is_there = math.dist(place.xy, order.end.pose.xy) <= self._settings.margin
         return is_there and order.update_id < _MOST_UPDATES
 
-    def _next_order(self, place: Pose | None, state: State, now: float) -> Order | None:
+    def _next_order(self, place: Pose | None, state: VehicleState, now: float) -> VehicleOrder | None:
         settings, grant, work = self._settings, self._grant, self.work
         if place is None:
             way_back = None if self.is_stranded else self._whereabouts.way_back()
-            self._way_back = Order(Kind.STEPWISE, way_back[0], way_back[1:]) if way_back else None
+            self._way_back = VehicleOrder(OrderKind.STEPWISE, way_back[0], way_back[1:]) if way_back else None
             return self._way_back
         if grant is None:
             return None
@@ -185,25 +185,25 @@ class Pilot:
             return None
         if now < self._retry_at or not self.is_on_grant(place):
             return None
-        kind = Kind.DRIVE if self._whereabouts.has_positions else Kind.STEPWISE
-        return Order(kind, self._whereabouts.first_node(place), self._nodes_from(place, grant))
+        kind = OrderKind.DRIVE if self._whereabouts.has_positions else OrderKind.STEPWISE
+        return VehicleOrder(kind, self._whereabouts.first_node(place), self._nodes_from(place, grant))
 
-    def _action_order(self, work: Work, place: Pose) -> Order | None:
+    def _action_order(self, work: Work, place: Pose) -> VehicleOrder | None:
         if work.is_begun or work.result:  # A new order would erase the result from the vehicle's state.
             return None
         if work.action.place and math.dist(work.action.place, place.xy) > self._settings.margin:
             work.fail("the vehicle has been moved away from the station")
             return None
-        return Order(Kind.ACTION, self._whereabouts.first_node(place), (), work.action)
+        return VehicleOrder(OrderKind.ACTION, self._whereabouts.first_node(place), (), work.action)
 
-    def _nodes_from(self, place: Pose, grant: Instruction) -> list[Node]:
+    def _nodes_from(self, place: Pose, grant: Instruction) -> list[LayoutNode]:
         """With nothing of the grant left to drive, an edge of no length turns the vehicle on the spot."""
         nodes = self._layout.nodes_along(grant, Polyline(grant.points).locate(place.xy)[1])
         while len(nodes) > 1 and math.dist(nodes[0].pose.xy, place.xy) <= self._settings.arrival_tolerance:
             del nodes[0]
         return nodes or [replace(self._layout.node_at(grant.pose), must_turn=True)]
 
-    def _begin(self, order: Order, state: State, now: float) -> None:
+    def _begin(self, order: VehicleOrder, state: VehicleState, now: float) -> None:
         if not self._charging.stop(state, now):
             return
         self._channel.send(order, state, now)

@@ -25,7 +25,7 @@ _INSTANT_ACTIONS = (
 _TIMESTAMP = re.compile(r"(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)(\.\d{1,9})?Z", re.ASCII)
 
 
-class Position(NamedTuple):
+class VehiclePosition(NamedTuple):
     """A pose on one of the vehicle's own maps."""
 
     pose: Pose
@@ -42,7 +42,7 @@ class Battery(NamedTuple):
     is_charging: bool
 
 
-class Problem(NamedTuple):
+class VehicleProblem(NamedTuple):
     """One entry of `errors`."""
 
     kind: str
@@ -67,7 +67,7 @@ class ActionState(NamedTuple):
 
 
 @dataclass(frozen=True)
-class State:
+class VehicleState:
     """The part of a `state` message that master control needs."""
 
     stamp: float  # on the vehicle's clock, or NaN
@@ -82,10 +82,10 @@ class State:
     mode: str
     emergency_stop: str
     is_field_violated: bool
-    position: Position | None
+    position: VehiclePosition | None
     distance_since_node: float  # or NaN
     battery: Battery | None
-    problems: tuple[Problem, ...]
+    problems: tuple[VehicleProblem, ...]
     actions: Mapping[str, ActionState]
 
     @property
@@ -108,7 +108,7 @@ class State:
         return self.mode in ("AUTOMATIC", "SEMIAUTOMATIC")
 
     @property
-    def refusals(self) -> list[Problem]:
+    def refusals(self) -> list[VehicleProblem]:
         return [problem for problem in self.problems if problem.kind in _REFUSALS]
 
     @property
@@ -136,9 +136,9 @@ class Factsheet:
         return not self.options or field.lower() in self.options
 
 
-def read_state(message: Fields) -> State:
+def read_state(message: Fields) -> VehicleState:
     safety = message.part("safetyState")
-    return State(
+    return VehicleState(
         stamp=_seconds(message.loose_text("timestamp")),
         order_id=message.text("orderId"),
         update_id=message.count("orderUpdateId"),
@@ -159,14 +159,14 @@ def read_state(message: Fields) -> State:
     )
 
 
-def read_position(message: Fields) -> Position | None:
+def read_position(message: Fields) -> VehiclePosition | None:
     """From a `state` or a `visualization` message."""
     if not message.has("agvPosition"):
         return None
     position = message.part("agvPosition")
     pose = Pose(position.number("x"), position.number("y"), position.number("theta"))
     stamp = _seconds(message.loose_text("timestamp"))
-    return Position(pose, position.text("mapId"), position.flag("positionInitialized"), stamp)
+    return VehiclePosition(pose, position.text("mapId"), position.flag("positionInitialized"), stamp)
 
 
 def read_factsheet(message: Fields) -> Factsheet:
@@ -192,14 +192,14 @@ def _battery(battery: Fields) -> Battery:
     return Battery(level, battery.number("batteryVoltage", math.nan), battery.flag("charging", False))
 
 
-def _problem(error: Fields) -> Problem:
+def _problem(error: Fields) -> VehicleProblem:
     kind, description = error.text("errorType"), error.loose_text("errorDescription")
     references = tuple(
         (reference.loose_text("referenceKey"), reference.loose_text("referenceValue"))
         for reference in error.parts("errorReferences", required=False)
     )
     text = shown(f"{kind} ({description})" if description else kind)
-    return Problem(kind, text, error.text("errorLevel") == "FATAL", references)
+    return VehicleProblem(kind, text, error.text("errorLevel") == "FATAL", references)
 
 
 def _action(action: Fields) -> ActionState:

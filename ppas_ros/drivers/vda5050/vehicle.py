@@ -7,13 +7,13 @@ from ppas_ros.drivers.vda5050.actions import Action, ActionResult
 from ppas_ros.drivers.vda5050.channel import Channel
 from ppas_ros.drivers.vda5050.charging import Charging
 from ppas_ros.drivers.vda5050.fields import Fields
-from ppas_ros.drivers.vda5050.layout import Landmarks, Layout
-from ppas_ros.drivers.vda5050.link import Link
+from ppas_ros.drivers.vda5050.layout import Landmarks, NodeLayout
+from ppas_ros.drivers.vda5050.link import VehicleLink
 from ppas_ros.drivers.vda5050.outbox import Outbox
 from ppas_ros.drivers.vda5050.pilot import Pilot
 from ppas_ros.drivers.vda5050.polyline import Polyline
 from ppas_ros.drivers.vda5050.pose_stream import PoseStream, Sighting
-from ppas_ros.drivers.vda5050.reports import Battery, State, read_factsheet, read_position, read_state
+from ppas_ros.drivers.vda5050.reports import Battery, VehicleState, read_factsheet, read_position, read_state
 from ppas_ros.drivers.vda5050.settings import VehicleSettings
 from ppas_ros.drivers.vda5050.whereabouts import Whereabouts
 from ppas_ros.model.errors import InputError
@@ -40,9 +40,9 @@ class Vehicle:
         self, spec: VehicleSpec, settings: VehicleSettings, now: float, landmarks: Landmarks | None = None
     ) -> None:
         self._spec, self._settings = spec, settings
-        layout = Layout(spec.map_origin, landmarks or Landmarks(), settings.node_spacing)
+        layout = NodeLayout(spec.map_origin, landmarks or Landmarks(), settings.node_spacing)
         self._outbox = Outbox(spec, settings, layout)
-        self._link = Link(settings, self._outbox, now)
+        self._link = VehicleLink(settings, self._outbox, now)
         self._channel = Channel(settings, self._outbox, self._link)
         self._whereabouts = Whereabouts(spec, settings, layout)
         self._pilot = Pilot(settings, layout, self._whereabouts, self._channel, Charging(self._outbox))
@@ -142,7 +142,7 @@ class Vehicle:
         elif kind == "factsheet":
             self._outbox.factsheet = read_factsheet(message)
 
-    def _observe(self, state: State, now: float) -> None:
+    def _observe(self, state: VehicleState, now: float) -> None:
         before = self._link.state
         self._link.observe_state(state, now)
         self._battery = state.battery

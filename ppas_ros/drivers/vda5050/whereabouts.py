@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 
 from ppas_ros.drivers.vda5050.fields import shown
-from ppas_ros.drivers.vda5050.layout import Layout, Node
-from ppas_ros.drivers.vda5050.order import Order, has_reached_end
+from ppas_ros.drivers.vda5050.layout import LayoutNode, NodeLayout
+from ppas_ros.drivers.vda5050.order import VehicleOrder, has_reached_end
 from ppas_ros.drivers.vda5050.pose_stream import Sighting
-from ppas_ros.drivers.vda5050.reports import Position, State
+from ppas_ros.drivers.vda5050.reports import VehiclePosition, VehicleState
 from ppas_ros.drivers.vda5050.settings import VehicleSettings
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.vehicle import VehicleSpec
@@ -21,7 +21,7 @@ _REORDERING = 5.0  # seconds; a stamp further back than this is a clock that was
 class Whereabouts:
     """Follows a vehicle by its positions if it sends any, and otherwise by the nodes that it reaches."""
 
-    def __init__(self, spec: VehicleSpec, settings: VehicleSettings, layout: Layout) -> None:
+    def __init__(self, spec: VehicleSpec, settings: VehicleSettings, layout: NodeLayout) -> None:
         self._spec, self._settings, self._layout = spec, settings, layout
         self.map_id = spec.map_id
         self.standing: Pose | None = None  # where it stands still, if it is known to
@@ -30,11 +30,11 @@ class Whereabouts:
         self._seen: Sighting | None = None
         self._last_position: Pose | None = None
         self._stamp = self._streamed_at = -math.inf
-        self._state: State | None = None
+        self._state: VehicleState | None = None
         self._is_in_touch = False  # no state can have been missed since `_state`
-        self._node: Node | None = None  # the last that it reached
+        self._node: LayoutNode | None = None  # the last that it reached
         self._is_on_node = False
-        self._toward: Node | None = None  # the far end of the edge that it may be on
+        self._toward: LayoutNode | None = None  # the far end of the edge that it may be on
         self._is_moved_by_hand = False
 
     @property
@@ -54,13 +54,13 @@ class Whereabouts:
         if may_set_off and self._is_on_node:
             self._is_on_node, self._toward = False, None
 
-    def observe_position(self, position: Position, now: float) -> None:
+    def observe_position(self, position: VehiclePosition, now: float) -> None:
         """From `visualization`."""
         if not self._spec.only_at_nodes:
             self._streamed_at = now
             self._locate(position)
 
-    def observe_state(self, state: State, order: Order | None, now: float) -> None:
+    def observe_state(self, state: VehicleState, order: VehicleOrder | None, now: float) -> None:
         before, was_in_touch = self._state, self._is_in_touch
         self._state, self._is_in_touch = state, True
         node = self._node
@@ -76,14 +76,14 @@ class Whereabouts:
         if state.position:
             self._locate(state.position)
 
-    def first_node(self, place: Pose) -> Node:
+    def first_node(self, place: Pose) -> LayoutNode:
         """A node from which the vehicle, which stands at `place`, accepts a new order."""
         node, settings = self._node, self._settings
         if node is None or math.dist(node.pose.xy, place.xy) > settings.arrival_tolerance:
             node = self._layout.node_at(place)
-        return Node(node.id, node.pose, deviation=settings.margin)
+        return LayoutNode(node.id, node.pose, deviation=settings.margin)
 
-    def way_back(self) -> tuple[Node, Node] | None:
+    def way_back(self) -> tuple[LayoutNode, LayoutNode] | None:
         """For a vehicle with no position that stopped on an edge: an order's nodes, back to the last one."""
         node = self._node
         if node is None or self._is_on_node or self.has_positions or self.problem:
@@ -97,11 +97,11 @@ class Whereabouts:
             reach = math.dist(place.xy, far.xy)
         limit = self._toward.speed_limit if self._toward else 0.0
         return (
-            Node(_NEAR + node.id, place, deviation=reach + self._settings.margin),
+            LayoutNode(_NEAR + node.id, place, deviation=reach + self._settings.margin),
             replace(node, must_turn=True, speed_limit=limit, deviation=0.0),
         )
 
-    def _locate(self, position: Position) -> None:
+    def _locate(self, position: VehiclePosition) -> None:
         pose = self._on_our_map(position)
         if pose is None:
             self.standing = self._seen = None
@@ -111,7 +111,7 @@ class Whereabouts:
             if self._is_in_touch and self._state and not self._state.is_driving:
                 self.standing = pose
 
-    def _on_our_map(self, position: Position) -> Pose | None:
+    def _on_our_map(self, position: VehiclePosition) -> Pose | None:
         if not position.is_initialized:
             self.problem = "is not localised"
             return None
@@ -122,7 +122,9 @@ class Whereabouts:
         self.problem = ""
         return self._layout.from_vehicle(position.pose)
 
-    def _follow_nodes(self, state: State, before: State | None, order: Order | None) -> None:
+    def _follow_nodes(
+        self, state: VehicleState, before: VehicleState | None, order: VehicleOrder | None
+    ) -> None:
         if order and (order.id != state.order_id or not state.is_automatic):
             order = None
         if order:
@@ -143,7 +145,7 @@ class Whereabouts:
             is_there = state.distance_since_node <= self._settings.arrival_tolerance
             self._is_on_node = is_there and self._node.id == state.last_node_id
 
-    def _follow_own_claim(self, state: State, is_first: bool) -> None:
+    def _follow_own_claim(self, state: VehicleState, is_first: bool) -> None:
         """Outside an order of ours, all that there is to go by is `lastNodeId`."""
         if node := self._named_node(state):
             self._node, self._toward, self._is_moved_by_hand = node, None, False
@@ -151,14 +153,14 @@ class Whereabouts:
             is_finished = not is_first or has_reached_end(state)
             self._is_on_node = is_at_rest and is_finished and node.id == state.last_node_id
 
-    def _named_node(self, state: State) -> Node | None:
+    def _named_node(self, state: VehicleState) -> LayoutNode | None:
         node = self._layout.find(state.last_node_id.removeprefix(_NEAR))
         if node is None and self._node is None and self._spec.only_at_nodes and state.position:
             pose = self._on_our_map(state.position)
-            return Node(state.last_node_id, pose) if pose else None
+            return LayoutNode(state.last_node_id, pose) if pose else None
         return node
 
-    def _locate_by_node(self, state: State, has_just_passed: bool) -> None:
+    def _locate_by_node(self, state: VehicleState, has_just_passed: bool) -> None:
         self.standing, self.problem = None, ""
         reported = self._on_our_map(state.position) if state.position else None
         if self.problem:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from scipy.spatial import KDTree
 
 from ppas_ros.execution.ledger import ROUNDING, Ledger
-from ppas_ros.execution.plans.draft import Draft
-from ppas_ros.execution.plans.jobs import Hindrance, Snapshot, Verdicts
+from ppas_ros.execution.plans.draft import DraftSchedule
+from ppas_ros.execution.plans.jobs import Hindrance, RobotSnapshot, Verdicts
 from ppas_ros.model.geometry import Pose
 
 
@@ -36,7 +36,7 @@ class Aim(NamedTuple):
 ASIDE = Aim(Purpose.ASIDE)
 
 
-def choose_aims(draft: Draft, verdicts: Verdicts) -> list[Aim]:
+def choose_aims(draft: DraftSchedule, verdicts: Verdicts) -> list[Aim]:
     """One for each robot. Why a goal or a home is not the aim is added to the verdicts."""
     robots, aims = draft.robots, [ASIDE] * len(draft.robots)
     wanted = {
@@ -65,11 +65,11 @@ def choose_aims(draft: Draft, verdicts: Verdicts) -> list[Aim]:
     return aims
 
 
-def _stands_on(draft: Draft, robot: int, aim: Aim) -> bool:
+def _stands_on(draft: DraftSchedule, robot: int, aim: Aim) -> bool:
     return draft.places.point(draft.end(robot)) == aim.pose.xy
 
 
-def _rivals(draft: Draft, wanted: dict[int, Aim]) -> dict[int, list[int]]:
+def _rivals(draft: DraftSchedule, wanted: dict[int, Aim]) -> dict[int, list[int]]:
     """For each robot, those that want a place too near its own."""
     numbers, rivals = list(wanted), defaultdict(list)
     if len(numbers) > 1:
@@ -80,7 +80,7 @@ def _rivals(draft: Draft, wanted: dict[int, Aim]) -> dict[int, list[int]]:
     return dict(rivals)
 
 
-def _precedence(draft: Draft, number: int) -> tuple[float, ...]:
+def _precedence(draft: DraftSchedule, number: int) -> tuple[float, ...]:
     """First who is as good as there, then the goals by when they were due, and last the homes."""
     robot = draft.robots[number]
     if robot.goal is None:
@@ -91,7 +91,7 @@ def _precedence(draft: Draft, number: int) -> tuple[float, ...]:
     return (2 if robot.setbacks > 1 else 1, robot.due)
 
 
-def _is_allowed(draft: Draft, number: int, pose: Pose, verdicts: Verdicts) -> bool:
+def _is_allowed(draft: DraftSchedule, number: int, pose: Pose, verdicts: Verdicts) -> bool:
     """Whether the site allows the robot's goal or home. One that it once allowed waits for a better map."""
     robot, roadmap = draft.robots[number], draft.index.roadmap
     if zones := [zone for zone in draft.job.closed if roadmap.in_zone(zone, pose.xy, pose.xy)]:
@@ -109,6 +109,6 @@ def _is_allowed(draft: Draft, number: int, pose: Pose, verdicts: Verdicts) -> bo
     return not text
 
 
-def _hinder(robot: Snapshot, text: str, verdicts: Verdicts) -> None:
+def _hinder(robot: RobotSnapshot, text: str, verdicts: Verdicts) -> None:
     if robot.goal is not None:
         verdicts.hindered[robot.name] = Hindrance(text)

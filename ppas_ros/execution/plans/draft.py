@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ppas_ros.execution.plans.index import RoadmapIndex
-from ppas_ros.execution.plans.jobs import PlanJob, Snapshot
+from ppas_ros.execution.plans.jobs import PlanJob, RobotSnapshot
 from ppas_ros.execution.plans.pace import heading, headway, pace_of, thousandths
 from ppas_ros.execution.plans.places import Places
 from ppas_ros.execution.plans.schedule import Schedule, Spur, SpurKind
@@ -22,7 +22,7 @@ _HANDOVER = 0.2  # seconds until a robot at rest can act on this plan
 _ARRIVING = 1.2  # seconds of braking and turning on a goal
 
 
-class Change(NamedTuple):
+class RouteChange(NamedTuple):
     """What a robot had before."""
 
     robot: int
@@ -30,7 +30,7 @@ class Change(NamedTuple):
     queued_for: Point | None
 
 
-class Draft:
+class DraftSchedule:
     """Robots go by their number in the job. The first `committed[robot]` moves of a route cannot change.
 
     It begins as what is left of the last schedule, timed afresh from where the robots really are.
@@ -49,7 +49,7 @@ class Draft:
         self.committed = [_committed(robot) for robot in job.robots]
         self.goal_nodes = [self.places.node(robot.goal.xy) if robot.goal else -1 for robot in job.robots]
         self.queued_for: dict[int, Point] = {}
-        self.journal: list[Change] = []
+        self.journal: list[RouteChange] = []
         self.routes = self._timed([self._load(number, robot) for number, robot in enumerate(job.robots)])
         for number, route in enumerate(self.routes):
             self.table.enter(number, route, self.committed[number], FOREVER)
@@ -79,7 +79,7 @@ class Draft:
 
     def put(self, robot: int, route: IntArray, queued_for: Point | None = None, until: int = FOREVER) -> None:
         """Replace a route. One whose rest ends `until` some time must be replaced again."""
-        self.journal.append(Change(robot, self.routes[robot], self.queued_for.get(robot)))
+        self.journal.append(RouteChange(robot, self.routes[robot], self.queued_for.get(robot)))
         self._replace(robot, route, queued_for, until)
 
     def extend(self, robot: int, keep: int, visits: IntArray, queued_for: Point | None = None) -> None:
@@ -133,7 +133,7 @@ class Draft:
         ordering.retime(self._paces, self._pace_numbers, self.table.gap)
         return [visits[first:end] for first, end in pairwise(firsts.tolist())]
 
-    def _load(self, number: int, robot: Snapshot) -> IntArray:
+    def _load(self, number: int, robot: RobotSnapshot) -> IntArray:
         if robot.progress is not None:
             route = self._rest_of_route(number, robot)
         else:
@@ -150,7 +150,7 @@ class Draft:
         self._rest_on_goal(number, route)
         return route
 
-    def _rest_of_route(self, number: int, robot: Snapshot) -> IntArray:
+    def _rest_of_route(self, number: int, robot: RobotSnapshot) -> IntArray:
         old, progress = self.job.schedule, robot.progress
         assert old is not None
         assert progress is not None
@@ -174,11 +174,11 @@ class Draft:
             route[visit, REST] = self.goal_rest
 
 
-def _committed(robot: Snapshot) -> int:
+def _committed(robot: RobotSnapshot) -> int:
     return robot.progress.limit - robot.progress.passed if robot.progress else int(len(robot.points) > 1)
 
 
-def _start(robot: Snapshot) -> tuple[int, int, int, int]:
+def _start(robot: RobotSnapshot) -> tuple[int, int, int, int]:
     progress = robot.progress
     granted = progress.granted - progress.passed if progress else _committed(robot)
     return heading(robot.yaw), robot.rolling, thousandths(progress.share if progress else 1.0), granted

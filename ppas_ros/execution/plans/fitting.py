@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from ppas_ros.execution.plans.aims import ASIDE, Aim, Purpose
-from ppas_ros.execution.plans.draft import Draft
+from ppas_ros.execution.plans.draft import DraftSchedule
 from ppas_ros.execution.plans.joins import Joins
 from ppas_ros.execution.plans.pace import heading
 from ppas_ros.execution.plans.queueing import waiting_places
@@ -48,7 +48,7 @@ _STYLES = (
 class Fitter:
     """Whatever a method returns, it leaves the draft as valid as it found it."""
 
-    def __init__(self, draft: Draft, aims: list[Aim]) -> None:
+    def __init__(self, draft: DraftSchedule, aims: list[Aim]) -> None:
         self.draft, self.joins, self.aims = draft, Joins(draft), list(aims)
         self._fines = draft.table.fine_table
         for robot, aim in enumerate(aims):

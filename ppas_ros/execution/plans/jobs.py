@@ -48,7 +48,7 @@ class Progress(NamedTuple):
     share: float = 1.0  # of its present move that is left
 
 
-class Snapshot(NamedTuple):
+class RobotSnapshot(NamedTuple):
     """One robot, as the next plan finds it.
 
     A sound robot has `progress`, or else joins the schedule with the `points` of its grant. Any other is an
@@ -78,7 +78,7 @@ class Snapshot(NamedTuple):
 
 @dataclass(frozen=True)
 class PlanJob:
-    robots: list[Snapshot]
+    robots: list[RobotSnapshot]
     schedule: Schedule | None = None
     closed: tuple[str, ...] = ()  # zones
     blockages: tuple[Point, ...] = ()  # where something that is not on the map has stopped a robot

@@ -1,6 +1,6 @@
 """The spurs by which one robot may leave a place, or reach one, among the robots of a draft."""
 
-from ppas_ros.execution.plans.draft import Draft
+from ppas_ros.execution.plans.draft import DraftSchedule
 from ppas_ros.execution.plans.schedule import Spur, SpurKind
 from ppas_ros.execution.plans.spurs import Way
 from ppas_ros.execution.plans.tolls import BLOCKAGE, WRONG_WAY
@@ -13,7 +13,7 @@ Join = tuple[int, int]  # a vertex, and the work and toll between it and the pla
 class Joins:
     """Each method adds the spurs to the network, so that the robot's next search can choose among them."""
 
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: DraftSchedule) -> None:
         self._draft, self._index, self._places = draft, draft.index, draft.places
         self._known: dict[tuple[int, Spur], tuple[int, int, int]] = {}  # its arc, work and toll
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from ppas_ros.execution.plans.aims import Purpose, choose_aims
 from ppas_ros.execution.plans.clearing import clear_the_way
-from ppas_ros.execution.plans.draft import Draft
+from ppas_ros.execution.plans.draft import DraftSchedule
 from ppas_ros.execution.plans.fitting import Fitter
 from ppas_ros.execution.plans.index import RoadmapIndex
 from ppas_ros.execution.plans.jobs import Hindrance, PlanJob, PlanResult, Verdicts
@@ -25,7 +25,7 @@ _REVIEWED = 12  # each plan looks for a quicker route for one robot in this many
 
 def make_plan(index: RoadmapIndex, job: PlanJob) -> PlanResult:
     last_work = index.search.work + _FITTING_WORK
-    draft, verdicts = Draft(index, job), Verdicts()
+    draft, verdicts = DraftSchedule(index, job), Verdicts()
     fitter = Fitter(draft, choose_aims(draft, verdicts))
     repair(fitter)
     stuck, postponed = _serve(fitter, verdicts, last_work)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from ppas_ros.execution.plans.draft import Draft
+from ppas_ros.execution.plans.draft import DraftSchedule
 from ppas_ros.model.geometry import Point
 from ppas_ros.planning.arrays import IntArray
 from ppas_ros.planning.constants import FOREVER
@@ -18,7 +18,7 @@ _LOOKED_AT = 400  # vertices, nearest to the goal first
 _DETOUR = 4  # edges within which the lanes round a waiting place must meet again
 
 
-def waiting_places(draft: Draft, robot: int, goal: Point, estimates: IntArray) -> list[int]:
+def waiting_places(draft: DraftSchedule, robot: int, goal: Point, estimates: IntArray) -> list[int]:
     """Where the floor near the goal is all single lanes, a robot waits in one, and makes way when it must."""
     index, spacing = draft.index, draft.settings.spacing
     near = np.argsort(estimates, kind="stable")[:_LOOKED_AT]
@@ -45,7 +45,7 @@ def _distances(points: NDArray[np.float64], others: list[Point]) -> NDArray[np.f
     )
 
 
-def _can_be_passed(draft: Draft, vertex: int, taken: set[int]) -> bool:
+def _can_be_passed(draft: DraftSchedule, vertex: int, taken: set[int]) -> bool:
     """Whether the vertex's neighbours are joined by a short way round it."""
     neighbours = [other for _, other in draft.index.neighbours(vertex) if other not in taken]
     depths, queue = dict.fromkeys(neighbours[:1], 0), deque(neighbours[:1])

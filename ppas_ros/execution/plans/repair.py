@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ppas_ros.execution.plans.draft import Draft
+from ppas_ros.execution.plans.draft import DraftSchedule
 from ppas_ros.execution.plans.fitting import Fitter
 from ppas_ros.planning.timed.fields import ARC, SHUT
 
@@ -36,11 +36,11 @@ def _mend(fitter: Fitter, suspects: list[int]) -> None:
             tried.add(robot)
 
 
-def _coming_by(draft: Draft, robot: int) -> list[int]:
+def _coming_by(draft: DraftSchedule, robot: int) -> list[int]:
     return draft.table.clashes(robot, draft.routes[robot], draft.last(robot))
 
 
-def _is_broken(draft: Draft, robot: int) -> bool:
+def _is_broken(draft: DraftSchedule, robot: int) -> bool:
     route, committed = draft.routes[robot], draft.committed[robot]
     if draft.job.closed:
         arcs, tolls = route[committed + 1 :, ARC], draft.tolls.of_site

@@ -14,7 +14,7 @@ _LONGEST_PASSWORD = 65_535  # bytes, which is MQTT's limit
 
 
 @dataclass(frozen=True)
-class Access:
+class BrokerAccess:
     """All that a connection needs."""
 
     host: str
@@ -28,14 +28,14 @@ class Access:
         return bool(self.password) and not self.tls and self.host not in ("localhost", "127.0.0.1", "::1")
 
 
-def read_access(given: BrokerParameters) -> Access:
+def read_access(given: BrokerParameters) -> BrokerAccess:
     scheme, host, port = split_broker(given.broker)
     if given.password_file and not given.username:
         raise InputError("parameter password_file needs the parameter username")
     if scheme != "mqtts" and (given.ca_file or given.cert_file or given.key_file):
         raise InputError("the parameters ca_file, cert_file and key_file need a broker at mqtts://")
     password = _password(given.password_file) if given.password_file else None
-    return Access(host, port, _tls(given) if scheme == "mqtts" else None, given.username, password)
+    return BrokerAccess(host, port, _tls(given) if scheme == "mqtts" else None, given.username, password)
 
 
 def split_broker(url: str) -> tuple[str, str, int]:

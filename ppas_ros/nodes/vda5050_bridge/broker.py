@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ppas_ros.drivers.vda5050 import MAX_MESSAGE_BYTES
 from ppas_ros.model.errors import InputError
-from ppas_ros.nodes.vda5050_bridge.access import Access
+from ppas_ros.nodes.vda5050_bridge.access import BrokerAccess
 
 _KEEPALIVE = 5  # seconds
 _RECONNECT_PAUSE = 1.0  # seconds
@@ -30,7 +30,7 @@ class Connection(NamedTuple):
 class Broker:
     """Threads of its own do all the waiting. The node takes what has happened, in order, with `events`."""
 
-    def __init__(self, access: Access, subscriptions: Sequence[tuple[str, int]]) -> None:
+    def __init__(self, access: BrokerAccess, subscriptions: Sequence[tuple[str, int]]) -> None:
         try:
             from paho.mqtt import client as paho
         except ImportError:

@@ -15,7 +15,7 @@ _CONFIRM_INTERVAL = 1.0  # seconds
 _WITH_ROBOT = (TaskStatus.ASSIGNED, TaskStatus.AT_STOP, TaskStatus.CARRYING, TaskStatus.INTERRUPTED)
 
 
-class Duties:
+class VehicleDuties:
     """A stop is confirmed until the list of tasks shows it, so a restart of the coordinator loses nothing."""
 
     def __init__(self, node: Node, vehicles: Mapping[str, Vehicle], stations: Mapping[str, Pose]) -> None:

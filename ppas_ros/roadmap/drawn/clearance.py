@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Point
 from ppas_ros.model.rules import Treatment
-from ppas_ros.roadmap.drawn.layout import Layout, Pair
+from ppas_ros.roadmap.drawn.layout import LaneLayout, Pair
 from ppas_ros.roadmap.floor import ROUNDING, Floor
 from ppas_ros.roadmap.segments import along
 
 _STEPS = 12  # to a spacing, in which a lane that is not wholly clear is looked at
 
 
-def keep_clear_lanes(layout: Layout, floor: Floor, robot_radius: float) -> None:
+def keep_clear_lanes(layout: LaneLayout, floor: Floor, robot_radius: float) -> None:
     """Leave out the stretches that a robot does not fit through with its margin.
 
     The rest of such a lane stays, for the goals on it and for robots that a new obstacle finds there.
@@ -34,7 +34,7 @@ def keep_clear_lanes(layout: Layout, floor: Floor, robot_radius: float) -> None:
         )
 
 
-def _cut(layout: Layout, pair: Pair, floor: Floor, robot_radius: float) -> None:
+def _cut(layout: LaneLayout, pair: Pair, floor: Floor, robot_radius: float) -> None:
     needed, label, (first, last) = layout.spacing / 2, layout.label(pair), layout.ends(pair)
     points = along(first, last, layout.spacing / _STEPS)
     clear = floor.lane_clearances(points[:-1], points[1:], needed) >= needed - ROUNDING

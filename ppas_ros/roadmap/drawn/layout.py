@@ -15,7 +15,7 @@ MAX_CROWD = 300  # lanes within a few spacings of one place
 Pair = tuple[int, int]  # a lane's nodes, the lower number first
 
 
-class Layout:
+class LaneLayout:
     def __init__(self, spacing: float, remarks: Iterable[Remark]) -> None:
         self.spacing = spacing
         self.nodes: list[DrawnNode] = []

@@ -7,7 +7,7 @@ import numpy as np
 
 from ppas_ros.model.geometry import Point, distance_to_lane
 from ppas_ros.model.rules import Drawing, Treatment
-from ppas_ros.roadmap.drawn.layout import Layout, Pair
+from ppas_ros.roadmap.drawn.layout import LaneLayout, Pair
 from ppas_ros.roadmap.segments import SegmentIndex, along, cross, point_distances, side
 from ppas_ros.roadmap.survey import between
 from ppas_ros.roadmap.walls import share_along
@@ -15,8 +15,8 @@ from ppas_ros.roadmap.walls import share_along
 _SLIP = 0.05  # metres; things that are drawn closer than this were meant to meet
 
 
-def mend(drawing: Drawing, spacing: float) -> Layout:
-    layout = Layout(spacing, drawing.remarks)
+def mend(drawing: Drawing, spacing: float) -> LaneLayout:
+    layout = LaneLayout(spacing, drawing.remarks)
     number = _merge_nodes(drawing, layout)
     for start, end, rule in drawing.lanes:
         if number[start] != number[end]:
@@ -32,7 +32,7 @@ def mend(drawing: Drawing, spacing: float) -> Layout:
     return layout
 
 
-def add_stations(layout: Layout, stations: Iterable[Point]) -> list[int]:
+def add_stations(layout: LaneLayout, stations: Iterable[Point]) -> list[int]:
     """The node on the lanes that is nearest to each station, which is added if there is none."""
     pairs = list(layout.lanes)
     ends = np.array([layout.ends(pair) for pair in pairs])
@@ -55,7 +55,7 @@ def add_stations(layout: Layout, stations: Iterable[Point]) -> list[int]:
     return nodes
 
 
-def report_crossings(layout: Layout) -> None:
+def report_crossings(layout: LaneLayout) -> None:
     """Lanes that cross with no node stay apart: their author has allowed no turn there."""
     pairs, index = layout.index()
     ends = np.array([layout.ends(pair) for pair in pairs])
@@ -69,11 +69,11 @@ def report_crossings(layout: Layout) -> None:
             layout.remark(Treatment.SHARED, text, between(*layout.ends(pair), before / (before - after)))
 
 
-def _slip(layout: Layout) -> float:
+def _slip(layout: LaneLayout) -> float:
     return min(_SLIP, layout.spacing / 8)
 
 
-def _merge_nodes(drawing: Drawing, layout: Layout) -> list[int]:
+def _merge_nodes(drawing: Drawing, layout: LaneLayout) -> list[int]:
     """Fill the layout with nodes, and return the number there of each drawn one."""
     slip = _slip(layout)
     index, numbers = SegmentIndex(slip), []
@@ -93,7 +93,7 @@ def _merge_nodes(drawing: Drawing, layout: Layout) -> list[int]:
     return numbers
 
 
-def _splice_nodes(layout: Layout) -> None:
+def _splice_nodes(layout: LaneLayout) -> None:
     """Lead each lane through the nodes that lie on it."""
     pairs, index = layout.index()
     inner: dict[Pair, list[int]] = {}

@@ -11,7 +11,7 @@ import numpy as np
 
 from ppas_ros.model.geometry import Point, distance_to_lane
 from ppas_ros.model.rules import Treatment, Zone
-from ppas_ros.roadmap.drawn.layout import Layout
+from ppas_ros.roadmap.drawn.layout import LaneLayout
 from ppas_ros.roadmap.floor import ROUNDING
 from ppas_ros.roadmap.network import Network
 from ppas_ros.roadmap.segments import SegmentIndex
@@ -22,7 +22,7 @@ _TRIES = 12  # places to a spacing, on a lane that cannot be divided evenly
 
 
 class RestingPlaces:
-    def __init__(self, layout: Layout, zones: Sequence[Zone], robot_radius: float) -> None:
+    def __init__(self, layout: LaneLayout, zones: Sequence[Zone], robot_radius: float) -> None:
         self._layout, self._robot_radius = layout, robot_radius
         self._zones = [zone for zone in zones if zone.no_waiting]
         self._apart = layout.spacing - ROUNDING / 2

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
 from ppas_ros.model.geometry import Point
-from ppas_ros.tasks.deciding.situation import OpenTask, RobotView, Situation
+from ppas_ros.tasks.deciding.situation import OpenTask, RobotSituation, Situation
 from ppas_ros.tasks.deciding.travel import TravelTimes
 
 _TURNING_SECONDS = 4.0  # what another station must save before a robot is turned round
@@ -27,7 +27,7 @@ _PASSES = 4
 class Candidate(NamedTuple):
     """A robot that is free now, or will be at `start` after `delay` seconds."""
 
-    robot: RobotView
+    robot: RobotSituation
     start: Point
     delay: float = 0.0
     keeps_to_task: bool = False  # it may finish the task that it has, and take no other

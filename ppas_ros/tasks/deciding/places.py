@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ppas_ros.tasks.deciding.matching import best_pairs
-from ppas_ros.tasks.deciding.situation import RobotView, Situation
+from ppas_ros.tasks.deciding.situation import RobotSituation, Situation
 from ppas_ros.tasks.deciding.travel import TravelTimes
 from ppas_ros.tasks.reports import Duty
 
@@ -17,7 +17,10 @@ GIVING_WAY_GAP = 0.15  # of a full charge: how much fuller a robot must be to gi
 
 
 def share_chargers(
-    situation: Situation, wanting: Iterable[RobotView], users: Iterable[RobotView], travel: TravelTimes
+    situation: Situation,
+    wanting: Iterable[RobotSituation],
+    users: Iterable[RobotSituation],
+    travel: TravelTimes,
 ) -> dict[str, str]:
     """The charger of each robot that gets or keeps one.
 
@@ -38,7 +41,7 @@ def share_chargers(
     return {robot.name: charger for charger, robot in holders.items()}
 
 
-def _gives_way(holder: RobotView, robot: RobotView, situation: Situation) -> bool:
+def _gives_way(holder: RobotSituation, robot: RobotSituation, situation: Situation) -> bool:
     if holder.battery is None or robot.battery is None:
         return False
     if robot.charge_to and not holder.charge_to:  # the holder only tops up
@@ -49,7 +52,10 @@ def _gives_way(holder: RobotView, robot: RobotView, situation: Situation) -> boo
 
 
 def share_parking(
-    situation: Situation, wanting: Sequence[RobotView], others: Iterable[RobotView], travel: TravelTimes
+    situation: Situation,
+    wanting: Sequence[RobotSituation],
+    others: Iterable[RobotSituation],
+    travel: TravelTimes,
 ) -> dict[str, str]:
     """The place of each robot that gets one. `others` are the robots that keep their present duty."""
     if not wanting:
@@ -63,7 +69,7 @@ def share_parking(
 
 
 def _unoccupied(
-    situation: Situation, stations: Sequence[str], robots: Sequence[RobotView], travel: TravelTimes
+    situation: Situation, stations: Sequence[str], robots: Sequence[RobotSituation], travel: TravelTimes
 ) -> list[str]:
     if not (stations and robots):
         return list(stations)

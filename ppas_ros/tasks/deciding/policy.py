@@ -15,7 +15,7 @@ from ppas_ros.tasks.deciding.places import (
     share_chargers,
     share_parking,
 )
-from ppas_ros.tasks.deciding.situation import Decisions, OpenTask, Order, RobotView, Situation
+from ppas_ros.tasks.deciding.situation import Decisions, OpenTask, Order, RobotSituation, Situation
 from ppas_ros.tasks.deciding.travel import TravelTimes
 from ppas_ros.tasks.reports import Duty
 
@@ -101,11 +101,11 @@ def _orders(situation: Situation, matched: dict[str, OpenTask], travel: TravelTi
             yield Order(robot.name, Duty.TO_CHARGER, chargers[robot.name])
 
 
-def _keeps_charger(robot: RobotView, full: float) -> bool:
+def _keeps_charger(robot: RobotSituation, full: float) -> bool:
     return robot.duty is Duty.TO_CHARGER or (robot.duty is Duty.CHARGING and (robot.battery or 0) < full)
 
 
-def _wants_charge(robot: RobotView, full: float) -> bool:
+def _wants_charge(robot: RobotSituation, full: float) -> bool:
     if robot.battery is None:
         return False
     return bool(robot.charge_to) or (robot.rested and robot.battery < full - GIVING_WAY_GAP)

@@ -18,7 +18,7 @@ class OpenTask(NamedTuple):
     priority: int = 0
 
 
-class RobotView(NamedTuple):
+class RobotSituation(NamedTuple):
     """A robot whose place is known."""
 
     name: str
@@ -41,7 +41,7 @@ class Situation(NamedTuple):
     now: float
     settings: TaskSettings
     places: Mapping[str, Point]  # of every station
-    robots: tuple[RobotView, ...]
+    robots: tuple[RobotSituation, ...]
     tasks: tuple[OpenTask, ...] = ()
     chargers: tuple[str, ...] = ()
     parking: tuple[str, ...] = ()
