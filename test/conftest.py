@@ -1,3 +1,4 @@
+import signal
 import sys
 from pathlib import Path
 
@@ -8,6 +9,8 @@ TESTS = Path(__file__).parent
 SLOW_FOLDERS = {"benchmarks", "gazebo", "network", "nodes"}
 
 sys.path.insert(0, str(TESTS))  # For `support`. The `pythonpath` option needs pytest 7.
+# A shell's background job ignores Ctrl-C, and so would the children that tests end with it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )

@@ -26,8 +26,8 @@ def test_a_robot_that_was_sent_stays_there_while_another_does_a_task(tmp_path):
         until(lambda: math.dist(api.robot("robot1")["pose"][:2], (2, 3)) < 0.1)
         assert api.get("status").json["time"] - first < time.monotonic() - began + 3
         process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 0
         assert "contacts: 0" in process.stdout.read()
-        assert process.wait() == 0
 
 
 def test_what_cannot_be_served_is_refused_in_one_line(tmp_path, monkeypatch, capsys):
