@@ -33,6 +33,14 @@ def statuses(ros, monkeypatch):
     return ros.collect(FleetStatus, "fleet/status", conversions.LATCHED)
 
 
+def wait_for(ros, launch, statuses, condition, what):
+    """Wait until the latest status meets a condition, but not for a launch that has ended."""
+    ros.until(
+        lambda: launch.poll() is not None or (statuses and condition(statuses[-1])), what, patience=1200
+    )
+    assert launch.poll() is None
+
+
 def closest_approach(status):
     places = [conversions.pose_from_ros(r.pose).xy for r in status.robots if r.state != r.UNSEEN]
     return min(itertools.starmap(math.dist, itertools.combinations(places, 2)), default=math.inf)
@@ -40,7 +48,7 @@ def closest_approach(status):
 
 def test_every_robot_gets_home(ros, tmp_path, statuses):
     with in_terminal([*LAUNCH, "mode:=pipelined"], tmp_path) as (launch, log):
-        ros.until(lambda: statuses and statuses[-1].goals_reached == 12, "twelve goals", patience=1200)
+        wait_for(ros, launch, statuses, lambda status: status.goals_reached == 12, "twelve goals")
         ros.until(lambda: log.read_text().count("reached its goal") == 12, "the log of the goals")
     closest, seconds = min(map(closest_approach, statuses)), statuses[-1].header.stamp.sec
     print(f"12 goals in {seconds} simulated seconds; closest approach {closest:.3f} m between centres")
@@ -51,7 +59,7 @@ def test_every_robot_gets_home(ros, tmp_path, statuses):
 
 def test_a_killed_coordinator_takes_gazebo_with_it(ros, tmp_path, statuses):
     with in_terminal(LAUNCH, tmp_path) as (launch, _):
-        ros.until(lambda: statuses and statuses[-1].state == FleetStatus.EXECUTING, "robots under way", 600)
+        wait_for(ros, launch, statuses, lambda status: status.state == status.EXECUTING, "robots under way")
         os.kill(started_by(launch, "ppas_ros/coordinator"), signal.SIGKILL)
         assert launch.wait(120) == 1
         assert started_by(launch, "world.sdf") is None
@@ -70,5 +78,8 @@ def test_a_second_world_is_named_as_the_cause(ros, tmp_path, statuses):
     warehouse = Path(__file__).parents[2] / "config/warehouse.yaml"
     with in_terminal(["ppas", "world", warehouse, "--robots", "2", "--out", "old.sdf"], other) as (ppas, _):
         assert ppas.wait(120) == 0
-    with in_terminal(["gz", "sim", "-r", "-s", "old.sdf"], other), in_terminal(LAUNCH, tmp_path):
-        ros.until(lambda: statuses and "second Gazebo" in "".join(statuses[-1].warnings), "the cause", 600)
+    with (
+        in_terminal(["gz", "sim", "-r", "-s", "old.sdf"], other),
+        in_terminal(LAUNCH, tmp_path) as (launch, _),
+    ):
+        wait_for(ros, launch, statuses, lambda status: "second Gazebo" in str(status.warnings), "the cause")
