@@ -171,8 +171,9 @@ class Tracker:
         self._traffic.tell(robot, time)
 
     def _put_down(self, robot: Robot, pose: Pose, time: float) -> None:
-        """Somebody has moved it, so it no longer owns the place that it came from."""
-        robot.orders.disown("it was moved")
+        """One that somebody has moved no longer owns its place. One that only drove badly still does."""
+        if robot.grant.is_place or robot.phase is Phase.LOST:
+            robot.orders.disown("it was moved")
         robot.evidence.forget_rest()
         self._seat(robot, pose, time)
         self._traffic.log.info(f"{robot.name} starts again from ({pose.x:.2f}, {pose.y:.2f})")

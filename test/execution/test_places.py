@@ -104,3 +104,13 @@ def test_a_hopeless_goal_is_refused_though_a_robot_in_the_same_corridor_is_off(m
     bench.run(3)
     tickets = [bench.send("a", tile(5, 0)), bench.send("b", tile(1, 0))]
     assert {bench.code(ticket) for ticket in tickets} == {ErrorCode.NONE, ErrorCode.UNSOLVABLE}
+
+
+def test_a_robot_that_drives_off_its_lane_while_it_makes_way_still_returns(mode):
+    bench = Bench(DEAD_END, {"a": tile(0, 0), "b": tile(1, 2)}, mode=mode)
+    bench.reach(a=tile(4, 1))
+    bench.send("b", tile(7, 1))
+    bench.until(lambda: bench.poses["a"].x < 2.4 and bench.is_short("a"))
+    bench.carry("a", (bench.poses["a"].x, bench.poses["a"].y + 0.13))
+    bench.until(lambda: any("starts again" in line for line in bench.log))
+    bench.until(lambda: bench.is_at("a", tile(4, 1)))
