@@ -82,8 +82,13 @@ class Bridge:
         return on_velocity
 
 
+def _all_are_home(status):
+    reached = status.goals_reached == len(status.robots)
+    return reached and all(robot.state in (robot.ARRIVED, robot.IDLE) for robot in status.robots)
+
+
 def run_fleet(folder, arguments):
-    description = describe(Arguments(simulator="gazebo", **arguments), folder)
+    description = describe(Arguments(simulator="gazebo", console="false", **arguments), folder)
     fleet = description.fleet
     with (
         classic(world_sdf(description.grid, fleet)) as gazebo,
@@ -95,7 +100,7 @@ def run_fleet(folder, arguments):
         reports, busy_at = [gazebo.report], 0.0
         while reports[-1].time < TIME_LIMIT and all(process.poll() is None for process in processes):
             reports.append(bridge.step())
-            if bridge.is_moving or not (statuses and statuses[-1].goals_reached == len(fleet.robots)):
+            if bridge.is_moving or not (statuses and _all_are_home(statuses[-1])):
                 busy_at = reports[-1].time
             elif reports[-1].time > busy_at + REST:
                 break

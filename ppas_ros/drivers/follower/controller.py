@@ -61,7 +61,7 @@ class Follower:
         """Take a measurement, and its time if that is known. One that is not finite is no measurement."""
         if pose.is_finite() and (measured_at := self._timing.measured_at(now, stamp)) is not None:
             self._estimator.advance(now)
-            self._estimator.measure(pose, measured_at)
+            self._estimator.measure(pose, measured_at, is_stamped=bool(stamp))
 
     def command(self, now: float) -> Command:
         """The velocity to drive until the next call. Speed builds up gradually and drops at once."""

@@ -56,16 +56,16 @@ class PoseEstimator:
         driving, turning = track.driving.now, track.turning.now
         return State(pose, driving.rate, turning.rate, period, tops, real.rate, driving.amount - real.amount)
 
-    def measure(self, pose: Pose, when: float) -> None:
+    def measure(self, pose: Pose, when: float, is_stamped: bool = False) -> None:
         """Take a pose that was measured at `when`, which is not after the last `advance`."""
         seconds = max(0.0, when - self._measured_at)
         if seconds > MEMORY:
             self._anchor, self._residual, self._stretch = pose, Pose(0.0, 0.0), (pose.xy, 0.0)
         else:
-            self._correct(pose, when, seconds)
+            self._correct(pose, when, seconds, is_stamped)
         self._measured_at, self._shown = when, self._recall(when)
 
-    def _correct(self, pose: Pose, when: float, seconds: float) -> None:
+    def _correct(self, pose: Pose, when: float, seconds: float, is_stamped: bool) -> None:
         heading, position = self._heading, self._position
         (expected, (driving, turning)), (drove, turned) = self._carried(when), self._shown
         dx, dy, turn = pose.x - expected.x, pose.y - expected.y, wrap_angle(pose.yaw - expected.yaw)
@@ -78,8 +78,8 @@ class PoseEstimator:
         position.wait(seconds, driving.rate, driving.flat_out - drove.flat_out)
         heading.wait(seconds, turning.rate, turning.flat_out - turned.flat_out)
         age = self._track.time - when
-        doubt = 1 - position.weigh(dx * cos + dy * sin, math.hypot(dx, dy), driving.rate, age)
-        turn_doubt = 1 - heading.weigh(turn, abs(turn), turning.rate, age)
+        doubt = 1 - position.weigh(dx * cos + dy * sin, math.hypot(dx, dy), driving.rate, age, is_stamped)
+        turn_doubt = 1 - heading.weigh(turn, abs(turn), turning.rate, age, is_stamped)
         self._residual = left = Pose(doubt * dx, doubt * dy, turn_doubt * turn)
         self._anchor = Pose(pose.x - left.x, pose.y - left.y, pose.yaw - left.yaw)
         self._watch_for_a_block(pose, driving.amount - drove.amount)

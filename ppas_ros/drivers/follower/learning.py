@@ -8,6 +8,7 @@ is lower than the settings say if the base has a limit of its own.
 import math
 
 _LONGEST_DELAY = 0.8  # seconds
+_LONGEST_WITH_STAMPS = 0.25  # the way to the wheels alone; a hiccup must not be learnt as more
 _DELAY_DOUBT, _DELAY_DRIFT = 0.15**2, 0.02**2  # its variance at first, and what a second of motion adds
 _TOP_DOUBT, _TOP_DRIFT = 0.15**2, 0.01**2  # the same for the top rate, as a share of the settings'
 _LOWEST_TOP = 0.2
@@ -46,20 +47,25 @@ class AxisFilter:
             self._dd += _DELAY_DRIFT * seconds
         self._tt += _TOP_DRIFT * self._stated_top**2 * abs(flat_out)
 
-    def weigh(self, surprise: float, size: float, rate: float, age: float) -> float:
+    def weigh(self, surprise: float, size: float, rate: float, age: float, is_stamped: bool) -> float:
         """Learn from a pose, and return the share of its surprise to believe.
 
         `surprise` is its part along the motion, and `size` the whole of it.
         """
-        if self.delay > 0 and surprise * rate > 0 and surprise**2 > _EARLY**2 * (self.noise + self._ee):
+        is_early = (
+            self.delay > 0 and surprise * rate > 0 and surprise**2 > _EARLY**2 * (self.noise + self._ee)
+        )
+        if is_early:
             # The robot is well ahead, so the delay may have ended. Too long a one would turn it early.
             self._dd = max(self._dd, min(self.delay**2 / 4, _DELAY_DOUBT))
         e, d, t = self._ee - rate * self._ed, self._ed - rate * self._dd, self._et - rate * self._dt
         total = e - rate * d + self.noise + 1e-9
         if size > self._least_leap + _LEAP * math.sqrt(total):
             self._ee, self._ed, self._et = self.noise, 0.0, 0.0
+            self.delay /= 1 + is_early
             return 1.0
-        self.delay = min(max(self.delay + d / total * surprise, -age), _LONGEST_DELAY)
+        longest = _LONGEST_WITH_STAMPS if is_stamped else _LONGEST_DELAY
+        self.delay = min(max(self.delay + d / total * surprise, -age), longest)
         self.top = min(max(self.top + t / total * surprise, _LOWEST_TOP * self._stated_top), self._stated_top)
         self._ee, self._ed = self._ee - e * e / total, self._ed - e * d / total
         self._dd, self._dt = self._dd - d * d / total, self._dt - d * t / total
