@@ -25,7 +25,7 @@ from ppas_ros.simulation.gazebo.names import CLOCK_TOPIC
 
 TIME_LIMIT = 900  # simulated seconds
 REST = 3  # simulated seconds in which a robot that made way would set off for its goal again
-FASTEST = 6  # simulated seconds a second
+FASTEST = 3  # simulated seconds a second; more would magnify a busy machine's delays
 COMMAND_AGE = 0.1  # simulated seconds
 _TYPES = {
     "rosgraph_msgs/msg/Clock": Clock,
