@@ -8,6 +8,7 @@ import argparse
 import gc
 import math
 import os
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -185,6 +186,8 @@ def measure(options: argparse.Namespace, stack: ExitStack) -> None:
     executor.add_node(robots)
     stack.callback(executor.shutdown)
     parameters = {"robots": robots.names, "mode": options.mode, "refine_time": options.refine}
+    if options.state_file:
+        parameters["state_file"] = str(Path(stack.enter_context(tempfile.TemporaryDirectory()), "state.json"))
     began = time.monotonic()
     coordinator = stack.enter_context(
         started(NodeSpec("coordinator", parameters), ["--log-level", "warn"])
@@ -231,6 +234,7 @@ def main() -> None:
     add("--seconds", type=float, default=60.0)
     add("--warm-up", type=float, default=5.0, help="seconds between the first goals and measuring")
     add("--refine", type=float, default=SETTINGS.refine_time, help="the node's refine_time")
+    add("--state-file", action="store_true", help="save and sync the state, in a temporary folder")
     add("--seed", type=int, default=0)
     with ExitStack() as stack:
         measure(parser.parse_args(), stack)
