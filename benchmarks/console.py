@@ -11,31 +11,22 @@ import argparse
 import http.client
 import json
 import multiprocessing
-import os
 import re
 import shutil
-import subprocess
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from urllib.parse import urlsplit
 
 import numpy as np
-import rclpy
-from coordinator import Robots, cpu_seconds
+from dds_fleet import PATIENCE, Rig, cpu_seconds, make_parser
 from playwright.sync_api import sync_playwright
 from replay import FLAGS
 
 from ppas_ros.execution import MODES
-from ppas_ros.nodes import shell
-from ppas_ros.nodes.launching.description import NodeSpec
-from ppas_ros.nodes.launching.isolation import private_domain
-from ppas_ros.nodes.launching.processes import started
 
 OLDEST = 0.5  # seconds
-PATIENCE = 600.0
+ADDRESS = re.compile(r"http://\S+")
 # Notes each picture once the frame that holds it has been drawn.
 WATCH = """() => {
   const canvas = document.getElementById("robots");
@@ -93,31 +84,17 @@ def ages_on_pages(address: str, options: argparse.Namespace) -> dict[str, list[f
 
 
 def measure(options: argparse.Namespace, stack: ExitStack) -> bool:
-    os.environ.update(stack.enter_context(private_domain()))
-    rclpy.init(args=[])
-    stack.callback(rclpy.try_shutdown)
-    robots, executor = Robots(options.robots, options.seed), shell.make_executor()
-    executor.add_node(robots)
-    stack.callback(executor.shutdown)
-    log = Path(stack.enter_context(TemporaryDirectory()), "log")
-    output = stack.enter_context(log.open("w"))
-    specs = {"coordinator": {"robots": robots.names, "mode": options.mode}, "console": {"port": 0}}
-    nodes: dict[str, subprocess.Popen[bytes]] = {
-        name: stack.enter_context(started(NodeSpec(name, values), ["--log-level", "error"], output=output))
-        for name, values in specs.items()
-    }
-    began = time.monotonic()
-    while not (robots.connected() and (address := re.search(r"http://\S+", log.read_text()))):
-        if time.monotonic() - began > PATIENCE or any(node.poll() is not None for node in nodes.values()):
-            raise SystemExit(f"the nodes did not come up:\n{log.read_text()}")
-        shell.spin_for(executor, 0.5)
-    robots.worker = nodes["coordinator"].pid  # Any process id lets the goals begin.
+    rig = Rig(options, stack)
+    rig.start("coordinator", robots=rig.robots.names, mode=options.mode)
+    rig.start("console", port=0)
+    rig.wait_until_up(lambda: ADDRESS.search(rig.log))
+    rig.robots.worker, nodes = rig.planner, rig.nodes
 
     pool = stack.enter_context(ProcessPoolExecutor(1, multiprocessing.get_context("spawn")))
-    looking = pool.submit(ages_on_pages, address[0], options)
+    looking = pool.submit(ages_on_pages, ADDRESS.findall(rig.log)[0], options)
     began, used = time.monotonic(), {name: cpu_seconds(node.pid) for name, node in nodes.items()}
     while not looking.done():
-        shell.spin_for(executor, 0.5)
+        rig.spin(0.5)
     for name, node in nodes.items():
         print(f"{name}: {(cpu_seconds(node.pid) - used[name]) / (time.monotonic() - began):.0%} of one core")
     print(f"{options.robots} robots, {options.pages} pages of which {options.drawn} drawn")
@@ -128,15 +105,12 @@ def measure(options: argparse.Namespace, stack: ExitStack) -> bool:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = make_parser(__doc__, robots=500, seconds=30.0)
     add = parser.add_argument
-    add("--robots", type=int, default=500)
     add("--pages", type=int, default=10)
     add("--drawn", type=int, default=1, help="how many of the pages are in Chromium")
     add("--mode", choices=MODES, default="pipelined")
-    add("--seconds", type=float, default=30.0)
     add("--warm-up", type=float, default=5.0, help="seconds between opening the pages and measuring")
-    add("--seed", type=int, default=0)
     add("--browser", default=shutil.which("chromium"), help="default: chromium, on PATH")
     add("--screenshot", metavar="FILE.png", help="save the first page at the end")
     options = parser.parse_args()

@@ -6,20 +6,14 @@ The robots and the hall are those of coordinator.py, whose pipelined run is the 
 import argparse
 import gc
 import json
-import os
-import tempfile
 from contextlib import ExitStack
-from pathlib import Path
 
 import numpy as np
-import rclpy
-from coordinator import Robots, hall, lane_delays, report
+from dds_fleet import Rig, hall, make_parser
+from delays import lane_delays, report
 
 from ppas_ros import msg
 from ppas_ros.nodes import conversions, shell
-from ppas_ros.nodes.launching.description import NodeSpec
-from ppas_ros.nodes.launching.isolation import private_domain
-from ppas_ros.nodes.launching.processes import started
 from ppas_ros.nodes.task_conversions import task_to_ros
 from ppas_ros.simulation.placement import random_fleet
 from ppas_ros.srv import NameTask, SubmitTask
@@ -27,25 +21,16 @@ from ppas_ros.tasks import Stop, Task
 
 
 def measure(options: argparse.Namespace, stack: ExitStack) -> None:
-    folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-    os.environ.update(stack.enter_context(private_domain()))
-    rclpy.init(args=[])
-    stack.callback(rclpy.try_shutdown)
-    robots, executor = Robots(options.robots, options.seed), shell.make_executor()
-    executor.add_node(robots)
-    stack.callback(executor.shutdown)
-
+    rig = Rig(options, stack)
+    robots, executor, folder = rig.robots, rig.executor, rig.folder
     goals = random_fleet(hall(options.robots), options.robots, options.seed).goals
     stations = {f"station{number}": list(pose) for number, pose in enumerate(goals.values())}
     (folder / "fleet.yaml").write_text(json.dumps({"robots": robots.names, "stations": stations}))
-    parameters = {"fleet_file": str(folder / "fleet.yaml"), "mode": "pipelined"}
-    if options.save:
-        parameters["state_file"] = str(folder / "state.json")
-    stack.enter_context(started(NodeSpec("coordinator", parameters), ["--log-level", "error"]))
+    state_file = str(folder / "state.json") if options.save else ""
+    rig.start("coordinator", fleet_file=str(folder / "fleet.yaml"), mode="pipelined", state_file=state_file)
     robots.create_subscription(msg.TaskList, "fleet/tasks", lambda _: None, conversions.LATCHED, raw=True)
     submit, get = robots.create_client(SubmitTask, "submit_task"), robots.create_client(NameTask, "get_task")
-    while not (robots.connected() and submit.service_is_ready() and get.service_is_ready()):
-        shell.spin_for(executor, 0.5)
+    rig.wait_until_up(lambda: submit.service_is_ready() and get.service_is_ready())
 
     def call(client, request):
         executor.spin_until_future_complete(answer := client.call_async(request), 60)
@@ -58,7 +43,7 @@ def measure(options: argparse.Namespace, stack: ExitStack) -> None:
     for number in range(options.tasks):
         stops = tuple(Stop(str(name), 1.0) for name in random.choice(list(stations), 2, replace=False))
         call(submit, SubmitTask.Request(task=task_to_ros(Task(stops, str(number), earliest_start=start))))
-    shell.spin_for(executor, max(start - shell.seconds_now(robots), 0) + options.seconds)
+    rig.spin(max(start - shell.seconds_now(robots), 0) + options.seconds)
     places = {tuple(pose[:2]) for pose in stations.values()}
     on_the_way = [arrival for arrival in robots.arrivals if arrival.waypoint.pose.xy not in places]
     delays = [delay for _, some in lane_delays(on_the_way, robots.heard) for delay in some]
@@ -68,14 +53,11 @@ def measure(options: argparse.Namespace, stack: ExitStack) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = make_parser(__doc__, robots=200, seconds=60.0)
     add = parser.add_argument
-    add("--robots", type=int, default=200)
     add("--tasks", type=int, default=1000)
-    add("--seconds", type=float, default=60.0)
     add("--submitting", type=float, default=40.0, help="seconds after which all tasks fall due together")
     add("--save", action="store_true", help="with a state file and a task store")
-    add("--seed", type=int, default=0)
     with ExitStack() as stack:
         measure(parser.parse_args(), stack)
 

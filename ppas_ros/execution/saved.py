@@ -51,6 +51,19 @@ class Store(Protocol):
         """The state survives a crash once this returns None, or once the future that it returns is done."""
 
 
+class StateInMemory:
+    """Survives a restart of the fleet within one process, as in a simulation."""
+
+    def __init__(self) -> None:
+        self.state: SavedState | None = None
+
+    def load(self) -> SavedState | None:
+        return self.state
+
+    def save(self, state: SavedState) -> None:
+        self.state = state
+
+
 class BackgroundStore:
     """Saves to another store on a thread of its own, so that no tick waits for a disk."""
 

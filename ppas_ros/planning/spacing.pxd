@@ -8,7 +8,7 @@ cdef void fill_waits(int* plan, Py_ssize_t robots, Py_ssize_t size) noexcept nog
 
 
 @cython.final
-cdef class Timetable:
+cdef class StepAssigner:
     cdef Py_ssize_t robots, before, after
     cdef int gap
     cdef IntList moves

@@ -27,9 +27,9 @@ def space(plan: IntArray, vertex_count: int) -> IntArray:
 def retime(plan: IntArray, vertex_count: int, gap: int) -> IntArray:
     """Make each move as early as leaves `gap` empty steps between two robots' stays at a vertex."""
     steps, robots = len(plan), plan.shape[1]
-    timetable = Timetable(robots, vertex_count, gap)
-    timetable.read(np.ascontiguousarray(plan, np.int32), steps)
-    return plan_from_moves(plan[0], timetable.moves.to_array())
+    assigner = StepAssigner(robots, vertex_count, gap)
+    assigner.read(np.ascontiguousarray(plan, np.int32), steps)
+    return plan_from_moves(plan[0], assigner.moves.to_array())
 
 
 def plan_from_moves(starts: IntArray, moves: IntArray) -> IntArray:
@@ -55,7 +55,7 @@ def arrivals(plan: IntArray) -> IntArray:
     return last
 
 
-class Timetable:
+class StepAssigner:
     """Gives each move of a plan its earliest step, one step of the plan after another."""
 
     def __init__(self, robots: int, vertex_count: int, gap: int) -> None:

@@ -10,7 +10,7 @@ from ppas_ros.model.geometry import Point, Pose, distance_to_lane
 from ppas_ros.model.rules import Remark, SiteRules
 from ppas_ros.roadmap.contraction import choose_ways
 from ppas_ros.roadmap.floor import Floor
-from ppas_ros.roadmap.network import Network
+from ppas_ros.roadmap.network import LaneNetwork
 from ppas_ros.roadmap.roadmap import Roadmap
 from ppas_ros.roadmap.zones import with_rules
 
@@ -18,7 +18,7 @@ _STRAIGHT = 1e-7  # metres off a line; well below the rounding that the final ch
 
 
 def assemble(
-    network: Network,
+    network: LaneNetwork,
     site: SiteRules,
     robot_radius: float,
     margin: float,
@@ -46,7 +46,7 @@ def assemble(
     number = np.argsort(order)
     order = order[: np.count_nonzero(used)]
     kept_rules = {new: network.rules[old] for new, old in enumerate(kept) if old in network.rules}
-    network = Network(
+    network = LaneNetwork(
         network.xy[order], number[network.pieces[kept]], rests[order], kept_rules, network.spacing
     )
     edges = number[ends].astype(np.int32)
@@ -78,7 +78,7 @@ def assemble(
     )
 
 
-def _bends(network: Network, nodes: tuple[int, ...]) -> tuple[Point, ...]:
+def _bends(network: LaneNetwork, nodes: tuple[int, ...]) -> tuple[Point, ...]:
     """A path's inner points, less those at which it goes straight on."""
     points = [(x, y) for x, y in network.xy[list(nodes)].tolist()]
     kept = points[:1]

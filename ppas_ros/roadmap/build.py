@@ -19,7 +19,7 @@ from ppas_ros.roadmap.drawn import drawn_network
 from ppas_ros.roadmap.finish import fill, tidy
 from ppas_ros.roadmap.floor import Floor
 from ppas_ros.roadmap.lattice import fit_lattice
-from ppas_ros.roadmap.network import Network
+from ppas_ros.roadmap.network import LaneNetwork
 from ppas_ros.roadmap.passages import Explorer
 from ppas_ros.roadmap.roadmap import Roadmap
 from ppas_ros.roadmap.stations import place_stations
@@ -58,7 +58,7 @@ def build_roadmap(
         xy, edges = _generate(Survey(floor, spacing), stations, robot_radius, margin)
         roadmap = Roadmap(xy, edges.astype(np.int32), robot_radius, margin, floor, stations)
         if rules and (rules.zones or rules.speed_mask):
-            network = Network(xy, edges, np.ones(len(xy), bool), {}, spacing)
+            network = LaneNetwork(xy, edges, np.ones(len(xy), bool), {}, spacing)
             roadmap = assemble(network, rules, robot_radius, margin, floor, stations, [])
     verify(roadmap)
     return roadmap

@@ -15,7 +15,7 @@ import numpy as np
 
 from ppas_ros.model.rules import LaneRule, Remark, Treatment, lowest_limit
 from ppas_ros.roadmap.floor import ROUNDING
-from ppas_ros.roadmap.network import Network
+from ppas_ros.roadmap.network import LaneNetwork
 
 _STRETCH = 1.5  # a way gets no edge of its own if other edges make a route at most so many times as long
 
@@ -29,7 +29,7 @@ class Way(NamedTuple):
     rule: LaneRule
 
 
-def choose_ways(network: Network, remarks: list[Remark] | None) -> tuple[list[int], list[Way]]:
+def choose_ways(network: LaneNetwork, remarks: list[Remark] | None) -> tuple[list[int], list[Way]]:
     """The pieces that are edges as they stand, and the other edges. Two nodes get at most one edge.
 
     `remarks` is given for drawn lanes: every lane is then kept that can be, and the rest are reported.
@@ -94,7 +94,7 @@ class _Edges:
         return self._lengths.get(a, {}).get(b, math.inf) <= longest
 
 
-def _shortest_ways(network: Network, source: int) -> Iterator[Way]:
+def _shortest_ways(network: LaneNetwork, source: int) -> Iterator[Way]:
     """To each resting node that can be reached in the lanes' directions without passing another."""
     came_by: dict[int, tuple[int, int]] = {}
     queue = [(0.0, source, -1, -1)]
@@ -115,12 +115,12 @@ def _shortest_ways(network: Network, source: int) -> Iterator[Way]:
                 heapq.heappush(queue, (length + step, other, node, piece))
 
 
-def _rule_from(network: Network, node: int, piece: int) -> LaneRule:
+def _rule_from(network: LaneNetwork, node: int, piece: int) -> LaneRule:
     rule = network.rule(piece)
     return rule if network.pieces[piece, 0] == node else rule.reversed()
 
 
-def _way(network: Network, nodes: tuple[int, ...], pieces: tuple[int, ...]) -> Way:
+def _way(network: LaneNetwork, nodes: tuple[int, ...], pieces: tuple[int, ...]) -> Way:
     rules = [_rule_from(network, node, piece) for node, piece in zip(nodes, pieces, strict=False)]
     forward, backward, limits, shares, penalties, names = zip(*rules, strict=True)
     rule = LaneRule(all(forward), all(backward), lowest_limit(*limits), lowest_limit(*shares), sum(penalties))
@@ -128,7 +128,7 @@ def _way(network: Network, nodes: tuple[int, ...], pieces: tuple[int, ...]) -> W
     return Way(length + rule.penalty, nodes, pieces, rule.named(*(name for some in names for name in some)))
 
 
-def _unused(network: Network, ways: list[Way]) -> Iterator[Remark]:
+def _unused(network: LaneNetwork, ways: list[Way]) -> Iterator[Remark]:
     """A lane that is part of no edge still leads to the goals on it, if it leads from a vertex."""
     used = {piece for way in ways for piece in way.pieces}
     reached = {node for way in ways for node in way.nodes}

@@ -18,7 +18,7 @@ _PARALLEL = 0.7  # the cosine of the greatest angle at which a move still runs a
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class LaneNetwork:
     """A roadmap's vertices are the nodes that `rests` marks, and its edges are paths of pieces."""
 
     xy: NDArray[np.float64]

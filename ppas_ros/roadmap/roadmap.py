@@ -16,7 +16,7 @@ from ppas_ros.model.fleet import spacing_of
 from ppas_ros.model.geometry import Point, Pose, distance_to_lane
 from ppas_ros.model.rules import LaneRule, Remark, SiteRules, lowest_limit
 from ppas_ros.roadmap.floor import Floor
-from ppas_ros.roadmap.network import Network
+from ppas_ros.roadmap.network import LaneNetwork
 from ppas_ros.roadmap.segments import along
 from ppas_ros.roadmap.zones import mask_limits, may_wait, touches
 
@@ -49,7 +49,7 @@ class Roadmap:
     drawn: bool = False  # robots keep to its edges, and take no shortcuts
     node_ids: Mapping[str, Point] = field(default_factory=dict)  # of the drawing, vertex or not
     rules: SiteRules = field(default_factory=SiteRules)
-    network: Network | None = None  # the straight lanes behind the edges, where the site has rules
+    network: LaneNetwork | None = None  # the straight lanes behind the edges, where the site has rules
     remarks: tuple[Remark, ...] = ()
 
     @property

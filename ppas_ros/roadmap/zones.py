@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ppas_ros.model.rules import LaneRule, Remark, SiteRules, SpeedMask, Treatment, Zone
 from ppas_ros.roadmap.floor import ROUNDING
-from ppas_ros.roadmap.network import UNRULED, Network
+from ppas_ros.roadmap.network import UNRULED, LaneNetwork
 from ppas_ros.roadmap.segments import Points, segment_distances, side
 
 _ACROSS = math.cos(math.radians(70))  # a lane at a greater angle to a one-way zone's traffic crosses it
@@ -58,7 +58,9 @@ def mask_limits(mask: SpeedMask, starts: Points, ends: Points) -> NDArray[np.flo
     return np.where(np.isfinite(limits), limits, 0.0)
 
 
-def with_rules(network: Network, site: SiteRules, robot_radius: float, remarks: list[Remark]) -> Network:
+def with_rules(
+    network: LaneNetwork, site: SiteRules, robot_radius: float, remarks: list[Remark]
+) -> LaneNetwork:
     """Speed and direction apply where a robot's centre is; closing and waiting, where any of it is."""
     starts, ends = network.xy[network.pieces[:, 0]], network.xy[network.pieces[:, 1]]
     rules = dict(network.rules)

@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from ppas_ros.execution import Fleet, InlineWorker, Settings
+from ppas_ros.execution.saved import StateInMemory
 from ppas_ros.model.fleet import FleetSpec, RobotSpec
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid
@@ -29,16 +30,6 @@ def task(*stations, dwell=0.0, confirm=False, **fields):
     return Task(tuple(Stop(station, dwell, confirm) for station in stations), **fields)
 
 
-class SavedFleet:
-    state = None
-
-    def load(self):
-        return self.state
-
-    def save(self, state):
-        self.state = state
-
-
 class Depot:
     """`changes` has every change that the manager told, and `levels` the batteries that it is told of."""
 
@@ -52,7 +43,7 @@ class Depot:
         self._settings = Settings(mode="pipelined", refine_time=0.0, stall_timeout=2.0)
         self._task_settings, self._options, self._grid = TaskSettings(**settings), manager or {}, grid
         self.site = build_site(grid, self.spec, self._settings, LOG)
-        self.store, self.saved_fleet = store or MemoryStore(), SavedFleet()
+        self.store, self.saved_fleet = store or MemoryStore(), StateInMemory()
         self.changes, self.levels = [], {}
         self.restart()
         self.until(lambda: self.fleet.roadmap)

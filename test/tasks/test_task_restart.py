@@ -8,9 +8,10 @@ from concurrent.futures import Executor, Future
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.depot import LOG, Depot, SavedFleet
+from support.depot import LOG, Depot
 
 from ppas_ros.execution import Fleet, InlineWorker, Settings
+from ppas_ros.execution.saved import StateInMemory
 from ppas_ros.formats.task_store import TaskStore
 from ppas_ros.model.errors import InputError
 from ppas_ros.tasks import (
@@ -50,7 +51,7 @@ def test_a_task_goes_on_where_it_was(state, power_cut, tmp_path):
     depot.until(lambda: any(change.state is state for change in depot.changes))
     depot.store = TaskStore(tmp_path / "tasks")
     if power_cut:  # The state file is not synced, and may be gone.
-        depot.saved_fleet = SavedFleet()
+        depot.saved_fleet = StateInMemory()
     depot.restart()
     depot.reaches(job, TaskState.DONE, robot="bob")
     assert [change.state.name for change in depot.changes] == [

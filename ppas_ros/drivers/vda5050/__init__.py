@@ -3,7 +3,7 @@
 from ppas_ros.drivers.vda5050.actions import Action, ActionResult
 from ppas_ros.drivers.vda5050.fields import MAX_MESSAGE_BYTES
 from ppas_ros.drivers.vda5050.layout import Landmarks
-from ppas_ros.drivers.vda5050.reports import Battery
+from ppas_ros.drivers.vda5050.reports import BatteryReport
 from ppas_ros.drivers.vda5050.settings import VehicleSettings
 from ppas_ros.drivers.vda5050.vehicle import Vehicle, VehicleOutput
 
@@ -11,7 +11,7 @@ __all__ = [
     "MAX_MESSAGE_BYTES",
     "Action",
     "ActionResult",
-    "Battery",
+    "BatteryReport",
     "Landmarks",
     "Vehicle",
     "VehicleOutput",

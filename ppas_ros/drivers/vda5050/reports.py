@@ -34,7 +34,7 @@ class VehiclePosition(NamedTuple):
     stamp: float  # on the vehicle's clock, or NaN
 
 
-class Battery(NamedTuple):
+class BatteryReport(NamedTuple):
     """A battery's level from 0 to 1, and its voltage, which may be NaN."""
 
     level: float
@@ -84,7 +84,7 @@ class VehicleState:
     is_field_violated: bool
     position: VehiclePosition | None
     distance_since_node: float  # or NaN
-    battery: Battery | None
+    battery: BatteryReport | None
     problems: tuple[VehicleProblem, ...]
     actions: Mapping[str, ActionState]
 
@@ -187,9 +187,9 @@ def read_factsheet(message: Fields) -> Factsheet:
     )
 
 
-def _battery(battery: Fields) -> Battery:
+def _battery(battery: Fields) -> BatteryReport:
     level = min(1.0, max(0.0, battery.number("batteryCharge") / 100))
-    return Battery(level, battery.number("batteryVoltage", math.nan), battery.flag("charging", False))
+    return BatteryReport(level, battery.number("batteryVoltage", math.nan), battery.flag("charging", False))
 
 
 def _problem(error: Fields) -> VehicleProblem:

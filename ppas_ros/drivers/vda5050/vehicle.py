@@ -13,7 +13,13 @@ from ppas_ros.drivers.vda5050.outbox import Outbox
 from ppas_ros.drivers.vda5050.pilot import Pilot
 from ppas_ros.drivers.vda5050.polyline import Polyline
 from ppas_ros.drivers.vda5050.pose_stream import PoseStream, Sighting
-from ppas_ros.drivers.vda5050.reports import Battery, VehicleState, read_factsheet, read_position, read_state
+from ppas_ros.drivers.vda5050.reports import (
+    BatteryReport,
+    VehicleState,
+    read_factsheet,
+    read_position,
+    read_state,
+)
 from ppas_ros.drivers.vda5050.settings import VehicleSettings
 from ppas_ros.drivers.vda5050.whereabouts import Whereabouts
 from ppas_ros.model.errors import InputError
@@ -29,7 +35,7 @@ class VehicleOutput(NamedTuple):
 
     messages: list[tuple[str, bytes]]  # MQTT topics and payloads, for QoS 0
     pose: Pose | None  # in our map frame, and true now
-    battery: Battery | None
+    battery: BatteryReport | None
     fault: str | None  # empty for none, and None while it is too early to say
 
 
@@ -47,7 +53,7 @@ class Vehicle:
         self._whereabouts = Whereabouts(spec, settings, layout)
         self._pilot = Pilot(settings, layout, self._whereabouts, self._channel, Charging(self._outbox))
         self._grant_number = 0
-        self._battery: Battery | None = None
+        self._battery: BatteryReport | None = None
         self._poses = PoseStream()
         self._held_up_since = math.inf
 

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from rclpy.action import ActionServer, CancelResponse
 from rclpy.node import Node
 
 from ppas_ros.action import MoveFleet
@@ -15,7 +14,8 @@ from ppas_ros.execution.ledger import ROUNDING
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.limits import MAX_ROBOTS
 from ppas_ros.msg import RobotGoal
-from ppas_ros.nodes import conversions, shell
+from ppas_ros.nodes import conversions
+from ppas_ros.nodes.coordinator.deferred_action import DeferredActionServer
 
 # Gives a robot a stamped pose or a station as its goal, and returns the ticket or the refusal.
 Submit = Callable[[str, Any], int | Outcome]
@@ -41,25 +41,14 @@ class _Request:
         return [(goal.robot, entry) for goal, entry in pairs if isinstance(entry, int)]
 
 
-class MoveFleetServer(ActionServer):  # type: ignore[misc]
+class MoveFleetServer(DeferredActionServer):
     """Turns each request into goals of the fleet, and ends it when all robots stand on theirs together."""
 
     def __init__(self, node: Node, fleet: Fleet, submit: Submit) -> None:
-        self._owner, self._fleet, self._submit = node, fleet, submit
+        self._fleet, self._submit = fleet, submit
         self._requests: list[_Request] = []
         self._by_ticket: dict[int, tuple[_Request, int]] = {}
-        super().__init__(
-            node,
-            MoveFleet,
-            "move_fleet",
-            lambda handle: MoveFleet.Result(),
-            handle_accepted_callback=self._begin,
-            cancel_callback=self._cancel,
-            result_timeout=60,
-        )
-
-    def notify_execute(self, goal_handle: Any, execute_callback: Any) -> None:
-        """Run nothing until the result is known: executors poll a waiting task at every message."""
+        super().__init__(node, MoveFleet, "move_fleet", self._begin, self._cancel)
 
     def record(self, outcome: Outcome) -> None:
         if outcome.ticket in self._by_ticket:
@@ -83,8 +72,6 @@ class MoveFleetServer(ActionServer):  # type: ignore[misc]
             )
 
     def _begin(self, handle: Any) -> None:
-        """Every request is accepted, since a rejection could not name its cause."""
-        handle.execute()
         request, goals = _Request(handle), handle.request.goals
         self._requests.append(request)
         if not 0 < len(goals) <= MAX_ROBOTS:
@@ -113,14 +100,13 @@ class MoveFleetServer(ActionServer):  # type: ignore[misc]
             taken[goal.robot] = place
         return entry
 
-    def _cancel(self, handle: Any) -> Any:
+    def _cancel(self, handle: Any) -> None:
         for request in self._requests:
             if request.handle is handle:
                 for robot, ticket in request.waiting:
                     # The robot may be gone, with its outcome due at the next tick.
                     with contextlib.suppress(Refusal):
-                        self._fleet.cancel_goal(robot, shell.seconds_now(self._owner), ticket)
-        return CancelResponse.ACCEPT
+                        self._fleet.cancel_goal(robot, self.now(), ticket)
 
     def _away(self, request: _Request) -> list[str]:
         present = set(self._fleet.names)
@@ -135,7 +121,7 @@ class MoveFleetServer(ActionServer):  # type: ignore[misc]
             if request.all_reached and self._away(request):
                 return
         self._requests.remove(request)
-        super().notify_execute(request.handle, lambda _: _conclude(request))
+        self.end(request.handle, lambda: _conclude(request))
 
     def _loss(self, request: _Request, name: str) -> Outcome | None:
         """Why a robot that reached its goal will not stand on it with the others."""
@@ -145,7 +131,7 @@ class MoveFleetServer(ActionServer):  # type: ignore[misc]
         except Refusal:
             return Outcome(0, name, ErrorCode.ROBOT_REMOVED, "the robot was removed")
         if destination is None:
-            detail = fleet.robot_status(name, shell.seconds_now(self._owner)).detail
+            detail = fleet.robot_status(name, self.now()).detail
             return Outcome(
                 0, name, ErrorCode.DISPLACED, f"it reached its goal, but has lost the place ({detail})"
             )

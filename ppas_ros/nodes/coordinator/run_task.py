@@ -3,34 +3,22 @@
 import contextlib
 from typing import Any
 
-from rclpy.action import ActionServer, CancelResponse
 from rclpy.node import Node
 
 from ppas_ros.action import RunTask
-from ppas_ros.nodes import shell
+from ppas_ros.nodes.coordinator.deferred_action import DeferredActionServer
 from ppas_ros.nodes.task_conversions import task_from_ros, task_status_to_ros
 from ppas_ros.tasks import TaskManager, TaskRefusal, TaskState, TaskStatus
 
 
-class RunTaskServer(ActionServer):  # type: ignore[misc]
+class RunTaskServer(DeferredActionServer):
     """Any number of requests may follow one task, and each gets its outcome."""
 
     def __init__(self, node: Node, manager: TaskManager) -> None:
-        self._owner, self._manager = node, manager
+        self._manager = manager
         self._followers: dict[str, list[Any]] = {}  # by task
         self._followed: dict[bytes, str] = {}  # by request
-        super().__init__(
-            node,
-            RunTask,
-            "run_task",
-            lambda handle: RunTask.Result(),
-            handle_accepted_callback=self._begin,
-            cancel_callback=self._cancel,
-            result_timeout=60,
-        )
-
-    def notify_execute(self, goal_handle: Any, execute_callback: Any) -> None:
-        """Run nothing until the result is known: executors poll a waiting task at every message."""
+        super().__init__(node, RunTask, "run_task", self._begin, self._cancel)
 
     def record(self, status: TaskStatus) -> None:
         for handle in self._followers.get(status.task.id, ()):
@@ -39,10 +27,8 @@ class RunTaskServer(ActionServer):  # type: ignore[misc]
             self._followers.pop(status.task.id, None)
 
     def _begin(self, handle: Any) -> None:
-        """Every request is accepted, since a rejection could not name its cause."""
-        handle.execute()
         try:
-            status = self._manager.submit(task_from_ros(handle.request.task), shell.seconds_now(self._owner))
+            status = self._manager.submit(task_from_ros(handle.request.task), self.now())
         except TaskRefusal as refusal:
             self._conclude(handle, RunTask.Result(error_code=int(refusal.code), error_msg=refusal.text))
             return
@@ -53,10 +39,9 @@ class RunTaskServer(ActionServer):  # type: ignore[misc]
         if is_saved:
             self._tell(handle, status)
 
-    def _cancel(self, handle: Any) -> Any:
+    def _cancel(self, handle: Any) -> None:
         with contextlib.suppress(KeyError, TaskRefusal):  # It has ended, and its result is on the way.
-            self._manager.cancel(self._followed[bytes(handle.goal_id.uuid)], shell.seconds_now(self._owner))
-        return CancelResponse.ACCEPT
+            self._manager.cancel(self._followed[bytes(handle.goal_id.uuid)], self.now())
 
     def _tell(self, handle: Any, status: TaskStatus) -> None:
         message = task_status_to_ros(status)
@@ -69,7 +54,7 @@ class RunTaskServer(ActionServer):  # type: ignore[misc]
         )
 
     def _conclude(self, handle: Any, result: Any) -> None:
-        def conclude(_: Any) -> Any:
+        def conclude() -> Any:
             if not result.error_code:
                 handle.succeed()
             elif handle.is_cancel_requested and result.status.state == TaskState.CANCELLED:
@@ -78,4 +63,4 @@ class RunTaskServer(ActionServer):  # type: ignore[misc]
                 handle.abort()
             return result
 
-        super().notify_execute(handle, conclude)
+        self.end(handle, conclude)

@@ -11,7 +11,7 @@ from rclpy.node import Node
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Float32, Header, String
 
-from ppas_ros.drivers.vda5050 import Battery, Vehicle
+from ppas_ros.drivers.vda5050 import BatteryReport, Vehicle
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import RobotSpec
 from ppas_ros.msg import Grant, Waypoint
@@ -107,7 +107,7 @@ class BridgedRobot:
             self._node.get_logger().error(self._complaint)
 
 
-def _battery_to_ros(battery: Battery, header: Header) -> BatteryState:
+def _battery_to_ros(battery: BatteryReport, header: Header) -> BatteryState:
     charging, discharging = (
         BatteryState.POWER_SUPPLY_STATUS_CHARGING,
         BatteryState.POWER_SUPPLY_STATUS_DISCHARGING,

@@ -9,7 +9,7 @@ from ppas_ros.roadmap.drawn.layout import check_size
 from ppas_ros.roadmap.drawn.mending import add_stations, mend, report_crossings
 from ppas_ros.roadmap.drawn.resting import RestingPlaces
 from ppas_ros.roadmap.floor import Floor
-from ppas_ros.roadmap.network import Network
+from ppas_ros.roadmap.network import LaneNetwork
 
 
 def drawn_network(
@@ -19,7 +19,7 @@ def drawn_network(
     floor: Floor,
     robot_radius: float,
     spacing: float,
-) -> tuple[Network, list[Remark]]:
+) -> tuple[LaneNetwork, list[Remark]]:
     """Also returns all that the drawing's author should know."""
     check_size(drawing, spacing)
     layout = mend(drawing, spacing)

@@ -13,7 +13,7 @@ from ppas_ros.model.geometry import Point, distance_to_lane
 from ppas_ros.model.rules import Treatment, Zone
 from ppas_ros.roadmap.drawn.layout import LaneLayout
 from ppas_ros.roadmap.floor import ROUNDING
-from ppas_ros.roadmap.network import Network
+from ppas_ros.roadmap.network import LaneNetwork
 from ppas_ros.roadmap.segments import SegmentIndex
 from ppas_ros.roadmap.survey import between
 from ppas_ros.roadmap.zones import may_wait
@@ -38,7 +38,7 @@ class RestingPlaces:
             if layout.nodes[node].no_waiting:
                 self._passed.add(node, layout.place(node), layout.place(node))
 
-    def network(self, preferred: Sequence[int]) -> Network:
+    def network(self, preferred: Sequence[int]) -> LaneNetwork:
         """Where nodes are too close for all to rest, the `preferred` go first, then junctions and ends."""
         layout = self._layout
         others = sorted(self._links, key=lambda node: (len(self._links[node]) == 2, node))
@@ -56,7 +56,7 @@ class RestingPlaces:
         inner = [list(self._divisions(lane)) for lane in range(len(self._pairs))]
         for pair, added in zip(self._pairs, inner, strict=True):
             layout.divide(pair, added)
-        return Network(
+        return LaneNetwork(
             np.array([node.place for node in layout.nodes], float),
             np.array(list(layout.lanes), np.intp),
             np.isin(np.arange(len(layout.nodes)), self._resting),
