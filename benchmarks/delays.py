@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from dds_fleet import SETTINGS, Arrival, Heard
 
-from ppas_ros.model.geometry import distance_to_lane
+from ppas_ros.model.geometry import gap_between
 
 
 def step_delays(arrivals: list[Arrival], heard: list[Heard]) -> Iterator[tuple[Arrival, list[float]]]:
@@ -22,7 +22,7 @@ def step_delays(arrivals: list[Arrival], heard: list[Heard]) -> Iterator[tuple[A
 def lane_delays(arrivals: list[Arrival], heard: list[Heard]) -> Iterator[tuple[Arrival, list[float]]]:
     """Pipelined: from an arrival short of the goal to that robot's next lane, unless it waited for traffic.
 
-    It may have, if another robot had a lane near the new one's end in between, or if the plan has changed.
+    It may have, if another robot had a lane near the new one in between, or if the plan has changed.
     """
     held, read = {}, 0
     for arrival in arrivals:
@@ -33,7 +33,9 @@ def lane_delays(arrivals: list[Arrival], heard: list[Heard]) -> Iterator[tuple[A
             if robot != arrival.robot:
                 others.append(waypoint)
             elif (end := waypoint.pose.xy) != arrival.waypoint.pose.xy:
-                room = min(distance_to_lane(end, other.start, other.pose.xy) for other in others)
+                room = min(
+                    gap_between((waypoint.start, end), (other.start, other.pose.xy)) for other in others
+                )
                 if room > 0.99 * SETTINGS.spacing and waypoint.plan_id == arrival.waypoint.plan_id:
                     yield arrival, [moment - arrival.time]
                 break

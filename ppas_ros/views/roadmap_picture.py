@@ -28,7 +28,7 @@ REMARKS = {
 _LEGEND = {"roadmap": MAIN, "island": ISLAND, "station": STATION, "keep-out": KEPT_OUT}
 _OF_GENERATED = {"not reached": UNSERVED, "no lane fits": PASSAGE}
 _OF_DRAWN = dict(zip(("mended", "one at a time", "left out", "not obeyed"), REMARKS.values(), strict=True))
-_SPACING_PIXELS = 20
+_SPACING_PIXELS, _LABEL_HEIGHT = 20, 13
 _SMALLEST, _LARGEST = 900, 5000  # pixels along the longer side
 _LEGEND_WIDTH, _LEGEND_HEIGHT = 100, 24  # of each entry
 
@@ -131,9 +131,12 @@ class _Canvas:
         self._scale = np.array([size[0] / width, -size[1] / height])
 
     def label(self, left: float, bottom: float, name: str, colour: Colour) -> None:
+        """On a patch of the floor's colour, since it may lie on a wall."""
         text = name.encode("ascii", "replace").decode()  # Pillow's built-in font has no other letters.
-        left = max(min(left, self.image.width - self.pen.textlength(text) - 2), 0)
-        self.pen.text((left, max(bottom - 10, 0)), text, colour)
+        width = self.pen.textlength(text)
+        left, top = max(min(left, self.image.width - width - 2), 0), max(bottom - _LABEL_HEIGHT, 0)
+        self.pen.rectangle((left - 1, top, left + width, top + _LABEL_HEIGHT - 1), FLOOR)
+        self.pen.text((left, top), text, colour)
 
     def pixels(self, points: ArrayLike) -> list[tuple[float, float]]:
         cells = self._grid.to_cells(np.asarray(points, np.float64).reshape(-1, 2))
