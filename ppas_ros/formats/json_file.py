@@ -8,13 +8,13 @@ from ppas_ros.formats.yaml_file import Node, Value
 from ppas_ros.model.limits import MAX_YAML_DEPTH
 
 MAX_JSON_VALUES = 3_000_000
+_TOO_DEEP = f"values are nested deeper than the limit of {MAX_YAML_DEPTH}"
 
 
-def parse_json(source: Text) -> Value:
+def load_json(source: Text) -> Any:
     """Numbers stay text until they are asked for, so a number in quotes is as good as one without."""
     if sum(map(source.content.count, ",[{")) > MAX_JSON_VALUES:
         raise source.error(f"more values than the limit of {MAX_JSON_VALUES:,}")
-    too_deep = f"values are nested deeper than the limit of {MAX_YAML_DEPTH}"
 
     def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         entries: dict[str, Any] = {}
@@ -24,21 +24,26 @@ def parse_json(source: Text) -> Value:
             entries[key.strip()] = value
         return entries
 
+    try:
+        return json.loads(
+            source.content, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=mapping
+        )
+    except json.JSONDecodeError as error:
+        raise source.error(f"not valid JSON: {error.msg}, at column {error.colno}", error.lineno) from error
+    except RecursionError:
+        raise source.error(_TOO_DEEP) from None
+
+
+def value_tree(source: Text, document: Any) -> Value:
+    """Of what `load_json` has returned. It takes much longer than loading, so check any limits first."""
+
     def node(plain: Any, depth: int) -> Node:
         if depth > MAX_YAML_DEPTH:
-            raise source.error(too_deep)
+            raise source.error(_TOO_DEEP)
         if isinstance(plain, dict):
             return Node(0, {key: node(value, depth + 1) for key, value in plain.items()})
         if isinstance(plain, list):
             return Node(0, [node(item, depth + 1) for item in plain])
         return Node(0, str(plain).lower() if isinstance(plain, bool) else plain)
 
-    try:
-        plain = json.loads(
-            source.content, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=mapping
-        )
-    except json.JSONDecodeError as error:
-        raise source.error(f"not valid JSON: {error.msg}, at column {error.colno}", error.lineno) from error
-    except RecursionError:
-        raise source.error(too_deep) from None
-    return Value(source, "", node(plain, 0))
+    return Value(source, "", node(document, 0))

@@ -2,8 +2,10 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
-from ppas_ros.formats.json_file import parse_json
+from ppas_ros.formats.json_file import load_json, value_tree
+from ppas_ros.formats.lanes.builder import check_feature_count
 from ppas_ros.formats.lanes.lif import read_lif
 from ppas_ros.formats.lanes.nav2 import read_route_graph
 from ppas_ros.formats.lanes.record import Record
@@ -24,7 +26,7 @@ def read_lanes(path: AnyPath, floor: str = "", vehicle_type: str = "") -> Drawin
     source = read_text(path, MAX_LANE_FILE_BYTES)
     source = replace(source, content=_NOT_JSON.sub("", source.content))
     is_json = bool(_JSON_OPENING.match(source.content))
-    root = Record(parse_json(source) if is_json else _parse_yaml(source), wanted="a lane file")
+    root = Record(_parse_json(source) if is_json else _parse_yaml(source), wanted="a lane file")
     if is_json and "layouts" in root:
         return read_lif(root, floor, vehicle_type)
     if "levels" in root:
@@ -38,6 +40,20 @@ def read_lanes(path: AnyPath, floor: str = "", vehicle_type: str = "") -> Drawin
         "this is no lane file: expected Nav2's route GeoJSON (with 'features'), an Open-RMF nav graph "
         "(YAML with 'levels') or VDMA LIF (JSON with 'layouts')"
     )
+
+
+def _parse_json(source: Text) -> Value:
+    document = load_json(source)
+    lists = [_list_at(document, "features")]
+    lists += [_list_at(layout, key) for layout in _list_at(document, "layouts") for key in ("nodes", "edges")]
+    check_feature_count(source, sum(map(len, lists)))
+    return value_tree(source, document)
+
+
+def _list_at(mapping: Any, key: str) -> list[Any]:
+    """Empty if there is none. The format's reader reports what is there instead."""
+    entries = mapping.items() if isinstance(mapping, dict) else ()
+    return next((value for name, value in entries if name.lower() == key and isinstance(value, list)), [])
 
 
 def _parse_yaml(source: Text) -> Value:

@@ -4,6 +4,7 @@ import contextlib
 import csv
 import difflib
 import io
+import itertools
 import re
 import unicodedata
 from collections.abc import Collection, Iterator
@@ -39,13 +40,12 @@ def read_tasks(
     names = _Names("station", stations), _Names("robot", robots)
     tasks: list[Task] = []
     width = max(index for index, name in enumerate(columns, 1) if name)
-    for line, cells in _rows(text, delimiter):
-        if line <= header_line or not any(cells) or [_heading(cell) for cell in cells] == columns:
-            continue
-        if len(tasks) >= MAX_ROWS:
-            raise text.error(f"more than the limit of {MAX_ROWS:,} tasks", line)
-        if cells[0].startswith("#") and not any(cells[1:]):
-            continue
+    rows = _rows(text, delimiter)
+    rows = (row for row in rows if row[0] > header_line and _is_order(row[1], columns))
+    orders = list(itertools.islice(rows, MAX_ROWS + 1))
+    if len(orders) > MAX_ROWS:
+        raise text.error(f"more than the limit of {MAX_ROWS:,} tasks", orders[-1][0])
+    for line, cells in orders:
         try:
             if any(cells[width:]):
                 raise InputError(f"the row has more cells than the header's {width}")
@@ -71,6 +71,13 @@ def _rows(text: Text, delimiter: str) -> Iterator[tuple[int, list[str]]]:
             yield line, [cell.strip() for cell in cells]
             line = reader.line_num + 1
     raise text.error("a quotation mark is never closed, or a cell is far too long", line)
+
+
+def _is_order(cells: list[str], columns: list[str]) -> bool:
+    """An empty row is not, nor is a comment, or the header when it is repeated."""
+    if not any(cells[1:]):
+        return any(cells) and not cells[0].startswith("#")
+    return len(cells) != len(columns) or any(_heading(a) != b for a, b in zip(cells, columns, strict=True))
 
 
 def _heading(cell: str) -> str:

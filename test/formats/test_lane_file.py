@@ -166,6 +166,14 @@ def test_a_file_past_a_limit_is_refused(tmp_path, monkeypatch, module, limit):
         read_lanes(saved(tmp_path, nav2()))
 
 
+@pytest.mark.parametrize("document", [nav2(), lif(), {"LAYOUTS": [{"Nodes": [0, 0]}, {"Edges": [0]}]}])
+def test_too_many_nodes_and_lanes_are_refused_before_they_are_read(tmp_path, monkeypatch, document):
+    monkeypatch.setattr(builder, "MAX_FEATURES", 2)
+    monkeypatch.delattr(lane_file, "value_tree")
+    with pytest.raises(InputError, match="nodes and lanes; the limit is 2"):
+        read_lanes(saved(tmp_path, document))
+
+
 def moves(roadmap):
     """Each legal move by its ends, with its limit and bends."""
     found = {}

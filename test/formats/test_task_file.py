@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.saving import SAVERS
 
+from ppas_ros.formats import task_file
 from ppas_ros.formats.task_file import read_tasks
 from ppas_ros.model.errors import InputError
 
@@ -87,3 +88,11 @@ def test_any_damage_gives_tasks_or_a_refusal(tmp_path_factory, place, junk):
     except InputError as error:
         outcome = str(error)
     assert len(outcome) == 2 or "tasks.csv" in outcome
+
+
+def test_only_orders_count_towards_the_limit_of_rows(tmp_path, monkeypatch):
+    monkeypatch.setattr(task_file, "MAX_ROWS", 2)
+    full = "from,to\ndock,pick\n\nFrom,To\npick,dock\n# the end\n,\n"
+    assert len(read(tmp_path, full)) == 2
+    with pytest.raises(InputError, match="line 8: more than the limit of 2 tasks"):
+        read(tmp_path, full + "dock,pick\n")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import yaml
 from PIL import Image
-from support import lane_samples
+from support import lane_samples, vda_script
 
 from ppas_ros.console import bodies
 from ppas_ros.drivers.vda5050 import reports
@@ -24,6 +24,7 @@ from ppas_ros.formats.ros_parameters import read_ros_parameters
 from ppas_ros.formats.state_file import StateFile
 from ppas_ros.formats.task_file import read_tasks
 from ppas_ros.formats.task_store import TaskStore
+from ppas_ros.model.waypoint import GrantedPath
 
 SAMPLES = Path(__file__).parent / "samples"
 _TOKEN = re.compile(rb'"[^"\n]*"|[\w.+-]+|\{[^{}]*\}|\[[^\[\]]*\]')
@@ -84,6 +85,19 @@ def _vda5050(path):
     return reports.read_factsheet(message) if message.has("protocolLimits") else reports.read_state(message)
 
 
+def _vehicle(path):
+    """A vehicle that drives an order hears the message, on the topic that it names in its first line."""
+    topic, _, message = path.read_bytes().partition(b"\n")
+    script = vda_script.Script()
+    script.report()
+    script.give(GrantedPath(1, 1, 1, ((0.0, 0.0), (2.0, 0.0)), 0.0))
+    script.accept()
+    script.bridge.receive(f"{vda_script.PREFIX}/{topic.decode(errors='replace')}", message, script.now)
+    script.give(GrantedPath(1, 2, 2, ((0.0, 0.0), (2.0, 0.0), (2.0, 2.0)), 0.0))
+    script.wait(0.2)
+    return script
+
+
 def _request(path):
     body = bodies.parsed(path.read_bytes())
     keys = body if isinstance(body, dict) else ()
@@ -131,6 +145,13 @@ _TASK = {
     "priority": 1,
 }
 
+_TOPICS = {
+    "state": json.loads(_files("vda5050_state.json")[0]),
+    "factsheet": json.loads(_files("vda5050_factsheet.json")[0]),
+    "connection": {"connectionState": "OFFLINE"},
+    "visualization": {"agvPosition": vda_script.position(1.0)},
+}
+
 PARSERS = {
     "nav2_lanes": Parser(read_lanes, _json(lane_samples.nav2())),
     "rmf_lanes": Parser(read_lanes, [yaml.safe_dump(lane_samples.rmf(), default_flow_style=None).encode()]),
@@ -145,6 +166,10 @@ PARSERS = {
     "tasks": Parser(lambda path: read_tasks(path, ["a", "b"], ["r"]), _files("tasks.csv")),
     "task_store": Parser(lambda path: TaskStore(path).load(), _files("task_store.jsonl")),
     "vda5050": Parser(_vda5050, _files("vda5050*.json")),
+    "vda5050_vehicle": Parser(
+        _vehicle,
+        [f"{topic}\n{json.dumps(vda_script.HEADER | fields)}".encode() for topic, fields in _TOPICS.items()],
+    ),
     "request": Parser(
         _request, _json({"pose": [1, 2, 3]}, {"station": "a"}, _TASK, {"stop": 0, "failed": True})
     ),

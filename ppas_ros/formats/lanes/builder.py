@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from ppas_ros.formats.text import quoted
+from ppas_ros.formats.text import Text, quoted
 from ppas_ros.formats.yaml_file import Value
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.rules import Drawing, DrawnLane, DrawnNode, LaneRule, Remark, Treatment
@@ -11,6 +11,11 @@ from ppas_ros.model.rules import Drawing, DrawnLane, DrawnNode, LaneRule, Remark
 MAX_FEATURES = 200_000  # nodes and directed lanes together
 MAX_STATIONS = 10_000
 _NAMED = 5  # nodes or lanes in one remark
+
+
+def check_feature_count(source: Text, count: int) -> None:
+    if count > MAX_FEATURES:
+        raise source.error(f"{count:,} nodes and lanes; the limit is {MAX_FEATURES:,}")
 
 
 class DrawingBuilder:
@@ -22,10 +27,6 @@ class DrawingBuilder:
         self._stations: dict[str, tuple[int, float | None, Point]] = {}
         self._marks: dict[str, str] = {}
         self._remarks: dict[tuple[Treatment, str], dict[str, Point | None]] = {}
-
-    def check_count(self, count: int) -> None:
-        if count > MAX_FEATURES:
-            raise self._root.error(f"{count:,} nodes and lanes; the limit is {MAX_FEATURES:,}")
 
     def __contains__(self, node_id: str) -> bool:
         return node_id in self._numbers

@@ -18,7 +18,6 @@ _MEANINGS = {
 
 def read_lif(root: Record, floor: str, vehicle_type: str) -> Drawing:
     builder, every_layout = DrawingBuilder(root.value), [Record(item) for item in root["layouts"].items()]
-    builder.check_count(sum(len(layout.items(key)) for layout in every_layout for key in ("nodes", "edges")))
     layouts = _floor(root.value, every_layout, floor)
     nodes, edges = (list(_records(layouts, key)) for key in ("nodes", "edges"))
     node_types = [_by_type(node, _OF_NODE) for node in nodes]

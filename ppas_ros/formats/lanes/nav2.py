@@ -17,7 +17,6 @@ _LARGEST_PENALTY = 1e6
 
 def read_route_graph(root: Record) -> Drawing:
     builder, features = DrawingBuilder(root.value), root["features"].items()
-    builder.check_count(len(features))
     edges, frames = [], set()
     for feature in map(Record, features):
         geometry, properties = Record(feature.get("geometry")), Record(feature["properties"])

@@ -1,6 +1,6 @@
 """The nav graph of Open-RMF."""
 
-from ppas_ros.formats.lanes.builder import DrawingBuilder
+from ppas_ros.formats.lanes.builder import DrawingBuilder, check_feature_count
 from ppas_ros.formats.lanes.record import Record, choose
 from ppas_ros.formats.text import quoted
 from ppas_ros.formats.yaml_file import Value
@@ -28,7 +28,7 @@ def read_nav_graph(root: Record, floor: str) -> Drawing:
             "'ros2 run rmf_building_map_tools building_map_generator nav FILE FOLDER'"
         )
     builder, vertices, lanes = DrawingBuilder(root.value), level["vertices"].items(), level.items("lanes")
-    builder.check_count(len(vertices) + len(lanes))
+    check_feature_count(root.value.source, len(vertices) + len(lanes))
     parsed = [_parts(vertex, "[x, y, {properties}]") for vertex in vertices]
     names = {properties.name("name") for _, _, properties in parsed}
     for index, (x, y, properties) in enumerate(parsed):
