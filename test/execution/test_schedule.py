@@ -4,15 +4,13 @@ import math
 import statistics
 
 import pytest
-from support.drawings import box, drawing
+from support.drawings import box
 from support.fleet import ROOM, TWO_DOORS, Bench, tile
 
 from ppas_ros.execution import (
     MODES,
     ErrorCode,
-    FleetState,
     GrantedPath,
-    Pose,
     Profile,
     Refusal,
     RobotState,
@@ -20,7 +18,6 @@ from ppas_ros.execution import (
 )
 from ppas_ros.formats.state_file import StateFile
 from ppas_ros.model.rules import SiteRules
-from ppas_ros.roadmap import Floor, lane_floor
 
 CROSS = ["#####.#####"] * 5 + ["." * 11] + ["#####.#####"] * 5
 LOWER_DOOR, UPPER_DOOR = (1.75, -0.4, 3.85, 0.4), (1.75, 2.4, 3.85, 3.2)
@@ -138,19 +135,3 @@ def test_a_robot_goes_the_wrong_way_only_when_there_is_no_other_and_says_so():
     ticket = bench.send("a", tile(8, 0))
     assert (bench.code(ticket), bench.status("a").state) == (ErrorCode.GOAL_UNREACHABLE, RobotState.IDLE)
     assert "one-way" in bench.outcomes[ticket].text
-
-
-def test_robots_leave_a_long_dead_end_behind_a_one_way_ring_without_going_the_wrong_way():
-    nodes = {"a": (0, 0), "b": (6, 0), "c": (6, 4), "d": (0, 4), "e": (26, 0)}
-    rules = SiteRules(drawing(nodes, "a>b b>c c>d d>a b-e"))
-    bench = Bench(None, {"x": (20, 0), "y": (22, 0), "z": (0, 4)}, mode="pipelined", site={"rules": rules})
-    bench.grid = lane_floor(rules.drawing, 0.2, 0.1)
-    bench._floor = Floor(bench.grid)
-    bench.restart()
-    bench.reach(x=Pose(20, 0), y=Pose(22, 0))
-    bench.send("z", Pose(26, 0))
-    while bench.status().state is not FleetState.IDLE:
-        assert bench.now < 120
-        assert not any(robot.wrong_way for robot in bench.status().robots)
-        bench.run(0.2)
-    assert [bench.poses[name].x for name in "xyz"] == [20, 22, 26]

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from ppas_ros.execution.plans.aims import Purpose, choose_aims
 from ppas_ros.execution.plans.clearing import clear_the_way
+from ppas_ros.execution.plans.dead_ends import reorder_dead_ends
 from ppas_ros.execution.plans.draft import DraftSchedule
 from ppas_ros.execution.plans.fitting import Fitter
 from ppas_ros.execution.plans.index import RoadmapIndex
@@ -17,8 +18,9 @@ from ppas_ros.execution.plans.repair import halt, repair
 from ppas_ros.execution.reports import ErrorCode
 
 _FITTING_WORK = 80_000  # search states, about a quarter of a second, after which the next job takes over
-# Plans that must fail before a robot that has a lawful way may drive the wrong way: if all stand, and if not.
-_WRONG_WAY_SETBACKS = (3, 75)
+# Plans that must fail for a robot, if all stand and if not, before more is done for it.
+_REORDER_SETBACKS = (0, 10)  # Those in a dead end are sent out; often they leave it by themselves.
+_WRONG_WAY_SETBACKS = (3, 75)  # It may drive the wrong way, though it has a lawful one.
 _FIRST_TRY = 0.5  # seconds for push and swap, doubled at each setback, so that other goals seldom wait long
 _REVIEWED = 12  # each plan looks for a quicker route for one robot in this many
 
@@ -97,18 +99,26 @@ def _fit(fitter: Fitter, robot: int) -> bool:
     in_reach = in_reach or fitter.joins.link_directly(robot, draft.end(robot), aim.pose.xy)
     if in_reach and (fitter.serve(robot) or clear_the_way(fitter, robot)):
         return True
-    if not draft.index.roadmap.one_way or draft.settings.wrong_way == "never":
+    if not draft.index.roadmap.one_way:
+        return False
+    if in_reach and _has_waited(draft, robot, _REORDER_SETBACKS) and reorder_dead_ends(fitter, robot):
+        return True
+    if draft.settings.wrong_way == "never":
         return False
     return _may_break_rules(fitter, robot) and (
         fitter.serve(robot, True) or clear_the_way(fitter, robot, True)
     )
 
 
+def _has_waited(draft: DraftSchedule, robot: int, setbacks: tuple[int, int]) -> bool:
+    in_traffic = any(draft.last(other) for other in range(len(draft.robots)))
+    return draft.robots[robot].setbacks >= setbacks[in_traffic]
+
+
 def _may_break_rules(fitter: Fitter, robot: int) -> bool:
     """Not while the traffic, or a robot that is only held, may yet clear a lawful way."""
     draft = fitter.draft
-    in_traffic = any(draft.last(other) for other in range(len(draft.robots)))
-    if not draft.index.roadmap.one_way or draft.robots[robot].setbacks >= _WRONG_WAY_SETBACKS[in_traffic]:
+    if not draft.index.roadmap.one_way or _has_waited(draft, robot, _WRONG_WAY_SETBACKS):
         return True
     return is_cut_off(fitter, robot, lenient=False) and not quickest_way(fitter, robot, lenient=False)[1]
 

@@ -1,0 +1,68 @@
+"""Robots that must change their order in a long dead end, on a site that has one-way lanes."""
+
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+from support.drawings import drawing
+from support.fleet import Bench
+
+from ppas_ros.execution import FleetState, Settings
+from ppas_ros.execution.plans.dead_ends import dead_end_at
+from ppas_ros.execution.plans.index import RoadmapIndex
+from ppas_ros.execution.plans.links import Links
+from ppas_ros.model.geometry import Pose
+from ppas_ros.model.rules import SiteRules
+from ppas_ros.roadmap import Floor, build_roadmap, lane_floor
+
+NODES = {"a": (0, 0), "b": (6, 0), "c": (6, 4), "d": (0, 4), "e": (18, 0)}
+RULES = SiteRules(drawing(NODES, "a-b b-c c>d d>a b-e"))
+GRID = lane_floor(RULES.drawing, 0.2, 0.1)
+PLACES = [*(Pose(x, 0) for x in (12.0, 13.2, 14.4, 15.6, 16.8, 18.0)), Pose(0, 4)]
+
+
+def exchange(starts, goals, rules=RULES, **options):
+    """Each robot owns its start, and those that have a goal are then sent there."""
+    bench = Bench(None, starts, site={"rules": rules}, **options)
+    bench.grid, bench._floor = GRID, Floor(GRID)
+    bench.restart()
+    bench.reach(**starts)
+    for name, goal in goals.items():
+        bench.send(name, goal)
+    while bench.status().state is not FleetState.IDLE or not all(map(bench.fleet.is_on_goal, starts)):
+        assert bench.now < 240
+        assert not any(robot.wrong_way for robot in bench.status().robots)
+        bench.run(0.2)
+    assert {name: pose.xy for name, pose in bench.poses.items()} == {
+        name: pytest.approx(pose.xy, abs=0.05) for name, pose in (starts | goals).items()
+    }
+
+
+@pytest.mark.parametrize("mode", ["synchronized", "pipelined"])
+@pytest.mark.parametrize(
+    ("start", "goal"), [(6, 4), (5, 6), (5, 0)], ids=["in from outside", "out from the tip", "to the front"]
+)
+def test_a_robot_passes_those_who_own_places_in_front_of_it(mode, start, goal):
+    owners = {f"owner{place}": PLACES[place] for place in (1, 2, 3)}
+    exchange({**owners, "ada": PLACES[start]}, {"ada": PLACES[goal]}, mode=mode)
+
+
+def test_robots_go_round_a_one_way_ring_to_come_back_in_another_order():
+    ring = SiteRules(drawing(NODES, "a>b b>c c>d d>a b-e"))
+    starts = {"v": PLACES[2], "w": PLACES[4], "x": PLACES[5], "z": PLACES[6]}
+    exchange(starts, {"x": PLACES[1]}, ring, mode="pipelined", wrong_way="never")
+
+
+@pytest.mark.slow
+@settings(max_examples=12, phases=[Phase.generate])
+@given(st.permutations(PLACES), st.permutations(PLACES), st.sampled_from(["last_resort", "never"]))
+def test_any_order_is_reached_lawfully(starts, goals, wrong_way):
+    starts, goals = (dict(zip("vwxyz", places, strict=False)) for places in (starts, goals))
+    exchange(starts, goals, mode="pipelined", wrong_way=wrong_way)
+
+
+def test_a_dead_end_runs_from_its_junction_to_its_tip():
+    index = RoadmapIndex(Links.of(build_roadmap(GRID, 0.2, 0.1, rules=RULES)), Settings())
+    places = index.links.places
+    [lane] = {tuple(dead_end_at(index, v)) for v, (x, _) in enumerate(places) if x > 6.1}
+    assert [places[v][0] for v in lane] == pytest.approx([6 + 0.6 * n for n in range(21)])
+    assert not any(dead_end_at(index, v) for v, (x, _) in enumerate(places) if x < 6.1)
