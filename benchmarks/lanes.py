@@ -33,7 +33,8 @@ def run(data: Path, name: str, options: list[str]) -> bool:
         report = json.loads(path.read_text())
     print(
         f"| `{name}` | {radius} | {robots} | {report['goals_reached']} | {report['contacts']} "
-        f"| {'yes' if status and not report['contacts'] else 'no'} | {report['wrong_way_metres']:.1f} |",
+        f"| {'yes' if status and not report['contacts'] else 'no'} | {report['wrong_way_metres']:.1f} "
+        f"| {max(report['oldest_goal_seconds'], (report['trip_seconds'] or {}).get('longest') or 0):.0f} |",
         flush=True,
     )
     return not status and not report["wrong_way_metres"]
@@ -49,8 +50,8 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     options = [f"--{name}={getattr(arguments, name)}" for name in ("minutes", "mode", "grants", "seed")]
-    print("| Drawing | Radius | Robots | Goals | Contacts | Standstill | Wrong way, m |")
-    print("|---|--:|--:|--:|--:|---|--:|")
+    print("| Drawing | Radius | Robots | Goals | Contacts | Standstill | Wrong way, m | Longest trip, s |")
+    print("|---|--:|--:|--:|--:|---|--:|--:|")
     passed = [run(arguments.data, name, options) for name in ([arguments.only] if arguments.only else SITES)]
     return int(not all(passed))
 
