@@ -3,7 +3,7 @@
 The robots are those of coordinator.py. The age runs from when the coordinator looked at its first robot,
 and is read every 10 ms, so it includes the wait for the next picture.
 Operators' browsers run on machines of their own, so only `--drawn` pages are in Chromium. The others are
-clients that ask what a page asks, and draw nothing.
+clients that ask what a page asks, and read each answer whole, but neither decode the robots nor draw.
 The exit status is 1 if the 99th percentile is half a second or more.
 """
 
@@ -48,8 +48,9 @@ def follow(address: str, until: float) -> list[tuple[float, float]]:
         return connection.getresponse().read()
 
     while time.time() < until:
-        status = json.loads(get(f"status?after={known['serial']}"))
-        if "robots" in status:
+        head, found, _ = get(f"status?after={known['serial']}").partition(b',"robots":')
+        if found:
+            status = json.loads(head + b"}")  # Nine threads that decoded the robots would delay each other.
             pictures.append((time.time(), status["taken_at"]))
             for name in ("layout", "tasks", "routes"):
                 if status[f"{name}_serial"] != known.get(f"{name}_serial", 0):

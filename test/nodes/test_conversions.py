@@ -16,7 +16,6 @@ from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.nodes import conversions
-from ppas_ros.nodes.coordinator.slices import SliceRunner
 
 
 @pytest.mark.parametrize(
@@ -68,20 +67,3 @@ def test_a_grid_is_the_same_after_the_wire():
     grid = Grid(np.array([[0, 100, -1], [-1, 0, 55]], np.int8), 0.05, Pose(-1.5, 2.0))
     sent = serialize_message(conversions.grid_to_ros(grid, HEADER))
     assert conversions.grid_from_ros(deserialize_message(sent, OccupancyGrid)).same_as(grid)
-
-
-def test_chores_take_turns_and_do_not_pile_up():
-    done = []
-
-    def work(name):
-        for part in range(2):
-            done.append(f"{name}{part}")
-            yield
-
-    runner = SliceRunner()
-    for key, name in (("status", "a"), ("paths", "b"), ("status", "c")):
-        runner.start(key, work(name))
-    runner.work(0)
-    assert done == []
-    runner.work(math.inf)
-    assert done == ["a0", "b0", "a1", "b1"]

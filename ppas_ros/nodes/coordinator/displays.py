@@ -40,10 +40,12 @@ class Displays:
             "layout": (self._layouts, self._publish_layout, lambda robots: _LOOK_SECONDS),
         }
         self._due = dict.fromkeys(self._topics, 0.0)
+        self._live = SliceRunner(share=0.4)
         self._shown: Roadmap | None = None
         node.create_service(SendRobot, "set_goal", self._on_set_goal)
 
-    def start_due(self, slices: SliceRunner) -> None:
+    def tick(self, slices: SliceRunner) -> None:
+        """The snapshot has slices of its own, so that it does not age behind the slower work in `slices`."""
         now = time.monotonic()
         for name, (publisher, publish, period) in self._topics.items():
             if now < self._due[name]:
@@ -51,7 +53,8 @@ class Displays:
             self._due[name] = now + _LOOK_SECONDS
             if publisher.get_subscription_count():
                 self._due[name] = now + period(len(self._fleet.names))
-                slices.start(name, publish())
+                (self._live if name == "snapshot" else slices).start(name, publish())
+        self._live.work()
 
     def _now(self) -> float:
         return shell.seconds_now(self._node)

@@ -38,7 +38,6 @@ from ppas_ros.nodes.coordinator.tasks import TaskInterface
 from ppas_ros.nodes.parameters import CoordinatorParameters, declare_fleet
 
 _TICK = 0.01  # seconds
-_SLICE_BUDGET = 0.002  # seconds of each tick
 _STATUS_PERIOD = 0.2  # seconds, or longer so that at most this many robots are reported a second:
 _ROBOTS_REPORTED = 250
 _DIAGNOSTICS_PERIOD = 1.0
@@ -91,7 +90,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         )
         self._displays = Displays(self, self._fleet, spec, self._frame, self._reporter, self._submit)
         self._tasks = TaskInterface(self, self._fleet, spec, own.state_file, self._reporter)
-        self._slices = SliceRunner()
+        self._slices = SliceRunner(share=0.2)
         self._status_due = self._diagnostics_due = 0.0
         self._topics: dict[str, _RobotTopics] = {}
         self._paths: dict[str, list[Point]] = {}
@@ -230,8 +229,8 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         self._tasks.tick(now, output.outcomes)
         if time.monotonic() >= self._status_due:
             self._report(now)
-        self._displays.start_due(self._slices)
-        self._slices.work(_SLICE_BUDGET)
+        self._displays.tick(self._slices)
+        self._slices.work()
 
     def _report(self, now: float) -> None:
         self._goal_log.flush(time.monotonic())
