@@ -11,15 +11,17 @@ import argparse
 import http.client
 import json
 import multiprocessing
+import os
 import re
 import shutil
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 from urllib.parse import urlsplit
 
 import numpy as np
-from dds_fleet import PATIENCE, Rig, cpu_seconds, make_parser
+from dds_fleet import PATIENCE, Rig, cpu_seconds, make_parser, stolen_seconds
 from playwright.sync_api import sync_playwright
 from replay import FLAGS
 
@@ -89,15 +91,22 @@ def measure(options: argparse.Namespace, stack: ExitStack) -> bool:
     rig.start("coordinator", robots=rig.robots.names, mode=options.mode)
     rig.start("console", port=0)
     rig.wait_until_up(lambda: ADDRESS.search(rig.log))
-    rig.robots.worker, nodes = rig.planner, rig.nodes
+    rig.robots.worker = rig.planner
+    pids = {
+        **{name: node.pid for name, node in rig.nodes.items()},
+        "planner": rig.planner,
+        "robots": os.getpid(),
+    }
+    meters = {name: partial(cpu_seconds, pid) for name, pid in pids.items()}
+    meters["withheld by the host"] = stolen_seconds
 
     pool = stack.enter_context(ProcessPoolExecutor(1, multiprocessing.get_context("spawn")))
     looking = pool.submit(ages_on_pages, ADDRESS.findall(rig.log)[0], options)
-    began, used = time.monotonic(), {name: cpu_seconds(node.pid) for name, node in nodes.items()}
+    began, used = time.monotonic(), {name: meter() for name, meter in meters.items()}
     while not looking.done():
         rig.spin(0.5)
-    for name, node in nodes.items():
-        print(f"{name}: {(cpu_seconds(node.pid) - used[name]) / (time.monotonic() - began):.0%} of one core")
+    for name, meter in meters.items():
+        print(f"{name}: {(meter() - used[name]) / (time.monotonic() - began):.0%} of one core")
     print(f"{options.robots} robots, {options.pages} pages of which {options.drawn} drawn")
     spreads = {kind: np.percentile(ages, [50, 99, 100]) for kind, ages in looking.result().items()}
     for kind, (median, high, worst) in spreads.items():

@@ -17,8 +17,8 @@ Routes = dict[str, Line]  # by robot
 
 
 def snapshot_period(robots: int) -> float:
-    """Seconds between snapshots: ten a second, or fewer so that at most 3,000 robots a second are sent."""
-    return max(0.1, robots / 3000)
+    """Seconds between snapshots: ten a second, or fewer so that at most 4,000 robots a second are sent."""
+    return max(0.1, robots / 4000)
 
 
 def routes_period(robots: int) -> float:

@@ -22,6 +22,7 @@ Declared = TypeVar("Declared", bound=Parameters)
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _STOP_POLL = 0.1  # seconds
+_ALLOCATIONS_TO_COLLECT = 20_000  # Python's 700 would collect several times in each look at a large fleet.
 
 
 def declare(node: Node, kind: type[Declared], **defaults: object) -> Declared:
@@ -112,6 +113,7 @@ def _spin(node: Node, stop: threading.Event) -> None:
     executor = make_executor()
     executor.add_node(node)
     gc.freeze()  # A full collection of all that the imports made would hold up the callbacks.
+    gc.set_threshold(_ALLOCATIONS_TO_COLLECT)
     try:
         while not stop.is_set():
             spin_for(executor, _STOP_POLL)

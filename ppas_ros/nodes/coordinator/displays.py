@@ -48,11 +48,12 @@ class Displays:
         """The snapshot has slices of its own, so that it does not age behind the slower work in `slices`."""
         now = time.monotonic()
         for name, (publisher, publish, period) in self._topics.items():
-            if now < self._due[name]:
+            if now < (due := self._due[name]):
                 continue
             self._due[name] = now + _LOOK_SECONDS
             if publisher.get_subscription_count():
-                self._due[name] = now + period(len(self._fleet.names))
+                seconds = period(len(self._fleet.names))
+                self._due[name] = max(due + seconds, now + seconds / 2)  # A late tick does not slow the beat.
                 (self._live if name == "snapshot" else slices).start(name, publish())
         self._live.work()
 
