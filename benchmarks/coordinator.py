@@ -8,7 +8,7 @@ import gc
 import time
 from contextlib import ExitStack
 
-from dds_fleet import SETTINGS, Rig, cpu_seconds, make_parser, stolen_seconds
+from dds_fleet import SETTINGS, Rig, cpu_seconds, make_parser
 from delays import lane_delays, report, step_delays
 
 from ppas_ros.execution import MODES
@@ -32,17 +32,17 @@ def measure(options: argparse.Namespace, stack: ExitStack) -> None:
 
     robots.arrivals, robots.poses_sent, robots.goals_reached = [], 0, 0
     before = {pid: cpu_seconds(pid) for pid in (rig.nodes["coordinator"].pid, robots.worker)}
-    stolen = stolen_seconds()
-    rig.spin(options.seconds)
-    print(f"the host withheld {(stolen_seconds() - stolen) / options.seconds:.0%} of one core")
+    answers = rig.spin_and_probe(options.seconds)
     node, planner = ((cpu_seconds(pid) - used) / options.seconds for pid, used in before.items())
     stack.close()  # Left running, the coordinator would report every robot silent.
     rate = robots.poses_sent / options.seconds / options.robots
     plans = len({arrival.waypoint.plan_id for arrival in robots.arrivals})
     print(f"{rate:.1f} poses a second from each robot, {plans} plans, {robots.goals_reached} goals")
     print(f"share of one core: node {node:.0%}, planner process {planner:.0%}, together {node + planner:.0%}")
+    report("answers to a trivial request", answers)
     synchronized = options.mode == "synchronized"
-    delays = list((step_delays if synchronized else lane_delays)(robots.arrivals, robots.heard))
+    logs = robots.arrivals, robots.heard
+    delays = list(step_delays(*logs) if synchronized else lane_delays(*logs, robots.statuses))
     for title, chosen in (("all", delays), ("during a replan", [d for d in delays if d[0].planning])):
         report(f"{title}, every waypoint", [delay for _, some in chosen for delay in some])
         if synchronized:

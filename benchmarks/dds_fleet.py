@@ -20,6 +20,7 @@ import numpy as np
 import rclpy
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid
+from rcl_interfaces.srv import GetParameterTypes
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 
@@ -92,6 +93,7 @@ class Robots(Node):
         self._phase = self.poses_sent = self.goals_reached = 0
         self.heard: list[Heard] = []
         self.arrivals: list[Arrival] = []
+        self.statuses: list[bytes] = []  # Decoding them at once would count as a delay.
 
         header = conversions.header_to_ros("map", 0.0)
         maps = self.create_publisher(OccupancyGrid, "map", conversions.LATCHED)
@@ -102,6 +104,9 @@ class Robots(Node):
         for robot, name in enumerate(self.names):
             hear = partial(self._hear, robot)
             self.create_subscription(msg.Waypoint, f"{name}/waypoint", hear, conversions.LATCHED)
+        self.create_subscription(
+            msg.FleetStatus, "fleet/status", self.statuses.append, conversions.LATCHED, raw=True
+        )
         shell.steady_timer(self, POSE_PERIOD / PHASES, self._take_turn)
         self._began = time.monotonic()
 
@@ -111,7 +116,7 @@ class Robots(Node):
 
     def _hear(self, robot: int, message: msg.Waypoint) -> None:
         self._waypoints[robot] = waypoint = conversions.waypoint_from_ros(message)
-        self.heard.append(Heard(time.monotonic(), robot, waypoint))
+        self.heard.append(Heard(time.time(), robot, waypoint))
         if math.dist(waypoint.pose.xy, self._poses[robot].xy) > SETTINGS.arrival_tolerance:
             self._owing.add(robot)
 
@@ -135,10 +140,11 @@ class Robots(Node):
             self._owing.remove(robot)
             planning = bool(self.worker) and process_fields(self.worker)[0] == "R"
             at_goal, last = end.xy == self._goals[robot], not self._owing
-            self.arrivals.append(Arrival(time.monotonic(), robot, waypoint, at_goal, last, planning))
+            self.arrivals.append(Arrival(time.time(), robot, waypoint, at_goal, last, planning))
         elif self.worker and not left and end.xy == self._goals[robot]:
             self.goals_reached += 1
-            self._goals[robot] = self._places[self._random.integers(len(self._places))]
+            free = sorted(set(self._places) - set(self._goals))  # A wait in a queue would count as a delay.
+            self._goals[robot] = free[self._random.integers(len(free))]
             self._publish(self._orders[robot], Pose(*self._goals[robot]))
 
     def _publish(self, publisher: Publisher, pose: Pose) -> None:
@@ -159,6 +165,7 @@ class Rig:
         self.executor.add_node(self.robots)
         stack.callback(self.executor.shutdown)
         self.folder = Path(stack.enter_context(TemporaryDirectory()))
+        self._probe = self.robots.create_client(GetParameterTypes, "coordinator/get_parameter_types")
         self.nodes: dict[str, subprocess.Popen[bytes]] = {}
         self._stack, self._output = stack, stack.enter_context((self.folder / "log").open("w"))
 
@@ -179,9 +186,27 @@ class Rig:
     def spin(self, seconds: float) -> None:
         shell.spin_for(self.executor, seconds)
 
+    def spin_and_probe(self, seconds: float) -> list[float]:
+        """Returns how long the coordinator took over a trivial request, sent every 50 ms.
+
+        A pose waits as long to be read, and traffic has no part in this figure.
+        """
+        client, waits = self._probe, []
+
+        def ask() -> None:
+            asked = time.monotonic()
+            answer = client.call_async(GetParameterTypes.Request())
+            answer.add_done_callback(lambda _: waits.append(time.monotonic() - asked))
+
+        timer, stolen = shell.steady_timer(self.robots, 0.05, ask), stolen_seconds()
+        self.spin(seconds)
+        timer.cancel()
+        print(f"the host withheld {(stolen_seconds() - stolen) / seconds:.0%} of one core")
+        return waits
+
     def wait_until_up(self, also: Callable[[], object] = lambda: True) -> None:
         end = time.monotonic() + PATIENCE
-        while not (self.robots.connected() and also()):
+        while not (self.robots.connected() and self._probe.service_is_ready() and also()):
             if time.monotonic() > end or any(node.poll() is not None for node in self.nodes.values()):
                 raise SystemExit(f"the nodes did not come up:\n{self.log}")
             self.spin(0.5)

@@ -43,12 +43,14 @@ def measure(options: argparse.Namespace, stack: ExitStack) -> None:
     for number in range(options.tasks):
         stops = tuple(Stop(str(name), 1.0) for name in random.choice(list(stations), 2, replace=False))
         call(submit, SubmitTask.Request(task=task_to_ros(Task(stops, str(number), earliest_start=start))))
-    rig.spin(max(start - shell.seconds_now(robots), 0) + options.seconds)
+    rig.spin(max(start - shell.seconds_now(robots) - 1, 0))  # The first assignment is to be measured too.
+    answers = rig.spin_and_probe(options.seconds)
     places = {tuple(pose[:2]) for pose in stations.values()}
     on_the_way = [arrival for arrival in robots.arrivals if arrival.waypoint.pose.xy not in places]
-    delays = [delay for _, some in lane_delays(on_the_way, robots.heard) for delay in some]
+    delays = [delay for _, some in lane_delays(on_the_way, robots.heard, robots.statuses) for delay in some]
     states = [call(get, NameTask.Request(id=str(number))).state for number in range(options.tasks)]
     print(f"{options.tasks} tasks, {options.robots} robots, {states.count(msg.TaskStatus.DONE)} done")
+    report("answers to a trivial request", answers)
     report("from an arrival to the next waypoint", delays)
 
 
