@@ -27,7 +27,13 @@ def measure(options: argparse.Namespace, stack: ExitStack) -> None:
     stations = {f"station{number}": list(pose) for number, pose in enumerate(goals.values())}
     (folder / "fleet.yaml").write_text(json.dumps({"robots": robots.names, "stations": stations}))
     state_file = str(folder / "state.json") if options.save else ""
-    rig.start("coordinator", fleet_file=str(folder / "fleet.yaml"), mode="pipelined", state_file=state_file)
+    rig.start(
+        "coordinator",
+        fleet_file=str(folder / "fleet.yaml"),
+        mode="pipelined",
+        state_file=state_file,
+        robots_per_station=options.per_station,
+    )
     robots.create_subscription(msg.TaskList, "fleet/tasks", lambda _: None, conversions.LATCHED, raw=True)
     submit, get = robots.create_client(SubmitTask, "submit_task"), robots.create_client(NameTask, "get_task")
     rig.wait_until_up(lambda: submit.service_is_ready() and get.service_is_ready())
@@ -58,7 +64,8 @@ def main() -> None:
     parser = make_parser(__doc__, robots=200, seconds=60.0)
     add = parser.add_argument
     add("--tasks", type=int, default=1000)
-    add("--submitting", type=float, default=40.0, help="seconds after which all tasks fall due together")
+    add("--submitting", type=float, default=20.0, help="seconds after which all tasks fall due together")
+    add("--per-station", type=int, default=1, help="with more, short waits in queues count as delays")
     add("--save", action="store_true", help="with a state file and a task store")
     with ExitStack() as stack:
         measure(parser.parse_args(), stack)
