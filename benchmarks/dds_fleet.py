@@ -202,7 +202,7 @@ class Rig:
         self.spin(seconds)
         timer.cancel()
         print(f"the host withheld {(stolen_seconds() - stolen) / seconds:.0%} of one core")
-        return waits
+        return list(waits)  # An answer that is still to come would count the time until the next spin.
 
     def wait_until_up(self, also: Callable[[], object] = lambda: True) -> None:
         end = time.monotonic() + PATIENCE

@@ -19,6 +19,8 @@ from ppas_ros.simulation.placement import random_fleet
 from ppas_ros.srv import NameTask, SubmitTask
 from ppas_ros.tasks import Stop, Task
 
+BURST = 5.0  # seconds in which all robots need their first routes; coordinator.py leaves as many out
+
 
 def measure(options: argparse.Namespace, stack: ExitStack) -> None:
     rig = Rig(options, stack)
@@ -53,11 +55,12 @@ def measure(options: argparse.Namespace, stack: ExitStack) -> None:
     answers = rig.spin_and_probe(options.seconds)
     places = {tuple(pose[:2]) for pose in stations.values()}
     on_the_way = [arrival for arrival in robots.arrivals if arrival.waypoint.pose.xy not in places]
-    delays = [delay for _, some in lane_delays(on_the_way, robots.heard, robots.statuses) for delay in some]
+    delays = [(a.time - start, d) for a, [d] in lane_delays(on_the_way, robots.heard, robots.statuses)]
     states = [call(get, NameTask.Request(id=str(number))).state for number in range(options.tasks)]
     print(f"{options.tasks} tasks, {options.robots} robots, {states.count(msg.TaskStatus.DONE)} done")
     report("answers to a trivial request", answers)
-    report("from an arrival to the next waypoint", delays)
+    report(f"to the next waypoint, in the first {BURST:g} s", [d for since, d in delays if since < BURST])
+    report("to the next waypoint, later", [d for since, d in delays if since >= BURST])
 
 
 def main() -> None:
