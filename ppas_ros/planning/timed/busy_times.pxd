@@ -18,6 +18,9 @@ cdef class BusyTimes:
 
     cdef void begin(self, Timetable table, int robot, int patience, bint alone) noexcept
     cdef int entry(self, int element) noexcept
+    cdef int last_span(self, int element) noexcept
+    cdef int last_opening(self, int node) noexcept
+    cdef int closing(self, int link) noexcept
     @cython.locals(until=int)
     cdef int first_visitor(self, int node, int time) noexcept
     cdef bint counts(self, int booking) noexcept

@@ -42,6 +42,22 @@ class BusyTimes:
         entry: int = self.entries[element]
         return entry
 
+    def last_span(self, element: int) -> int:
+        place = self.entry(element) + 2
+        while self.spans.items[place + 1] < FOREVER:
+            place += 2
+        return place
+
+    def last_opening(self, node: int) -> int:
+        """No route can end on the node for good before this time."""
+        place = self.last_span(node)
+        return self.spans.items[place - 1] if place > self.entries[node] + 2 else 0
+
+    def closing(self, link: int) -> int:
+        """From this time on the link is busy for ever."""
+        place = self.last_span(link)
+        return self.spans.items[place]
+
     def first_visitor(self, node: int, time: int) -> int:
         """Until when a robot may stay on the node that it has from `time`, whatever else is near it then."""
         self.network.gather(node)

@@ -20,15 +20,15 @@ cdef class TimedSearch:
     cdef IntList states
     cdef int[::1] marks, expanded_in, last_expanded, pace, tolls, estimates
     cdef public long long work
-    cdef int round, greed, robot, heading, rest, bound, end_heading, brief, brief_fine, earliest
+    cdef int round, greed, robot, heading, rest, bound, end_heading, brief, brief_fine, earliest, latest
     cdef bint rolling, any_vertex
 
     @cython.locals(last_work=cython.longlong)
     cpdef object find(self, Timetable table, query)
     @cython.locals(node=int)
     cdef void begin(self, query, int greed)
-    @cython.locals(opening=int)
-    cdef int last_opening(self, int node) noexcept
+    @cython.locals(arc=int, latest=int)
+    cdef int last_entry(self, int node) noexcept
     @cython.locals(arc=int)
     cdef void expand(self, int state) noexcept
     cdef int free_until(self, int node, int time) noexcept

@@ -94,21 +94,28 @@ class TimedSearch:
             self.marks[node] = -self.round
         for node in query.ends:
             self.marks[node] = self.round
-        self.earliest = 0
-        if len(query.ends) == 1 and not query.any_vertex and query.brief == FOREVER:
-            self.earliest = self.last_opening(query.ends[0])
+        self.earliest, self.latest = 0, FOREVER
+        if len(query.ends) == 1 and not query.any_vertex:
+            if query.brief == FOREVER:
+                self.earliest = self.busy.last_opening(query.ends[0])
+            if greed != CAREFUL:  # Estimates include tolls, so this may rule out a route that is in time.
+                self.latest = self.last_entry(query.ends[0]) + self.estimate(query.ends[0])
         self.frontier.clear()
         self.states.size = 0
         self.frontier.push(0, self.new_state(query.node, -1, 0, query.time, 0, -1))
 
-    def last_opening(self, node: int) -> int:
-        """No route can end on the node for good before this time."""
-        place = self.busy.entry(node) + 2
-        spans, opening = self.busy.spans.items, 0
-        while spans[place + 1] < FOREVER:
-            opening = spans[place + 1]
-            place += 2
-        return opening
+    def last_entry(self, node: int) -> int:
+        """When resting robots shut the last arc into the node. Without it a late robot tries every way."""
+        network, latest = self.network, 0
+        arc = network.first_arc[node]
+        while arc >= 0:
+            if arc < network.fixed_arcs and self.toll(arc ^ 1) >= 0:
+                latest = max(latest, self.busy.closing(network.arcs[arc, LINK]))
+            arc = network.arcs[arc, NEXT_ARC]
+        for arc in range(network.fixed_arcs, network.arc_count):
+            if network.arcs[arc, HEAD] == node and self.toll(arc) >= 0:
+                latest = max(latest, self.busy.closing(network.arcs[arc, LINK]))
+        return latest
 
     def expand(self, state: int) -> None:
         node, time = self.states.items[state + AT], self.states.items[state + TIME]
@@ -200,8 +207,9 @@ class TimedSearch:
 
     def offer(self, parent: int, node: int, arc: int, depart: int, arrive: int, fine: int) -> None:
         estimate = self.estimate(self.network.arcs[arc, HEAD])
-        cost = max(arrive + estimate, self.earliest) + fine
-        if cost < self.bound and cost < FOREVER // 2:
+        due = max(arrive + estimate, self.earliest)
+        cost = due + fine
+        if due <= self.latest and cost < self.bound and cost < FOREVER // 2:
             state = self.new_state(node, arc, depart, arrive, fine, parent)
             self.frontier.push(cost + estimate // self.greed, state)
 

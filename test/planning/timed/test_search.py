@@ -35,16 +35,19 @@ class World:
         firsts = np.cumsum([0, *map(len, rivals)], dtype=np.int32)
         self.network = Network(VERTICES, arcs, firsts, np.concatenate(rivals).astype(np.int32))
         self.estimator, self.tolls = Estimator(VERTICES, arcs), np.zeros(len(arcs), np.int32)
-        self.table = Timetable(self.network, len(starts), GAP)
+        self.table, self.search = Timetable(self.network, len(starts), GAP), TimedSearch(self.network)
         self.routes = [np.array([[start, -1, 0, 0, 0]], np.int32) for start in starts]
         for robot, route in enumerate(self.routes):
             self.table.enter(robot, route, 0, FOREVER)
 
-    def send(self, robot, goal, **options):
-        old, estimates = self.routes[robot], self.estimator.table(self.tolls, [(goal, 0)])
-        node, time = old[-1, [fields.NODE, fields.ARRIVE]].tolist()
+    def find(self, robot, goal, **options):
+        estimates = self.estimator.table(self.tolls, [(goal, 0)])
+        node, time = self.routes[robot][-1, [fields.NODE, fields.ARRIVE]].tolist()
         query = Query(robot, PACE, node, 0, time, 0, False, self.tolls, estimates, [goal], **options)
-        found = TimedSearch(self.network).find(self.table, query)
+        return self.search.find(self.table, query)
+
+    def send(self, robot, goal, **options):
+        old, found = self.routes[robot], self.find(robot, goal, **options)
         if found:
             self.table.erase(robot, old)
             self.routes[robot] = np.concatenate([old, found.visits])
@@ -78,6 +81,19 @@ def test_a_resting_robot_is_run_over_only_for_a_fine_and_after_it_could_have_lef
     world.table.fine_table[1] = 10
     assert world.send(0, 4, patience=5000).cost == 5000 + GAP + 2000 + 2 * 10
     assert world.table.resting_in_way(0, world.routes[0], 0) == [1]
+
+
+def test_a_hurried_search_gives_up_at_once_if_a_resting_robot_shuts_the_way_into_its_goal():
+    world = World(0, 3)
+    assert world.send(0, 4, hurried=True) is None
+    assert world.search.work == 1
+
+
+@given(st.lists(st.tuples(st.integers(0, 1), st.integers(0, 5)), max_size=8))
+def test_a_hurried_search_finds_a_route_whenever_a_careful_one_does(goals):
+    world = World(0, 4)
+    for robot, goal in goals:
+        assert bool(world.find(robot, goal, hurried=True)) == bool(world.send(robot, goal))
 
 
 @given(st.lists(st.tuples(st.integers(0, 1), st.integers(0, 5)), max_size=8), st.randoms())
