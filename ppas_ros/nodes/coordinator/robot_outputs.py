@@ -12,7 +12,7 @@ from ppas_ros.nodes import conversions
 
 
 class RobotOutputs:
-    """A robot has either `waypoint` or `grant`. It gets `lane_speed` only once a limit applies to it."""
+    """A robot has either `waypoint` or `grant`. It gets `lane_speed` only where the site has rules."""
 
     def __init__(self, node: Node, name: str, grants: str) -> None:
         self._node, self._name = node, name
