@@ -103,7 +103,7 @@ class Duties:
             return
         robot.ticket = None
         if outcome.code is ErrorCode.NONE:
-            if self._fleet.is_on_goal(robot.name):  # If it is already making way, it is sent again.
+            if self._rests_at_station(robot):  # If it is already making way, it is sent again.
                 self._arrive(robot)
         elif outcome.code is ErrorCode.CANCELLED:
             robot.retry_at = self.time + _RETRY_SECONDS
@@ -238,6 +238,11 @@ class Duties:
     def _leave(self, robot: TaskRobot) -> None:
         self._lines.leave(robot.station, robot.name)
         robot.ticket, robot.holding, robot.since = None, False, self.time
+
+    def _rests_at_station(self, robot: TaskRobot) -> bool:
+        """Also if the place was promised to another robot, which must then wait."""
+        grant = self._fleet.robot_status(robot.name, self.now).grant
+        return self._fleet.is_on_goal(robot.name) or (len(grant) == 1 and self._is_at_station(robot))
 
     def _is_at_station(self, robot: TaskRobot) -> bool:
         place = self._fleet.stations.get(robot.station)

@@ -213,3 +213,23 @@ def test_a_fleet_that_is_given_no_task_is_left_alone():
     assert {robot.state for robot in depot.fleet.status(depot.now).robots} == {RobotState.ARRIVED}
     assert depot.distance("ada", "a") < 0.1
     assert not depot.store.load()
+
+
+def test_a_robot_that_is_yet_to_make_way_begins_a_task_where_it_stands():
+    depot = Depot(marks=False)
+    depot.reaches(depot.submit("a", robot="ada"), TaskState.DONE)
+    depot.run(2)
+    depot.fleet.set_goal("bob", "a", depot.now)
+    depot.step()
+    depot.fleet.pause(depot.now)  # The plan that gives bob the place is being made.
+    depot.until(lambda: depot.fleet.destination("ada") is None)
+    before = depot.fleet.status(depot.now).goals_reached
+    task_id = depot.submit("a", "b", robot="ada", dwell=3.0)
+    depot.run(2)
+    assert depot.manager.task(task_id).state is TaskState.AT_STOP
+    assert depot.fleet.status(depot.now).goals_reached == before + 1
+    depot.fleet.resume(depot.now)
+    depot.run(0.5)
+    assert depot.distance("ada", "a") < 0.05
+    depot.reaches(task_id, TaskState.DONE)
+    depot.until(lambda: depot.distance("bob", "a") < 0.05)
