@@ -36,27 +36,42 @@ def reorder_dead_ends(fitter: Fitter, robot: int) -> bool:
     returning = {r: depths[r] for r in depths if fitter.aims[r].is_exact and fitter.is_served(r)}
     returning[robot] = max((lane.index(goal) for lane in lanes if goal in lane), default=FOREVER)
 
-    length, aims, avoided = len(draft.journal), list(fitter.aims), fitter.avoided
     way = set(quickest_way(fitter, robot, lenient=False)[1])
+    inside = {vertex for lane in lanes for vertex in lane}
+    rooms = _surroundings(index, inside, len(depths))[::-1]  # Each leaves room for those who come after it.
+    # On a one-way ring there may be no place off its way, or no such room. Robots then push each other along.
+    for kept_free in ([way | room for room in rooms], rooms, [inside] * len(rooms)):
+        if _sort(fitter, robot, inside, dict(zip(depths, kept_free, strict=True)), returning):
+            fitter.fit(robot, POLITE)  # It need not finish its old route first.
+            return True
+    return False
+
+
+def _sort(
+    fitter: Fitter, robot: int, inside: set[int], leaving: dict[int, set[int]], returning: dict[int, int]
+) -> bool:
+    """Robots leave in order, each to wait off the vertices given for it. A failure changes nothing."""
+    draft = fitter.draft
+    length, aims, avoided = len(draft.journal), list(fitter.aims), fitter.avoided
     for other in range(len(aims)):
         fitter.set_aim(other, ASIDE)
     done = True
-    for other, kept_free in zip(depths, reversed(_surroundings(index, lanes, len(depths))), strict=True):
-        fitter.avoided = avoided | way | kept_free  # Each leaves room for those who come out after it.
+    for other, kept_free in leaving.items():
+        fitter.avoided = avoided | kept_free
         if other != robot or returning[robot] < FOREVER:  # If it is bound elsewhere, it drives straight on.
             done = done and _go(fitter, other)
-    fitter.avoided = avoided.union(*lanes)
-    for other in sorted(returning, key=returning.__getitem__, reverse=True):
+    fitter.avoided = avoided | inside
+    deepest_first = sorted(returning, key=returning.__getitem__, reverse=True)
+    for other in (*deepest_first, robot):  # If it ends outside, those who return may push it on.
         fitter.set_aim(other, aims[other])
-        done = done and _go(fitter, other)
+        done = done and (fitter.is_served(other) or _go(fitter, other))
     fitter.avoided = avoided
     for other, aim in enumerate(aims):
         fitter.set_aim(other, aim)
-    if not (done and all(map(fitter.is_served, returning))):
-        draft.undo(length)
-        return False
-    fitter.fit(robot, POLITE)  # It need not finish its old route first.
-    return True
+    if done and all(map(fitter.is_served, returning)):
+        return True
+    draft.undo(length)
+    return False
 
 
 def _go(fitter: Fitter, robot: int) -> bool:
@@ -104,9 +119,9 @@ def _go_at_once(fitter: Fitter, robot: int) -> bool:
     return fitter.fit(robot, polite) or fitter.fit(robot, pushing)
 
 
-def _surroundings(index: RoadmapIndex, lanes: list[list[int]], count: int) -> list[set[int]]:
-    """The lanes' vertices, then those too that are one edge away, and so on."""
-    areas = [{vertex for lane in lanes for vertex in lane}]
+def _surroundings(index: RoadmapIndex, vertices: set[int], count: int) -> list[set[int]]:
+    """The vertices, then those too that are one edge away, and so on."""
+    areas = [vertices]
     while len(areas) < count:
         areas.append(areas[-1] | {head for vertex in areas[-1] for _, head in index.neighbours(vertex)})
     return areas

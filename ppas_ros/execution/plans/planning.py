@@ -12,7 +12,7 @@ from ppas_ros.execution.plans.fitting import Fitter
 from ppas_ros.execution.plans.index import RoadmapIndex
 from ppas_ros.execution.plans.jobs import Hindrance, PlanJob, PlanResult, Verdicts
 from ppas_ros.execution.plans.obstruction import is_cut_off, quickest_way, what_cuts_off
-from ppas_ros.execution.plans.push_and_swap import push_and_swap
+from ppas_ros.execution.plans.push_and_swap import judge, push_and_swap
 from ppas_ros.execution.plans.refinement import Refiner
 from ppas_ros.execution.plans.repair import halt, repair
 from ppas_ros.execution.reports import ErrorCode
@@ -20,6 +20,7 @@ from ppas_ros.execution.reports import ErrorCode
 _FITTING_WORK = 80_000  # search states, about a quarter of a second, after which the next job takes over
 # Plans that must fail for a robot, if all stand and if not, before more is done for it.
 _REORDER_SETBACKS = (0, 10)  # Those in a dead end are sent out; often they leave it by themselves.
+_LAPS_SETBACKS = (1, 60)  # Push and swap is asked, whose plans may take many laps of a one-way ring.
 _WRONG_WAY_SETBACKS = (3, 75)  # It may drive the wrong way, though it has a lawful one.
 _FIRST_TRY = 0.5  # seconds for push and swap, doubled at each setback, so that other goals seldom wait long
 _REVIEWED = 12  # each plan looks for a quicker route for one robot in this many
@@ -32,10 +33,7 @@ def make_plan(index: RoadmapIndex, job: PlanJob) -> PlanResult:
     repair(fitter)
     stuck, postponed = _serve(fitter, verdicts, last_work)
     if stuck := [robot for robot in stuck if _needs_push_and_swap(fitter, robot, verdicts)]:
-        seconds = _FIRST_TRY * 2 ** min(max(draft.robots[robot].setbacks for robot in stuck), 20)
-        push_and_swap(
-            fitter, stuck, verdicts, time.monotonic() + min(seconds, index.settings.plan_time_limit)
-        )
+        _untangle(fitter, stuck, verdicts)
     touched = list(dict.fromkeys(change.robot for change in draft.journal))
     for number, robot in enumerate(draft.robots):
         aim = fitter.aims[number]
@@ -101,13 +99,29 @@ def _fit(fitter: Fitter, robot: int) -> bool:
         return True
     if not draft.index.roadmap.one_way:
         return False
-    if in_reach and _has_waited(draft, robot, _REORDER_SETBACKS) and reorder_dead_ends(fitter, robot):
-        return True
-    if draft.settings.wrong_way == "never":
-        return False
-    return _may_break_rules(fitter, robot) and (
-        fitter.serve(robot, True) or clear_the_way(fitter, robot, True)
-    )
+    if in_reach:
+        return _has_waited(draft, robot, _REORDER_SETBACKS) and reorder_dead_ends(fitter, robot)
+    return _may_break_rules(fitter, robot) and _fit_leniently(fitter, robot)
+
+
+def _fit_leniently(fitter: Fitter, robot: int) -> bool:
+    return fitter.serve(robot, lenient=True) or clear_the_way(fitter, robot, lenient=True)
+
+
+def _untangle(fitter: Fitter, stuck: list[int], verdicts: Verdicts) -> None:
+    """Push and swap within the rules. Only if that fails may a robot that has waited long break them."""
+    draft = fitter.draft
+    seconds = _FIRST_TRY * 2 ** min(max(draft.robots[robot].setbacks for robot in stuck), 20)
+    excused = [robot for robot in stuck if _may_break_rules(fitter, robot)]
+    seconds = min(seconds, draft.settings.plan_time_limit / (2 if excused else 1))
+    attempts = dict.fromkeys(stuck, push_and_swap(fitter, stuck, seconds, lenient=False))
+    if excused := [
+        robot for robot in excused if not (fitter.is_served(robot) or _fit_leniently(fitter, robot))
+    ]:
+        attempts |= dict.fromkeys(excused, push_and_swap(fitter, excused, seconds, lenient=True))
+    for robot, attempt in attempts.items():
+        if not fitter.is_served(robot):
+            judge(attempt, fitter, robot, verdicts)
 
 
 def _has_waited(draft: DraftSchedule, robot: int, setbacks: tuple[int, int]) -> bool:
@@ -118,7 +132,9 @@ def _has_waited(draft: DraftSchedule, robot: int, setbacks: tuple[int, int]) -> 
 def _may_break_rules(fitter: Fitter, robot: int) -> bool:
     """Not while the traffic, or a robot that is only held, may yet clear a lawful way."""
     draft = fitter.draft
-    if not draft.index.roadmap.one_way or _has_waited(draft, robot, _WRONG_WAY_SETBACKS):
+    if not draft.index.roadmap.one_way or draft.settings.wrong_way == "never":
+        return False
+    if _has_waited(draft, robot, _WRONG_WAY_SETBACKS):
         return True
     return is_cut_off(fitter, robot, lenient=False) and not quickest_way(fitter, robot, lenient=False)[1]
 
@@ -131,7 +147,9 @@ def _needs_push_and_swap(fitter: Fitter, number: int, verdicts: Verdicts) -> boo
     strict = draft.settings.wrong_way == "never"
     if is_cut_off(fitter, number, lenient=not strict):
         hindrance = what_cuts_off(fitter, number)
-    elif not _may_break_rules(fitter, number):
+    elif draft.index.roadmap.one_way and not (
+        _has_waited(draft, number, _LAPS_SETBACKS) or _may_break_rules(fitter, number)
+    ):
         hindrance = Hindrance("it waits for a way that keeps to the one-way lanes", queued=True)
     else:
         return True

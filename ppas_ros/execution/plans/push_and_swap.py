@@ -5,9 +5,8 @@ to vertices beside their goals, and the last spurs are fitted. First only the ne
 """
 
 import time
-from collections import deque
+from collections import defaultdict, deque
 from dataclasses import replace
-from itertools import pairwise
 from typing import cast
 
 import numpy as np
@@ -16,32 +15,37 @@ from scipy.optimize import linear_sum_assignment
 from ppas_ros.execution.plans.aims import Aim, Purpose
 from ppas_ros.execution.plans.fitting import POLITE, Fitter, Style
 from ppas_ros.execution.plans.jobs import Hindrance, Verdicts
+from ppas_ros.execution.plans.laps import Laps, timed_moves
 from ppas_ros.execution.plans.obstruction import quickest_way
 from ppas_ros.execution.plans.refinement import Refiner
 from ppas_ros.execution.reports import ErrorCode
 from ppas_ros.planning import Result, Status
-from ppas_ros.planning.timed.fields import ARRIVE, VISIT
+from ppas_ros.planning.timed.fields import ARRIVE
 
 _NEIGHBOURHOOD = 5  # spacings from a stuck robot's way
 _REFINE_WORK = 50_000
 _SETBACKS = 5  # plans that may fail to clear a goal's spur before the goal is given up
+_MOST_LAWFUL_MOVES = 50_000  # A plan that needs more laps than these make is given up.
 _NOT_A_JOIN = 1e15
 
 
 class PushAndSwap:
     """One attempt, with some of the robots. It changes the draft only if a stuck robot is served."""
 
-    def __init__(self, fitter: Fitter, stuck: list[int], members: list[int], deadline: float) -> None:
+    def __init__(
+        self, fitter: Fitter, stuck: list[int], members: list[int], deadline: float, lenient: bool
+    ) -> None:
         self._fitter, self._draft, self._index = fitter, fitter.draft, fitter.draft.index
         self._stuck, self._members, self._deadline = stuck, members, deadline
         self._aims = list(fitter.aims)
-        self._lenient = self._draft.settings.wrong_way != "never"
+        self._lenient = lenient
+        self.laps: Laps | None = None  # if it keeps to one-way lanes
         self._joined: list[int] = []
         self._blocked: set[int] = set()
         self.dropped: dict[int, Result] = {}  # whose goal or home was given up, after which answer
         self.hopeless: set[int] = set()  # of those, the ones that no other robot's return could help
 
-    def run(self) -> bool:
+    def run(self) -> None:
         length, served = len(self._draft.journal), self._count_served()
         self._join()
         targets = self._targets()
@@ -52,9 +56,9 @@ class PushAndSwap:
             self._fitter.set_aim(robot, aim)
         goals = [robot for robot in self._stuck if self._aims[robot].purpose is Purpose.GOAL]
         if any(map(self._fitter.is_served, goals)) or self._count_served() > served:
-            return True
-        self._draft.undo(length)
-        return False
+            Refiner(self._fitter).refine(2 * self._members, lambda: time.monotonic() > self._deadline)
+        else:
+            self._draft.undo(length)
 
     def outsiders(self) -> list[int]:
         return sorted(set(range(len(self._aims))) - set(self._joined))
@@ -77,13 +81,16 @@ class PushAndSwap:
         self._joined = [robot for robot in self._members if self._fitter.is_served(robot)]
         rests = (index.network.rivals(draft.end(robot)) for robot in self.outsiders())
         self._blocked = {link for elements in rests for link in index.links_among(elements)}
-        self._blocked.update(draft.tolls.closed_links, () if self._lenient else index.roadmap.one_way)
+        self._blocked.update(draft.tolls.closed_links)
         self._blocked = {link for link in self._blocked if link < len(index.roadmap.edges)}
+        if index.roadmap.one_way and not self._lenient:
+            self.laps = Laps(index.roadmap, self._blocked)
+            self._blocked |= self.laps.ringless
 
     def _targets(self) -> dict[int, int]:
         """Distinct vertices beside the goals. Squared lengths keep robots in a row in their goals' order."""
         wanted = [robot for robot in self._joined if self._aims[robot].is_exact]
-        joins = [dict(self._fitter.joins.entries(robot, self._aims[robot].pose.xy)) for robot in wanted]
+        joins = [dict(self._fitter.joins.entries(r, self._aims[r].pose.xy, self._lenient)) for r in wanted]
         vertices = sorted({v for options in joins for v in options if self._is_usable(v)})
         costs = np.array(
             [[options[v] ** 2 if v in options else _NOT_A_JOIN for v in vertices] for options in joins]
@@ -153,13 +160,14 @@ class PushAndSwap:
         """Its moves come after all that the draft holds, in the order of their steps."""
         routes = list(self._draft.routes)
         after = 1 + max(int(route[-1, ARRIVE]) for route in routes)
-        for robot, path in zip(self._joined, cast("list[list[int]]", answer.paths), strict=False):
-            rows = [
-                (head, next(a for a, end in self._index.arcs_from(tail) if end == head), after + step, 0, 0)
-                for step, (tail, head) in enumerate(pairwise(path))
-                if tail != head
-            ]
-            routes[robot] = np.concatenate([routes[robot], np.array(rows, np.int32).reshape(-1, VISIT)])
+        paths, rows = cast("list[list[int]]", answer.paths), defaultdict(list)
+        for step, move in enumerate(self.laps.lawful_moves(paths)) if self.laps else timed_moves(paths):
+            if self.laps and step > _MOST_LAWFUL_MOVES:
+                return False
+            arc = next(arc for arc, head in self._index.arcs_from(move.tail) if head == move.head)
+            rows[self._joined[move.robot]].append((move.head, arc, after + step, 0, 0))
+        for robot, visits in rows.items():
+            routes[robot] = np.concatenate([routes[robot], np.array(visits, np.int32)])
         self._draft.reorder(routes)
         return answer.status is Status.SOLVED
 
@@ -196,9 +204,9 @@ class PushAndSwap:
         return places
 
 
-def push_and_swap(fitter: Fitter, stuck: list[int], verdicts: Verdicts, deadline: float) -> None:
-    """Serve the stuck robots, or say in the verdicts why not."""
-    draft = fitter.draft
+def push_and_swap(fitter: Fitter, stuck: list[int], seconds: float, lenient: bool) -> PushAndSwap:
+    """Serve the stuck robots, of which there is at least one. Returns the last attempt."""
+    draft, deadline = fitter.draft, time.monotonic() + seconds
     movable = [robot for robot in range(len(draft.robots)) if robot not in draft.fixed]
     reach, index = _NEIGHBOURHOOD * draft.settings.spacing, draft.index
     points = [index.links.places[v] for robot in stuck for v in quickest_way(fitter, robot)[1][::3]]
@@ -206,18 +214,16 @@ def push_and_swap(fitter: Fitter, stuck: list[int], verdicts: Verdicts, deadline
     near = {r for p in points for r in draft.table.resting_on(-1, index.proximity.near(p, p, reach))}
     neighbours = [robot for robot in movable if robot in near]
     for members in [neighbours, movable] if len(neighbours) < len(movable) else [movable]:
-        attempt = PushAndSwap(fitter, stuck, members, deadline)
-        if attempt.run():
-            Refiner(fitter).refine([*members, *members], lambda: time.monotonic() > deadline)
+        attempt = PushAndSwap(fitter, stuck, members, deadline, lenient)
+        attempt.run()
         stuck = [robot for robot in stuck if not fitter.is_served(robot)]
         if not stuck:
-            return
-    for robot in stuck:
-        _judge(attempt, fitter, robot, verdicts)
+            break
+    return attempt
 
 
-def _judge(attempt: PushAndSwap, fitter: Fitter, number: int, verdicts: Verdicts) -> None:
-    """While a robot that might help is out of the plan, no proof is final."""
+def judge(attempt: PushAndSwap, fitter: Fitter, number: int, verdicts: Verdicts) -> None:
+    """Say why the robot is not served. While one that might help is out of the plan, no proof is final."""
     draft, answer = fitter.draft, attempt.dropped.get(number)
     robot, islands = draft.robots[number], draft.index.roadmap.islands
     if robot.goal is None:
@@ -237,6 +243,8 @@ def _judge(attempt: PushAndSwap, fitter: Fitter, number: int, verdicts: Verdicts
     ]
     names = tuple(draft.robots[other].name for other in others)
     text = answer.reason if answer else "the robots round it, or round its goal, cannot get out of its way"
+    if attempt.laps and attempt.laps.ringless:
+        text = "no way past the other robots keeps to the one-way lanes"
     may_change = others or draft.job.closed or any(map(draft.last, range(len(draft.robots))))
     if not (answer or may_change) and robot.setbacks >= _SETBACKS:
         verdicts.refused[robot.name] = (ErrorCode.UNSOLVABLE, text)
