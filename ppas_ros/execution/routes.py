@@ -8,6 +8,7 @@ from ppas_ros.execution.grant import Mark
 from ppas_ros.execution.plans.links import Links
 from ppas_ros.execution.plans.schedule import Schedule, Spur
 from ppas_ros.model.geometry import Point
+from ppas_ros.model.rules import lowest_limit
 from ppas_ros.planning.timed.fields import ARC, NODE, VISIT
 
 
@@ -75,8 +76,9 @@ class Route:
         """What that move adds to a grant."""
         links, points = self._plan.links, self.course(visit)
         if self.spur(visit):
-            limit = links.roadmap.speed_limit(points[0], points[-1], top_speed)
-            sense = -links.roadmap.is_wrong_way(points[0], points[-1])
+            lanes = list(pairwise(points))
+            limit = lowest_limit(*(links.roadmap.speed_limit(*lane, top_speed) for lane in lanes))
+            sense = -any(links.roadmap.is_wrong_way(*lane) for lane in lanes)
         else:
             limit, sense = links.speed_limit(self.arc(visit), top_speed), links.sense(self.arc(visit))
         return [

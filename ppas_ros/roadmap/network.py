@@ -48,20 +48,22 @@ class LaneNetwork:
             if abs(ahead) > _PARALLEL * math.hypot(dx, dy) * math.dist(start, end):
                 yield self.rule(piece) if ahead > 0 else self.rule(piece).reversed()
 
-    def resting_round(self, piece: int, point: Point) -> Iterator[int]:
-        """The first resting nodes that lanes lead to from a point of a piece, in order of the way there."""
-        queue = sorted((math.dist(point, self.xy[node]), node) for node in self.pieces[piece].tolist())
+    def ways_to_rest(self, piece: int, point: Point) -> Iterator[tuple[int, ...]]:
+        """The nodes on the way from a point of a piece to each first resting node, nearest first."""
+        queue: list[tuple[float, tuple[int, ...]]] = sorted(
+            (math.dist(point, self.xy[node]), (node,)) for node in self.pieces[piece].tolist()
+        )
         seen = set()
         while queue:
-            length, node = heapq.heappop(queue)
-            if node in seen:
+            length, way = heapq.heappop(queue)
+            if (node := way[-1]) in seen:
                 continue
             seen.add(node)
             if self.rests[node]:
-                yield node
+                yield way
                 continue
             for other, _ in self.links[node]:
-                heapq.heappush(queue, (length + math.dist(self.xy[node], self.xy[other]), other))
+                heapq.heappush(queue, (length + math.dist(self.xy[node], self.xy[other]), (*way, other)))
 
     @cached_property
     def links(self) -> dict[int, list[tuple[int, int]]]:

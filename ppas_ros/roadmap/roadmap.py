@@ -1,5 +1,6 @@
 """The graph that the robots share, and the way onto it from anywhere."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -138,15 +139,26 @@ class Roadmap:
         return lowest_limit(*limits)
 
     def in_zone(self, name: str, a: Point, b: Point) -> bool:
-        """Whether a robot on a straight lane reaches into the named zone, or drives along the named lane."""
+        """Whether a robot on a straight lane reaches into the named zone, or drives along the named lane.
+
+        One that moves by less than the margin is on that lane if it is on no other.
+        """
         for zone in self.rules.zones:
             if zone.name == name:
                 return bool(touches(zone, np.array([a[:2]]), np.array([b[:2]]), self.robot_radius)[0])
-        return self.drawn and any(name in rule.names for rule in self._rules_along(a, b))
+        if not self.drawn or self.network is None:
+            return False
+        if math.dist(a[:2], b[:2]) >= self.margin:
+            return any(name in rule.names for rule in self._rules_along(a, b))
+        pieces = self.network.pieces_near(b[:2], self._on_lane)
+        return bool(pieces) and all(name in self.network.rule(piece).names for piece in pieces)
 
     def is_wrong_way(self, a: Point, b: Point) -> bool:
-        """Whether a short straight move runs against a one-way lane, and along no lane that allows it."""
-        rules = self._rules_along(a, b) if self.has_one_way else []
+        """Whether a short straight move runs against a one-way lane, and along no lane that allows it.
+
+        One of less than the margin only corrects where a robot stands.
+        """
+        rules = self._rules_along(a, b) if self.has_one_way and math.dist(a[:2], b[:2]) >= self.margin else []
         return bool(rules) and not any(rule.forward for rule in rules)
 
     def joins(self, point: Point, count: int = 8) -> list[int]:
@@ -159,23 +171,32 @@ class Roadmap:
         if not self.floor.can_join(point, point, self.robot_radius, self.margin):
             return []
         if self.drawn:
-            return self._joins_along_lanes(point[:2])[:count] or self._joins_in_sight(point, min(count, 2))
+            straight = [vertex for vertex, bends in self.ways_along_lanes(point[:2]) if not bends]
+            return straight[:count] or self._joins_in_sight(point, min(count, 2))
         return self._joins_in_sight(point, count)
 
-    def _joins_along_lanes(self, point: Point) -> list[int]:
-        """The vertices next along the nearest lane, if one is near, to which a robot can drive straight."""
+    def ways_along_lanes(self, point: Point) -> list[tuple[int, tuple[Point, ...]]]:
+        """The vertices next along the nearest drawn lane, if one is near, each with the bends on its way.
+
+        A way has no bends if a straight lane leaves the drawing by no more than `point` does.
+        """
         network = self.network
-        if network is None or not (pieces := network.pieces_near(point, self.spacing)):
+        if not self.drawn or network is None or not (pieces := network.pieces_near(point, self.spacing)):
             return []
         astray = min(distance_to_lane(point, *network.ends(pieces[0])) + self._on_lane, self.spacing)
+
+        def keeps_to_lanes(end: Point) -> bool:
+            fits = self.floor.can_join(point, end, self.robot_radius, self.margin)
+            return fits and all(network.pieces_near(p, astray) for p in along(point, end, self.spacing / 4))
+
         found = []
-        for vertex in islice(network.resting_round(pieces[0], point), _CANDIDATES):
-            x, y = self.xy[vertex].tolist()
-            fits = self.floor.can_join(point, (x, y), self.robot_radius, self.margin)
-            if fits and all(network.pieces_near(p, astray) for p in along(point, (x, y), self.spacing / 4)):
-                found.append(vertex)
-        island = min(self.islands[found], default=0)
-        return [vertex for vertex in found if self.islands[vertex] == island]
+        for way in islice(network.ways_to_rest(pieces[0], point), _CANDIDATES):
+            places = [(x, y) for x, y in network.xy[list(way)].tolist()]
+            first = next((n for n in reversed(range(len(way))) if keeps_to_lanes(places[n])), None)
+            if first is not None:
+                found.append((way[-1], tuple(place for place in places[first:-1] if place != point)))
+        island = min((self.islands[vertex] for vertex, _ in found), default=0)
+        return [way for way in found if self.islands[way[0]] == island]
 
     def _joins_in_sight(self, point: Point, count: int) -> list[int]:
         found: dict[int, list[int]] = {}

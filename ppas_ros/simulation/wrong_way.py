@@ -21,7 +21,7 @@ class WrongWayMeter:
             self._seen_at = places.copy()
             return
         steps = np.linalg.norm(places - self._seen_at, axis=1)
-        for robot in np.flatnonzero(steps >= _STEP).tolist():
+        for robot in np.flatnonzero(steps >= max(_STEP, roadmap.margin)).tolist():
             if roadmap.is_wrong_way(self._seen_at[robot].tolist(), places[robot].tolist()):
                 self.metres += float(steps[robot])
             self._seen_at[robot] = places[robot]

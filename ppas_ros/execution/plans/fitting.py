@@ -125,9 +125,12 @@ class Fitter:
             query.brief, query.brief_fine = draft.goal_rest + _GETTING_AWAY, _BRIEF_FINE
 
     def _is_unwanted(self, node: int) -> bool:
-        if node < self.draft.index.vertices or not self.avoided:
+        draft, index = self.draft, self.draft.index
+        if node < index.vertices or not (self.avoided or draft.job.closed):
             return node in self.avoided
-        point, index = self.draft.places.point(node), self.draft.index
+        point = draft.places.point(node)
+        if any(index.roadmap.in_zone(zone, point, point) for zone in draft.job.closed):
+            return True
         return not self.avoided.isdisjoint(index.vertices_near(point, point, 0.75 * index.clear))
 
     def _fit(self, robot: int, aim: Aim, keep: int, style: Style, bound: int, since: int, depth: int) -> bool:

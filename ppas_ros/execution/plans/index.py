@@ -17,6 +17,7 @@ from ppas_ros.execution.plans.spurs import SpurFinder
 from ppas_ros.execution.reports import ErrorCode
 from ppas_ros.execution.settings import Settings
 from ppas_ros.model.geometry import Point, Pose, bearing
+from ppas_ros.model.rules import lowest_limit
 from ppas_ros.planning import Planner
 from ppas_ros.planning.arrays import IntArray
 from ppas_ros.planning.timed.estimates import Estimator
@@ -89,7 +90,7 @@ class RoadmapIndex:
         """The vertex at a place, or else those that its spurs lead to, nearest first."""
         if point in self.vertex_at:
             return [self.vertex_at[point]]
-        return [self.vertex_at[way[-1]] for way in self.spurs.straight(point) or self.spurs.escapes(point)]
+        return [self.vertex_at[way[-1]] for way in self.spurs.plain(point) or self.spurs.escapes(point)]
 
     def estimates(self, key: object, tolls: IntArray, ends: tuple[tuple[int, int], ...]) -> IntArray:
         """`Estimator.table`, cached. Equal keys must stand for equal tolls."""
@@ -104,10 +105,8 @@ class RoadmapIndex:
 
     def _measures(self, points: tuple[Point, ...]) -> tuple[int, int, int, int]:
         """A spur's WORK, LEAST, OUT and IN."""
-        work, limit = (
-            work_of(points),
-            self.roadmap.speed_limit(points[0], points[-1], self.settings.max_speed),
-        )
+        limits = (self.roadmap.speed_limit(*lane, self.settings.max_speed) for lane in pairwise(points))
+        work, limit = work_of(points), lowest_limit(*limits)
         least = math.ceil(work / limit) if limit else 0
         return work, least, heading(bearing(*points[:2])), heading(bearing(*points[-2:]))
 
@@ -133,7 +132,8 @@ def obstruction_at(roadmap: Roadmap, goal: Pose) -> str:
     if clearance >= roadmap.robot_radius:
         return "" if roadmap.may_wait(goal.xy) else f"{where} in a zone where no robot may wait"
     if clearance == 0:
-        return f"{where} in an obstacle or a keep-out zone, or off the map"
+        off = "the lanes" if roadmap.drawn else "the map"
+        return f"{where} in an obstacle or a keep-out zone, or off {off}"
     return f"{where} {clearance:.2f} m from an obstacle, and the robot's radius is {roadmap.robot_radius:g} m"
 
 

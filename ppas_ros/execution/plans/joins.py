@@ -20,10 +20,10 @@ class Joins:
     def exits(self, robot: int, node: int, lenient: bool = True) -> list[Join]:
         point = self._places.point(node)
         if node >= self._index.vertices:
-            ways = self._index.spurs.straight(point) or self._index.spurs.escapes(point)
+            ways = self._index.spurs.plain(point) or self._index.spurs.escapes(point)
             return self._open(robot, ways, SpurKind.EXIT, lenient)
         if self._is_hemmed(robot, node):
-            return [(node, 0), *self._open(robot, self._index.spurs.straight(point), SpurKind.EXIT, lenient)]
+            return [(node, 0), *self._open(robot, self._index.spurs.plain(point), SpurKind.EXIT, lenient)]
         return [(node, 0)]
 
     def entries(self, robot: int, point: Point, lenient: bool = True) -> list[Join]:
@@ -31,7 +31,7 @@ class Joins:
         vertex = self._index.vertex_at.get(point)
         joins = [] if vertex is None else [(vertex, 0)]
         if vertex is None or self._is_hemmed(robot, vertex):
-            joins += self._open(robot, self._index.spurs.straight(point), SpurKind.ENTRY, lenient)
+            joins += self._open(robot, self._index.spurs.plain(point), SpurKind.ENTRY, lenient)
         return joins
 
     def link_directly(self, robot: int, node: int, point: Point) -> bool:

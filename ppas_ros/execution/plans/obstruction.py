@@ -1,7 +1,9 @@
 """Names what lies between a robot and its goal."""
 
+from ppas_ros.execution.plans.draft import DraftSchedule
 from ppas_ros.execution.plans.fitting import Fitter
 from ppas_ros.execution.plans.jobs import Hindrance
+from ppas_ros.model.geometry import Point
 from ppas_ros.planning.constants import FOREVER
 from ppas_ros.planning.timed.fields import WEIGHT
 
@@ -18,10 +20,8 @@ def is_cut_off(fitter: Fitter, robot: int, lenient: bool) -> bool:
 def quickest_way(fitter: Fitter, robot: int, lenient: bool = True) -> tuple[list[int], list[int]]:
     """The arcs and vertices from the end of its route to its aim, with no robots; none if there is no way."""
     draft, index = fitter.draft, fitter.draft.index
-    starts, ends = (
-        index.vertices_beside(point)
-        for point in (draft.places.point(draft.end(robot)), fitter.aims[robot].pose.xy)
-    )
+    starts = _vertices_beside(draft, draft.places.point(draft.end(robot)), 1, lenient)
+    ends = _vertices_beside(draft, fitter.aims[robot].pose.xy, -1, lenient)
     estimates = draft.tolls.estimates(tuple((vertex, 0) for vertex in ends[:1]), lenient, walls=False)
     tolls, weights = draft.tolls.table(lenient, walls=False), index.network.arc_table[:, WEIGHT]
     arcs, vertices = list[int](), [vertex for vertex in starts if estimates[vertex] < FOREVER][:1]
@@ -33,9 +33,16 @@ def quickest_way(fitter: Fitter, robot: int, lenient: bool = True) -> tuple[list
     return arcs, vertices
 
 
-def what_cuts_off(fitter: Fitter, robot: int) -> Hindrance:
+def _vertices_beside(draft: DraftSchedule, place: Point, direction: int, lenient: bool) -> list[int]:
+    """Those that a robot may drive to from the place, or with a `direction` of -1, from which it may come."""
+    index = draft.index
+    if lenient or place in index.vertex_at or not (ways := index.spurs.plain(place)):
+        return index.vertices_beside(place)
+    return [index.vertex_at[way[-1]] for way in ways if not draft.tolls.is_wrong_way(way[::direction])]
+
+
+def what_cuts_off(fitter: Fitter, robot: int, lenient: bool) -> Hindrance:
     draft, index = fitter.draft, fitter.draft.index
-    lenient = draft.settings.wrong_way != "never"
     arcs, vertices = quickest_way(fitter, robot, lenient)
     if not vertices and draft.job.closed:
         return Hindrance(f"the way to its goal leads through what is closed ({', '.join(draft.job.closed)})")

@@ -97,7 +97,7 @@ def _fit(fitter: Fitter, robot: int) -> bool:
     in_reach = in_reach or fitter.joins.link_directly(robot, draft.end(robot), aim.pose.xy)
     if in_reach and (fitter.serve(robot) or clear_the_way(fitter, robot)):
         return True
-    if not draft.index.roadmap.one_way:
+    if not draft.index.roadmap.has_one_way:
         return False
     if in_reach:
         return _has_waited(draft, robot, _REORDER_SETBACKS) and reorder_dead_ends(fitter, robot)
@@ -132,9 +132,11 @@ def _has_waited(draft: DraftSchedule, robot: int, setbacks: tuple[int, int]) -> 
 def _may_break_rules(fitter: Fitter, robot: int) -> bool:
     """Not while the traffic, or a robot that is only held, may yet clear a lawful way."""
     draft = fitter.draft
-    if not draft.index.roadmap.one_way or draft.settings.wrong_way == "never":
+    if not draft.index.roadmap.has_one_way or draft.settings.wrong_way == "never":
         return False
-    if _has_waited(draft, robot, _WRONG_WAY_SETBACKS):
+    at_rest, in_traffic = _WRONG_WAY_SETBACKS
+    is_any_held = any(other.held for other in draft.robots)
+    if _has_waited(draft, robot, (in_traffic if is_any_held else at_rest, in_traffic)):
         return True
     return is_cut_off(fitter, robot, lenient=False) and not quickest_way(fitter, robot, lenient=False)[1]
 
@@ -144,12 +146,10 @@ def _needs_push_and_swap(fitter: Fitter, number: int, verdicts: Verdicts) -> boo
     draft, robot = fitter.draft, fitter.draft.robots[number]
     if not fitter.aims[number].is_exact:
         return False
-    strict = draft.settings.wrong_way == "never"
-    if is_cut_off(fitter, number, lenient=not strict):
-        hindrance = what_cuts_off(fitter, number)
-    elif draft.index.roadmap.one_way and not (
-        _has_waited(draft, number, _LAPS_SETBACKS) or _may_break_rules(fitter, number)
-    ):
+    strict, excused = draft.settings.wrong_way == "never", _may_break_rules(fitter, number)
+    if is_cut_off(fitter, number, lenient=excused):
+        hindrance = what_cuts_off(fitter, number, lenient=excused or not draft.index.roadmap.has_one_way)
+    elif draft.index.roadmap.has_one_way and not (excused or _has_waited(draft, number, _LAPS_SETBACKS)):
         hindrance = Hindrance("it waits for a way that keeps to the one-way lanes", queued=True)
     else:
         return True

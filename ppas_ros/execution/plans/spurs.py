@@ -8,6 +8,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
+from ppas_ros.execution.grant import corners
 from ppas_ros.execution.ledger import ROUNDING, Ledger
 from ppas_ros.execution.plans.links import Links
 from ppas_ros.execution.settings import Settings
@@ -27,7 +28,7 @@ _LEGS = (1.0, 1.7, 3.0)  # spacings from a hemmed-in place to the bend
 class SpurFinder:
     def __init__(self, links: Links, settings: Settings) -> None:
         self._roadmap, self._places, self._settings = links.roadmap, links.places, settings
-        self.straight = lru_cache(_CACHED)(self._straight)
+        self.plain = lru_cache(_CACHED)(self._plain)
         self.bent = lru_cache(256)(self._bent)
         self.escapes = lru_cache(256)(self._escapes)
 
@@ -43,9 +44,12 @@ class SpurFinder:
             return False
         return roadmap.floor.lane_clearance(start, end, half) >= max(needed, roadmap.robot_radius) - 1e-6
 
-    def _straight(self, place: Point) -> list[Way]:
-        vertices = (self._places[vertex] for vertex in self._roadmap.joins(place, _JOINS))
-        return [(place, vertex) for vertex in vertices if vertex != place]
+    def _plain(self, place: Point) -> list[Way]:
+        """Along the drawn lanes, or else straight."""
+        roadmap = self._roadmap
+        ways = roadmap.ways_along_lanes(place) or [(vertex, ()) for vertex in roadmap.joins(place, _JOINS)]
+        ends = ((self._places[vertex], bends) for vertex, bends in ways)
+        return [tuple(corners((place, *bends, end))) for end, bends in ends if end != place]
 
     def _bent(self, place: Point, neighbours: tuple[Lane, ...]) -> list[Way]:
         """Ways that first lead straight out from among resting robots, and only then to a vertex."""
@@ -66,7 +70,7 @@ class SpurFinder:
                     and floor.can_join(place, bend, settings.robot_radius, settings.margin)
                     and not ledger.blockers("", (place, bend), place)
                 ):
-                    onward = [way for way in self.straight(bend) if not ledger.blockers("", (bend, way[1]))]
+                    onward = [way for way in self.plain(bend) if not ledger.blockers("", (bend, way[1]))]
                     ways += [(place, *way) for way in onward[:2]]
                 if len(ways) >= _ENOUGH:
                     return ways
@@ -107,14 +111,14 @@ class SpurFinder:
         for before, vertex in nx.bfs_edges(roadmap.graph(), starts[0]):
             came_from[vertex] = before
             x, y = roadmap.xy[vertex].tolist()
-            onward = self.straight((x, y))
+            onward = self.plain((x, y))
             if onward and self._roadmap.islands[self._roadmap.joins((x, y), 1)[0]] == 0:
                 path = [vertex]
                 while path[-1] != starts[0]:
                     path.append(came_from[path[-1]])
                 points = [place, *((x, y) for x, y in roadmap.xy[path[::-1]].tolist())]
                 way = (place, *(b for a, b in pairwise(points) if math.dist(a, b) > ROUNDING))
-                return [(*way, end) for _, end in onward[:_ENOUGH]]
+                return [(*way, *rest[1:]) for rest in onward[:_ENOUGH]]
         return []
 
     @cached_property

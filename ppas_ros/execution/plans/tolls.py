@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import pairwise, starmap
 
 import numpy as np
 
@@ -63,17 +64,20 @@ class Tolls:
         roadmap, start, end = self._index.roadmap, spur.points[0], spur.points[-1]
         if spur.kind is SpurKind.GRANT:
             return 0
-        toll = 0
-        if roadmap.one_way and len(spur.points) == 2 and roadmap.is_wrong_way(start, end):
-            toll += WRONG_WAY
+        toll = WRONG_WAY * self.is_wrong_way(spur.points)
         if self._is_blocked(start, spur.points[1]) or self._is_blocked(spur.points[-2], end):
             toll += BLOCKAGE
         for zone in self._job.closed:
-            if roadmap.in_zone(zone, start, end):
+            if any(roadmap.in_zone(zone, *lane) for lane in pairwise(spur.points)):
                 if spur.kind is SpurKind.ENTRY or not roadmap.in_zone(zone, start, start):
                     return SHUT
                 toll += _IN_CLOSED_ZONE
         return toll
+
+    def is_wrong_way(self, points: tuple[Point, ...]) -> bool:
+        """Off drawn lanes, a spur bends only to get out of a tight place, and may then take any direction."""
+        roadmap = self._index.roadmap
+        return (roadmap.drawn or len(points) == 2) and any(starmap(roadmap.is_wrong_way, pairwise(points)))
 
     def _is_blocked(self, start: Point, end: Point) -> bool:
         return any(
