@@ -40,13 +40,12 @@ class Assigner:
         self._asked_at = -_LONGEST_GAP
         self._orders: deque[Order] = deque()
         self._impossible: deque[tuple[str, str]] = deque()
-        self._unreachable: frozenset[str] = frozenset()
+        self._hindrances: tuple[str, ...] = ()
         self._error = ""
 
     @property
     def warnings(self) -> list[str]:
-        cut_off = [f"tasks wait, since no robot has a route to {name}" for name in sorted(self._unreachable)]
-        return [*filter(None, [self._error]), *cut_off]
+        return [*filter(None, [self._error]), *(f"tasks wait, since {cause}" for cause in self._hindrances)]
 
     def advance(self, look: Callable[[TaskRobot], bool]) -> None:
         """`look` brings a robot up to date, and says whether it is still in the fleet."""
@@ -71,7 +70,7 @@ class Assigner:
             return
         self._asked_at, records.changed = time, False
         if not (records.unbegun or any(map(self._may_need_a_place, self._robots.values()))):
-            self._unreachable = frozenset()
+            self._hindrances = ()
             return
         avoided = {name for name, (until, _) in self._duties.avoided.items() if until > time}
         situation = Situation(
@@ -126,7 +125,7 @@ class Assigner:
                 self._log.error(f"{error}; it is started again")
             self._error = str(error)
             return
-        self._error, self._unreachable = "", decisions.unreachable
+        self._error, self._hindrances = "", decisions.hindrances
         self._orders.extend(decisions.orders)
         self._impossible.extend(decisions.impossible)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 
 from ppas_ros.execution import ErrorCode, Fleet, Outcome, Refusal, RobotState, RobotStatus
 from ppas_ros.tasks.deciding.places import GIVING_WAY_GAP
@@ -29,8 +30,10 @@ _FAULTS = {
 class Duties:
     """`look` brings one robot in line with its duty and its task's record, and may be called at any time."""
 
-    def __init__(self, fleet: Fleet, settings: TaskSettings, records: Records) -> None:
-        self._fleet, self._settings, self._records = fleet, settings, records
+    def __init__(
+        self, fleet: Fleet, settings: TaskSettings, records: Records, robots: Mapping[str, TaskRobot]
+    ) -> None:
+        self._fleet, self._settings, self._records, self._robots = fleet, settings, records, robots
         self._lines = StationLines(settings.robots_per_station)
         self._attempts: Counter[str] = Counter()
         self.avoided: dict[str, tuple[float, str]] = {}  # by station: until when, and why
@@ -90,7 +93,9 @@ class Duties:
 
     def end(self, task_id: str, state: TaskState, code: TaskError, detail: str = "") -> TaskStatus:
         self._attempts.pop(task_id, None)
-        if state is not TaskState.DONE and (task := self._records.open[task_id]).stop:
+        task = self._records.open[task_id]
+        is_loading = task.begun is not None and len(task.task.stops) > 1 and code is not TaskError.WORK_FAILED
+        if state is not TaskState.DONE and (task.stop or is_loading):
             detail += f"; {task.robot} may still carry the load"
         return self._records.update(
             task_id, state=state, error_code=code, detail=detail, awaits_confirmation=False, ended=self.now
@@ -120,20 +125,27 @@ class Duties:
             self._yield_to_operator(robot)
         elif self.time >= robot.retry_at:
             robot.trouble = ""
-        if status.state is not RobotState.BLOCKED:
+        if status.state is not RobotState.BLOCKED and not self._waits_for_a_charge(status):
             robot.unblocked_at = self.time
         is_blocked = self.time - robot.unblocked_at > _BLOCKED_SECONDS
         if status.state in _FAULTS or is_blocked:  # The first words are kept: later ones count seconds.
-            fault = f"is {status.state.name.lower()}"
+            fault = f"is {status.state.name.lower()}" if status.state in _FAULTS else "is blocked"
             robot.trouble = before if before.startswith(fault) else f"{fault}: {status.detail}"
             if is_blocked:  # This ends with its goal, and would return with the next.
                 robot.retry_at = self.time + _RETRY_SECONDS
+            if is_blocked and robot.duty in (Duty.TO_CHARGER, Duty.TO_PARKING):
+                self._avoid(robot.station, _AVOID_SECONDS, f"{robot.name} {robot.trouble}")
         elif holders - {HOLDER}:
             robot.trouble = "is held"
         if before != robot.trouble:
             self._records.changed = True
         if robot.trouble and not robot.holding:
             robot.since = self.time
+
+    def _waits_for_a_charge(self, status: RobotStatus) -> bool:
+        """A robot that charges is held for far longer than one at a stop."""
+        awaited = (self._robots.get(name) for name in status.waiting_for)
+        return any(other and other.duty is Duty.CHARGING for other in awaited)
 
     def _yield_to_operator(self, robot: TaskRobot) -> None:
         if robot.task and robot.task not in self._records.unbegun:
@@ -144,7 +156,10 @@ class Duties:
             self.drop(robot, f"{robot.name} was taken over by an operator")
 
     def _pursue_errand(self, robot: TaskRobot) -> None:
-        if robot.duty in (Duty.TO_CHARGER, Duty.TO_PARKING):
+        roadmap, place = self._fleet.roadmap, self._fleet.stations[robot.station].xy
+        if roadmap and any(roadmap.in_zone(zone, place, place) for zone in self._fleet.closed):
+            self.drop(robot)
+        elif robot.duty in (Duty.TO_CHARGER, Duty.TO_PARKING):
             if robot.trouble:
                 self.drop(robot)
             elif robot.ticket is None:

@@ -28,8 +28,8 @@ class TaskManager:
     """Call every method from the fleet's thread, and `tick` after each tick of the fleet.
 
     By default all is done in the caller, which suits a virtual clock. Beside real robots, pass a
-    `ProcessDecider`, and as `writer` an executor with one thread for the store. A request has then reached
-    the disk once `is_saved` says so.
+    `ProcessDecider`, and as `writer` an executor with one thread for the store. A request has reached the
+    store once `is_saved` says so, which without a writer is after the next tick.
     """
 
     def __init__(
@@ -53,7 +53,7 @@ class TaskManager:
         self._round_at = 0.0
         self._ticked_at: float | None = None
         self._records = records = Records(store, writer, log)
-        self._duties = Duties(fleet, settings, records)
+        self._duties = Duties(fleet, settings, records, self._robots)
         self._assigner = Assigner(
             fleet, settings, self._robots, records, self._duties, decider or InlineDecider(),
             (chargers, parking), log,

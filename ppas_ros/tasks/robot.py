@@ -49,7 +49,8 @@ class TaskRobot:
         if duty is Duty.IDLE and self.trouble:
             duty = Duty.UNAVAILABLE
         elif self.battery.charge_to and not detail and duty not in (Duty.TO_CHARGER, Duty.CHARGING):
-            detail = "charges after its task" if self.task else "must charge, and waits for a free charger"
+            waiting = "must charge, and waits for a free charger that it can reach"
+            detail = "charges after its task" if self.task else waiting
         station = "" if self.duty is Duty.IDLE else self.station
         return RobotDuty(self.name, duty, self.battery.level, self.task, station, detail)
 

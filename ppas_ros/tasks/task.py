@@ -11,6 +11,7 @@ MAX_PRIORITY = 1000
 MAX_DWELL = 86_400.0  # seconds
 LONGEST_NAME = 128  # characters of an id or an action
 LONGEST_TEXT = 2048  # characters of an action's parameters, or of why it failed
+DEEPEST_PARAMETERS = 16  # levels of nesting
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,8 @@ def check_task(task: Task) -> None:
             raise InputError(f"stop {index} has parameters, but no action")
         if stop.parameters and not _is_json_object(stop.parameters):
             raise InputError(
-                f"the parameters of stop {index} must be a JSON object of at most {LONGEST_TEXT:,} characters"
+                f"the parameters of stop {index} must be a JSON object of at most {LONGEST_TEXT:,} "
+                f"characters and {DEEPEST_PARAMETERS} levels"
             )
 
 
@@ -85,4 +87,11 @@ def _is_json_object(text: str) -> bool:
         json.dumps(value, allow_nan=False, ensure_ascii=False).encode()
     except (ValueError, RecursionError):
         return False
-    return isinstance(value, dict)
+    return isinstance(value, dict) and _is_shallow(value, DEEPEST_PARAMETERS)
+
+
+def _is_shallow(value: object, levels: int) -> bool:
+    if not isinstance(value, dict | list):
+        return True
+    parts = value.values() if isinstance(value, dict) else value
+    return levels > 0 and all(_is_shallow(part, levels - 1) for part in parts)

@@ -33,14 +33,16 @@ def task(*stations, dwell=0.0, confirm=False, **fields):
 class Depot:
     """`changes` has every change that the manager told, and `levels` the batteries that it is told of."""
 
-    def __init__(self, robots=2, *, marks=True, store=None, grid=GRID, manager=None, **settings):
-        self.spec = FleetSpec(
+    def __init__(
+        self, robots=2, *, marks=True, store=None, grid=GRID, manager=None, spec=None, fleet=None, **settings
+    ):
+        self.spec = spec or FleetSpec(
             tuple(RobotSpec(*robot) for robot in list(STARTS.items())[:robots]),
             STATIONS,
             chargers=("charger",) * marks,
             parking=("park",) * marks,
         )
-        self._settings = Settings(mode="pipelined", refine_time=0.0, stall_timeout=2.0)
+        self._settings = Settings(mode="pipelined", refine_time=0.0, stall_timeout=2.0, **(fleet or {}))
         self._task_settings, self._options, self._grid = TaskSettings(**settings), manager or {}, grid
         self.site = build_site(grid, self.spec, self._settings, LOG)
         self.store, self.saved_fleet = store or MemoryStore(), StateInMemory()
@@ -50,9 +52,8 @@ class Depot:
 
     def restart(self):
         worker, spec = InlineWorker(delay=0.05), self.spec
-        self.fleet = self.site.fleet = Fleet(
-            self._settings, spec.names, worker=worker, log=LOG, stations=spec.stations, store=self.saved_fleet
-        )
+        site = {"stations": spec.stations, "rules": spec.rules, "store": self.saved_fleet}
+        self.fleet = self.site.fleet = Fleet(self._settings, spec.names, worker=worker, log=LOG, **site)
         self.fleet.set_map(self._grid)
         places = {"chargers": spec.chargers, "parking": spec.parking}
         self.manager = TaskManager(
@@ -95,7 +96,7 @@ class Depot:
         self.until(lambda: self.robot(name).duty is duty)
 
     def distance(self, name, station):
-        return math.dist(self.site.robots.poses[self.site.numbers[name], :2], STATIONS[station].xy)
+        return math.dist(self.site.robots.poses[self.site.numbers[name], :2], self.spec.stations[station].xy)
 
     def silence(self, name, seconds):
         number = self.site.numbers[name]

@@ -75,6 +75,11 @@ def test_a_stop_waits_for_its_own_confirmation_and_the_robot_does_not_make_way()
         (task("a", id="two\nlines"), TaskError.INVALID_REQUEST, "printable"),
         (Task((Stop("a", action="pick", parameters="[1]"),)), TaskError.INVALID_REQUEST, "JSON object"),
         (
+            Task((Stop("a", action="pick", parameters='{"h": ' + "[" * 16 + "]" * 16 + "}"),)),
+            TaskError.INVALID_REQUEST,
+            "16 levels",
+        ),
+        (
             Task((Stop("a", action="pick", parameters='{"h": NaN}'),)),
             TaskError.INVALID_REQUEST,
             "JSON object",
@@ -233,3 +238,10 @@ def test_a_robot_that_is_yet_to_make_way_begins_a_task_where_it_stands():
     assert depot.distance("ada", "a") < 0.05
     depot.reaches(task_id, TaskState.DONE)
     depot.until(lambda: depot.distance("bob", "a") < 0.05)
+
+
+def test_a_robot_at_its_first_stop_may_be_loaded():
+    depot = Depot(1)
+    task_id = depot.submit("a", "b", dwell=60.0)
+    depot.reaches(task_id, TaskState.AT_STOP)
+    assert depot.manager.cancel(task_id, depot.now).detail == "cancelled; ada may still carry the load"

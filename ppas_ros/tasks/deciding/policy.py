@@ -21,6 +21,8 @@ from ppas_ros.tasks.reports import Duty
 
 Matcher = Callable[[Situation, Sequence[Candidate], Sequence[OpenTask], TravelTimes], dict[str, OpenTask]]
 
+_MOST_HINDRANCES = 10
+
 
 class Policy:
     """Keeps the travel times from one round to the next, and nothing else."""
@@ -28,6 +30,7 @@ class Policy:
     def __init__(self, roadmap: Roadmap, matcher: Matcher = match_tasks) -> None:
         self.roadmap, self._matcher = roadmap, matcher
         self._travel: dict[tuple[str, ...], TravelTimes] = {}  # by the zones that are closed
+        self._traps: dict[tuple[str, ...], set[str]] = {}  # among these chargers and parking places
 
     def decide(self, situation: Situation) -> Decisions:
         if not situation.robots:
@@ -38,19 +41,44 @@ class Policy:
             for closed in {(), situation.closed}
         }
         travel, speed = self._travel[situation.closed], situation.robots[0].speed
+        if situation.one_way_is_strict:
+            situation = self._without_traps(situation)
         routes = {task.stations for task in situation.tasks}
         gaps = {route: gap for route in routes if (gap := _gap(route, self._travel[()], speed))}
         # A load is not picked up while a closed zone cuts off the place where it must go.
         cut = {route for route in routes if _gap(route, travel, speed)} if situation.closed else set(gaps)
         tasks = [t for t in situation.tasks if t.ready_at <= situation.now and t.stations not in cut]
-        firsts = list({route[0] for route in routes})
-        seconds = travel.to_stations([(robot.xy, robot.speed) for robot in situation.robots], firsts)
         matched = self._matcher(situation, list(_candidates(situation, travel)), tasks, travel)
+        hindrances = {_gap(route, travel, speed) + " while zones are closed" for route in cut - gaps.keys()}
         return Decisions(
             tuple(_orders(situation, matched, travel)),
             tuple((task.id, gaps[task.stations]) for task in situation.tasks if task.stations in gaps),
-            frozenset(name for name, column in zip(firsts, seconds.T, strict=True) if np.isinf(column).all()),
+            tuple(sorted(hindrances | set(_out_of_reach(situation, travel)))[:_MOST_HINDRANCES]),
         )
+
+    def _without_traps(self, situation: Situation) -> Situation:
+        """No robot is sent to charge or park where it could leave only the wrong way."""
+        places = (*situation.chargers, *situation.parking)
+        if places not in self._traps:
+            self._traps = {places: self._travel[()].traps(places)}
+        traps = self._traps[places]
+        return situation._replace(
+            chargers=tuple(name for name in situation.chargers if name not in traps),
+            parking=tuple(name for name in situation.parking if name not in traps),
+        )
+
+
+def _out_of_reach(situation: Situation, travel: TravelTimes) -> Iterator[str]:
+    """The first stops that none of the robots which may serve them can get to."""
+    firsts = list({task.stations[0] for task in situation.tasks})
+    seconds = travel.to_stations([(robot.xy, robot.speed) for robot in situation.robots], firsts)
+    rows = {robot.name: row for row, robot in enumerate(situation.robots)}
+    columns = dict(zip(firsts, np.isinf(seconds).T, strict=True))
+    for robot, first in {(task.robot, task.stations[0]) for task in situation.tasks}:
+        if columns[first].all():
+            yield f"no robot has a route to {first}"
+        elif robot in rows and columns[first][rows[robot]]:
+            yield f"{robot} has no route to {first}"
 
 
 def _gap(stations: Sequence[str], travel: TravelTimes, speed: float) -> str:

@@ -61,4 +61,4 @@ class Order(NamedTuple):
 class Decisions(NamedTuple):
     orders: tuple[Order, ...] = ()
     impossible: tuple[tuple[str, str], ...] = ()  # tasks whose stops no route joins, each with the cause
-    unreachable: frozenset[str] = frozenset()  # first stations to which no robot has a route for now
+    hindrances: tuple[str, ...] = ()  # why tasks cannot be begun for now

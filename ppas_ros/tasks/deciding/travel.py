@@ -28,7 +28,7 @@ class TravelTimes:
         closed: Collection[str] = (),
         one_way_is_strict: bool = False,
     ) -> None:
-        self.spacing, self._roadmap, self._places = roadmap.spacing, roadmap, places
+        self.spacing, self._roadmap, self._places, self._closed = roadmap.spacing, roadmap, places, closed
         points, self._pieces, edges = _cut(roadmap)
         self._points, self._tree = points, KDTree(points)
         self._lengths = np.hypot(*(points[self._pieces[:, 0]] - points[self._pieces[:, 1]]).T)
@@ -67,6 +67,14 @@ class TravelTimes:
     def between(self, first: str, second: str, speed: float) -> float:
         return float(self._towards(second, speed)[self._entry(first)])
 
+    def traps(self, places: Collection[str]) -> set[str]:
+        """Those of the stations from which no route leads to any other station, if there is another."""
+        others = [self._entry(name) for name in self._places if name not in places]
+        if not others:
+            return set()
+        seconds = dijkstra(self._graph(1.0), indices=others, min_only=True)
+        return {name for name in places if seconds[self._entry(name)] == math.inf}
+
     def _entry_of(self, station: str) -> int:
         """The nearest node may lie behind a wall, so a station off the roadmap takes a lane onto it."""
         place = self._places[station]
@@ -75,8 +83,9 @@ class TravelTimes:
         return joins[0] if joins else int(node)
 
     def _table(self, station: str, speed: float) -> NDArray[np.float32]:
-        entry = self._entry(station)
-        last_stretch = math.dist(self._points[entry], self._places[station]) / speed
+        entry, place = self._entry(station), self._places[station]
+        is_closed = any(self._roadmap.in_zone(zone, place, place) for zone in self._closed)
+        last_stretch = math.inf if is_closed else math.dist(self._points[entry], place) / speed
         return np.asarray(dijkstra(self._graph(speed), indices=entry) + last_stretch, np.float32)
 
     def _reversed_graph(self, speed: float) -> csr_matrix:
