@@ -82,7 +82,8 @@ class Traffic:
         self.update_hold(robot)
         self.request_save()
         self.request_plan(f"{robot.name} {text}")
-        self.log.warning(f"{robot.name} {text}; it keeps its space, and is routed round")
+        effect = "its place is unknown" if robot.pose is None else "it keeps its space, and is routed round"
+        self.log.warning(f"{robot.name} {text}; {effect}")
 
     def note_recovery(self, robot: Robot, time: float) -> None:
         robot.evidence.expect_progress(time)

@@ -24,7 +24,7 @@ FATAL = {"errorType": "driveError", "errorLevel": "FATAL", "errorDescription": "
             "has an emergency stop (REMOTE)",
             True,
         ),
-        ({"errors": [FATAL]}, "reports a fatal error: driveError (left motor )", True),
+        ({"errors": [FATAL]}, "has a fatal error: driveError (left motor )", True),
         ({"paused": True}, "is paused", True),
         ({"agvPosition": position(positionInitialized=False)}, "is not localised", False),
         ({"agvPosition": position(mapId="attic")}, "is on the map 'attic', not 'hall'", False),

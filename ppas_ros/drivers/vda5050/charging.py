@@ -18,12 +18,13 @@ class Charging:
             self._request.observe(state)
 
     def forget(self) -> None:
-        """The vehicle is leaving the charger."""
         self._request = None
 
     def start(self, state: VehicleState, now: float) -> None:
         if not _is_charging(state):
             self._pursue("startCharging", now)
+        elif self._request and self._request.status == FINISHED:
+            self.forget()  # If it stops charging, as after a restart, it is asked again.
 
     def stop(self, state: VehicleState, now: float) -> bool:
         """Whether the vehicle may now be sent an order."""

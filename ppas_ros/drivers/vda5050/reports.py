@@ -119,7 +119,7 @@ class VehicleState:
         if not self.is_automatic:
             return f"is in {self.mode} mode"
         if fatal := [problem.text for problem in self.problems if problem.is_fatal]:
-            return "reports a fatal error: " + "; ".join(fatal[:3])
+            return "has a fatal error: " + "; ".join(fatal[:3])
         return "is paused" if self.is_paused else ""
 
 

@@ -28,6 +28,9 @@ from ppas_ros.model.vehicle import VehicleSpec
 from ppas_ros.model.waypoint import GrantedPath, Instruction
 
 _LONGEST_GRANT = 10_000.0  # metres
+_BATTERY_PERIOD = (
+    1.0  # seconds; a listener that starts late cannot wait 30 s for an idle vehicle's next state
+)
 
 
 class VehicleOutput(NamedTuple):
@@ -53,7 +56,7 @@ class Vehicle:
         self._whereabouts = Whereabouts(spec, settings, layout)
         self._pilot = Pilot(settings, layout, self._whereabouts, self._channel, Charging(self._outbox))
         self._grant_number = 0
-        self._battery: BatteryReport | None = None
+        self._battery_due = now
         self._poses = PoseStream()
         self._held_up_since = math.inf
 
@@ -128,11 +131,13 @@ class Vehicle:
         if sighting:
             self._pilot.observe_pose(sighting.pose, now)
         self._outbox.map_id = self._whereabouts.map_id
+        battery = None
         if state := self._link.state:
             self._pilot.steer(state, now)
             if now - self._held_up_since >= self._settings.fault_delay and not self._is_stuck():
                 self._link.ask_for_state(now)
-        battery, self._battery = self._battery, None
+            if now >= self._battery_due:
+                battery, self._battery_due = state.battery, now + _BATTERY_PERIOD
         return VehicleOutput(self._outbox.take(), self._evidence(sighting, now), battery, self._fault(now))
 
     def _read(self, kind: str, message: Fields, is_retained: bool, now: float) -> None:
@@ -151,7 +156,7 @@ class Vehicle:
     def _observe(self, state: VehicleState, now: float) -> None:
         before = self._link.state
         self._link.observe_state(state, now)
-        self._battery = state.battery
+        self._battery_due = now
         if order := self._channel.order:
             order.observe(state)
         self._whereabouts.observe_state(state, order, now)
