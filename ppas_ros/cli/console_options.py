@@ -52,7 +52,7 @@ def console_over(
     if isinstance(workload, TaskWorkload):
         local = LocalFleet(link, site.fleet, workload.manager, spec)
     else:  # Tasks come only from the operator, and no robot is sent to park.
-        tasks = TaskManager(site.fleet, TaskSettings(), log=log)
+        tasks = TaskManager(site.fleet, TaskSettings(), log=log, chargers=spec.chargers)
         site.observers.append(lambda output: _tick(tasks, site.now, output))
         local = LocalFleet(link, site.fleet, tasks, spec)
         workload.is_spare = local.is_spare

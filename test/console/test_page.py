@@ -92,7 +92,8 @@ def test_the_keyboard_gives_every_order(serve, visit):
     page = visit(api)
     expect(page.locator("#faults")).to_have_text("1")
     press(page, "f", "g")
-    for text, goal in (("dock", "dock"), ("2.5, 4 1", Pose(2.5, 4, 1))):
+    places = ("2.5, 4 1", "2.5,4,1", "2,5 4 1", "2,5; 4;1", "2,5, 4 , 1")
+    for text, goal in (("dock", "dock"), *((place, Pose(2.5, 4, 1)) for place in places)):
         press(page, "Control+a")
         page.keyboard.type(text + "\n")
         assert last_command(fleet) == Command(Verb.SET_GOAL, "ada", goal)
@@ -158,6 +159,20 @@ def test_old_data_is_never_shown_as_live(serve, visit, tmp_path):
     replay = page.context.new_page()
     replay.goto((tmp_path / "replay.html").as_uri())
     expect(replay.locator("#summary")).to_contain_text("2 robots")
+
+
+def test_a_list_that_cannot_be_renewed_is_named(serve, visit):
+    api, fleet = serve()
+    page = visit(api)
+    page.route("**/v1/tasks", lambda route: route.fulfill(status=500))
+    fleet.tasks = replace(fleet.tasks, tasks=(replace(TASK, state=TaskState.AT_STOP),))
+    expect(page.locator("#alerts")).to_contain_text("the tasks is out of date")
+    page.unroute_all()
+    expect(page.locator("#alerts li")).to_have_count(0)
+    page.get_by_label("Tasks").check()
+    for sought, rows in (("queued", 0), ("at stop", 1)):
+        page.locator("#search").fill(sought)
+        expect(page.locator("#task-list li")).to_have_count(rows)
 
 
 @pytest.mark.parametrize(

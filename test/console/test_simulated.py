@@ -42,3 +42,12 @@ def test_what_cannot_be_served_is_refused_in_one_line(tmp_path, monkeypatch, cap
         assert main([*simulate, *options]) == 2
         error = capsys.readouterr().err
         assert (cause in error, error.count("\n")) == (True, 1)
+
+
+@pytest.mark.slow
+def test_the_page_outlives_a_file_of_tasks(tmp_path):
+    (tmp_path / "tasks.csv").write_text("from,to,dwell\npick_a,pick_a,0\n")
+    with simulated_console(tmp_path, "--mode", "pipelined", "--tasks", "tasks.csv") as (api, _):
+        until(lambda: api.get("tasks").json.get("done"))
+        ended = api.get("status").json["time"]
+        until(lambda: api.get("status").json["time"] > ended + 1)

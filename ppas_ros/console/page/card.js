@@ -2,7 +2,7 @@
 
 const ORDERS = {
   hold: { said: "is held", applies: () => true },
-  release: { said: "is released", applies: (robot) => robot.held },
+  release: { said: "is no longer held by an operator", applies: (robot) => robot.held },
   cancel: { said: "has no goal now", applies: (robot) => robot.goal !== null },
   charge: { said: "goes to charge", applies: (robot) => robot.battery !== null },
   confirm_pose: { said: "is believed to be where it says", applies: (robot) => robot.state === "lost" },
@@ -57,7 +57,9 @@ class Card {
 
   #typedGoal(text) {
     if (this.page.layout?.stations.some(({ name }) => name === text)) return text;
-    const numbers = text.trim().split(/[\s,;]+/).map((word) => (word ? Number(word) : NaN));
+    // Where spaces or semicolons part the numbers, a comma inside one is a decimal comma.
+    const words = text.trim().split(/[\s;]/.test(text.trim()) ? /\s+,\s*|\s*;\s*|,?\s+/ : ",");
+    const numbers = words.map((word) => (word ? Number(word.replace(",", ".")) : NaN));
     return [2, 3].includes(numbers.length) && numbers.every(Number.isFinite) ? numbers : text.trim();
   }
 }

@@ -15,6 +15,7 @@ class Refusal extends Error {
 class Client {
   status = null;
   trouble = null; // the Refusal that met the last request for a status
+  outdated = new Map(); // a warning for each document that could not be renewed
   #takenAt = { steady: -Infinity, wall: -Infinity }; // the steady clock stops while a tablet sleeps
   #token = sessionStorage.getItem(TOKEN_KEY);
 
@@ -71,11 +72,17 @@ class Client {
   async followDocument(name, pause, onDocument, isWanted = () => true) {
     for (let known = 0; ; await sleep(0.05)) {
       const serial = this.status?.[`${name}_serial`];
-      if (!isWanted()) known = 0;
+      if (!isWanted()) {
+        known = 0;
+        this.outdated.delete(name);
+      }
       if (!this.isLive || !serial || serial === known || !isWanted()) continue;
-      const fetched = await this.get(name).catch(() => null);
+      const fetched = await this.get(name).catch(({ message }) => {
+        this.outdated.set(name, `What is shown of the ${name} is out of date: ${message}.`);
+      });
       if (fetched) {
         known = serial;
+        this.outdated.delete(name);
         await onDocument(fetched);
       }
       await sleep(fetched ? pause : RETRY_SECONDS);

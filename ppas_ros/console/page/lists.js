@@ -31,14 +31,15 @@ class Lists {
     const tab = document.querySelector("[name=tab]:checked").value;
     for (const other of ["robot", "task", "zone"]) element(`${other}-tab`).hidden = other !== tab;
     if (!status) return;
-    const sought = element("search").value.trim().toLowerCase();
+    const plain = (text) => text.toLowerCase().replaceAll("_", " ");
+    const sought = plain(element("search").value.trim());
     const found = (items, words) => {
-      const all = items.filter((item) => words(item).join(" ").toLowerCase().includes(sought));
+      const all = items.filter((item) => plain(words(item).join(" ")).includes(sought));
       write(element("more"), all.length > MOST_ROWS ? `The first ${MOST_ROWS} of ${grouped(all.length)}. Search for the others.` : "");
       return all.slice(0, MOST_ROWS);
     };
     if (tab === "robot") this.robots.show(found(status.robots, (robot) => [robot.name, robot.state, toneOf(robot)]), (robot) => robot.name);
-    if (tab === "zone") this.zones.show(found(layout?.zones ?? [], (zone) => [zone.name]), (zone) => zone.name);
+    if (tab === "zone") this.zones.show(found(layout?.zones ?? [], (zone) => [zone.name, status.closed.includes(zone.name) ? "closed" : "open"]), (zone) => zone.name);
     if (tab !== "task") return;
     const ordered = [...tasks.tasks.filter(isOpen), ...tasks.tasks.filter((task) => !isOpen(task)).sort((a, b) => b.ended - a.ended)];
     this.tasks.show(found(ordered, (task) => [task.id, task.state, task.robot, ...task.stops.map((stop) => stop.station)]), (task) => task.id);

@@ -60,7 +60,7 @@ class Overview {
 
     element("holdup").hidden = !(status.state in FLEET_TONES);
     write(element("holdup"), status.state === "paused" ? "The fleet is paused. Each robot stops at the end of the space that it holds." : `The fleet waits for ${status.waiting_for}.`);
-    this.#showAlerts(faulty, status.warnings);
+    this.#showAlerts(faulty, [...this.page.client.outdated.values(), ...status.warnings]);
   }
 
   #showAlerts(faulty, warnings) {
