@@ -134,7 +134,7 @@ def _simulate(arguments: argparse.Namespace, tell: Callable[[RunReport], None]) 
                 for name in ordered:
                     recorder.set_goal(name, workload.goals[name].xy)
                 recorder.add(site.now, site.robots.poses)
-            if isinstance(workload, TaskWorkload) and workload.is_finished:
+            if isinstance(workload, TaskWorkload) and workload.is_finished and not is_watched:
                 break
 
     report = report_on(workload)
@@ -146,10 +146,12 @@ def _simulate(arguments: argparse.Namespace, tell: Callable[[RunReport], None]) 
     if recorder is not None and (roadmap := site.fleet.roadmap) is not None:
         title = f"{len(site.names)} robots, {arguments.mode}"
         write_replays(arguments, recorder.recording(title, grid, *roadmap.lines, spec.robot_radius))
+    if demand is not None and simulate_tasks.is_listed(arguments) and not demand.is_spent:
+        warn("the run ended before the last tasks of the file had come in")
     if workload.is_stuck(patience):
-        status = site.fleet.status(site.now)
         warn(f"stopped after {patience:g} s in which the fleet got nowhere")
-        for text in status.warnings[:10]:
+        of_tasks = workload.manager.status(site.now).warnings if isinstance(workload, TaskWorkload) else ()
+        for text in (*site.fleet.status(site.now).warnings[:10], *of_tasks):
             warn(text)
     return NO_PLAN if site.robots.contacts or has_failed or workload.is_stuck(patience) else DONE
 

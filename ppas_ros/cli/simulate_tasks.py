@@ -5,7 +5,7 @@ import json
 from collections.abc import Callable
 from typing import Any
 
-from ppas_ros.cli import warn
+from ppas_ros.cli import DONE, warn
 from ppas_ros.cli.arguments import non_negative_number, output_file, positive_number, robot_count
 from ppas_ros.execution import Log
 from ppas_ros.formats.output import write_atomically
@@ -164,12 +164,13 @@ def compare_sizes(
         cells = (cell.format_map(report.figures).rjust(len(title)) for title, cell in columns.items())
         print("  ".join(cells), flush=True)
 
-    status = max(
-        simulate(argparse.Namespace(**{**vars(arguments), "robots": size}), add_row) for size in sizes
-    )
+    statuses = [simulate(argparse.Namespace(**{**vars(arguments), "robots": n}), add_row) for n in sizes]
     rates = [run["tasks_per_hour"] for run in runs]
-    if best := max(rates):
-        enough = next(size for size, rate in zip(sizes, rates, strict=True) if rate >= _NEARLY_ALL * best)
+    sound = {size: rate for size, rate, status in zip(sizes, rates, statuses, strict=True) if status == DONE}
+    if failed := [str(size) for size in sizes if size not in sound]:
+        print(f"not counted, after a standstill, contact, failed task or flat battery: {', '.join(failed)}")
+    if best := max(sound.values(), default=0):
+        enough = next(size for size, rate in sound.items() if rate >= _NEARLY_ALL * best)
         more = "; more robots may do more" if enough == sizes[-1] else ""
         print(f"fewest robots within {1 - _NEARLY_ALL:.0%} of the most tasks an hour: {enough}{more}")
     if arguments.plot:
@@ -182,4 +183,4 @@ def compare_sizes(
         print(f"plot: {arguments.plot}")
     if arguments.json:
         write_atomically(arguments.json, json.dumps(runs, indent=2) + "\n")
-    return status
+    return max(statuses)

@@ -42,7 +42,9 @@ class RandomDemand:
     def __init__(self, spec: FleetSpec, dwell: float, per_hour: float | None = None, seed: int = 0) -> None:
         self._stations = spec.work_stations
         if len(self._stations) < 2:
-            raise InputError("random tasks need a fleet file with two stations besides chargers and parking")
+            raise InputError(
+                "random tasks need two stations besides chargers and parking, in a fleet or lane file"
+            )
         self._dwell, self._backlog = dwell, BACKLOG_PER_ROBOT * len(spec.robots)
         self._mean_gap = 3600 / per_hour if per_hour else math.nan
         self._random, self._count, self._due = np.random.default_rng(seed), 0, 0.0

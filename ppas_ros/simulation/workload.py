@@ -86,7 +86,8 @@ class Workload:
     @property
     def oldest_goal(self) -> float:
         """Seconds since the oldest goal that is still open was sent."""
-        return self.site.now - float(self._sent_at.min())
+        sent_at = np.delete(self._sent_at, [self.site.numbers[name] for name in self._idle])
+        return self.site.now - float(sent_at.min(initial=self.site.now))
 
     def is_stuck(self, patience: float) -> bool:
         """Whether nobody has driven for `patience` seconds, or arrived for many times as long."""

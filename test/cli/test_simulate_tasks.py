@@ -52,6 +52,17 @@ def test_a_battery_that_runs_flat_is_counted_and_fails_the_run():
     assert json.loads(Path("report.json").read_text())["flat_batteries"] == 1
 
 
+@pytest.mark.slow
+def test_a_size_whose_run_failed_is_not_recommended(capsys):
+    assert simulate("--tasks random --minutes 1 --battery-minutes 0.5 --fleet-sizes 4") == 1
+    assert capsys.readouterr().out.endswith("flat battery: 4\n")
+
+
+def test_a_run_that_ends_before_its_file_says_so(capsys):
+    simulate("--robots 1 --tasks tasks.csv --minutes 0.1")
+    assert "before the last tasks of the file had come in" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
