@@ -120,6 +120,7 @@ class Handover:
             waited=time - goal.since if goal else 0.0,
             accepted=goal is not None and (goal.accepted or goal.map_number > self._maps.number_in_use),
             setbacks=orders.setbacks,
+            was_behind=orders.hindrance is not None and orders.hindrance.goal_is_taken,
             retry=time >= orders.retry_at,
         )
 

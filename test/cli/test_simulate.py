@@ -85,3 +85,14 @@ def test_a_fleet_works_among_pallets_on_poor_poses_and_states_its_conditions(cap
 def test_a_run_too_short_for_any_figure_still_gives_json(tmp_path):
     run = figures(tmp_path, "--robots", "1", "--minutes", "0.001")
     assert (run["slowdown"], run["trip_seconds"], run["closest_metres"]) == (None, None, None)
+
+
+@pytest.mark.slow
+def test_robots_with_no_place_to_queue_still_get_their_turn_at_a_station(tmp_path):
+    vertices = [[9.2, 3.4, {"name": "p"}], [9.4, 3.2, {"name": "q"}], [0, 0, {}], [0, 3.4, {}], [9.2, 0, {}]]
+    lanes = [[a, b, {}] for a, b in ((3, 0), (2, 3), (0, 2), (2, 4), (4, 1), (1, 2))]
+    graph, report = tmp_path / "graph.yaml", tmp_path / "report.json"
+    graph.write_text(json.dumps({"levels": {"L1": {"vertices": vertices, "lanes": lanes}}}))
+    options = ["--lanes", str(graph), "--json", str(report), "--goals", "stations", "--robots", "3"]
+    assert main(["simulate", *options]) == 0
+    assert json.loads(report.read_text())["oldest_goal_seconds"] < 200

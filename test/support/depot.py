@@ -42,7 +42,9 @@ class Depot:
             chargers=("charger",) * marks,
             parking=("park",) * marks,
         )
-        self._settings = Settings(mode="pipelined", refine_time=0.0, stall_timeout=2.0, **(fleet or {}))
+        self._settings = Settings(
+            refine_time=0.0, stall_timeout=2.0, **{"mode": "pipelined", **(fleet or {})}
+        )
         self._task_settings, self._options, self._grid = TaskSettings(**settings), manager or {}, grid
         self.site = build_site(grid, self.spec, self._settings, LOG)
         self.store, self.saved_fleet = store or MemoryStore(), StateInMemory()

@@ -12,16 +12,17 @@ from ppas_ros.simulation.wrong_way import WrongWayMeter
 from ppas_ros.tasks import Duty, TaskError, TaskState
 
 RING = {"a": (0, 0), "m": (6, 0), "b": (8, 0), "c": (8, 5), "d": (0, 5)}, "a>m m>b b>c c>d d>a"
+STRICT = {"wrong_way": "never"}
 LINE = {"a": (0, 0), "j": (4, 0), "b": (8, 0)}
 
 
-def on_lanes(nodes, lanes, starts, *, zones=(), stations=None, wrong_way="last_resort", **marks):
+def on_lanes(nodes, lanes, starts, *, zones=(), stations=None, fleet=None, **marks):
     """Every node is a station. `wrong_way_meter` watches the robots."""
     rules = SiteRules(drawing(nodes, lanes), tuple(zones))
     places = {name: Pose(*place) for name, place in (nodes | (stations or {})).items()}
     robots = tuple(RobotSpec(name, Pose(*start)) for name, start in starts.items())
     spec = FleetSpec(robots, places, rules=rules, **marks)
-    depot = Depot(spec=spec, grid=lane_floor(rules.drawing, 0.2, 0.1), fleet={"wrong_way": wrong_way})
+    depot = Depot(spec=spec, grid=lane_floor(rules.drawing, 0.2, 0.1), fleet=fleet)
     depot.wrong_way_meter = WrongWayMeter(depot.site)
     depot.run(2)
     return depot
@@ -47,7 +48,7 @@ def test_a_robot_just_past_its_station_does_not_drive_round_the_ring():
 @pytest.mark.parametrize("x", [7.0, 7.3, 7.7, 7.85])
 @pytest.mark.parametrize("zones", [(), (box("door", 7.6, -1, 9, 1, no_waiting=True),)], ids=["bare", "door"])
 def test_a_robot_that_starts_just_before_a_corner_goes_on_round_it(x, zones):
-    depot = on_lanes(*RING, {"ada": (x, 0)}, zones=zones, stations={"s": (8, 3)}, wrong_way="never")
+    depot = on_lanes(*RING, {"ada": (x, 0)}, zones=zones, stations={"s": (8, 3)}, fleet=STRICT)
     depot.reaches(depot.submit("s"), TaskState.DONE)
     assert (depot.now < 20, depot.wrong_way_meter.metres) == (True, 0)
 
@@ -55,7 +56,7 @@ def test_a_robot_that_starts_just_before_a_corner_goes_on_round_it(x, zones):
 @pytest.mark.parametrize("stub", [(4, 0.5), (7, 0.55)])
 def test_a_stop_at_the_start_of_a_short_one_way_lane_needs_the_wrong_way(stub):
     site = {**LINE, "s": stub}, "a-j j-b s>j", {"ada": (0, 0)}
-    depot = on_lanes(*site, wrong_way="never")
+    depot = on_lanes(*site, fleet=STRICT)
     status = depot.reaches(depot.submit("s"), TaskState.FAILED)
     assert (status.error_code, depot.wrong_way_meter.metres) == (TaskError.GOAL_UNREACHABLE, 0)
     depot = on_lanes(*site)
@@ -116,7 +117,38 @@ def test_a_robot_charges_or_parks_elsewhere_when_its_place_is_closed():
 
 def test_no_robot_parks_where_it_could_leave_only_by_a_forbidden_way():
     nodes = {**LINE, "p": (4, 2), "q": (-3, 0)}
-    depot = on_lanes(nodes, "a-j j-b j>p a-q", {"ada": (8, 0)}, wrong_way="never", parking=("p", "q"))
+    depot = on_lanes(nodes, "a-j j-b j>p a-q", {"ada": (8, 0)}, fleet=STRICT, parking=("p", "q"))
     depot.submit("b")
     depot.takes_up("ada", Duty.PARKED)
     assert depot.robot("ada").station == "q"
+
+
+def test_a_robot_waits_out_a_short_fault_of_the_one_ahead_on_a_one_way_ring():
+    depot = on_lanes(*RING, {"ada": (6, 0), "bob": (3, 0)})
+    depot.silence("ada", 15)
+    depot.run(3)
+    depot.reaches(depot.submit("b", robot="bob"), TaskState.DONE)
+    assert depot.wrong_way_meter.metres == 0
+
+
+def test_a_closed_lane_is_not_entered_from_the_side_and_its_cause_is_named():
+    rules = SiteRules(drawing({"a": (0.5, 0.5), "j": (3, 0.5), "b": (3, 3)}, "a-j j-b"))
+    spec = FleetSpec((RobotSpec("ada", Pose(4.5, 2)),), {"a": Pose(0.5, 0.5)}, rules=rules)
+    depot = Depot(spec=spec)
+    depot.fleet.close_zone("j-b", depot.now)
+    depot.fleet.set_goal("ada", "a", depot.now)
+    depot.run(10)
+    status = depot.fleet.robot_status("ada", depot.now)
+    assert (status.pose.x > 4.4, "closed (j-b)" in status.detail) == (True, True)
+
+
+def test_no_load_is_fetched_for_a_station_whose_last_stretch_is_closed():
+    rules = SiteRules(drawing({"a": (0.5, 0.5), "b": (6, 0.5)}, "a-b"), (box("gap", 2, 1.2, 4, 1.6),))
+    spec = FleetSpec((RobotSpec("ada", Pose(1, 0.5)),), {"a": Pose(0.5, 0.5), "s": Pose(3, 2.5)}, rules=rules)
+    depot = Depot(spec=spec)
+    depot.fleet.close_zone("gap", depot.now)
+    task_id = depot.submit("a", "s")
+    depot.run(10)
+    assert depot.manager.task(task_id).state is TaskState.QUEUED
+    depot.fleet.open_zone("gap", depot.now)
+    depot.reaches(task_id, TaskState.DONE)

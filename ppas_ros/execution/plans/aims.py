@@ -61,7 +61,8 @@ def choose_aims(draft: DraftSchedule, verdicts: Verdicts) -> list[Aim]:
             aims[number] = Aim(Purpose.QUEUE, aim.pose)
             loading = all(robot.held for robot in robots if robot.name in fixed)
             text = "it waits its turn at the goal" if loading else "its goal is blocked"
-            verdicts.hindered[name] = Hindrance(text, (*fixed, *(robots[o].name for o in ahead)), loading)
+            names = (*fixed, *(robots[other].name for other in ahead))
+            verdicts.hindered[name] = Hindrance(text, names, loading, goal_is_taken=True)
     return aims
 
 
@@ -88,7 +89,7 @@ def _precedence(draft: DraftSchedule, number: int) -> tuple[float, ...]:
         return (0 if robot.dwell else 3 if _stands_on(draft, number, Aim(Purpose.HOME, robot.home)) else 4,)
     if 0 <= draft.goal_visit(number) <= draft.committed[number]:
         return (0,)
-    return (2 if robot.setbacks > 1 else 1, robot.due)
+    return (2 if robot.setbacks > 1 and not robot.was_behind else 1, robot.due)
 
 
 def _is_allowed(draft: DraftSchedule, number: int, pose: Pose, verdicts: Verdicts) -> bool:

@@ -72,6 +72,7 @@ class RobotSnapshot(NamedTuple):
     waited: float = 0.0
     accepted: bool = False  # a map once allowed its goal
     setbacks: int = 0  # plans in a row that could not serve it
+    was_behind: bool = False  # the last of them gave its goal to another, and found it no place to wait
     retry: bool = True  # this plan is to try again
     needs: Lane | None = None  # an obstacle's way out, which others are to leave free
 
@@ -91,6 +92,7 @@ class Hindrance(NamedTuple):
     text: str
     robots: tuple[str, ...] = ()
     queued: bool = False  # it only waits its turn
+    goal_is_taken: bool = False
 
 
 @dataclass

@@ -60,7 +60,7 @@ class Joins:
     ) -> tuple[list[Join], bool]:
         draft, joins, hemmed = self._draft, [], True
         for way in ways:
-            spur = Spur(way if kind is SpurKind.EXIT else way[::-1], kind)
+            spur = Spur.along(way, kind)
             cost = self._admit(robot, spur, lenient)
             if hemmed or draft.fixed:
                 resting = draft.table.resting_near(robot, self._places.link(self._known[robot, spur][0]))

@@ -3,9 +3,10 @@
 from ppas_ros.execution.plans.draft import DraftSchedule
 from ppas_ros.execution.plans.fitting import Fitter
 from ppas_ros.execution.plans.jobs import Hindrance
+from ppas_ros.execution.plans.schedule import Spur, SpurKind
 from ppas_ros.model.geometry import Point
 from ppas_ros.planning.constants import FOREVER
-from ppas_ros.planning.timed.fields import WEIGHT
+from ppas_ros.planning.timed.fields import SHUT, WEIGHT
 
 
 def is_cut_off(fitter: Fitter, robot: int, lenient: bool) -> bool:
@@ -20,8 +21,8 @@ def is_cut_off(fitter: Fitter, robot: int, lenient: bool) -> bool:
 def quickest_way(fitter: Fitter, robot: int, lenient: bool = True) -> tuple[list[int], list[int]]:
     """The arcs and vertices from the end of its route to its aim, with no robots; none if there is no way."""
     draft, index = fitter.draft, fitter.draft.index
-    starts = _vertices_beside(draft, draft.places.point(draft.end(robot)), 1, lenient)
-    ends = _vertices_beside(draft, fitter.aims[robot].pose.xy, -1, lenient)
+    starts = _vertices_beside(draft, draft.places.point(draft.end(robot)), SpurKind.EXIT, lenient)
+    ends = _vertices_beside(draft, fitter.aims[robot].pose.xy, SpurKind.ENTRY, lenient)
     estimates = draft.tolls.estimates(tuple((vertex, 0) for vertex in ends[:1]), lenient, walls=False)
     tolls, weights = draft.tolls.table(lenient, walls=False), index.network.arc_table[:, WEIGHT]
     arcs, vertices = list[int](), [vertex for vertex in starts if estimates[vertex] < FOREVER][:1]
@@ -33,12 +34,13 @@ def quickest_way(fitter: Fitter, robot: int, lenient: bool = True) -> tuple[list
     return arcs, vertices
 
 
-def _vertices_beside(draft: DraftSchedule, place: Point, direction: int, lenient: bool) -> list[int]:
-    """Those that a robot may drive to from the place, or with a `direction` of -1, from which it may come."""
+def _vertices_beside(draft: DraftSchedule, place: Point, kind: SpurKind, lenient: bool) -> list[int]:
+    """Those whose spur from or to the place the site allows."""
     index = draft.index
-    if lenient or place in index.vertex_at or not (ways := index.spurs.plain(place)):
+    if place in index.vertex_at or not (ways := index.spurs.plain(place)):
         return index.vertices_beside(place)
-    return [index.vertex_at[way[-1]] for way in ways if not draft.tolls.is_wrong_way(way[::direction])]
+    open_ways = (way for way in ways if draft.tolls.of_spur(Spur.along(way, kind), lenient) != SHUT)
+    return [index.vertex_at[way[-1]] for way in open_ways]
 
 
 def what_cuts_off(fitter: Fitter, robot: int, lenient: bool) -> Hindrance:

@@ -22,6 +22,7 @@ _FITTING_WORK = 80_000  # search states, about a quarter of a second, after whic
 _REORDER_SETBACKS = (0, 10)  # Those in a dead end are sent out; often they leave it by themselves.
 _LAPS_SETBACKS = (1, 60)  # Push and swap is asked, whose plans may take many laps of a one-way ring.
 _WRONG_WAY_SETBACKS = (3, 75)  # It may drive the wrong way, though it has a lawful one.
+_FAULT_SETBACKS = 10  # The same if all stand and one has a fault, which is often over in this half minute.
 _FIRST_TRY = 0.5  # seconds for push and swap, doubled at each setback, so that other goals seldom wait long
 _REVIEWED = 12  # each plan looks for a quicker route for one robot in this many
 
@@ -135,8 +136,9 @@ def _may_break_rules(fitter: Fitter, robot: int) -> bool:
     if not draft.index.roadmap.has_one_way or draft.settings.wrong_way == "never":
         return False
     at_rest, in_traffic = _WRONG_WAY_SETBACKS
-    is_any_held = any(other.held for other in draft.robots)
-    if _has_waited(draft, robot, (in_traffic if is_any_held else at_rest, in_traffic)):
+    if draft.fixed:
+        at_rest = in_traffic if any(other.held for other in draft.robots) else _FAULT_SETBACKS
+    if _has_waited(draft, robot, (at_rest, in_traffic)):
         return True
     return is_cut_off(fitter, robot, lenient=False) and not quickest_way(fitter, robot, lenient=False)[1]
 

@@ -20,6 +20,11 @@ class Spur(NamedTuple):
     points: tuple[Point, ...]
     kind: SpurKind
 
+    @staticmethod
+    def along(way: tuple[Point, ...], kind: SpurKind) -> "Spur":
+        """The way leads from a place to the roadmap."""
+        return Spur(way if kind is SpurKind.EXIT else way[::-1], kind)
+
 
 @dataclass(frozen=True, eq=False)
 class Schedule:

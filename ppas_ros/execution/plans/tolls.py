@@ -60,21 +60,23 @@ class Tolls:
         key = (self._job.closed, self._job.blockages, lenient, self.walled if walls else frozenset())
         return self._index.estimates(key, self.table(lenient, walls), ends)
 
-    def of_spur(self, spur: Spur) -> int:
+    def of_spur(self, spur: Spur, lenient: bool = True) -> int:
         roadmap, start, end = self._index.roadmap, spur.points[0], spur.points[-1]
         if spur.kind is SpurKind.GRANT:
             return 0
-        toll = WRONG_WAY * self.is_wrong_way(spur.points)
+        toll = WRONG_WAY * self._is_wrong_way(spur.points)
+        if toll and not lenient:
+            return SHUT
         if self._is_blocked(start, spur.points[1]) or self._is_blocked(spur.points[-2], end):
             toll += BLOCKAGE
         for zone in self._job.closed:
-            if any(roadmap.in_zone(zone, *lane) for lane in pairwise(spur.points)):
+            if any(roadmap.in_zone(zone, *lane) for lane in (*pairwise(spur.points), (end, end))):
                 if spur.kind is SpurKind.ENTRY or not roadmap.in_zone(zone, start, start):
                     return SHUT
                 toll += _IN_CLOSED_ZONE
         return toll
 
-    def is_wrong_way(self, points: tuple[Point, ...]) -> bool:
+    def _is_wrong_way(self, points: tuple[Point, ...]) -> bool:
         """Off drawn lanes, a spur bends only to get out of a tight place, and may then take any direction."""
         roadmap = self._index.roadmap
         return (roadmap.drawn or len(points) == 2) and any(starmap(roadmap.is_wrong_way, pairwise(points)))

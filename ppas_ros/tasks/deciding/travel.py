@@ -84,8 +84,12 @@ class TravelTimes:
 
     def _table(self, station: str, speed: float) -> NDArray[np.float32]:
         entry, place = self._entry(station), self._places[station]
-        is_closed = any(self._roadmap.in_zone(zone, place, place) for zone in self._closed)
-        last_stretch = math.inf if is_closed else math.dist(self._points[entry], place) / speed
+        x, y = self._points[entry].tolist()
+        starts = (place, (x, y))
+        is_closed = any(
+            self._roadmap.in_zone(zone, start, place) for zone in self._closed for start in starts
+        )
+        last_stretch = math.inf if is_closed else math.dist((x, y), place) / speed
         return np.asarray(dijkstra(self._graph(speed), indices=entry) + last_stretch, np.float32)
 
     def _reversed_graph(self, speed: float) -> csr_matrix:
