@@ -256,8 +256,9 @@ class Duties:
 
     def _rests_at_station(self, robot: TaskRobot) -> bool:
         """Also if the place was promised to another robot, which must then wait."""
-        grant = self._fleet.robot_status(robot.name, self.now).grant
-        return self._fleet.is_on_goal(robot.name) or (len(grant) == 1 and self._is_at_station(robot))
+        if self._fleet.is_on_goal(robot.name):
+            return True
+        return self._is_at_station(robot) and len(self._fleet.robot_status(robot.name, self.now).grant) == 1
 
     def _is_at_station(self, robot: TaskRobot) -> bool:
         place = self._fleet.stations.get(robot.station)

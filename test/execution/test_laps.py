@@ -2,21 +2,13 @@
 
 from hypothesis import given
 from hypothesis import strategies as st
-from support.drawings import drawing
+from support.drawings import drawing, roadmap_of
 
 from ppas_ros.execution.plans.laps import Laps
-from ppas_ros.model.rules import SiteRules
-from ppas_ros.roadmap import build_roadmap, lane_floor
 
 NODES = {"a": (0, 0), "b": (2, 0), "c": (2, 2), "d": (0, 2), "e": (2, 4), "f": (0, 4), "g": (4, 0)}
-
-
-def roadmap_of(lanes):
-    rules = SiteRules(drawing(NODES, lanes))
-    return build_roadmap(lane_floor(rules.drawing, 0.2, 0.1), 0.2, 0.1, rules=rules)
-
-
-ROADMAP = roadmap_of("a>b b>c c-d d>a c>e e>f f>d b-g")
+RING = drawing(NODES, "a>b b>c c>e e>f f>d d>a b-g")
+ROADMAP = roadmap_of(drawing(NODES, "a>b b>c c-d d>a c>e e>f f>d b-g"))
 GRAPH = ROADMAP.graph()
 AGAINST = {(int(ROADMAP.edges[edge].sum()) - tail, tail) for edge, tail in ROADMAP.one_way.items()}
 
@@ -40,7 +32,7 @@ def test_any_plan_ends_in_the_same_places_by_lawful_moves(starts, random):
 
 
 def test_backing_over_several_edges_takes_less_than_one_lap():
-    roadmap = roadmap_of("a>b b>c c>e e>f f>d d>a b-g")
+    roadmap = roadmap_of(RING)
     before = {int(roadmap.edges[edge].sum()) - tail: tail for edge, tail in roadmap.one_way.items()}
     path = [next(iter(before))]
     while len(path) < 5:
@@ -49,6 +41,6 @@ def test_backing_over_several_edges_takes_less_than_one_lap():
 
 
 def test_a_one_way_edge_is_ringless_while_every_way_back_is_blocked():
-    roadmap = roadmap_of("a>b b>c c>e e>f f>d d>a b-g")
+    roadmap = roadmap_of(RING)
     assert not Laps(roadmap, ()).ringless
     assert Laps(roadmap, [next(iter(roadmap.one_way))]).ringless == set(roadmap.one_way)

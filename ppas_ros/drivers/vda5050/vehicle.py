@@ -28,9 +28,7 @@ from ppas_ros.model.vehicle import VehicleSpec
 from ppas_ros.model.waypoint import GrantedPath, Instruction
 
 _LONGEST_GRANT = 10_000.0  # metres
-_BATTERY_PERIOD = (
-    1.0  # seconds; a listener that starts late cannot wait 30 s for an idle vehicle's next state
-)
+_BATTERY_PERIOD = 1.0  # seconds; a late listener cannot wait 30 s for an idle vehicle's next state
 
 
 class VehicleOutput(NamedTuple):

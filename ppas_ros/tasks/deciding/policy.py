@@ -46,10 +46,10 @@ class Policy:
         routes = {task.stations for task in situation.tasks}
         gaps = {route: gap for route in routes if (gap := _gap(route, self._travel[()], speed))}
         # A load is not picked up while a closed zone cuts off the place where it must go.
-        cut = {route for route in routes if _gap(route, travel, speed)} if situation.closed else set(gaps)
+        cut = {r: gap for r in routes if (gap := _gap(r, travel, speed))} if situation.closed else gaps
         tasks = [t for t in situation.tasks if t.ready_at <= situation.now and t.stations not in cut]
         matched = self._matcher(situation, list(_candidates(situation, travel)), tasks, travel)
-        hindrances = {_gap(route, travel, speed) + " while zones are closed" for route in cut - gaps.keys()}
+        hindrances = {f"{gap} while zones are closed" for route, gap in cut.items() if route not in gaps}
         return Decisions(
             tuple(_orders(situation, matched, travel)),
             tuple((task.id, gaps[task.stations]) for task in situation.tasks if task.stations in gaps),
