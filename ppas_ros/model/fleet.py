@@ -55,6 +55,7 @@ class Profile:
     max_turn_rate: float | None = None
     max_acceleration: float | None = None
     stall_timeout: float | None = None  # for a robot that reports seldom
+    follow_closely: bool | None = None
 
     @property
     def overrides(self) -> dict[str, Any]:

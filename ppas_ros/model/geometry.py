@@ -1,10 +1,14 @@
 """Places on the floor, in metres and radians of the map frame."""
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 Point = tuple[float, float]
 Lane = tuple[Point, Point]  # a straight one; if its ends are equal, a place
+
+STRAIGHT = 1e-4  # radians that make no corner
 
 
 class Pose(NamedTuple):
@@ -58,6 +62,39 @@ def gap_between(first: Lane, second: Lane) -> float:
         distance_to_lane(first[0], *second),
         distance_to_lane(first[1], *second),
     )
+
+
+def metres_clear(lane: Lane, other: Lane, distance: float) -> float:
+    """How far one can drive along the lane's line and stay this distance from the other lane."""
+    (x, y), length = lane[0], math.dist(*lane)
+    if distance_to_lane(lane[0], *other) < distance:
+        return 0.0
+    dx, dy, clear = (lane[1][0] - x) / length, (lane[1][1] - y) / length, math.inf
+    ends = [((u - x) * dx + (v - y) * dy, (v - y) * dx - (u - x) * dy) for u, v in other]
+    for ahead, aside in ends:
+        if ahead > 0 and abs(aside) < distance:
+            clear = min(clear, ahead - math.sqrt(distance**2 - aside**2))
+    (ahead, aside), (far_ahead, far_aside) = ends
+    if rise := far_aside - aside:  # The side of the other lane may come before either of its ends.
+        run = far_ahead - ahead
+        size = math.hypot(run, rise)
+        reached = ahead - aside * run / rise - distance * size / abs(rise)
+        if reached > 0 and 0 < (reached - ahead) * run - aside * rise < size * size:
+            clear = min(clear, reached)
+    return clear
+
+
+def corners(points: Sequence[Point]) -> list[Point]:
+    """The polyline without the points at which it goes straight on."""
+    kept = list(points[:1])
+    for point, following in pairwise(points[1:]):
+        if bends(kept[-1], point, following):
+            kept.append(point)
+    return [*kept, *points[1:][-1:]]
+
+
+def bends(before: Point, point: Point, after: Point) -> bool:
+    return abs(wrap_angle(bearing(point, after) - bearing(before, point))) > STRAIGHT
 
 
 def _straddles(lane: Lane, other: Lane) -> bool:

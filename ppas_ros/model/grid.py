@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppas_ros.model.errors import InputError
-from ppas_ros.model.geometry import Pose
+from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.limits import MAX_COORDINATE, MAX_MAP_CELLS, MAX_RESOLUTION, MIN_RESOLUTION
 
 FREE, OCCUPIED, UNKNOWN = 0, 100, -1
@@ -56,6 +56,11 @@ class Grid:
     def to_map(self, cells: NDArray[np.float64]) -> NDArray[np.float64]:
         """The inverse of `to_cells`."""
         return np.asarray(cells * self.resolution @ self._axes() + np.array(self.origin.xy))
+
+    def metres_outside(self, point: Point) -> float:
+        """How far the point is from the map's rectangle; 0 inside it."""
+        cell = self.to_cells(np.array(point, np.float64))
+        return math.dist(cell, cell.clip(0, self.cells.shape[::-1])) * self.resolution
 
     def _axes(self) -> NDArray[np.float64]:
         cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)

@@ -1,8 +1,12 @@
 """What a robot is told: a straight lane, or a path."""
 
+import math
 from dataclasses import dataclass
 
 from ppas_ros.model.geometry import Point, Pose
+
+SHARPEST_ROLLED = math.radians(100)  # a sharper corner ends a path
+_ONE_RUN = 100_000  # numbers; a path that is further back is of a coordinator whose clock was put back
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class GrantedPath:
     """A granted polyline, which never doubles back on itself. A single point means "stay there".
 
     Within the margin of it, drive along it and stop at its end, facing `yaw`; otherwise stand still.
-    Corners may be rounded within the margin. Of two paths, the one with the higher `number` counts.
+    Corners may be rounded within the margin. A path that `is_overtaken` does not count.
     """
 
     plan_id: int
@@ -49,6 +53,10 @@ class GrantedPath:
     @property
     def pose(self) -> Pose:
         return Pose(*self.points[-1], self.yaw)
+
+    def is_overtaken(self, latest: float) -> bool:
+        """By the path with this number, which came first."""
+        return 0 < latest - self.number < _ONE_RUN
 
 
 Instruction = Waypoint | GrantedPath
