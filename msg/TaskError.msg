@@ -12,6 +12,6 @@ uint8 UNKNOWN_TASK=32
 uint8 QUEUE_FULL=33
 uint8 ID_TAKEN=34  # a different task has this id
 uint8 WORK_FAILED=35  # a stop was confirmed as failed
-uint8 NOT_SAVED=36  # the task store cannot be written
+uint8 NOT_SAVED=36  # the task store, or the state file, cannot be written
 uint8 WRONG_STATE=37  # the task has ended, or is not at that stop
 uint8 CANNOT_CHARGE=38  # the site has no charger, or the robot reports no battery

@@ -31,6 +31,7 @@ from ppas_ros.formats.map_file import read_mask
 from ppas_ros.formats.output import write_atomically
 from ppas_ros.model.fleet import GRANT_KINDS, FleetSpec, RobotSpec
 from ppas_ros.model.rules import summary_of
+from ppas_ros.model.settings import PLANNER_HELP, SOLVER_HELP, SOLVER_NAMES
 from ppas_ros.simulation.placement import default_robot_count
 from ppas_ros.simulation.report import RunReport, report_on
 from ppas_ros.simulation.site import build_site
@@ -61,8 +62,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--goals", type=str.lower, choices=("random", "stations"), default="random", help="(default: random)")
     add("--minutes", type=positive_number, help="of virtual time (default: 5, unless --count is given)")
     add("--count", type=whole_number(1), metavar="GOALS", help="stop when this many goals are reached")
-    add("--refine", type=non_negative_number, default=0.0, metavar="S", help="real seconds spent improving "
-        "each plan; a run is repeatable only without (default: 0)")  # fmt: skip
+    add("--planner", default="auto", metavar="NAME", help=PLANNER_HELP)
+    add("--solver", type=str.lower, choices=SOLVER_NAMES, default="auto", help=SOLVER_HELP)
+    add("--refine", type=non_negative_number, default=Settings.refine_time, metavar="S", help="seconds' "
+        "worth of work spent improving each plan; 0 for none (default: %(default)g)")  # fmt: skip
     add("--seed", type=seed_number, default=0)
     add("--verbose", action="store_true", help="print the coordinator's log")
     add("--json", type=output_file, metavar="FILE", help="also write the report as JSON")
@@ -98,6 +101,8 @@ def _simulate(arguments: argparse.Namespace, tell: Callable[[RunReport], None]) 
         mode=arguments.mode,
         step_seconds=arguments.step_seconds,
         refine_time=arguments.refine,
+        planner=arguments.planner,
+        solver=arguments.solver,
     )
     demand = simulate_tasks.task_demand(arguments, spec) if arguments.tasks else None
     conditions, faults = conditions_of(arguments), faults_of(arguments)

@@ -2,22 +2,24 @@
 
 from ppas_ros.execution.fleet import Fleet
 from ppas_ros.execution.reports import (
-    ErrorCode,
+    FleetPlan,
     FleetState,
     FleetStatus,
     Log,
     Outcome,
     Output,
+    PlannedRoute,
     Refusal,
     RobotState,
     RobotStatus,
 )
 from ppas_ros.execution.saved import BackgroundStore, Store
-from ppas_ros.execution.settings import MODES, Settings
 from ppas_ros.execution.workers import InlineWorker, ProcessWorker, Worker
+from ppas_ros.model.errors import ErrorCode
 from ppas_ros.model.fleet import Profile
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid
+from ppas_ros.model.settings import MODES, Settings
 from ppas_ros.model.waypoint import GrantedPath, Waypoint
 
 __all__ = [
@@ -25,6 +27,7 @@ __all__ = [
     "BackgroundStore",
     "ErrorCode",
     "Fleet",
+    "FleetPlan",
     "FleetState",
     "FleetStatus",
     "GrantedPath",
@@ -33,6 +36,7 @@ __all__ = [
     "Log",
     "Outcome",
     "Output",
+    "PlannedRoute",
     "Pose",
     "ProcessWorker",
     "Profile",

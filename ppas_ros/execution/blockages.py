@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ppas_ros.execution.settings import Settings
 from ppas_ros.model.geometry import Point
+from ppas_ros.model.settings import Settings
 
 _MOST = 256
 _LONGEST = 10  # times `closure_seconds`, for the sake of a robot that is still on its way round

@@ -17,6 +17,11 @@ class Clock:
         self._still_ticks = 0
         self._leap, self._leap_at = 0.0, -_WARNING_SECONDS
 
+    @property
+    def offset(self) -> float:
+        """How far the caller's clock is ahead of `time`."""
+        return (self._reading or 0.0) - self.time
+
     def read(self, now: float) -> float:
         if now != self._reading:
             elapsed = 0.0 if self._reading is None else now - self._reading

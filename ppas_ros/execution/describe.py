@@ -1,16 +1,20 @@
-"""Puts into words what each robot is doing, and for whom it waits."""
+"""Puts into words what the fleet and each robot are doing, and for whom they wait."""
 
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 
+from ppas_ros.execution.clock import Clock
 from ppas_ros.execution.finishing import shortfall
-from ppas_ros.execution.ledger import least_gap
 from ppas_ros.execution.maps import Maps
-from ppas_ros.execution.reports import RobotState, RobotStatus
+from ppas_ros.execution.persistence import Persistence
+from ppas_ros.execution.replanning import Replanner
+from ppas_ros.execution.reports import FleetState, FleetStatus, RobotState, RobotStatus
 from ppas_ros.execution.robot import Phase, Robot
 from ppas_ros.execution.traffic import Traffic
+from ppas_ros.safety.ledger import least_gap
 
-FAULTS = (RobotState.STALLED, RobotState.SILENT, RobotState.STRAYED, RobotState.BLOCKED, RobotState.LOST)
+_FAULTS = (RobotState.STALLED, RobotState.SILENT, RobotState.STRAYED, RobotState.BLOCKED, RobotState.LOST)
 
 _MOST_NAMED = 5
 
@@ -24,7 +28,86 @@ def listed(names: Iterable[str]) -> str:
     return ", ".join(names[:_MOST_NAMED]) + more
 
 
-def describe(traffic: Traffic, maps: Maps, robot: Robot, time: float, holdup: str) -> RobotStatus:
+@dataclass
+class Overview:
+    """It only reads."""
+
+    traffic: Traffic
+    maps: Maps
+    replanner: Replanner
+    persistence: Persistence
+    clock: Clock
+    awaited: dict[str, Robot]  # who may be anywhere, or on the way to anywhere
+
+    def robot(self, robot: Robot, time: float) -> RobotStatus:
+        return _describe(self.traffic, self.maps, robot, time, self._holdup()[1])
+
+    def fleet(self, robots: Iterable[Robot], time: float) -> FleetStatus:
+        traffic, (state, holdup) = self.traffic, self._holdup()
+        described = tuple(_describe(traffic, self.maps, robot, time, holdup) for robot in robots)
+        if state is None:
+            state, holdup = self._activity()
+        skewed = [r.name for r in traffic.robots.values() if abs(r.evidence.skew) > r.settings.stall_timeout]
+        warnings = (
+            self.clock.warning(),
+            self.maps.error,
+            "maps come faster than their roadmaps are built, so some are skipped" * self.maps.is_stream,
+            self.replanner.planner_fault,
+            self.replanner.error,
+            self.persistence.load_error,
+            self.persistence.save_error,
+            f"poses are stamped far from our clock (check use_sim_time and NTP): {listed(skewed)}"
+            * bool(skewed),
+            *(f"{robot.name}: {robot.detail}" for robot in described if robot.state in _FAULTS),
+        )
+        texts = tuple(filter(None, warnings))
+        return FleetStatus(
+            state,
+            holdup,
+            traffic.plan_id,
+            traffic.step,
+            traffic.goals_reached,
+            texts,
+            described,
+            self.maps.closed,
+        )
+
+    def _holdup(self) -> tuple[FleetState | None, str]:
+        """What keeps every robot from moving."""
+        if self.traffic.paused:
+            return FleetState.PAUSED, "resume"
+        if self.maps.roadmap is None:
+            building = self.maps.outdated or self.replanner.busy
+            return FleetState.WAITING_FOR_MAP, "the roadmap to be built" if building else "a usable map"
+        if self.awaited:
+            unseen = listed(f"{name}/pose" for name, robot in self.awaited.items() if robot.pose is None)
+            rest = f"{listed(self.awaited)} to come to rest"
+            return FleetState.WAITING_FOR_ROBOTS, f"a message on {unseen}" if unseen else rest
+        if self.persistence.save_error:
+            return FleetState.BLOCKED, "the state file to be writable"
+        return None, ""
+
+    def _activity(self) -> tuple[FleetState, str]:
+        traffic, robots = self.traffic, self.traffic.robots.values()
+        if traffic.barrier:
+            return FleetState.EXECUTING, f"{listed(traffic.barrier)} to finish step {traffic.step}"
+        if any(map(_is_under_way, robots)):
+            return FleetState.EXECUTING, ""
+        bound = [robot for robot in robots if robot.orders.goal is not None]
+        if not bound:
+            return FleetState.IDLE, ""
+        if all(robot.orders.hindrance or robot.orders.holders or not robot.is_sound for robot in bound):
+            causes = [robot.name for robot in robots if robot.orders.holders or not robot.is_sound]
+            return FleetState.BLOCKED, listed(causes or (robot.name for robot in bound))
+        return FleetState.PLANNING, "a plan"
+
+
+def _is_under_way(robot: Robot) -> bool:
+    on_route = robot.route_leads_on and not robot.orders.must_stop
+    return robot.is_sound and (robot.phase is Phase.DRIVING or robot.is_finishing or on_route)
+
+
+def _describe(traffic: Traffic, maps: Maps, robot: Robot, time: float, holdup: str) -> RobotStatus:
     """`holdup` is what the whole fleet waits for, if anything."""
     state, detail, others = _condition(traffic, robot, time) or _activity(traffic, maps, robot, time, holdup)
     others, grant, goal = (
@@ -56,31 +139,30 @@ def describe(traffic: Traffic, maps: Maps, robot: Robot, time: float, holdup: st
 
 def _condition(traffic: Traffic, robot: Robot, time: float) -> _Words | None:
     """What is wrong with the robot itself."""
-    pose, recall = robot.pose, robot.recall
+    pose, recall, leap = robot.pose, robot.recall, robot.holding.witness.leap
     if robot.silent:
         return (
             RobotState.SILENT,
-            f"nothing on {robot.name}/pose for {time - robot.evidence.heard_at:.0f} s",
+            f"nothing on {robot.name}/pose for {time - robot.heard_at:.0f} s",
             (),
         )
     if robot.driver_fault:
         return RobotState.STALLED, f"its driver reports: {robot.driver_fault}", ()
     if pose is None:
         return RobotState.UNSEEN, f"nothing on {robot.name}/pose yet", ()
-    if robot.leap is not None:
-        (x, y), metres = robot.leap.trusted, math.hypot(*robot.leap.offset)
+    if leap is not None:
+        (x, y), metres = leap.trusted, math.hypot(*leap.offset)
         text = (
             f"its pose leapt {metres:.2f} m from ({x:.2f}, {y:.2f}); call confirm_pose if it really was moved"
         )
         return RobotState.LOST, text, ()
     if robot.phase is Phase.STRAYED:
-        return RobotState.STRAYED, f"is {robot.distance_off(pose.xy):.2f} m off its lane", ()
+        return RobotState.STRAYED, f"is {robot.grant.distance_to(pose.xy):.2f} m off its lane", ()
     if recall is not None:
-        if recall.ahead.stop == 0:
+        if recall.exits is None:
             return RobotState.STALLED, f"{shortfall(robot)}, and {recall.cause}", ()
         if recall.needs is not None:
-            in_way = traffic.ledger.blockers(robot.name, recall.needs, recall.needs[0])
-            return RobotState.STALLED, f"{recall.cause}, and waits for room to turn back", tuple(in_way)
+            return RobotState.STALLED, f"{recall.cause}, and waits for room to turn back", recall.blockers
         return (
             RobotState.STALLED,
             recall.cause + (", and is recalled" if robot.phase is Phase.RECALLED else ""),
@@ -88,8 +170,8 @@ def _condition(traffic: Traffic, robot: Robot, time: float) -> _Words | None:
         )
     if robot.phase is Phase.SETTLING:
         return RobotState.WAITING, "is told to hold, and not yet seen at rest", ()
-    if robot.phase is Phase.RESTING and (robot.orders.setbacks or not robot.orders.goal):
-        near = traffic.ledger.within(robot.grant.start, least_gap(traffic.settings))
+    if robot.phase is Phase.RESTING and (robot.orders.is_set_back or not robot.orders.goal):
+        near = traffic.kernel.holders_near(robot.grant.start, least_gap(traffic.settings))
         if touching := tuple(name for name in near if name != robot.name):
             return RobotState.BLOCKED, "cannot be moved safely, as its disc overlaps that of", touching
     return None
@@ -131,8 +213,10 @@ def _activity(traffic: Traffic, maps: Maps, robot: Robot, time: float, holdup: s
             f"waits for step {traffic.step} to end",
             tuple(traffic.barrier)[:_MOST_NAMED],
         )
-    if time - robot.evidence.heard_at > robot.settings.stall_timeout / 4:
+    if time - robot.heard_at > robot.settings.stall_timeout / 4:
         return RobotState.WAITING, f"waits for a message on {robot.name}/pose", ()
+    if route is not None and route.is_finished and route.onward() is not None and not orders.is_outdated:
+        return RobotState.WAITING, "waits for the crowd ahead to move", ()
     return (
         RobotState.WAITING,
         "rests after its last goal" if time < orders.rest_until else "waits for a plan",

@@ -1,4 +1,4 @@
-"""Grants the moves of the plan: the one place where a robot is sent on.
+"""Asks the safety kernel for the moves of the plan, and sends robots on.
 
 Both modes follow the plan's order. Synchronized mode adds a barrier, and sends each robot one stretch a step.
 """
@@ -6,17 +6,20 @@ Both modes follow the plan's order. Synchronized mode adds a barrier, and sends 
 import math
 from itertools import pairwise
 
-from ppas_ros.execution.grant import Grant
+from ppas_ros.execution.following import farthest_behind, leaders_of
 from ppas_ros.execution.maps import Maps
-from ppas_ros.execution.plans.schedule import SpurKind
+from ppas_ros.execution.recall import Recaller
 from ppas_ros.execution.robot import Phase, Robot
 from ppas_ros.execution.routes import Route
 from ppas_ros.execution.traffic import Traffic
-from ppas_ros.model.geometry import Point, bearing, wrap_angle
+from ppas_ros.model.geometry import bearing, wrap_angle
 from ppas_ros.model.motion import Motion
+from ppas_ros.safety import Grant, Mark
+from ppas_ros.scheduling.schedule import SpurKind
 
 _NOTICE = 0.9  # seconds allowed for a pose to reach us and a longer grant to reach the robot
-_RECHECK = 0.3  # seconds after which a plan is asked for, when the ledger refuses what the plan allows
+_RECHECK = 0.3  # seconds after which a plan is asked for, when the kernel refuses what the plan allows
+_SHORT = 0.6  # of its reach; with more of its grant left, a robot need not yet follow closely
 _SLOWEST_POSES = 1.0  # seconds between poses, beyond which a robot is granted no further ahead
 
 
@@ -25,15 +28,15 @@ def reach_of(robot: Robot) -> float:
     settings, speed = robot.settings, robot.evidence.top_speed
     if settings.synchronized:
         return speed * settings.step_seconds
-    late = _NOTICE + 2 * min(robot.evidence.gap, _SLOWEST_POSES)
+    late = _NOTICE + 2 * min(robot.pose_gap, _SLOWEST_POSES)
     return speed * speed / (2 * settings.max_acceleration) + speed * late
 
 
 class Dispatcher:
     """Looks only at the robots that have been woken."""
 
-    def __init__(self, traffic: Traffic, maps: Maps) -> None:
-        self._traffic, self._maps, self._settings = traffic, maps, traffic.settings
+    def __init__(self, traffic: Traffic, maps: Maps, recaller: Recaller) -> None:
+        self._traffic, self._maps, self._recaller, self._settings = traffic, maps, recaller, traffic.settings
         self._time = 0.0
         self._sent: dict[str, None] = {}
         self._refused_since: dict[str, float] = {}
@@ -52,14 +55,22 @@ class Dispatcher:
             self._close_step()
 
     def watch(self, time: float) -> None:
-        """A robot whose move the ledger has long refused is planned afresh, so that no disagreement lasts."""
+        """A robot whose move the kernel has long refused is planned afresh, so that no disagreement lasts.
+
+        Plans know nothing of a sound robot's doubt, so one that rests in the way is made to end it.
+        """
+        traffic = self._traffic
         for name, since in list(self._refused_since.items()):
-            robot = self._traffic.robots.get(name)
-            if robot is None or robot.route is None or name not in self._traffic.waiting:
+            robot, is_overdue = traffic.robots.get(name), time - since > self._settings.stall_timeout
+            if robot is None or robot.route is None or name not in traffic.waiting:
                 del self._refused_since[name]
-            elif time - since > self._settings.stall_timeout:
+                continue
+            for other in filter(None, map(traffic.robots.get, traffic.waiting[name])):
+                if other.holding.doubt and (is_overdue or not (other.orders.goal or other.route_leads_on)):
+                    self._recaller.end_doubt(other, time)
+            if is_overdue:
                 robot.leave_plan()
-                self._traffic.request_plan(f"{name} is refused its next move")
+                traffic.request_plan(f"{name} is refused its next move")
 
     def _close_step(self) -> None:
         """Those who wait are sent their own place. A step in which nobody would move is no step."""
@@ -69,24 +80,29 @@ class Dispatcher:
             return
         traffic.barrier = {name: None for name in self._sent if traffic.robots[name].phase is Phase.DRIVING}
         for name, robot in traffic.robots.items():
-            if robot.phase is Phase.RESTING and robot.is_sound and not (name in self._sent or robot.retained):
-                traffic.tell(robot, self._time, Grant(robot.grant.marks[:1], robot.grant.yaw))
+            if (
+                robot.phase is Phase.RESTING
+                and robot.is_sound
+                and not (name in self._sent or robot.is_nudged)
+            ):
+                traffic.kernel.tell_to_wait(name)
+                robot.told_at = self._time
 
     def _advance(self, robot: Robot) -> None:
         grant, orders, goal = robot.grant, robot.orders, robot.orders.goal
         resting = robot.phase is Phase.RESTING
         may_be_told = resting or not self._settings.synchronized
         self._traffic.waiting.pop(robot.name, None)
-        if not robot.is_sound or self._time - robot.evidence.heard_at > robot.settings.stall_timeout / 4:
+        if not robot.is_sound or self._time - robot.heard_at > robot.settings.stall_timeout / 4:
             return
         if not grant.is_told_whole:
             if resting:
-                self._send(robot, Grant.along(grant.marks, grant.yaw, robot.rounds_corners))
+                self._send(robot, grant.yaw)
         elif self._traffic.paused:
             return
         elif goal is not None and grant.end == goal.place:
             if may_be_told and not robot.is_finishing and not (resting and orders.holders):
-                self._send(robot, Grant(grant.marks, goal.pose.yaw, grant.stop))
+                self._send(robot, goal.pose.yaw)
         elif (
             robot.route is not None
             and may_be_told
@@ -97,28 +113,35 @@ class Dispatcher:
 
     def _extend(self, robot: Robot, route: Route) -> None:
         """Grant the next moves, as far as they are free and can be driven without a stop."""
-        grant, goal, before = robot.grant, robot.orders.goal, route.granted
-        assert robot.pose is not None
-        left, reach = grant.locate(robot.pose.xy).left, reach_of(robot)
-        most = (
-            route.limit
-            if self._settings.synchronized
-            else min(route.limit, route.passed + self._settings.lookahead)
-        )
+        grant, goal, has_more = robot.grant, robot.orders.goal, False
+        most = route.limit
+        if not self._settings.synchronized:
+            most = min(most, route.passed + self._settings.lookahead)
+        if route.granted >= most:
+            return
+        left, reach = robot.metres_left, reach_of(robot)
         while route.granted < most and (grant.is_place or left < reach):
             visit = route.granted + 1
-            marks = (*grant.marks, *route.marks(visit, robot.settings.max_speed))
-            longer = Grant.along(marks, 0.0, robot.rounds_corners)
-            if not grant.is_place and (longer.stop <= grant.stop or self._overruns_step(robot, longer)):
+            marks = self._free_part(robot, route, visit, is_short=left < _SHORT * reach)
+            if marks and not (grant.is_place or self._rolls_on(robot, marks)):
+                self._traffic.waiting.setdefault(robot.name, ())  # Until it passes a mark, nothing changes.
                 break
-            if not self._is_free(robot, route, visit):
+            if not (marks and self._take(robot, route, marks)):
                 break
-            grant, route.granted, left = longer, visit, left + route.length(visit)
+            left, grant, has_more = left + math.dist(grant.end, marks[-1].point), robot.grant, True
+            robot.take_part(visit, len(marks))
+            if route.granted < visit:
+                break
             if not grant.is_told_whole or (goal is not None and grant.end == goal.place):
                 break
-        if route.granted > before:
+        if has_more:
             self._traffic.waiting.pop(robot.name, None)
-            self._send(robot, Grant(grant.marks, self._heading_at_end(robot, route, grant), grant.stop))
+            self._send(robot, self._heading_at_end(robot, route, grant))
+
+    def _rolls_on(self, robot: Robot, marks: list[Mark]) -> bool:
+        """Whether it can drive on to these marks without a stop, and within the step."""
+        longer = robot.holding.along((*robot.grant.marks, *marks), 0.0)
+        return longer.stop > robot.grant.stop and not self._overruns_step(robot, longer)
 
     def _overruns_step(self, robot: Robot, grant: Grant) -> bool:
         settings, pose = robot.settings, robot.pose
@@ -129,37 +152,43 @@ class Dispatcher:
         limit = min((mark.speed_limit for mark in grant.marks if mark.speed_limit), default=math.inf)
         return turn + max(motion.drive_seconds(grant.length), grant.length / limit) > settings.step_seconds
 
-    def _is_free(self, robot: Robot, route: Route, visit: int) -> bool:
-        """If it is not, the robot waits for those who are in the way."""
-        traffic, maps, spur, points = self._traffic, self._maps, route.spur(visit), route.course(visit)
-        if earlier := [other.name for other, needed in route.waits(visit) if other.passed < needed]:
-            self._refused_since.pop(robot.name, None)
-            traffic.wait(robot, earlier)
-            return False
-        lanes = list(pairwise(points))
-        if spur and spur.kind is SpurKind.ENTRY and maps.current and not all(map(maps.fits, lanes)):
-            traffic.log.error(f"{robot.name}'s way to its goal meets a wall, which is a fault in the planner")
-            self._refused_since.setdefault(robot.name, -math.inf)
+    def _free_part(self, robot: Robot, route: Route, visit: int, is_short: bool) -> list[Mark]:
+        """The move, or if its grant is short, as much as is clear of the moves that come first."""
+        traffic, point = self._traffic, None
+        waits = [(other, needed) for other, needed in route.waits(visit) if other.passed < needed]
+        if not waits:
+            return route.marks(visit, robot.settings.max_speed)
+        self._refused_since.pop(robot.name, None)
+        follows = robot.settings.follows_closely
+        if follows and not is_short:
+            return []  # It is looked at again with its next pose.
+        if follows and (leaders := leaders_of(waits, traffic.robots)):
+            course = route.course(visit)
+            lane = (robot.grant.end, course[-1])
+            for leader in leaders:
+                leader.is_followed = True
+            if len(course) == 2 and not self._maps.touches_closed(lane):
+                point = farthest_behind(robot, lane, leaders, waits)
+        if point != route.point(visit):
+            traffic.wait(robot, (other.name for other, _ in waits))
+        return [route.marks(visit, robot.settings.max_speed)[0]._replace(point=point)] if point else []
+
+    def _take(self, robot: Robot, route: Route, marks: list[Mark]) -> bool:
+        """Ask for the next move. If it is not granted, the robot waits for those who are in the way."""
+        traffic, maps, spur = self._traffic, self._maps, route.spur(route.granted + 1)
+        points = (robot.grant.end, *(mark.point for mark in marks))
+        if not all(map(maps.allows, pairwise(points))) or maps.touches_unplanned_zone(points):
             traffic.wait(robot, ())
             return False
-        tight_ends: list[Point | None] = [None] * len(lanes)
-        if spur and spur.kind is SpurKind.EXIT:
-            tight_ends[0] = points[0]
-        elif spur and self._settings.tight_docking:
-            tight_ends[-1] = points[-1]
-        blockers = [
-            n
-            for lane, end in zip(lanes, tight_ends, strict=True)
-            for n in traffic.ledger.blockers(robot.name, lane, end)
-        ]
-        if blockers:
-            traffic.wait(robot, dict.fromkeys(blockers))
-            self._refused_since.setdefault(robot.name, self._time)
-            traffic.request_plan(f"{blockers[0]} is in {robot.name}'s way", self._time + _RECHECK)
-            return False
-        if all(map(maps.allows, lanes)) and not maps.touches_unplanned_zone(points):
+        veto = traffic.kernel.extend(robot.name, marks, docks=bool(spur and spur.kind is SpurKind.ENTRY))
+        if veto is None:
             return True
-        traffic.wait(robot, ())
+        traffic.wait(robot, veto.blockers)
+        if veto.blockers:
+            traffic.request_plan(f"{veto.blockers[0]} is in {robot.name}'s way", self._time + _RECHECK)
+        elif maps.current and robot.name not in self._refused_since:
+            traffic.log.error(f"{robot.name}'s way meets a wall or a closed place, a fault in the planner")
+        self._refused_since.setdefault(robot.name, self._time)
         return False
 
     def _heading_at_end(self, robot: Robot, route: Route, grant: Grant) -> float:
@@ -171,12 +200,9 @@ class Dispatcher:
             return bearing(*route.course(route.granted + 1)[:2])
         return home.yaw if home is not None and grant.end == home.xy else bearing(*grant.lanes[-1])
 
-    def _send(self, robot: Robot, grant: Grant) -> None:
-        traffic = self._traffic
+    def _send(self, robot: Robot, yaw: float) -> None:
         robot.evidence.expect_progress(self._time if robot.phase is Phase.RESTING else None)
-        robot.drive(grant)
-        traffic.ledger.hold(robot.name, robot.occupies)
-        traffic.tell(robot, self._time)
-        traffic.request_save(robot)
+        self._traffic.tell(robot, yaw, self._time)
+        robot.drive()
         self._sent[robot.name] = None
         self._refused_since.pop(robot.name, None)

@@ -1,4 +1,4 @@
-"""What one robot's poses have shown lately. Times are the fleet's, and stamps are the robot's own."""
+"""What one robot's poses have lately shown of its progress, its speed and its rest."""
 
 import math
 import statistics
@@ -6,11 +6,6 @@ from collections import deque
 
 from ppas_ros.model.geometry import Point, Pose
 
-_RESET_SECONDS, _RESET_POSES = (
-    1.0,
-    3,
-)  # of nothing but older stamps, which mean a reset clock and not a late pose
-_GAP_MEMORY = 0.8  # the share of a long gap between poses that is remembered at the next
 _LEAST_TURN = 0.1  # radians that count as progress
 _SPEED_SECONDS = 1.0  # over which a speed is measured
 _SPEED_UP, _SPEED_DOWN = 0.5, 0.1  # how far a measurement moves the top speed
@@ -18,30 +13,13 @@ _SPEED_UP, _SPEED_DOWN = 0.5, 0.1  # how far a measurement moves the top speed
 
 class Evidence:
     def __init__(self, top_speed: float) -> None:
-        self.heard_at = 0.0
         self.skew = 0.0  # of the robot's clock against ours
-        self.gap = 0.0  # the most seconds for which it may have driven since its previous pose
         self.top_speed = top_speed
         self.progress_at = 0.0
-        self._stamp = 0.0
-        self._older: list[tuple[float, float]] = []  # the time and stamp of each overtaken pose in a row
         self._least_distance = self._least_turn = math.inf
         self._resting: deque[Point] = deque(maxlen=50)
         self._resting_at, self._resting_since = (0.0, 0.0), 0.0
         self._cruising: tuple[float, Point] | None = None
-
-    def admit(self, time: float, stamp: float | None) -> bool:
-        """False for a pose that a newer one has overtaken."""
-        elapsed = time - self.heard_at
-        if stamp:
-            if stamp < self._stamp and not self._is_reset(time, stamp):
-                return False
-            if self._stamp:
-                elapsed = max(elapsed, stamp - self._stamp)
-            self._stamp = stamp
-            self._older.clear()
-        self.heard_at, self.gap = time, max(elapsed, _GAP_MEMORY * self.gap)
-        return True
 
     def expect_progress(self, time: float | None) -> None:
         """The robot has a new place to go to. With a time, its patience begins then."""
@@ -89,9 +67,3 @@ class Evidence:
 
     def forget_rest(self) -> None:
         self._resting.clear()
-
-    def _is_reset(self, time: float, stamp: float) -> bool:
-        if self._older and stamp < self._older[-1][1]:
-            self._older.clear()
-        self._older[_RESET_POSES - 1 :] = [(time, stamp)]
-        return len(self._older) == _RESET_POSES and time - self._older[0][0] >= _RESET_SECONDS

@@ -2,22 +2,20 @@
 
 import math
 
-from ppas_ros.execution.grant import Grant, Mark
-from ppas_ros.execution.maps import Maps
-from ppas_ros.execution.reports import ErrorCode
 from ppas_ros.execution.robot import Phase, Robot
 from ppas_ros.execution.traffic import Traffic
+from ppas_ros.model.errors import ErrorCode
 from ppas_ros.model.geometry import Pose, wrap_angle
 
-_COAX_SECONDS = 1.5  # without progress, before a robot that stands short is sent a little further
+_NUDGE_SECONDS = 1.5  # without progress, before a robot that stands short is sent a little further
 _GIVE_UP = 12  # times `stall_timeout`
 
 
 class Finisher:
     """Its methods are for a robot with a goal, whose grant is a place."""
 
-    def __init__(self, traffic: Traffic, maps: Maps) -> None:
-        self._traffic, self._maps, self._settings = traffic, maps, traffic.settings
+    def __init__(self, traffic: Traffic) -> None:
+        self._traffic, self._settings = traffic, traffic.settings
 
     def observe(self, robot: Robot, pose: Pose, time: float) -> None:
         """Once it has been on the spot, a robot need only stay within the margin while it turns."""
@@ -32,38 +30,30 @@ class Finisher:
             self._end(robot, ErrorCode.NONE, "reached", time)
 
     def watch(self, robot: Robot, time: float) -> None:
-        goal, pose, told = robot.orders.goal, robot.pose, robot.told
-        if not (goal and pose and told and robot.is_finishing) or robot.phase not in (
-            Phase.RESTING,
-            Phase.STALLED,
-        ):
+        goal, pose = robot.orders.goal, robot.pose
+        if not (goal and pose and robot.is_finishing) or robot.phase not in (Phase.RESTING, Phase.STALLED):
             return
         idle = time - robot.evidence.progress_at
         if idle > _GIVE_UP * robot.settings.stall_timeout:
             self._end(robot, ErrorCode.GOAL_MISSED, f"the robot {shortfall(robot)}, and gets no nearer", time)
-        elif idle > _COAX_SECONDS + robot.evidence.gap and not (
-            goal.touched or robot.retained or self._traffic.paused
+        elif idle > _NUDGE_SECONDS + robot.pose_gap and not (
+            goal.touched or robot.is_nudged or self._traffic.paused
         ):
-            self._coax(robot, pose, goal.pose, time)
+            self._nudge(robot, pose, goal.pose, time)
 
-    def _coax(self, robot: Robot, pose: Pose, goal: Pose, time: float) -> None:
+    def _nudge(self, robot: Robot, pose: Pose, goal: Pose, time: float) -> None:
         """Aim beyond the goal by what the robot falls short, but never by more than the tolerance."""
-        traffic, settings, short = self._traffic, self._settings, math.dist(pose.xy, goal.xy)
-        share = min(short - settings.arrival_tolerance / 2, 0.9 * settings.arrival_tolerance) / (short or 1.0)
-        start, end = (
-            robot.grant.start,
-            (goal.x + share * (goal.x - pose.x), goal.y + share * (goal.y - pose.y)),
+        place, tolerance, short = (
+            robot.grant.end,
+            self._settings.arrival_tolerance,
+            math.dist(pose.xy, goal.xy),
         )
-        if (
-            start == end
-            or traffic.ledger.blockers(robot.name, (start, end), start)
-            or not self._maps.fits((start, end))
-        ):
-            return
-        further = Grant((Mark(start), Mark(end)), goal.yaw, 1)
-        robot.retain(further.lanes)
-        traffic.update_hold(robot)
-        traffic.tell(robot, time, further)
+        share = min(short - tolerance / 2, 0.9 * tolerance) / (short or 1.0)
+        aim = (goal.x + share * (goal.x - pose.x), goal.y + share * (goal.y - pose.y))
+        share = min(0.99 * tolerance / (math.dist(place, aim) or 1.0), 1.0)
+        aim = (place[0] + share * (aim[0] - place[0]), place[1] + share * (aim[1] - place[1]))
+        if self._traffic.kernel.nudge(robot.name, aim) is None:
+            robot.is_nudged, robot.told_at = True, time
 
     def _end(self, robot: Robot, code: ErrorCode, text: str, time: float) -> None:
         traffic = self._traffic

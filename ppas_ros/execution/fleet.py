@@ -2,33 +2,32 @@
 
 import itertools
 import time as wall
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from types import MappingProxyType
 
 from ppas_ros.execution.clock import Clock
-from ppas_ros.execution.describe import listed
+from ppas_ros.execution.describe import Overview, listed
 from ppas_ros.execution.dispatch import Dispatcher
-from ppas_ros.execution.evidence import Evidence
 from ppas_ros.execution.goals import GoalIntake, check_pose
-from ppas_ros.execution.grant import corners
 from ppas_ros.execution.maps import Maps
-from ppas_ros.execution.overview import Overview
 from ppas_ros.execution.persistence import Persistence
+from ppas_ros.execution.recall import Recaller
 from ppas_ros.execution.replanning import Replanner
-from ppas_ros.execution.reports import ErrorCode, FleetStatus, Log, Output, Refusal, RobotStatus
+from ppas_ros.execution.reports import FleetPlan, FleetStatus, Log, Output, Refusal, RobotStatus
 from ppas_ros.execution.robot import Phase, Robot
 from ppas_ros.execution.saved import Store
-from ppas_ros.execution.settings import Settings
 from ppas_ros.execution.tracking import Tracker
 from ppas_ros.execution.traffic import Traffic
 from ppas_ros.execution.workers import Worker
-from ppas_ros.model.errors import InputError
+from ppas_ros.model.errors import ErrorCode, InputError
 from ppas_ros.model.fleet import Profile, check_robot_names
-from ppas_ros.model.geometry import Point, Pose
+from ppas_ros.model.geometry import Point, Pose, corners
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.rules import SiteRules
+from ppas_ros.model.settings import Settings
 from ppas_ros.roadmap import Roadmap
+from ppas_ros.scheduling import PlanCounts
 
 _WATCH_SECONDS = 0.1
 _PATHS_PER_TICK = 2  # a path is costly to publish, and never urgent
@@ -61,15 +60,20 @@ class Fleet:
             name: replace(settings, **own.overrides) for name, own in (profiles or {}).items()
         }
         self._clock = Clock(longest_gap=settings.stall_timeout / 2)
-        self._traffic = traffic = Traffic(
-            settings, log, wall.time_ns() if first_plan_id is None else first_plan_id
-        )
-        traffic.robots.update((name, self._new_robot(name)) for name in names)
         self._maps = maps = Maps(settings, self.stations, rules)
-        self._goals = GoalIntake(traffic, maps, self.stations)
-        self._tracker, self._dispatcher = Tracker(traffic, maps, self.stations), Dispatcher(traffic, maps)
-        self._replanner, self._persistence = Replanner(traffic, maps, worker), Persistence(traffic, store)
-        self._persistence.restore(self._new_robot, self._goals.new_ticket)
+        self._traffic = traffic = Traffic(
+            settings, log, maps, wall.time_ns() if first_plan_id is None else first_plan_id
+        )
+        for name in names:
+            self._new_robot(name)
+        self._goals, self._recaller = GoalIntake(traffic, maps, self.stations), Recaller(traffic, maps)
+        self._tracker = Tracker(traffic, self._recaller, self.stations)
+        self._dispatcher = Dispatcher(traffic, maps, self._recaller)
+        self._replanner, self._persistence = (
+            Replanner(traffic, maps, worker),
+            Persistence(traffic, maps, store),
+        )
+        self._persistence.restore(self._new_robot, self._goals.new_ticket, self._recaller)
         traffic.request_plan("the fleet has started")
         self._awaited = dict(traffic.robots)
         self._overview = Overview(
@@ -89,22 +93,41 @@ class Fleet:
     @property
     def closed(self) -> tuple[str, ...]:
         """The zones and lanes that are closed."""
-        return self._traffic.closed
+        return self._maps.closed
+
+    @property
+    def planner(self) -> str:
+        """The planner in use. It is the setting, which may be `auto`, until there is a roadmap."""
+        return self._replanner.planner
+
+    @property
+    def plan_counts(self) -> PlanCounts:
+        """How much planning there has been since the start."""
+        return self._replanner.counts
 
     @property
     def step_done(self) -> bool:
         """Whether a synchronized step has ended since the last tick, so that the next can be sent at once."""
         return self._stepping and not self._traffic.barrier
 
+    @property
+    def save_error(self) -> str:
+        """Why the state cannot be saved, if it cannot."""
+        return self._persistence.save_error
+
+    def saving(self) -> Callable[[], bool]:
+        """A test that becomes true once a restart would keep all the orders given so far."""
+        return self._persistence.saving()
+
     # The site
 
     def set_map(self, grid: Grid) -> None:
         if self._maps.set_map(grid) and self._maps.links is not None:
-            self._tracker.recaller.check_map(self._clock.time)
+            self._recaller.review(self._clock.time)
 
     def set_keepout(self, grid: Grid) -> None:
         if self._maps.set_keepout(grid) and self._maps.links is not None:
-            self._tracker.recaller.check_map(self._clock.time)
+            self._recaller.review(self._clock.time)
 
     def set_rules(self, rules: SiteRules) -> None:
         self._maps.set_rules(rules)
@@ -113,17 +136,16 @@ class Fleet:
         """Let no robot into the named zone or lane. Those inside drive out."""
         traffic = self._traffic
         self._check_zone(name, now)
-        if name not in traffic.closed:
-            traffic.closed = (*traffic.closed, name)
-            self._maps.note_closed(name)
+        if name not in self.closed:
+            self._maps.close(name)
+            self._recaller.review(self._clock.time, (name,))
             traffic.request_save()
             traffic.retry_goals(f"{name} was closed")
 
     def open_zone(self, name: str, now: float) -> None:
         traffic = self._traffic
         self._check_zone(name, now)
-        traffic.closed = tuple(zone for zone in traffic.closed if zone != name)
-        self._maps.note_planned((name,))
+        self._maps.open(name)
         traffic.request_save()
         traffic.retry_goals(f"{name} was opened")
 
@@ -137,13 +159,18 @@ class Fleet:
             robot.evidence.skew = stamp - now
         self._tracker.observe(robot, pose, self._clock.read(now), stamp)
 
+    def acknowledge(self, name: str, plan_id: int, stamp: float = 0.0) -> None:
+        """Its driver says that from its pose with this stamp on, it obeys nothing of an older plan."""
+        self._traffic.kernel.acknowledge(self._robot(name).name, plan_id, stamp)
+
     def set_driver_fault(self, name: str, text: str, now: float) -> None:
         """The robot's driver has given up, for this reason; or with no text, it works again."""
         self._tracker.note_driver(self._robot(name), text[:_LONGEST_FAULT], self._clock.read(now))
 
     def confirm_pose(self, name: str, now: float) -> None:
-        """Believe that a lost or strayed robot is where it says, and free where it was."""
+        """Believe that a lost, strayed or doubted robot is where it says, and free all else that it holds."""
         self._tracker.confirm_pose(self._robot(name), self._clock.read(now))
+        self._traffic.request_save()
 
     # Orders
 
@@ -184,9 +211,8 @@ class Fleet:
             check_robot_names([*self._traffic.robots, name])
         except InputError as error:
             raise Refusal(ErrorCode.INVALID_REQUEST, str(error)) from None
-        robot = self._traffic.robots[name] = self._awaited[name] = self._new_robot(name)
-        robot.evidence.heard_at = self._clock.read(now)
-        self._traffic.removed.pop(name, None)
+        robot = self._awaited[name] = self._new_robot(name)
+        robot.heard_at = self._clock.read(now)
         self._traffic.request_save(robot)
 
     def remove_robot(self, name: str, now: float) -> None:
@@ -202,12 +228,14 @@ class Fleet:
         traffic, time, output = self._traffic, self._clock.tick(now), Output()
         if time >= self._watch_at:
             self._watch(time)
+        roadmap = self.roadmap
         self._replanner.collect(time)
+        if self.roadmap is not roadmap:
+            self._recaller.meet_roadmap(roadmap is None, time)
         if not (self._awaited or self._persistence.save_error):
             self._dispatcher.dispatch(time)
         self._replanner.submit(time, may_plan=not (self._awaited or traffic.paused))
-        output.waypoints = list(self._persistence.release(time).items())
-        output.outcomes, traffic.outcomes = traffic.outcomes, []
+        output.waypoints, output.outcomes = self._persistence.release(time)
         for name in list(itertools.islice(self._replanner.unpublished, _PATHS_PER_TICK)):
             del self._replanner.unpublished[name]
             if name in traffic.robots:
@@ -244,13 +272,22 @@ class Fleet:
     def route(self, name: str) -> list[Point]:
         """The corners of what is left of the robot's route."""
         robot = self._robot(name)
-        route = robot.route
-        if route is None or (route.is_finished and robot.grant.is_place):
+        route, goal = robot.route, robot.orders.goal
+        onward = route.onward() if route and goal and not robot.orders.is_outdated else None
+        if route is None or (route.is_finished and robot.grant.is_place and onward is None):
             return []
-        ahead = (
-            point for visit in range(route.granted + 1, route.last + 1) for point in route.course(visit)[1:]
-        )
-        return corners([*robot.grant.points, *ahead])
+        points = [*robot.grant.points]
+        for visit in range(route.granted + 1, route.last + 1):
+            points += route.course(visit)[1:]
+        if goal and onward is not None:
+            points += onward if onward[-1:] == [goal.place] else [*onward, goal.place]
+        elif goal and goal.place in points[1:] and points[-1] != goal.place:  # Then it only makes way.
+            del points[points.index(goal.place, 1) + 1 :]
+        return corners(points)
+
+    def plan(self) -> FleetPlan | None:
+        """The whole plan as it was last made, if there is one."""
+        return self._replanner.plan(self._clock.offset)
 
     def _watch(self, time: float) -> None:
         self._watch_at = time + _WATCH_SECONDS
@@ -267,7 +304,7 @@ class Fleet:
         if robot.silent:
             return False
         if robot.phase is Phase.UNSEEN and not self.settings.wait_for_all_robots:
-            return time - robot.evidence.heard_at < self.settings.stall_timeout
+            return time - robot.heard_at < self.settings.stall_timeout
         return robot.pose is None or robot.phase is Phase.SETTLING
 
     def _set_holders(self, robot: Robot, holders: frozenset[str], now: float) -> None:
@@ -280,13 +317,12 @@ class Fleet:
     def _check_zone(self, name: str, now: float) -> None:
         self._clock.read(now)
         known = self._maps.zone_names()
-        if name not in known and name not in self._traffic.closed:
+        if name not in known and name not in self.closed:
             text = f"no zone or lane is named {name!r}; known: {listed(known) or 'none'}"
             raise Refusal(ErrorCode.INVALID_REQUEST, text)
 
     def _new_robot(self, name: str) -> Robot:
-        settings = self._own_settings.get(name, self.settings)
-        return Robot(name, settings, Evidence(settings.max_speed))
+        return self._traffic.add(name, self._own_settings.get(name, self.settings))
 
     def _robot(self, name: str) -> Robot:
         try:

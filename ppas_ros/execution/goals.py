@@ -7,12 +7,13 @@ from collections.abc import Mapping
 from ppas_ros.execution.describe import listed
 from ppas_ros.execution.maps import Maps
 from ppas_ros.execution.orders import Goal
-from ppas_ros.execution.plans.index import obstruction_at
-from ppas_ros.execution.reports import ErrorCode, Outcome, Refusal
+from ppas_ros.execution.reports import Outcome, Refusal
 from ppas_ros.execution.robot import Phase, Robot
 from ppas_ros.execution.saved import FARTHEST
 from ppas_ros.execution.traffic import Traffic
+from ppas_ros.model.errors import ErrorCode
 from ppas_ros.model.geometry import Point, Pose, wrap_angle
+from ppas_ros.scheduling.index import obstruction_at
 
 _DETOUR = 1.25  # of a usual route, against the straight line
 

@@ -1,21 +1,23 @@
 """The newest map, keep-out mask and rules, and the roadmap that is in use."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ppas_ros.execution.plans.jobs import MapJob
-from ppas_ros.execution.plans.links import Links
-from ppas_ros.execution.settings import Settings
 from ppas_ros.model.geometry import Lane, Point, Pose, distance_to_lane
 from ppas_ros.model.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from ppas_ros.model.rules import SiteRules
+from ppas_ros.model.settings import Settings
 from ppas_ros.roadmap import Roadmap
+from ppas_ros.scheduling.jobs import MapJob
+from ppas_ros.scheduling.links import Links
 
 _PARTS = {"keepout": "a keep-out mask", "rules": "a set of traffic rules", "grid": "a map"}
+_ROUNDING = 1e-3  # metres
 _LONGEST_PAUSE = 30.0  # seconds between builds
 
 
@@ -38,6 +40,8 @@ class Maps:
         self.links: Links | None = None
         self.error = ""  # why the newest map is not in use
         self.number = self.number_in_use = 0  # count the changes
+        self.closed: tuple[str, ...] = ()  # zones and lanes
+        self._shut_in: tuple[object, set[Point]] = (None, set())  # for what it is known, and the vertices
         self.unplanned_zones: tuple[str, ...] = ()  # are closed, which the routes do not yet know
 
     @property
@@ -79,13 +83,13 @@ class Maps:
     def wants_roadmap(self, time: float) -> bool:
         return self.outdated and time >= self._not_before
 
-    def take_job(self, time: float) -> MapJob:
+    def take_job(self, robots: int, time: float) -> MapJob:
         assert self._grid is not None
         self._taken_at = time
         if self._trials:
             return self._trials[0][0]
         self._number_taken = self.number
-        return MapJob(self._grid, self._keepout, self._stations, self._settings, self._rules)
+        return MapJob(self._grid, self._keepout, self._stations, self._settings, self._rules, robots)
 
     def accept(self, job: MapJob, links: Links, time: float) -> None:
         """Under a stream of maps the worker is left as long for plans as it spends on roadmaps."""
@@ -123,8 +127,12 @@ class Maps:
         closable = self.roadmap.closable if self.roadmap else ()
         return list(dict.fromkeys([*(zone.name for zone in rules.zones), *lanes, *closable]))
 
-    def note_closed(self, zone: str) -> None:
-        self.unplanned_zones = (*self.unplanned_zones, zone)
+    def close(self, zone: str) -> None:
+        self.closed, self.unplanned_zones = (*self.closed, zone), (*self.unplanned_zones, zone)
+
+    def open(self, zone: str) -> None:
+        self.closed = tuple(other for other in self.closed if other != zone)
+        self.note_planned((zone,))
 
     def note_planned(self, zones: tuple[str, ...]) -> None:
         self.unplanned_zones = tuple(zone for zone in self.unplanned_zones if zone not in zones)
@@ -134,6 +142,10 @@ class Maps:
         return roadmap is not None and any(
             roadmap.in_zone(z, *lane) for z in zones for lane in pairwise(points)
         )
+
+    def touches_closed(self, lane: Lane) -> bool:
+        roadmap = self.roadmap
+        return roadmap is not None and any(roadmap.in_zone(zone, *lane) for zone in self.closed)
 
     def allows(self, lane: Lane, reach: float | None = None) -> bool:
         """Whether the newest map and mask block nothing new within reach of the lane."""
@@ -151,11 +163,41 @@ class Maps:
                     return False
         return True
 
-    def fits(self, lane: Lane) -> bool:
-        """Whether a robot's disc can pass along the lane, by the roadmap's map and by the newest."""
+    def admits(self, points: Sequence[Point]) -> bool:
+        """Whether a robot may drive this polyline."""
+        return not (self.closed and self.enters_closed(points)) and self.fits(points)
+
+    def fits(self, points: Sequence[Point]) -> bool:
+        """Whether a robot can drive this polyline, by the roadmap's map and by the newest."""
         roadmap, radius = self.roadmap, self._settings.robot_radius
-        clear = roadmap is not None and roadmap.floor.lane_clearance(*lane, radius) >= radius - 1e-5
-        return clear and self.allows(lane, radius)
+        return roadmap is not None and all(
+            (roadmap.floor.lane_clearance(*lane, radius) >= radius - _ROUNDING or self._is_way_out(lane))
+            and self.allows(lane, radius)
+            for lane in pairwise(points)
+        )
+
+    def enters_closed(self, points: Sequence[Point]) -> bool:
+        """One who is in a closed zone, or is shut in by it, may drive out."""
+        links, start = self.links, points[0]
+        if links is None or not any(
+            not links.roadmap.in_zone(zone, start, start)
+            and any(links.roadmap.in_zone(zone, *lane) for lane in pairwise(points))
+            for zone in self.closed
+        ):
+            return False
+        if self._shut_in[0] != (links, self.closed):
+            self._shut_in = (links, self.closed), {links.places[v] for v in links.closed_by(self.closed)[1]}
+        return start not in self._shut_in[1]
+
+    def _is_way_out(self, lane: Lane) -> bool:
+        """From where the map or the mask allows no robot, and no nearer to a real wall than it is there."""
+        assert self.links is not None
+        floor, radius, start = self.links.roadmap.floor, self._settings.robot_radius, lane[0]
+        if floor.lane_clearance(start, start, radius) >= radius:
+            return False
+        walls = [(x, y) for x, y in self._blocked_near(floor.grid, False, lane, radius).tolist()]
+        least = min([radius, *(math.dist(start, wall) for wall in walls)]) - floor.grid.resolution
+        return all(distance_to_lane(wall, *lane) >= least for wall in walls)
 
     def _end_trials(self, refused: str) -> None:
         """Go back to the parts in use, so that a bad one spoils neither them nor what comes next."""

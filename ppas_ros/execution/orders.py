@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-from ppas_ros.execution.plans.jobs import Hindrance
 from ppas_ros.model.geometry import Point, Pose
+from ppas_ros.scheduling.jobs import Hindrance
 
 _FIRST_RETRY, _LONGEST_RETRY = 0.25, 4.0  # seconds
+_TURN_SECONDS = 1.0  # for which a robot may be stuck before others that are due go first
 
 
 @dataclass(eq=False)
@@ -38,12 +39,19 @@ class Orders:
     planned_revision: int = 0
     halted: bool = False  # its goal was cancelled, so it is granted no more of its route
     hindrance: Hindrance | None = None
-    setbacks: int = 0
     retry_at: float = 0.0
+    _retry_after: float = 0.0
+    _stuck_for: float = 0.0  # seconds, up to `_stuck_at`
+    _stuck_at: float | None = None  # when a plan last could not serve it, unless it has queued since
 
     @property
     def is_outdated(self) -> bool:
         return self.revision != self.planned_revision
+
+    @property
+    def is_set_back(self) -> bool:
+        """Whether the last plan that tried could not serve it."""
+        return self._retry_after > 0
 
     @property
     def must_stop(self) -> bool:
@@ -66,12 +74,29 @@ class Orders:
     def disown(self, why: str) -> None:
         self.home, self.left_because = None, why
 
-    def try_afresh(self) -> None:
-        self.hindrance, self.setbacks, self.retry_at = None, 0, 0.0
+    def stuck_for(self, time: float) -> float:
+        """Seconds in which plans could not serve it. Neither a queue nor a long pause counts."""
+        since = 0.0 if self._stuck_at is None else time - self._stuck_at
+        return self._stuck_for + min(since, 2 * _LONGEST_RETRY)
 
-    def set_back(self, time: float) -> None:
-        self.retry_at = time + min(_FIRST_RETRY * 2 ** min(self.setbacks, 8), _LONGEST_RETRY)
-        self.setbacks += 1
+    def try_afresh(self) -> None:
+        self.note_served(None)
+
+    def note_served(self, hindrance: Hindrance | None) -> None:
+        """A place in a queue does not make up for the time that it was stuck."""
+        self.hindrance, self.retry_at, self._retry_after, self._stuck_at = hindrance, 0.0, 0.0, None
+        if not (hindrance and hindrance.goal_is_taken):
+            self._stuck_for = 0.0
+
+    def set_back(self, hindrance: Hindrance | None, time: float) -> None:
+        self._retry_after = min(2 * self._retry_after or _FIRST_RETRY, _LONGEST_RETRY)
+        self.hindrance, self.retry_at = hindrance, time + self._retry_after
+        if hindrance and hindrance.goal_is_taken:
+            self._stuck_at = None
+            return
+        self._stuck_for, self._stuck_at = self.stuck_for(time), time
+        if self.goal is not None and self._stuck_for >= _TURN_SECONDS:
+            self.goal.due = max(self.goal.due, time)
 
     def note_planned(self, revision: int) -> None:
         self.planned_revision = revision

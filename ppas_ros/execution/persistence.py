@@ -1,36 +1,44 @@
-"""Saves goals and grants before they are acted on, and brings them back after a restart."""
+"""Saves goals and grants before anything is said of them, and brings them back after a restart."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 
-from ppas_ros.execution.grant import Grant, Mark
+from ppas_ros.execution.maps import Maps
 from ppas_ros.execution.orders import Goal
-from ppas_ros.execution.robot import Leap, Phase, Robot
+from ppas_ros.execution.recall import Recaller
+from ppas_ros.execution.reports import Outcome
+from ppas_ros.execution.robot import Phase, Robot
 from ppas_ros.execution.saved import SavedRobot, SavedState, Store
 from ppas_ros.execution.traffic import Traffic
 from ppas_ros.model.errors import InputError
-from ppas_ros.model.geometry import Point, Pose
+from ppas_ros.model.geometry import Point
 from ppas_ros.model.limits import MAX_ROBOTS
 from ppas_ros.model.rules import lowest_limit
 from ppas_ros.model.waypoint import Instruction
+from ppas_ros.safety import Leap, Mark, Record
 
 _RETRY_SECONDS = 0.5
+_OVERDUE = 0.2  # seconds of saving, after which a robot that must stop is told so at once
 _SECONDS_A_ROBOT = 1e-4  # between saves in the background, which bounds what is written a second
+_UNSAVED = 1_000_000  # more plans and instructions than can have been numbered since the last save
 
 
 class Persistence:
-    """Without a store it lets everything through."""
+    """Without a store, every save succeeds at once."""
 
-    def __init__(self, traffic: Traffic, store: Store | None) -> None:
-        self._traffic, self._store = traffic, store
+    def __init__(self, traffic: Traffic, maps: Maps, store: Store | None) -> None:
+        self._traffic, self._maps, self._store = traffic, maps, store
         self._robots: dict[str, SavedRobot] = {}
         self._saving: Future[object] | None = None
-        self._held_back: dict[str, Instruction] = {}
-        self._not_before = 0.0
+        self._outcomes_saving = self._outcomes_saved = 0  # how many of the first that wait to be told
+        self._saves_begun = self._last_saved = 0
+        self._began = self._not_before = 0.0
         self.load_error = self.save_error = ""
 
-    def restore(self, new_robot: Callable[[str], Robot], new_ticket: Callable[[], int]) -> None:
-        """Each robot holds all that it held, and is told its grant again."""
+    def restore(
+        self, new_robot: Callable[[str], Robot], new_ticket: Callable[[], int], recaller: Recaller
+    ) -> None:
+        """Each robot holds all that it held, and is told its grant again once there is a map to check."""
         traffic = self._traffic
         try:
             state = self._store.load() if self._store else None
@@ -40,21 +48,17 @@ class Persistence:
             return
         if state is None:
             return
-        traffic.plan_id = max(traffic.plan_id, state.plan_id + 1)
-        traffic.grant_number = max(traffic.grant_number, state.grant_number)
-        traffic.paused, traffic.closed, traffic.removed = (
-            state.paused,
-            state.closed,
-            dict.fromkeys(state.removed),
-        )
+        traffic.plan_id = max(traffic.plan_id, state.plan_id + _UNSAVED)
+        traffic.kernel.number = max(traffic.kernel.number, state.grant_number + _UNSAVED)
+        traffic.paused, self._maps.closed = state.paused, state.closed
         for name in state.removed:
-            traffic.robots.pop(name, None)
+            if name in traffic.robots:
+                traffic.remove(traffic.robots[name])
+        traffic.removed = dict.fromkeys(state.removed)
         for place in state.blockages:
             traffic.blockages.add(place, 0.0, lambda: False)
         for age, saved in enumerate(reversed(state.robots)):
-            robot = traffic.robots.get(saved.name) or traffic.robots.setdefault(
-                saved.name, new_robot(saved.name)
-            )
+            robot = traffic.robots.get(saved.name) or new_robot(saved.name)
             robot.orders.home = robot.orders.reached = saved.home
             robot.orders.holders = frozenset(saved.holders)
             if saved.goal is not None:
@@ -63,116 +67,129 @@ class Persistence:
                     new_ticket(), saved.goal, saved.goal.xy, since, since, accepted=saved.accepted
                 )
             if saved.lane is not None:
-                _put_back(robot, saved, (saved.lane[0], *saved.via, saved.lane[1]))
-                traffic.update_hold(robot)
-                traffic.tell(robot, 0.0, robot.leap and Grant.at(Pose(*robot.leap.trusted, saved.yaw)))
+                marks = _marks((saved.lane[0], *saved.via, saved.lane[1]), saved.speed_limit)
+                marks, leap = marks if saved.settled else marks[:1], saved.leap and Leap(*saved.leap)
+                traffic.kernel.restore(robot.name, Record(marks, saved.yaw, saved.retained, saved.seen, leap))
+        for saved in (saved for saved in state.robots if saved.lane is not None):
+            self._put_back(traffic.robots[saved.name], saved, recaller)
         goals = sum(saved.goal is not None for saved in state.robots)
         paused = "; the fleet is still paused" if state.paused else ""
         traffic.log.info(f"restored {len(state.robots)} robots and {goals} goals{paused}")
 
-    def release(self, time: float) -> dict[str, Instruction]:
-        """Save what has changed, and return the instructions that are saved by now and so may be sent."""
-        traffic, ready = self._traffic, self._collect(time)
-        if self._store is None:
-            traffic.changed.clear()
-        elif self._saving is not None or (traffic.unsaved and time < self._not_before):
-            return ready
-        elif traffic.unsaved:
-            self._held_back, traffic.outbox, traffic.unsaved = traffic.outbox, {}, False
-            try:
-                self._saving = self._store.save(self._state(time))
-            except InputError as error:
-                self._fail(error, time)
-                return ready
-            if self._saving is not None:
-                self._not_before = time + _SECONDS_A_ROBOT * len(traffic.robots)
-                return ready
-            ready, self._held_back, self.save_error = ready | self._held_back, {}, ""
-        ready.update(traffic.outbox)
-        traffic.outbox = {}
-        return ready
+    def release(self, time: float) -> tuple[list[tuple[str, Instruction]], list[Outcome]]:
+        """Save what has changed, and return the instructions and outcomes that may be told by now."""
+        traffic = self._traffic
+        if self._saving is not None and self._saving.done():
+            self._end_save(self._saving.result, time)
+        is_unsaved = traffic.unsaved or traffic.kernel.needs_saving
+        if self._saving is None and is_unsaved and time >= self._not_before:
+            self._begin_save(time)
+        elif self._saving is None and not is_unsaved:
+            self._outcomes_saved = len(traffic.outcomes)
+        count, self._outcomes_saved = self._outcomes_saved, 0
+        outcomes, traffic.outcomes = traffic.outcomes[:count], traffic.outcomes[count:]
+        self._outcomes_saving -= count
+        is_overdue = bool(self.save_error) or (self._saving is not None and time - self._began > _OVERDUE)
+        return list(traffic.kernel.release(is_overdue).items()), outcomes
 
-    def _collect(self, time: float) -> dict[str, Instruction]:
-        saving = self._saving
-        if saving is None or not saving.done():
-            return {}
-        self._saving = None
+    def saving(self) -> Callable[[], bool]:
+        number = self._saves_begun + self._traffic.unsaved
+        return lambda: self._last_saved >= number
+
+    def _begin_save(self, time: float) -> None:
+        traffic, store, self._saves_begun = self._traffic, self._store, self._saves_begun + 1
+        traffic.kernel.begin_save()
+        traffic.unsaved, self._outcomes_saving, self._began = False, len(traffic.outcomes), time
         try:
-            saving.result()
+            self._saving = store.save(self._state(time)) if store else None
         except InputError as error:
             self._fail(error, time)
-            return {}
-        saved, self._held_back, self.save_error = self._held_back, {}, ""
-        return {name: instruction for name, instruction in saved.items() if name in self._traffic.robots}
+            return
+        traffic.changed.clear()
+        if self._saving is None:
+            self._succeed()
+        else:
+            self._not_before = time + _SECONDS_A_ROBOT * len(traffic.robots)
+
+    def _end_save(self, result: Callable[[], object], time: float) -> None:
+        self._saving = None
+        try:
+            result()
+        except InputError as error:
+            self._fail(error, time)
+        else:
+            self._succeed()
+
+    def _succeed(self) -> None:
+        self._traffic.kernel.end_save(succeeded=True)
+        self._outcomes_saved, self._last_saved, self.save_error = self._outcomes_saving, self._saves_begun, ""
 
     def _fail(self, error: InputError, time: float) -> None:
         traffic = self._traffic
         if not self.save_error:
-            traffic.log.error(f"{error}; nothing is granted until it can be saved")
-        unsent = {
-            name: instruction for name, instruction in self._held_back.items() if name in traffic.robots
-        }
-        traffic.outbox, traffic.unsaved, self._held_back = unsent | traffic.outbox, True, {}
-        self.save_error, self._not_before = str(error), time + _RETRY_SECONDS
+            traffic.log.error(f"{error}; nothing is granted, and no goal ends, until it can be saved")
+        traffic.kernel.end_save(succeeded=False)
+        traffic.unsaved, self.save_error, self._not_before = True, str(error), time + _RETRY_SECONDS
+
+    def _put_back(self, robot: Robot, saved: SavedRobot, recaller: Recaller) -> None:
+        """Takes the robot through its life cycle to where it was."""
+        traffic, holding = self._traffic, robot.holding
+        robot.seat()
+        if saved.settled:
+            robot.settle()
+            robot.drive()
+        if saved.settled and saved.recalled:
+            ahead = holding.along(_marks(saved.recalled[1:], saved.speed_limit), saved.yaw)
+            recaller.restore(robot, ahead, saved.recalled[0])
+        if saved.settled and holding.seen:
+            robot.leave_grant(Phase.LOST if saved.leap else Phase.STRAYED)
+        traffic.note_hold(robot)
+        if saved.leap:
+            traffic.kernel.halt(robot.name)
+        elif not robot.grant.stop:
+            recaller.resume(robot, 0.0)
 
     def _state(self, time: float) -> SavedState:
         """Only the robots that have changed are looked at again."""
         traffic = self._traffic
         for name in traffic.changed:
             self._robots.pop(name, None)
-        traffic.changed.clear()
         robots = sorted(traffic.robots.values(), key=lambda r: r.orders.goal.since if r.orders.goal else time)
         saved = tuple(self._robots.get(r.name) or self._robots.setdefault(r.name, _saved(r)) for r in robots)
         removed, blockages = tuple(traffic.removed)[-MAX_ROBOTS:], traffic.blockages.places
         return SavedState(
-            traffic.plan_id, saved, traffic.paused, traffic.grant_number, removed, traffic.closed, blockages
+            traffic.plan_id,
+            saved,
+            traffic.paused,
+            traffic.kernel.number,
+            removed,
+            self._maps.closed,
+            blockages,
         )
 
 
 def _saved(robot: Robot) -> SavedRobot:
-    grant, orders, recall = robot.grant, robot.orders, robot.recall
-    goal = orders.goal
+    (marks, yaw, doubt, seen, leap), orders, recall = robot.holding.record, robot.orders, robot.recall
+    goal, is_recalled = orders.goal, recall and recall.ahead.stop and robot.phase is not Phase.STALLED
     return SavedRobot(
         name=robot.name,
-        lane=None if robot.phase is Phase.UNSEEN else (grant.start, grant.end),
-        yaw=grant.yaw,
+        lane=None if robot.phase is Phase.UNSEEN else (marks[0].point, marks[-1].point),
+        yaw=yaw,
         goal=goal.pose if goal else None,
         home=orders.home,
-        via=grant.points[1:-1],
-        speed_limit=lowest_limit(*(mark.speed_limit for mark in grant.marks[1:])),
+        via=tuple(mark.point for mark in marks[1:-1]),
+        speed_limit=lowest_limit(*(mark.speed_limit for mark in marks[1:])),
         settled=robot.phase is not Phase.SETTLING,
         accepted=goal is not None and goal.accepted,
         holders=tuple(sorted(orders.holders)),
-        seen=robot.seen,
-        leap=robot.leap,
-        retained=robot.retained if recall and recall.ahead.stop else (),
-        recalled=(recall.origin, *recall.ahead.points)
-        if recall and recall.ahead.stop and robot.retained
-        else (),
+        seen=seen,
+        leap=leap,
+        retained=doubt,
+        recalled=(recall.origin, *recall.ahead.points) if recall and is_recalled else (),
     )
 
 
-def _put_back(robot: Robot, saved: SavedRobot, points: Sequence[Point]) -> None:
-    """Takes the robot through its life cycle to where it was."""
-
-    def grant_along(points: Sequence[Point]) -> Grant:
-        distinct = [p for p, before in zip(points, [None, *points], strict=False) if p != before]
-        marks = [Mark(point, False, saved.speed_limit) for point in distinct]
-        return Grant.along(marks, saved.yaw, robot.rounds_corners).as_one_move()
-
-    robot.seat(Pose(*points[0], saved.yaw))
-    if not saved.settled:
-        return
-    robot.settle()
-    grant = grant_along(points)
-    if saved.recalled:
-        robot.drive(grant_along(saved.recalled[1:]))
-        recall = robot.stall("was recalled before a restart", saved.recalled[0])
-        robot.send_back(recall.ahead if grant.points == recall.ahead.points else grant)
-        robot.retain(saved.retained)
-    else:
-        robot.drive(grant)
-    if saved.leap is not None:
-        robot.lose(saved.seen or saved.leap[0], Leap(*saved.leap))
-    elif saved.seen is not None:
-        robot.stray(saved.seen)
+def _marks(points: Sequence[Point], speed_limit: float) -> tuple[Mark, ...]:
+    return tuple(
+        Mark(p, speed_limit) for p, before in zip(points, [None, *points], strict=False) if p != before
+    )

@@ -1,24 +1,31 @@
-"""Calls a robot back from a grant that it cannot or must not finish.
+"""Gets a robot out of a grant that it cannot or must not finish, and out of doubt that holds others up.
 
-Asking frees nothing. The robot holds both grants until it is seen at the new one's end, and that end lies
-two margins from anywhere the old one could have taken it.
+This only chooses where to send it. The kernel decides what it holds meanwhile, and when that is freed.
 """
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 
-from ppas_ros.execution.grant import Grant, Mark
 from ppas_ros.execution.maps import Maps
-from ppas_ros.execution.robot import Phase, Recall, Robot
+from ppas_ros.execution.robot import Exit, Phase, Recall, Robot
 from ppas_ros.execution.traffic import Traffic
-from ppas_ros.model.geometry import Point, bearing, distance_to_lane
+from ppas_ros.execution.ways_out import exits_of, marks_to
+from ppas_ros.model.geometry import Point, bearing
+from ppas_ros.safety import Grant
 
-_RETRY_SECONDS = 0.5  # while others stand in the way back
+_RETRY_SECONDS = 0.5  # while others stand in the way
 _LONGEST_PAUSE = 4  # times `stall_timeout`, before a robot tries again a way that has stopped it often
 
 
 class Recaller:
+    """A recall tries its ways out in turn, with the way on between them, until the robot has driven one."""
+
     def __init__(self, traffic: Traffic, maps: Maps) -> None:
         self._traffic, self._maps, self._settings = traffic, maps, traffic.settings
+        self._kernel = traffic.kernel
+
+    # Why a recall begins
 
     def stall(self, robot: Robot, cause: str, time: float) -> None:
         """Something may stand just ahead of it, so plans avoid that place for a while."""
@@ -32,143 +39,177 @@ class Recaller:
             if stops > 1:
                 cause = f"is stopped again by something unmapped at ({place[0]:.2f}, {place[1]:.2f})"
                 robot.orders.rest_until = time + min(stops, _LONGEST_PAUSE) * robot.settings.stall_timeout
-        self._begin(robot, cause, time)
+        exits: list[Exit] | None = [] if robot.grant.stop else None
+        self._begin(robot, Recall(cause, robot.grant, robot.believed_place, exits=exits), time)
 
     def protect(self, robot: Robot, place: Point, time: float) -> None:
         """A robot is seen where it was not granted. Those who would drive into it are called back."""
-        for name in self._traffic.ledger.within(
-            place, 2 * self._settings.robot_radius + self._settings.margin / 2
-        ):
+        for name in self._kernel.holders_near(place, self._settings.spacing):
             other = self._traffic.robots[name]
-            if other is not robot and other.phase is Phase.DRIVING and other.pose is not None:
-                ahead = other.grant.from_near(other.pose.xy)
-                if ahead.distance_to(place) < math.dist(other.pose.xy, place) - self._settings.margin / 2:
-                    self._begin(other, f"has {robot.name} in its way", time)
+            if _may_be_driving(other) and robot.name in self._kernel.intruders(name):
+                self._stop(other, f"has {robot.name} in its way", time)
 
-    def check_map(self, time: float) -> None:
-        """Call back the robots whose grant a new map or mask has cut."""
-        radius = self._settings.robot_radius
-        for robot in self._traffic.robots.values():
-            if robot.phase is Phase.DRIVING and robot.pose is not None:
-                place = robot.pose.xy
-                ahead = robot.grant.from_near(place).lanes
-                if self._maps.allows((place, place), radius) and not all(
-                    self._maps.allows(x, radius) for x in ahead
-                ):
-                    self._begin(robot, "has a grant that the new map forbids", time)
+    def review(self, time: float, zones: Sequence[str] = ()) -> None:
+        """Call back the robots whose grant a new map or mask has cut, or that leads into these zones."""
+        for robot in filter(_may_be_driving, self._traffic.robots.values()):
+            if objection := self._objection(robot, zones):
+                self._stop(robot, objection, time)
+
+    def meet_roadmap(self, is_first: bool, time: float) -> None:
+        """Until there is one, a grant from before a restart cannot be checked, and is not told."""
+        if not is_first:
+            self.review(time)
+        for robot in filter(_may_be_driving, self._traffic.robots.values()) if is_first else ():
+            if robot.phase is not Phase.LOST:
+                self.resume(robot, time)
+
+    def end_doubt(self, robot: Robot, time: float) -> None:
+        """Have a resting robot drive to where no old instruction could take it."""
+        if (
+            robot.phase is Phase.RESTING
+            and robot.is_sound
+            and robot.grant.is_place
+            and not robot.orders.holders
+        ):
+            cause = "may yet obey an old instruction, for which it holds space that others need"
+            self._begin(robot, Recall(cause, robot.grant, robot.grant.end, exits=[]), time)
+
+    def restore(self, robot: Robot, ahead: Grant, origin: Point) -> None:
+        robot.stall(
+            Recall("was recalled before a restart", ahead, origin, exits=[], turn_began=0, is_sent=True)
+        )
+        robot.send_back()
+
+    def resume(self, robot: Robot, time: float) -> None:
+        """Nobody has looked after its way for a while, and it may have been halted."""
+        if not robot.grant.stop:
+            self._kernel.tell_to_wait(robot.name)
+        elif intruders := self._kernel.intruders(robot.name):
+            self._stop(robot, f"has {intruders[0]} in its way", time)
+        elif objection := self._objection(robot, self._maps.closed):
+            self._stop(robot, objection, time)
+        elif self._maps.roadmap is not None:
+            self._traffic.tell(robot, robot.grant.yaw, time)
+
+    def _objection(self, robot: Robot, zones: Sequence[str]) -> str:
+        """What the site has against the rest of its grant. It may drive out of a newly forbidden place."""
+        maps, place = self._maps, robot.believed_place
+        if maps.fits((place, place)) and not maps.fits(robot.grant.from_near(place).points):
+            return "has a grant that the new map forbids"
+        zone = self._too_deep_in(zones, robot.grant, place)
+        return f"has a grant through {zone}, which is closed" if zone else ""
+
+    def _too_deep_in(self, zones: Sequence[str], grant: Grant, place: Point) -> str:
+        """A zone in which the grant leads further than the way back out of it."""
+        roadmap, ahead = self._maps.roadmap, grant.from_near(place)
+        behind = (*grant.points[: grant.locate(ahead.start).segment + 1], ahead.start)
+        if roadmap is None:
+            return ""
+        for zone in zones:
+            back, on = (
+                sum(math.dist(*lane) for lane in pairwise(points) if roadmap.in_zone(zone, *lane))
+                for points in (behind, ahead.points)
+            )
+            starts_inside, ends_inside = (roadmap.in_zone(zone, end, end) for end in (grant.start, grant.end))
+            if on > back + self._settings.margin and (ends_inside or not starts_inside):
+                return zone
+        return ""
+
+    # How it goes on
 
     def watch(self, robot: Robot, time: float) -> None:
-        """When the way back is blocked as well, the ways back and the way on are tried in turn."""
-        recall, traffic = robot.recall, self._traffic
+        recall, patience = robot.recall, 2 * robot.settings.stall_timeout
         if recall is None or robot.phase not in (Phase.STALLED, Phase.RECALLED):
             return
-        if recall.ahead.stop == 0:
+        if recall.exits is None:
             if not robot.is_finishing:
-                robot.recover()
-                traffic.note_recovery(robot, time)
-        elif traffic.paused or robot.orders.holders or robot.silent:
-            return
-        elif robot.phase is Phase.STALLED or recall.needs:
-            if time - recall.tried_at >= _RETRY_SECONDS:
-                self._send_back(robot, recall, time)
-        elif time - max(robot.evidence.progress_at, recall.tried_at) > 2 * robot.settings.stall_timeout:
-            recall.tries += 1
-            if robot.grant is recall.ahead or not self._send_on(robot, recall, time):
-                self._send_back(robot, recall, time)
-
-    def is_obeyed(self, robot: Robot) -> bool:
-        """Whether arriving at its stop shows that the robot has its latest instruction."""
-        recall = robot.recall
-        assert recall is not None
-        if robot.grant is recall.ahead:
-            return True
-        return self._is_away(recall, robot.grant.target)
-
-    def go_on(self, robot: Robot, time: float) -> None:
-        """It is at a stop that proves nothing."""
-        recall, may_move = robot.recall, not (self._traffic.paused or robot.orders.holders)
-        if recall is not None and may_move and time - recall.tried_at >= _RETRY_SECONDS:
-            self._send_back(robot, recall, time, patient=True)
-
-    def _begin(self, robot: Robot, cause: str, time: float) -> None:
-        recall = robot.stall(cause, robot.pose.xy if robot.pose else robot.grant.start)
-        self._traffic.note_fault(robot, cause)
-        if robot.grant.stop and not (self._traffic.paused or robot.orders.holders):
-            self._send_back(robot, recall, time)
-
-    def _is_away(self, recall: Recall, point: Point) -> bool:
-        return recall.ahead.from_near(recall.origin).distance_to(point) >= 2 * self._settings.margin
-
-    def _send_back(self, robot: Robot, recall: Recall, time: float, patient: bool = False) -> None:
-        """First to the start of its grant, and from there further if that is too near."""
-        assert robot.pose is not None
-        start, place, margin = recall.ahead.start, robot.pose.xy, self._settings.margin
-        back: Grant | None = recall.ahead.reversed()
-        if math.dist(place, start) <= 0.9 * margin:
-            back = self._way_back(robot, recall)
-        elif recall.ahead.distance_to(place) > margin:  # It is out on a way back that it was sent earlier.
-            lane = min((*robot.grant.lanes, *robot.retained), key=lambda lane: distance_to_lane(place, *lane))
-            outwards = self._lane(robot, start, lane[0] if lane[1] == start else lane[1])
-            back = outwards.reversed() if robot.grant.points == outwards.points else outwards
-        if back is None and patient and not recall.needs:
-            return
-        recall.tried_at = time
-        if back is None or (
-            self._settings.wrong_way == "never" and any(mark.sense < 0 for mark in back.marks)
+                self._end(robot, time)
+        elif (
+            not recall.ahead.stop
+            and not recall.is_sent
+            and robot.grant.is_place
+            and (not robot.holding.doubt or (robot.orders.goal and recall.turn > len(recall.exits)))
         ):
+            self._end(robot, time)
+        elif not (self._traffic.paused or robot.orders.holders or robot.silent):
+            if time - max(robot.evidence.progress_at, recall.turn_began) > patience:
+                recall.turn, recall.turn_began, recall.is_sent = recall.turn + 1, time, False
+            if not recall.is_sent and time - recall.tried_at >= _RETRY_SECONDS:
+                self._take_turn(robot, recall, time)
+
+    def ends_here(self, robot: Robot, time: float) -> bool:
+        """It has come to a stop. If that is only a corner of its way, it is sent on."""
+        if robot.phase is Phase.STALLED or robot.grant.is_place:
+            return True
+        self._traffic.tell(robot, robot.grant.yaw, time)
+        return False
+
+    def _stop(self, robot: Robot, cause: str, time: float) -> None:
+        """It stands first, since it may have no way back, or that may have to wait for the disk."""
+        self._kernel.halt(robot.name)
+        if robot.phase in (Phase.STRAYED, Phase.LOST):
             return
-        if back != robot.grant:
-            self._send(robot, back, time)
-
-    def _send_on(self, robot: Robot, recall: Recall, time: float) -> bool:
-        assert robot.pose is not None
-        place, ahead = robot.pose.xy, recall.ahead
-        lanes = ahead.from_near(place).lanes
-        others = (self._traffic.ledger.within(lane[1], 2 * self._settings.robot_radius) for lane in lanes)
-        if ahead.locate(place).off > self._settings.margin or not all(map(self._maps.fits, lanes)):
-            return False
-        if any(name != robot.name for names in others for name in names):
-            return False
-        recall.tried_at = time
-        self._send(robot, ahead, time)
-        return True
-
-    def _send(self, robot: Robot, grant: Grant, time: float) -> None:
-        traffic, before = self._traffic, set(robot.occupies)
-        robot.send_back(grant)
-        robot.evidence.expect_progress(time)
-        traffic.update_hold(robot)
-        traffic.tell(robot, time)
-        if not before.issuperset(robot.occupies):
-            traffic.request_plan(f"{robot.name} is recalled")
-
-    def _way_back(self, robot: Robot, recall: Recall) -> Grant | None:
-        """A free lane from the start of its grant, if possible the one that it came by."""
-        roadmap, start, traffic = self._maps.roadmap, recall.ahead.start, self._traffic
-        if roadmap is None:
-            return None
-        ends = [(x, y) for x, y in roadmap.xy[roadmap.joins(start, 12)].tolist()]
-        ends.sort(key=lambda end: math.dist(start, end) - 1.5 * recall.ahead.distance_to(end))
-        lanes = [
-            (start, end)
-            for end in dict.fromkeys([robot.came_from or start, *ends[:3]])
-            if self._is_away(recall, end) and self._maps.fits((start, end))
-            if not any(
-                roadmap.in_zone(z, end, end) and not roadmap.in_zone(z, start, start) for z in traffic.closed
+        if robot.recall is not None and robot.phase is Phase.RECALLED:
+            robot.recall.is_sent = False
+        else:
+            self._begin(
+                robot, Recall(cause, robot.grant, robot.believed_place, must_move=False, exits=[]), time
             )
-            if not (self._settings.wrong_way == "never" and roadmap.is_wrong_way(start, end))
-        ]
-        free = [lane for lane in lanes if not traffic.ledger.blockers(robot.name, lane, start)]
-        needs = lanes[0] if lanes and not free else None
+            robot.send_back()
+
+    def _begin(self, robot: Robot, recall: Recall, time: float) -> None:
+        recall.turn_began = time
+        robot.stall(recall)
+        self._traffic.note_fault(robot, recall.cause)
+        self.watch(robot, time)
+
+    def _end(self, robot: Robot, time: float) -> None:
+        robot.recover()
+        self._traffic.note_recovery(robot, time)
+
+    def _take_turn(self, robot: Robot, recall: Recall, time: float) -> None:
+        """Even turns are for an exit, and odd ones for the way on. If that is refused, any exit will do."""
+        ahead, recall.tried_at = recall.ahead, time
+        exits = recall.exits = recall.exits or exits_of(robot, recall, self._maps)
+        first = recall.turn // 2 % max(len(exits), 1)
+        ways = exits[first:] + exits[:first]
+        if ahead.stop and recall.turn % 2:
+            is_closed = self._too_deep_in(self._maps.closed, ahead, recall.origin)
+            ways.insert(len(ways) if is_closed else 0, ahead.lanes[ahead.stop - 1])
+        needs, recall.blockers = None, ()
+        for way in ways:
+            blockers = self._send(robot, recall, way, time)
+            if blockers is None:
+                needs, recall.is_sent, recall.turn_began = None, True, time
+                break
+            if blockers and needs is None and way in exits:
+                needs, recall.blockers = (way[0], way[-1]), blockers
         if needs != recall.needs:
             recall.needs = needs
-            traffic.retry_goals(f"{robot.name} needs room to turn back")
-        if not free:
-            return None
-        return self._lane(robot, *free[recall.tries // 2 % len(free)])
+            self._traffic.retry_goals(f"{robot.name} needs room to turn back")
 
-    def _lane(self, robot: Robot, start: Point, end: Point) -> Grant:
-        roadmap = self._maps.roadmap
-        limit = roadmap.speed_limit(start, end, robot.settings.max_speed) if roadmap else 0.0
-        sense = -roadmap.is_wrong_way(start, end) if roadmap else 0
-        return Grant((Mark(start), Mark(end, True, limit, sense)), bearing(start, end), 1)
+    def _send(self, robot: Robot, recall: Recall, way: Exit, time: float) -> tuple[str, ...] | None:
+        """Returns None if it is sent, or else who is in the way."""
+        traffic, before = self._traffic, robot.holding.lanes
+        marks = marks_to(robot, recall, way, self._maps.roadmap)
+        if len(marks) < 2 or (self._settings.wrong_way == "never" and any(mark.sense < 0 for mark in marks)):
+            return ()
+        end, home = marks[-1].point, robot.orders.home
+        yaw = home.yaw if home and home.xy == end else bearing(marks[-2].point, end)
+        traffic.plan_id += 1  # so that its driver can tell this instruction from all before it
+        if veto := self._kernel.redirect(robot.name, marks, yaw):
+            traffic.plan_id -= 1
+            return veto.blockers
+        robot.send_back()
+        robot.told_at = time
+        robot.evidence.expect_progress(time)
+        traffic.note_hold(robot)
+        if robot.holding.lanes != before:
+            traffic.request_plan(f"{robot.name} is recalled")
+        return None
+
+
+def _may_be_driving(robot: Robot) -> bool:
+    return bool(robot.grant.stop) and not (
+        robot.recall and robot.phase is Phase.RECALLED and not robot.recall.is_sent
+    )

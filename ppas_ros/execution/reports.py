@@ -4,29 +4,12 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Protocol
 
-from ppas_ros.model.errors import InputError
+import numpy as np
+from numpy.typing import NDArray
+
+from ppas_ros.model.errors import ErrorCode, InputError
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.waypoint import Instruction
-
-
-class ErrorCode(IntEnum):
-    """Why a request was refused, or how a goal ended."""
-
-    NONE = 0  # the goal was reached
-    UNKNOWN_ROBOT = 1
-    UNKNOWN_STATION = 2
-    INVALID_POSE = 3  # not finite
-    WRONG_FRAME = 4
-    GOAL_IN_OBSTACLE = 5  # in a wall or a keep-out zone, too near one, or off the map
-    GOAL_UNREACHABLE = 6  # no route from where the robot is
-    DUPLICATE_GOAL = 7  # one request names a robot, or a place, twice
-    UNSOLVABLE = 8  # robots would have to pass where they cannot
-    CANCELLED = 9
-    REPLACED = 10  # the robot was given another goal
-    ROBOT_REMOVED = 11
-    INVALID_REQUEST = 12
-    GOAL_MISSED = 13  # the robot stays near its goal, but outside the tolerances
-    DISPLACED = 14  # the robot had reached its goal, but has lost that place
 
 
 class RobotState(IntEnum):
@@ -112,6 +95,27 @@ class FleetStatus:
     warnings: tuple[str, ...]
     robots: tuple[RobotStatus, ...]
     closed: tuple[str, ...] = ()  # the zones and lanes that are closed
+
+
+@dataclass(frozen=True, eq=False)
+class PlannedRoute:
+    """One robot's places, from where it was when the plan was begun. The arrays have a row for each."""
+
+    name: str
+    places: NDArray[np.float64]  # x and y
+    steps: NDArray[np.int32]  # at which it gets there, if each move took one step
+    seconds: NDArray[np.float64]  # after the plan's `time`, at which it is planned to get there
+
+
+@dataclass(frozen=True, eq=False)
+class FleetPlan:
+    """Where every robot is planned to drive. A plan is no grant, and times only choose the order of moves."""
+
+    plan_id: int
+    planner: str  # that last gave a goal its route; empty before the first
+    solver: str
+    time: float  # when it was begun, on the clock of `now`
+    routes: tuple[PlannedRoute, ...]
 
 
 class Log(Protocol):

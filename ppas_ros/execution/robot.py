@@ -1,17 +1,17 @@
-"""One robot's life cycle, and what it holds in each phase. docs/execution.md draws it."""
+"""One robot's life cycle, and how far it is along its route. docs/execution.md draws it."""
 
 import math
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import NamedTuple
 
 from ppas_ros.execution.evidence import Evidence
-from ppas_ros.execution.grant import Grant
 from ppas_ros.execution.orders import Orders
 from ppas_ros.execution.routes import Route
-from ppas_ros.execution.settings import Settings
-from ppas_ros.model.geometry import Lane, Point, Pose, distance_to_lane
-from ppas_ros.model.waypoint import Instruction
+from ppas_ros.model.geometry import Lane, Point, Pose
+from ppas_ros.model.settings import Settings
+from ppas_ros.safety import Grant, Holding, Mark
+
+Exit = tuple[Point, ...]
 
 
 class Phase(Enum):
@@ -20,26 +20,21 @@ class Phase(Enum):
     RESTING = "resting"
     DRIVING = "driving"
     STALLED = "stalled"  # makes no progress
-    RECALLED = "recalled"  # is sent back, and holds its old grant too
+    RECALLED = "recalled"  # is sent another way than it was granted
     STRAYED = "strayed"  # is off its grant, and holds where it is seen too
     LOST = "lost"  # its pose has leapt; it holds both places
 
 
 TRANSITIONS = {
     Phase.UNSEEN: {Phase.SETTLING},
-    Phase.SETTLING: {Phase.RESTING},
-    Phase.RESTING: {Phase.DRIVING, Phase.STALLED, Phase.STRAYED, Phase.LOST},
+    Phase.SETTLING: {Phase.RESTING, Phase.LOST},
+    Phase.RESTING: {Phase.DRIVING, Phase.STALLED, Phase.STRAYED, Phase.LOST, Phase.SETTLING},
     Phase.DRIVING: {Phase.RESTING, Phase.STALLED, Phase.STRAYED, Phase.LOST},
-    Phase.STALLED: {Phase.RESTING, Phase.DRIVING, Phase.RECALLED, Phase.STRAYED, Phase.LOST},
-    Phase.RECALLED: {Phase.RESTING, Phase.DRIVING, Phase.STRAYED, Phase.LOST},
+    Phase.STALLED: {Phase.RESTING, Phase.DRIVING, Phase.RECALLED, Phase.STRAYED, Phase.LOST, Phase.SETTLING},
+    Phase.RECALLED: {Phase.RESTING, Phase.STRAYED, Phase.LOST, Phase.SETTLING},
     Phase.STRAYED: {Phase.RESTING, Phase.DRIVING, Phase.RECALLED, Phase.LOST, Phase.SETTLING},
     Phase.LOST: {Phase.STRAYED, Phase.SETTLING},
 }
-
-
-class Leap(NamedTuple):
-    trusted: Point  # the last place that was believed
-    offset: Point  # by which the poses have leapt since
 
 
 @dataclass
@@ -49,37 +44,62 @@ class Recall:
     cause: str
     ahead: Grant  # what it was granted
     origin: Point  # where it stood
-    tries: int = 0
+    must_move: bool = True  # it has not driven when told to, so only a drive ends the recall
+    exits: list[Exit] | None = None  # None if it only misses its goal, and is to stay
+    turn: int = 0  # which way is being tried
+    turn_began: float = -math.inf
     tried_at: float = -math.inf
-    needs: Lane | None = None  # a way back that others stand in
-
-
-class Told(NamedTuple):
-    instruction: Instruction
-    at: float
+    is_sent: bool = False  # this turn's way
+    needs: Lane | None = None  # a way out that others stand in
+    blockers: tuple[str, ...] = ()
 
 
 @dataclass(eq=False)
 class Robot:
-    """Only its methods change its phase and what it holds. Any phase but the first may also be `silent`."""
+    """Only its methods change its phase. In any phase but the first it may also be `silent`."""
 
     name: str
     settings: Settings  # the fleet's, with the robot's own limits
+    holding: Holding
     evidence: Evidence
     orders: Orders = field(default_factory=Orders)
     phase: Phase = Phase.UNSEEN
+    has_settled: bool = False  # until it first has, its localisation may still be finding it
     silent: bool = False
     driver_fault: str = ""
     pose: Pose | None = None
-    grant: Grant = Grant.at(Pose(math.nan, math.nan))  # noqa: RUF009
-    told: Told | None = None
+    heard_at: float = 0.0
+    told_at: float = 0.0
+    is_nudged: bool = False  # it is aimed a little beyond its goal
     came_from: Point | None = None  # the mark before its grant's start
-    retained: tuple[Lane, ...] = ()  # what it may still drive on an older instruction
-    seen: Point | None = None  # where it seems to be, if that is off all this
-    leap: Leap | None = None
     recall: Recall | None = None
     route: Route | None = None
+    moves: list[int] = field(default_factory=list)  # lanes left of each move that it has begun
+    is_followed: bool = False  # another robot waits for the space just behind it
+    located: tuple[Grant, Pose, float] | None = None  # the metres to that grant's stop from that pose
     epoch: int = 0  # rises whenever a plan in the making can no longer count on it
+
+    @property
+    def grant(self) -> Grant:
+        return self.holding.grant
+
+    @property
+    def believed_place(self) -> Point:
+        return self.holding.place or self.grant.start
+
+    @property
+    def metres_left(self) -> float:
+        """From its pose to its stop."""
+        grant, pose, known = self.grant, self.pose, self.located
+        assert pose is not None
+        if known is None or known[0] is not grant or known[1] is not pose:
+            known = self.located = grant, pose, grant.locate(pose.xy).left
+        return known[2]
+
+    @property
+    def pose_gap(self) -> float:
+        """The most seconds for which it may have driven since its previous pose."""
+        return self.holding.witness.gap
 
     @property
     def is_sound(self) -> bool:
@@ -107,92 +127,69 @@ class Robot:
     def route_leads_on(self) -> bool:
         return self.route is not None and not self.route.is_finished
 
-    @property
-    def occupies(self) -> tuple[Lane, ...]:
-        if self.phase is Phase.UNSEEN:
-            return ()
-        places = (self.seen, self.leap and self.leap.trusted)
-        return (*self.grant.lanes, *self.retained, *((place, place) for place in places if place))
-
-    def distance_off(self, place: Point) -> float:
-        """From all that it may have been told to drive."""
-        return min(distance_to_lane(place, *lane) for lane in (*self.grant.lanes, *self.retained))
-
-    def seat(self, pose: Pose) -> None:
-        """Take it to stand here, and nowhere else."""
+    def seat(self) -> None:
+        """It starts afresh from where it stands."""
         self._enter(Phase.SETTLING)
-        self.grant, self.retained = Grant.at(pose), ()
-        self.came_from = self.seen = self.leap = self.recall = None
+        self.came_from = self.recall = None
         self.leave_plan()
 
     def settle(self) -> None:
         self._enter(Phase.RESTING)
+        self.has_settled = True
 
-    def drive(self, grant: Grant) -> None:
-        self._enter(Phase.RESTING if grant.stop == 0 else Phase.DRIVING)
-        self.grant, self.retained = grant, ()
+    def take_part(self, visit: int, lanes: int) -> None:
+        """It has been granted these lanes of the move to that visit of its route."""
+        route = self.route
+        assert route is not None
+        if route.begun < visit:
+            route.begun = visit
+            self.moves.append(1)  # so that the move cannot be passed before all of it is granted
+        self.moves[-1] += lanes
+        if self.grant.end == route.course(visit)[-1]:
+            route.granted, self.moves[-1] = visit, self.moves[-1] - 1
 
-    def pass_marks(self, count: int) -> None:
-        """Its poses show it at or beyond that mark. At its stop, it rests."""
-        marks = self.grant.marks
-        if self.route is not None:
-            self.route.passed += sum(mark.is_visit for mark in marks[1 : count + 1])
-        self.grant, self.came_from = self.grant.after(count), marks[count - 1].point
+    def drive(self) -> None:
+        """It has been sent its grant."""
+        self._enter(Phase.DRIVING if self.grant.stop else Phase.RESTING)
+        self.is_nudged = False
+
+    def pass_marks(self, marks: tuple[Mark, ...]) -> None:
+        """It has left these behind. At its stop, it rests."""
+        self.came_from = marks[-1].point
+        for _ in marks if self.route else ():
+            self.moves[0] -= 1
+            if self.route and not self.moves[0]:
+                self.route.passed, self.moves = self.route.passed + 1, self.moves[1:]
         if self.grant.stop == 0 and self.phase is Phase.DRIVING:
             self._enter(Phase.RESTING)
 
-    def fall_silent(self) -> None:
-        """What lies behind its last pose is freed."""
-        self.silent = True
+    def stall(self, recall: Recall) -> None:
+        if self.phase is not Phase.RECALLED:
+            self._enter(Phase.STALLED)
+        self.recall = recall
         self.leave_plan()
-        if self.phase is Phase.DRIVING and self.pose is not None:
-            self.grant, self.came_from = self.grant.from_near(self.pose.xy), self.grant.start
 
-    def stall(self, cause: str, origin: Point) -> Recall:
-        self._enter(Phase.STALLED)
-        self.leave_plan()
-        self.recall = Recall(cause, self.grant, origin)
-        return self.recall
-
-    def send_back(self, grant: Grant) -> None:
+    def send_back(self) -> None:
         self._enter(Phase.RECALLED)
-        self.retain(self.grant.lanes)
-        self.grant = grant
 
-    def retain(self, lanes: tuple[Lane, ...]) -> None:
-        self.retained = tuple(dict.fromkeys((*self.retained, *lanes)))
-
-    def stop_retaining(self) -> None:
-        self.retained = ()
-
-    def stray(self, place: Point) -> None:
-        if self.phase is not Phase.STRAYED:
-            self._leave_grant(Phase.STRAYED)
-        self.seen, self.leap = place, None
-
-    def lose(self, place: Point, leap: Leap) -> None:
-        if self.phase is not Phase.LOST:
-            self._leave_grant(Phase.LOST)
-        self.seen, self.leap = place, leap
+    def leave_grant(self, phase: Phase) -> None:
+        """It strays, or is lost. A recall that has been sent goes on afterwards."""
+        if self.phase is Phase.STALLED:
+            self.recall = None
+        self._enter(phase)
+        self.leave_plan()
 
     def recover(self) -> None:
-        """Its poses show that it obeys its grant again. After straying, a recall goes on."""
+        """Its poses show that it obeys its grant again."""
         if self.phase in (Phase.STALLED, Phase.RECALLED):
-            self.recall, self.retained = None, ()
-        self.seen = self.leap = None
+            self.recall = None
         self._enter(Phase.RECALLED if self.recall else Phase.DRIVING if self.grant.stop else Phase.RESTING)
 
     def leave_plan(self) -> None:
         """It keeps what it was granted."""
         if self.route is not None:
             self.route.abandon()
-        self.route, self.grant, self.epoch = None, self.grant.as_one_move(), self.epoch + 1
-
-    def _leave_grant(self, phase: Phase) -> None:
-        if self.phase is Phase.STALLED:
-            self.recall = None
-        self._enter(phase)
-        self.leave_plan()
+        self.route, self.epoch = None, self.epoch + 1
 
     def _enter(self, phase: Phase) -> None:
         if phase is not self.phase and phase not in TRANSITIONS[self.phase]:

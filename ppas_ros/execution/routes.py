@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ppas_ros.execution.grant import Mark
-from ppas_ros.execution.plans.links import Links
-from ppas_ros.execution.plans.schedule import Schedule, Spur
 from ppas_ros.model.geometry import Point
 from ppas_ros.model.rules import lowest_limit
 from ppas_ros.planning.timed.fields import ARC, NODE, VISIT
+from ppas_ros.safety import Mark
+from ppas_ros.scheduling.links import Links
+from ppas_ros.scheduling.schedule import Schedule, Spur
 
 
 class Plan:
@@ -29,13 +29,16 @@ class Plan:
 
 
 class Route:
-    """One robot's visits. It holds those from `passed` to `granted`, and is granted none beyond `limit`."""
+    """One robot's visits. It holds those from `passed` to `granted`, and is granted none beyond `limit`.
 
-    __slots__ = ("_first", "_plan", "granted", "last", "limit", "name", "number", "passed")
+    If it follows another closely, it has `begun` one more, of whose move it holds a part.
+    """
+
+    __slots__ = ("_first", "_plan", "begun", "granted", "last", "limit", "name", "number", "passed")
 
     def __init__(self, plan: Plan, number: int, name: str, first: int, end: int) -> None:
         self._plan, self.number, self.name, self._first = plan, number, name, first
-        self.passed = self.granted = 0
+        self.passed = self.granted = self.begun = 0
         self.limit = self.last = end - first - 1
 
     @property
@@ -81,10 +84,12 @@ class Route:
             sense = -any(links.roadmap.is_wrong_way(*lane) for lane in lanes)
         else:
             limit, sense = links.speed_limit(self.arc(visit), top_speed), links.sense(self.arc(visit))
-        return [
-            *(Mark(point, False, limit, sense) for point in points[1:-1]),
-            Mark(points[-1], True, limit, sense),
-        ]
+        return [Mark(point, limit, sense) for point in points[1:]]
+
+    def onward(self) -> list[Point] | None:
+        """The places by which it is meant to go on to its goal, if it ends short of that."""
+        vertices = self._plan.schedule.onward.get(self.number)
+        return None if vertices is None else [self._plan.links.places[vertex] for vertex in vertices.tolist()]
 
     def waits(self, visit: int) -> Iterator[tuple["Route", int]]:
         """The visits that others must have reached before this visit's move may be granted."""

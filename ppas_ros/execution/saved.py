@@ -24,7 +24,7 @@ class SavedRobot(NamedTuple):
     holders: tuple[str, ...] = ()
     seen: Point | None = None  # where it seems to be, if that is off its grant
     leap: Lane | None = None  # where it was last believed, and by how much its poses have leapt since
-    retained: tuple[Lane, ...] = ()  # what it holds of older grants
+    retained: tuple[Lane, ...] = ()  # where older instructions may take it
     recalled: tuple[Point, ...] = ()  # where it stood when it was recalled, and then the grant that it had
 
 

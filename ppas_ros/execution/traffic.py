@@ -4,43 +4,69 @@ import math
 from collections.abc import Iterable
 
 from ppas_ros.execution.blockages import Blockages
-from ppas_ros.execution.grant import Grant
-from ppas_ros.execution.ledger import Ledger
-from ppas_ros.execution.reports import ErrorCode, Log, Outcome
-from ppas_ros.execution.requests import PlanRequests
-from ppas_ros.execution.robot import Phase, Robot, Told
-from ppas_ros.execution.settings import Settings
-from ppas_ros.model.waypoint import Instruction
+from ppas_ros.execution.evidence import Evidence
+from ppas_ros.execution.reports import Log, Outcome
+from ppas_ros.execution.robot import Phase, Robot
+from ppas_ros.model.errors import ErrorCode
+from ppas_ros.model.settings import Settings
+from ppas_ros.safety import Floor, Kernel
+
+
+class PlanRequests:
+    """Reasons to make a new plan. Each counts once, with the earliest time for which it was given."""
+
+    def __init__(self) -> None:
+        self._due: dict[str, float] = {}
+        self.due_at = math.inf
+
+    def add(self, reason: str, at: float) -> None:
+        self._due[reason] = min(at, self._due.get(reason, at))
+        self.due_at = min(self.due_at, at)
+
+    def withdraw(self, reason: str) -> None:
+        self._due.pop(reason, None)
+        self.due_at = min(self._due.values(), default=math.inf)
+
+    def take(self, time: float) -> None:
+        """A plan is begun, which serves all requests that are due."""
+        self._due = {reason: at for reason, at in self._due.items() if at > time}
+        self.due_at = min(self._due.values(), default=math.inf)
 
 
 class Traffic:
     """Dictionaries stand in for sets throughout, so that a run is repeatable."""
 
-    def __init__(self, settings: Settings, log: Log, plan_id: int) -> None:
+    def __init__(self, settings: Settings, log: Log, floor: Floor, plan_id: int) -> None:
         self.settings, self.log = settings, log
         self.robots: dict[str, Robot] = {}
         self.removed: dict[str, None] = {}
-        self.ledger, self.blockages, self.requests = Ledger(settings), Blockages(settings), PlanRequests()
+        self.kernel = Kernel(settings, floor, self._label, plan_id)
+        self.blockages, self.requests = Blockages(settings), PlanRequests()
         self.paused = False
-        self.closed: tuple[str, ...] = ()  # zones
 
-        self.plan_id, self.step, self.grant_number = plan_id, 0, plan_id
+        self.plan_id, self.step = plan_id, 0
         self.barrier: dict[str, None] = {}  # who has not finished the step, in synchronized mode
         self.awake: dict[str, None] = {}  # who may have become free to move
         self.waiting: dict[str, tuple[str, ...]] = {}  # for whom each waits
         self._waiters: dict[str, dict[str, None]] = {}
 
-        self.outbox: dict[str, Instruction] = {}
         self.outcomes: list[Outcome] = []
         self.goals_reached = 0
         self.changed: dict[str, None] = {}  # robots whose saved form is out of date
         self.unsaved = False
 
+    def add(self, name: str, settings: Settings) -> Robot:
+        """`settings` are the robot's own."""
+        holding = self.kernel.add(name, settings)
+        robot = self.robots[name] = Robot(name, settings, holding, Evidence(settings.max_speed))
+        self.removed.pop(name, None)
+        return robot
+
     def request_plan(self, reason: str, at: float = -math.inf) -> None:
         self.requests.add(reason, at)
 
     def request_save(self, robot: Robot | None = None) -> None:
-        """Nothing more is sent until the state has been saved."""
+        """No outcome is told until the state has been saved."""
         self.unsaved = True
         if robot is not None:
             self.changed[robot.name] = None
@@ -48,21 +74,13 @@ class Traffic:
     def begin_plan(self) -> None:
         self.plan_id, self.step, self.unsaved = self.plan_id + 1, 0, True
 
-    def tell(self, robot: Robot, time: float, grant: Grant | None = None) -> None:
-        """Send the robot its grant, or else something that lies within what it holds."""
-        step = self.step if self.settings.synchronized or robot.route is None else robot.route.granted
-        self.grant_number += 1
-        number = self.grant_number if robot.rounds_corners else None
-        instruction = self.outbox[robot.name] = (grant or robot.grant).instruction(self.plan_id, step, number)
-        robot.told, self.unsaved = Told(instruction, time), True
+    def tell(self, robot: Robot, yaw: float, time: float) -> None:
+        """Send the robot its grant."""
+        self.kernel.tell(robot.name, yaw)
+        robot.told_at, robot.is_nudged, self.changed[robot.name] = time, False, None
 
-    def tell_again(self, robot: Robot, time: float) -> None:
-        if robot.told is not None:
-            self.outbox[robot.name], robot.told = robot.told.instruction, Told(robot.told.instruction, time)
-
-    def update_hold(self, robot: Robot) -> None:
-        """Enter what the robot now holds, and wake it and those who wait for it."""
-        self.ledger.hold(robot.name, robot.occupies)
+    def note_hold(self, robot: Robot) -> None:
+        """The robot holds other space than before. Wake it, and those who wait for it."""
         self.awake.update(self._waiters.pop(robot.name, ()))
         self.awake[robot.name] = self.changed[robot.name] = None
 
@@ -79,7 +97,7 @@ class Traffic:
         if robot.name in self.barrier:
             del self.barrier[robot.name]
             self.begin_plan()
-        self.update_hold(robot)
+        self.note_hold(robot)
         self.request_save()
         self.request_plan(f"{robot.name} {text}")
         effect = "its place is unknown" if robot.pose is None else "it keeps its space, and is routed round"
@@ -87,7 +105,7 @@ class Traffic:
 
     def note_recovery(self, robot: Robot, time: float) -> None:
         robot.evidence.expect_progress(time)
-        self.update_hold(robot)
+        self.note_hold(robot)
         self.request_save()
         self.retry_goals(f"{robot.name} is back")
         self.log.info(f"{robot.name} is back")
@@ -106,24 +124,22 @@ class Traffic:
         self.goals_reached += code is ErrorCode.NONE
         orders.goal = None
         orders.try_afresh()
-        if robot.retained and robot.phase in (
-            Phase.RESTING,
-            Phase.STALLED,
-        ):  # It was being coaxed onto its goal.
-            robot.stop_retaining()
-            self.tell(robot, time)
-            self.update_hold(robot)
+        if robot.is_nudged and robot.phase in (Phase.RESTING, Phase.STALLED):
+            self.tell(robot, robot.grant.yaw, time)
         self.request_save(robot)
 
     def remove(self, robot: Robot) -> None:
         robot.leave_plan()
         del self.robots[robot.name]
         self.removed[robot.name] = None
-        self.ledger.release(robot.name)
+        self.kernel.remove(robot.name)
         self.awake.update(self._waiters.pop(robot.name, {}))
         self.waiting.pop(robot.name, None)
-        self.outbox.pop(robot.name, None)
         for names in (self.barrier, *self._waiters.values()):
             names.pop(robot.name, None)
         self.request_save(robot)
         self.retry_goals(f"{robot.name} was removed")
+
+    def _label(self, name: str) -> tuple[int, int]:
+        route = self.robots[name].route
+        return self.plan_id, self.step if self.settings.synchronized or route is None else route.granted

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -11,10 +12,12 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Protocol, cast
 
-from ppas_ros.execution.plans.jobs import Failure, Job, JobResult, MapJob, MapResult
-from ppas_ros.execution.plans.runner import JobRunner
+from ppas_ros.model.collector import collect_seldom, collecting_afterwards
+from ppas_ros.scheduling.jobs import Failure, Job, JobResult, MapJob, MapResult
+from ppas_ros.scheduling.runner import JobRunner
 
 _MAP_SECONDS = 600.0
+_USUAL_FLEET = 100  # robots; a larger fleet's plan gets more grace in proportion
 _NICENESS = 5  # planning uses two cores, and must not delay a waypoint
 # The child finds its modules exactly where we did, whatever its working folder holds.
 _CHILD = (
@@ -85,7 +88,7 @@ class ProcessWorker:
     def close(self) -> None:
         with self._lock:
             self._closed = True
-            self._child.kill()
+            self._kill()
         if self._thread is not None:
             self._thread.join()
         self._reap()
@@ -108,8 +111,9 @@ class ProcessWorker:
         seconds = _MAP_SECONDS
         if not isinstance(job, MapJob) and self._map_job is not None:
             settings = self._map_job.settings
-            seconds = settings.plan_time_limit + settings.refine_time + self._grace
-        watchdog = threading.Timer(seconds, self._child.kill)
+            grace = self._grace * max(len(job.robots) / _USUAL_FLEET, 1)
+            seconds = settings.plan_time_limit + settings.refine_time + grace
+        watchdog = threading.Timer(seconds, self._kill)
         watchdog.daemon = True
         watchdog.start()
         try:
@@ -129,8 +133,14 @@ class ProcessWorker:
             self._reap()
             self._child, self._pipe = _spawn()
 
+    def _kill(self) -> None:
+        """With all that a user's planner has started, which would keep the pipe open."""
+        if not self._pipe.closed:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(self._child.pid, signal.SIGKILL)
+
     def _reap(self) -> None:
-        self._child.kill()
+        self._kill()
         self._child.wait()
         self._pipe.close()
         if self._child.stdin is not None:
@@ -154,13 +164,16 @@ def serve(descriptor: int) -> None:
 
     def exit_with_parent() -> None:
         os.read(0, 1)
-        os._exit(0)
+        os.killpg(os.getpid(), signal.SIGKILL)
 
     os.nice(_NICENESS)
     with contextlib.suppress(OSError):  # Linux may share the processor out by sessions first.
         Path("/proc/self/autogroup").write_text(str(os.nice(0)))
     threading.Thread(target=exit_with_parent, daemon=True).start()
+    collect_seldom()
     runner, pipe = JobRunner(), Connection(descriptor)
     with contextlib.suppress(EOFError, OSError):
         while True:
-            pipe.send(runner.run(pipe.recv()))
+            job = pipe.recv()
+            with contextlib.nullcontext() if isinstance(job, MapJob) else collecting_afterwards():
+                pipe.send(runner.run(job))

@@ -23,7 +23,7 @@ def with_vehicle(robot: RobotSpec, section: Value, read_pose: Callable[[Value], 
         read_pose(fields["map_origin"]) if "map_origin" in fields else SAME_MAP,
         "only_at_nodes" in fields and fields["only_at_nodes"].flag(),
     )
-    profile = replace(robot.profile, grants=robot.profile.grants or "paths")
+    profile = replace(robot.profile, grants=robot.profile.grants or "paths", follow_closely=False)
     if vehicle.only_at_nodes:
         profile = replace(profile, stall_timeout=profile.stall_timeout or _NODES_ONLY_TIMEOUT)
     return replace(robot, profile=profile, vehicle=vehicle)

@@ -1,9 +1,11 @@
 """The coordinator's state file: its goals and granted lanes, as versioned JSON."""
 
+import fcntl
 import itertools
 import json
 import math
 import os
+import weakref
 from itertools import pairwise
 
 from ppas_ros.execution.saved import FARTHEST, SavedRobot, SavedState
@@ -30,6 +32,19 @@ class StateFile:
             raise InputError(f"{self._path}: a state file must be a regular file")
         self._is_in_the_way = False
         self._texts: dict[str, tuple[SavedRobot, str]] = {}
+
+    def claim(self) -> None:
+        """Refuses a file that another has claimed. A claim ends with its `StateFile`, or with its process."""
+        path = self._path.resolve()
+        try:
+            lock = path.with_name(f"{path.name}.lock").open("ab")
+            weakref.finalize(self, lock.close)
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            text = "another coordinator uses this state file, so this one sends nothing"
+            raise InputError(f"{self._path}: {text}; stop that one, or give this one its own file") from None
+        except OSError as error:
+            raise InputError(f"{self._path}: cannot lock it: {error.strerror}") from error
 
     def load(self) -> SavedState | None:
         """A file that cannot be understood is renamed, so that the next save does not destroy it."""

@@ -1,6 +1,7 @@
 """The `follower` executable: lanes or paths and poses in, `cmd_vel` out, for one robot or many."""
 
 from dataclasses import replace
+from typing import Any
 
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from rclpy.duration import Duration
@@ -22,8 +23,15 @@ _LAST_STOP_WAIT = 0.2  # seconds for a robot to acknowledge the stop that is sen
 class _Driven:
     """One robot's topics round its control law. It takes whichever kind of grant the coordinator sends."""
 
-    def __init__(self, node: Node, name: str, own: FollowerParameters, settings: FollowerSettings) -> None:
-        self._node, self._name, self._own = node, name, own
+    def __init__(
+        self,
+        node: Node,
+        name: str,
+        own: FollowerParameters,
+        settings: FollowerSettings,
+        acknowledgements: Any,
+    ) -> None:
+        self._node, self._name, self._own, self._acknowledgements = node, name, own, acknowledgements
         self._follower = Follower(settings)
         self._stops_sent = 0
         self._grant: Instruction | None = None
@@ -53,7 +61,12 @@ class _Driven:
                 conversions.pose_from_ros(message.pose),
                 conversions.time_from_ros(message.header.stamp),
             )
+            before = self._follower.acknowledgement
             self._follower.set_pose(pose, shell.seconds_now(self._node), stamp)
+            if (word := self._follower.acknowledgement) and word != before:
+                self._acknowledgements.publish(
+                    msg.Acknowledgement(header=message.header, robot=self._name, plan_id=word[0])
+                )
 
     def _on_lane_speed(self, message: Float32) -> None:
         """Two topics keep no order between them, so the limit also applies to a lane that came first."""
@@ -70,10 +83,16 @@ class _Driven:
             self._follow(conversions.grant_from_ros(message))
 
     def _follow(self, grant: Instruction) -> None:
-        if self._grant and type(grant) is not type(self._grant) and grant.plan_id < self._grant.plan_id:
-            return  # It was left latched on the topic that is no longer in use.
+        if self._grant and type(grant) is not type(self._grant) and self._is_left_over(grant):
+            return
         self._grant = replace(grant, speed_limit=self._lane_speed) if isinstance(grant, Waypoint) else grant
         self._follower.set_waypoint(self._grant)
+
+    def _is_left_over(self, grant: Instruction) -> bool:
+        """Whether it was latched on the topic that is no longer in use, while the other has a publisher."""
+        other = "grant" if isinstance(grant, Waypoint) else "waypoint"
+        is_older = self._grant is not None and grant.plan_id < self._grant.plan_id
+        return is_older and self._node.count_publishers(f"{self._name}/{other}") > 0
 
     def _in_map_frame(self, message: PoseStamped | msg.Waypoint | msg.Grant, topic: str) -> bool:
         try:
@@ -92,7 +111,10 @@ class FollowerNode(Node):  # type: ignore[misc]
         fleet = declare_robots(self)
         own = shell.declare(self, FollowerParameters)
         settings = shell.declare(self, FollowerSettings, **fleet.parameters)
-        self._robots = [_Driven(self, r.name, own, settings.for_robot(r.profile)) for r in fleet.robots]
+        words = self.create_publisher(msg.Acknowledgement, "fleet/acknowledgements", conversions.RELIABLE)
+        self._robots = [
+            _Driven(self, r.name, own, settings.for_robot(r.profile), words) for r in fleet.robots
+        ]
         self.create_timer(1 / own.control_rate, self._control)
 
     def _control(self) -> None:

@@ -1,9 +1,9 @@
 """What every node's process does: declare parameters, spin, and shut down cleanly."""
 
-import gc
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -15,6 +15,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
+from ppas_ros.model.collector import collect_seldom
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.parameters import Parameters
 
@@ -22,7 +23,6 @@ Declared = TypeVar("Declared", bound=Parameters)
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _STOP_POLL = 0.1  # seconds
-_ALLOCATIONS_TO_COLLECT = 20_000  # Python's 700 would collect several times in each look at a large fleet.
 
 
 def declare(node: Node, kind: type[Declared], **defaults: object) -> Declared:
@@ -45,7 +45,8 @@ def declare(node: Node, kind: type[Declared], **defaults: object) -> Declared:
 
 def seconds_now(node: Node) -> float:
     """The node's time, which is simulated under `use_sim_time`."""
-    return float(node.get_clock().now().nanoseconds) * 1e-9
+    clock = node.get_clock()
+    return float(clock.now().nanoseconds) * 1e-9 if clock.ros_time_is_active else time.time()
 
 
 def steady_timer(node: Node, period: float, callback: Callable[[], None]) -> Any:
@@ -93,6 +94,7 @@ def stop_on_signals() -> threading.Event:
 def run(make_node: Callable[[], Node]) -> int:
     """Spin a node until a signal comes, and return the exit status: 2 for bad input.
 
+    A node that finds it cannot go on says why in its `failure`.
     ROS is still up when `destroy_node` is called, so a node can send its last messages there.
     """
     stop = stop_on_signals()
@@ -112,11 +114,12 @@ def run(make_node: Callable[[], Node]) -> int:
 def _spin(node: Node, stop: threading.Event) -> None:
     executor = make_executor()
     executor.add_node(node)
-    gc.freeze()  # A full collection of all that the imports made would hold up the callbacks.
-    gc.set_threshold(_ALLOCATIONS_TO_COLLECT)
+    collect_seldom()
     try:
         while not stop.is_set():
             spin_for(executor, _STOP_POLL)
+            if failure := getattr(node, "failure", ""):
+                raise InputError(failure)
     finally:
         executor.remove_node(node)
         executor.shutdown()

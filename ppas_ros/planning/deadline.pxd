@@ -12,9 +12,12 @@ cdef inline double monotonic() noexcept nogil:
 @cython.final
 cdef class Deadline:
     cdef double end, next_poll
+    cdef bint limits_work
+    cdef readonly long long work_left
     cdef readonly bint cancelled
     cdef readonly object cancel
     cdef object interruption
 
     cdef bint passed(self) noexcept nogil
+    cdef void spend(self, long long work) noexcept nogil
     cdef double remaining(self) noexcept nogil

@@ -36,12 +36,15 @@ cdef class Router:
     cdef int* starts
     cdef int* goals
     cdef int* order
+    cdef int* adopted
     cdef int* toll
     cdef int* seen_in
     cdef int* cost
     cdef int* parent
 
     cdef void route_all(self, Deadline deadline, int most_work) noexcept nogil
+    @cython.locals(vertex=int, onward=int, is_move=bint)
+    cdef void adopt(self, int robot, list way)
     @cython.locals(vertex=int, onward=int)
     cdef void charge(self, int robot, int sign) noexcept nogil
     cdef void search(self, int robot) noexcept nogil

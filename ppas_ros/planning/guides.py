@@ -69,8 +69,14 @@ class Guides:
 
 
 def plan_guides(problem: Problem, most_work: int = MOST_WORK) -> Guides:
-    """The same seed gives the same routes. Robots not reached by the deadline or within the work get none."""
+    """The same seed gives the same routes. Robots not reached by the deadline or within the work get none.
+
+    A robot keeps the route that the problem gives it, and the others pay for its traffic.
+    """
     router = Router(problem)
+    for robot, way in enumerate(problem.guides):
+        if way:
+            router.adopt(robot, list(way))
     router.route_all(problem.deadline, most_work)
     return router.guides
 
@@ -89,6 +95,7 @@ class Router:
         self.starts = self.memory.copy(problem.starts)
         self.goals = self.memory.copy(problem.goals)
         self.order = self.memory.copy(np.arange(self.robots))
+        self.adopted = self.memory.ints(self.robots, 0)
         is_goal = np.zeros(self.graph.size, np.int32)
         is_goal[problem.goals[problem.goals != NO_GOAL]] = 1
         self.toll = self.memory.copy(is_goal[self.graph.tail_array] * PARKING + STEP)
@@ -103,11 +110,21 @@ class Router:
             if self.work >= most_work or deadline.passed():
                 return
             robot = self.order[place % self.robots]
-            if 0 < self.distances.get(robot, self.starts[robot]) < UNREACHABLE:
+            if not self.adopted[robot] and 0 < self.distances.get(robot, self.starts[robot]) < UNREACHABLE:
                 self.charge(robot, -1)
                 self.search(robot)
                 self.record(robot)
                 self.charge(robot, 1)
+
+    def adopt(self, robot: int, way: list[int]) -> None:
+        """A vertex leads on as at the way's last visit to it, which leaves out loops. A gap is no move."""
+        self.guides.open_route(robot, len(way))
+        for place in range(len(way)):
+            vertex, onward = way[place], way[min(place + 1, len(way) - 1)]
+            is_move = vertex != self.goals[robot] and self.graph.arc(vertex, onward) >= 0
+            self.guides.add_move(robot, vertex, onward if is_move else NOBODY)
+        self.adopted[robot] = 1
+        self.charge(robot, 1)
 
     def charge(self, robot: int, sign: int) -> None:
         """Add the robot's route to the tolls, or with a sign of -1 take it off."""

@@ -1,5 +1,6 @@
 """The way through the package: check the request, run a solver, then space, refine and validate its plan."""
 
+import math
 import time
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
@@ -88,6 +89,8 @@ class Planner:
         names: Sequence[str] | None = None,
         cancel: Cancel | None = None,
         began: float | None = None,
+        work_limit: int = 0,
+        guides: Sequence[Sequence[Hashable]] | None = None,
     ) -> Result:
         """A plan, or the reason why there is none. Raises InputError if the request is malformed.
 
@@ -105,18 +108,22 @@ class Planner:
         priorities: a number for each robot; higher goes first.
         names: what `reason` calls the robots; by default "robot 0" and so on.
         cancel: such as a `threading.Event`. Once it is set the best plan so far is returned, if any.
+        work_limit: if not 0, replaces `time_limit` by this many search steps, so that whether there is a plan
+            does not depend on the machine.
+        guides: for each robot, the vertices of a way that `pps` and `auto` are to prefer, or none.
         """
         began = time.monotonic() if began is None else began
         if not isinstance(solver, str) or solver not in SOLVERS:
             raise InputError(f"unknown solver {solver!r}; the solvers are {', '.join(SOLVERS)}")
-        request.check_options(time_limit, refine, refine_work, seed, window)
+        request.check_options(time_limit, refine, refine_work, work_limit, seed, window)
         names = [f"robot {robot}" for robot in range(len(starts))] if names is None else names
         priorities = [0.0] * len(starts) if priorities is None else priorities
         request.check_robots(len(starts), goals, names, priorities)
         start_numbers = request.numbered_starts(self._graph, starts, names)
         goal_numbers = request.numbered_goals(self._graph, goals, names)
         cache = self._cache_without(blocked, blocked_edges)
-        deadline = Deadline(began + time_limit - time.monotonic(), cancel)
+        guide_numbers = request.numbered_guides(self._graph, guides, names)
+        deadline = Deadline(math.inf if work_limit else began + time_limit - time.monotonic(), cancel)
         if not len(starts):
             return Result(Status.SOLVED, "pps" if solver == "auto" else solver)
         try:
@@ -132,7 +139,8 @@ class Planner:
                 names,
                 int(seed),
                 int(window),
-                deadline,
+                Deadline(math.inf, cancel, int(work_limit)) if work_limit else deadline,
+                guide_numbers,
             )
             require_reachable_goals(problem)
             solution = SOLVERS[solver](problem)

@@ -25,6 +25,7 @@ class Problem:
     seed: int
     window: int  # steps that a windowed solver looks ahead
     deadline: Deadline
+    guides: Sequence[Sequence[int]] = ()  # if any, each robot's vertices on a way that it prefers, or none
 
 
 @dataclass(frozen=True)

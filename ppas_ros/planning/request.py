@@ -15,14 +15,15 @@ from ppas_ros.planning.flat_graph import FlatGraph
 
 
 def check_options(
-    time_limit: object, refine: object, refine_work: object, seed: object, window: object
+    time_limit: object, refine: object, refine_work: object, work_limit: object, seed: object, window: object
 ) -> None:
     if not (isinstance(time_limit, Real) and float(time_limit) > 0):
         raise InputError(f"time_limit must be a positive number of seconds, not {time_limit!r}")
     if not (isinstance(refine, Real) and 0 <= float(refine) < math.inf):
         raise InputError(f"refine must be a finite number of seconds, zero or more, not {refine!r}")
-    if not (isinstance(refine_work, Integral) and 0 <= int(refine_work) < 2**62):
-        raise InputError(f"refine_work must be a whole number, zero or more, not {refine_work!r}")
+    for name, work in (("refine_work", refine_work), ("work_limit", work_limit)):
+        if not (isinstance(work, Integral) and 0 <= int(work) < 2**62):
+            raise InputError(f"{name} must be a whole number, zero or more, not {work!r}")
     if not isinstance(seed, Integral):
         raise InputError(f"seed must be a whole number, not {seed!r}")
     if not (isinstance(window, Integral) and int(window) > 0):
@@ -73,6 +74,17 @@ def numbered_goals(graph: FlatGraph, goals: Sequence[Hashable], names: Sequence[
         for goal, name in zip(goals, names, strict=True)
     ]
     return np.array(numbers, np.int32)
+
+
+def numbered_guides(
+    graph: FlatGraph, guides: Sequence[Sequence[Hashable]] | None, names: Sequence[str]
+) -> list[list[int]]:
+    if guides is None:
+        return []
+    if len(guides) != len(names):
+        raise InputError(f"there are {len(names)} starts but {len(guides)} guides")
+    roles = (f"a place on the guide of {name}" for name in names)
+    return [[vertex_number(graph, v, role) for v in way] for way, role in zip(guides, roles, strict=True)]
 
 
 def sharers(vertices: Iterable[int]) -> list[list[int]]:

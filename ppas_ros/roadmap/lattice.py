@@ -10,16 +10,15 @@ from scipy import ndimage
 from ppas_ros.model.geometry import Point
 from ppas_ros.roadmap.survey import MAX_AREA, PIXELS, RADIUS, ROOMY, TOLERANCE, Survey
 
-_OFFSETS = 16  # places to a spacing where a line may lie
+_FINEST, _COARSEST = 64, 16  # places to a spacing where a line may lie
+_MOST_PLACES = 2_000_000  # on all lines across the floor, if they are a spacing apart
 _SAMPLES = 3  # to a spacing, along a line
 _SAMPLES_AT_ONCE = 500_000
 _WALL_SAMPLES = 20_000
 _WORTH_TURNING = 1.05  # how much better than the map's own axes another angle must fit
 _SINGLE_LANE_BONUS = 4.0  # a line counts this much more where it is the only one that fits
 _CENTRING_BONUS = 1.5  # for each spacing of clearance to spare
-# The share of its worth that a line loses, by how many offsets more than a spacing it follows the last.
-# This keeps the lattice regular, and spreads what slack there is over a few lines.
-_UNEVEN_COSTS = [0.0] + [0.03 + 0.5 * (extra / _OFFSETS) ** 2 for extra in range(1, _OFFSETS)]
+_UNEVEN, _WIDE = 0.03, 0.5  # shares of its worth that a line loses by lying more than a spacing from the last
 
 
 @dataclass(frozen=True)
@@ -59,16 +58,17 @@ def fit_lattice(survey: Survey) -> Lattice:
     if np.ptp(corners @ axes.T, axis=0).prod() > 3 * MAX_AREA:  # a very long, thin map, turned
         axes = np.eye(2)
     low, high = (corners @ axes.T).min(axis=0), (corners @ axes.T).max(axis=0)
+    fineness = int(np.clip(_MOST_PLACES // (high - low).prod(), _COARSEST, _FINEST))
     lines = []
     for across, along in ((0, 1), (1, 0)):
-        offsets = np.arange(math.floor(low[across] * _OFFSETS), high[across] * _OFFSETS + 1) / _OFFSETS
+        offsets = np.arange(math.floor(low[across] * fineness), high[across] * fineness + 1) / fineness
         samples = np.arange(low[along], high[along], 1 / _SAMPLES)
         batches = np.array_split(samples, 1 + len(samples) * len(offsets) // _SAMPLES_AT_ONCE)
         worth = sum(
-            _worth(survey, np.outer(batch, axes[along])[:, None] + np.outer(offsets, axes[across]))
+            _worth(survey, np.outer(batch, axes[along])[:, None] + np.outer(offsets, axes[across]), fineness)
             for batch in batches
         )
-        lines.append(offsets[_best_lines(np.asarray(worth).tolist())])
+        lines.append(offsets[_best_lines(np.asarray(worth), fineness)])
     return Lattice(axes, (lines[0], lines[1]))
 
 
@@ -90,7 +90,7 @@ def _wall_angle(survey: Survey) -> float:
         cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
         total = 0.0
         for coordinates in (points @ np.array([[cos, -sin], [sin, cos]])).T:
-            counts = np.bincount(((coordinates - coordinates.min()) * _OFFSETS).astype(np.intp))
+            counts = np.bincount(((coordinates - coordinates.min()) * _COARSEST).astype(np.intp))
             total += float(np.square(np.convolve(counts, [1, 2, 3, 2, 1])).sum())
         return total
 
@@ -100,29 +100,34 @@ def _wall_angle(survey: Survey) -> float:
     return math.radians(best) if sharpness(best) > _WORTH_TURNING * sharpness(0) else 0.0
 
 
-def _worth(survey: Survey, places: NDArray[np.float64]) -> NDArray[np.float64]:
+def _worth(survey: Survey, places: NDArray[np.float64], fineness: int) -> NDArray[np.float64]:
     """What each line would serve, from its places on some cross-sections: (section, line, xy)."""
     clearance = ndimage.map_coordinates(
         survey.clearance, np.moveaxis(places[..., ::-1], 2, 0) * PIXELS, order=1
     )
+    unsure = np.abs(clearance - RADIUS) < 0.5 / PIXELS  # The raster blunts the ridge of a narrow aisle.
+    clearance[unsure] = survey.lanes(places[unsure], places[unsure], ROOMY)
     clear = clearance >= RADIUS - 1e-6
     stretch = np.cumsum(~clear).reshape(clear.shape)  # the same for the places between two walls
-    lanes = 1 + (np.bincount(stretch.ravel(), clear.ravel())[stretch] - 1).clip(0) // _OFFSETS
+    lanes = 1 + (np.bincount(stretch.ravel(), clear.ravel())[stretch] - 1).clip(0) // fineness
     worth = (1 + _SINGLE_LANE_BONUS / lanes**2) * (1 + _CENTRING_BONUS * (clearance - RADIUS))
     return np.asarray((worth * clear).sum(axis=0))
 
 
-def _best_lines(worth: list[float]) -> list[int]:
-    """The offsets, a spacing or more apart, with the most worth in all, by dynamic programming."""
-    total = list(worth)  # of the best choice that ends with this line
+def _best_lines(worth: NDArray[np.float64], fineness: int) -> list[int]:
+    """The offsets, a spacing or more apart, with the most worth in all, by dynamic programming.
+
+    What a wider gap costs keeps the lattice regular, and spreads what slack there is over a few lines.
+    """
+    extras = np.arange(fineness)
+    costs = _UNEVEN * (extras > 0) + _WIDE * (extras / fineness) ** 2
+    total = worth.astype(float)  # of the best choice that ends with this line
     before = [-1] * len(worth)
-    for line in range(_OFFSETS, len(worth)):
-        gains = {
-            line - _OFFSETS - extra: total[line - _OFFSETS - extra] - cost * worth[line]
-            for extra, cost in enumerate(_UNEVEN_COSTS[: line - _OFFSETS + 1])
-        }
-        before[line] = max(gains, key=gains.__getitem__)
-        total[line] += gains[before[line]]
+    for line in range(fineness, len(worth)):
+        earlier = total[line - fineness :: -1][:fineness]
+        gains = earlier - costs[: len(earlier)] * worth[line]
+        extra = int(gains.argmax())
+        before[line], total[line] = line - fineness - extra, total[line] + gains[extra]
     chosen = [int(np.argmax(total))]
     while before[chosen[-1]] >= 0:
         chosen.append(before[chosen[-1]])

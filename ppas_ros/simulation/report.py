@@ -3,6 +3,7 @@
 import json
 from dataclasses import asdict
 
+from ppas_ros.execution import Fleet
 from ppas_ros.simulation.workload import Durations, Workload
 
 
@@ -41,6 +42,7 @@ def report_on(workload: Workload) -> RunReport:
     report.add(
         "oldest_goal_seconds", workload.oldest_goal, "oldest open goal", f"{workload.oldest_goal:.1f} s"
     )
+    _add_planning(report, site.fleet)
     report.add("stalls_and_silences", workload.struck, "stalls and silences" if workload.struck else "")
     dropped = site.robots.pallets.dropped
     report.add("pallets", dropped, "pallets" if dropped else "")
@@ -76,6 +78,19 @@ def _add_conditions(report: RunReport, workload: Workload) -> None:
     conditions = {"margin": site.settings.margin, "latency": site.latency, "speed_spread": spread}
     conditions |= asdict(model) | asdict(site.robots.pallets.model) | asdict(workload.faults)
     report.add("conditions", conditions, "conditions", ", ".join(text for given, text in notable if given))
+
+
+def _add_planning(report: RunReport, fleet: Fleet) -> None:
+    counts, solver = fleet.plan_counts, fleet.settings.solver
+    report.add("planner", fleet.planner, "planner", fleet.planner + f", with {solver}" * (solver != "auto"))
+    report.add("solver", solver)
+    text = f"{counts.plans}, with {counts.solved} solved in steps and {counts.fitted} routes fitted"
+    report.add("plans", counts.plans, "plans", text)
+    report.add("plans_solved", counts.solved)
+    report.add("routes_fitted", counts.fitted)
+    report.add("swaps", counts.swaps, "swaps")
+    report.add("escapes", counts.escapes, "escapes")
+    report.add("planner_failures", counts.failures, "planner failures" if counts.failures else "")
 
 
 def _add_spread(report: RunReport, key: str, label: str, times: Durations) -> None:

@@ -79,6 +79,8 @@ class Site:
         self._uplink.append(measurements)
         for robot, pose, stamp in self._uplink.popleft() if is_through else ():
             if heard[robot]:
+                if (word := self._followers[robot].acknowledgement) and word[1] <= (stamp or 0):
+                    fleet.acknowledge(self.names[robot], *word)
                 fleet.update_pose(self.names[robot], pose, now, stamp)
         output = fleet.tick(now)
         self._downlink.append(output.waypoints)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -50,8 +50,16 @@ class Workload:
     """
 
     def __init__(
-        self, site: Site, spec: FleetSpec, faults: Faults, *, to_stations: bool = False, seed: int = 0
+        self,
+        site: Site,
+        spec: FleetSpec,
+        faults: Faults,
+        *,
+        to_stations: bool = False,
+        seed: int = 0,
+        places: Sequence[Pose] = (),
     ) -> None:
+        """Goals are among the stations, or among the `places` if there are any, or else anywhere."""
         self.site, self.faults, self._random = site, faults, np.random.default_rng(seed)
         self.reached = self.struck = 0
         self.refusals: Counter[str] = Counter()  # by the error code's name
@@ -62,7 +70,9 @@ class Workload:
             if warnings := site.fleet.status(site.now).warnings:
                 raise InputError(warnings[0])
             site.step()
-        stations = [spec.stations[name] for name in spec.work_stations] if to_stations else None
+        stations = (
+            [spec.stations[name] for name in spec.work_stations] if to_stations else list(places) or None
+        )
         self._orders = RandomGoals(site.fleet.roadmap, stations, self._random)
         limits = zip(site.follower_settings, site.robots.top_speeds.tolist(), strict=True)
         motions = [replace(own.motion, max_speed=speed) for own, speed in limits]

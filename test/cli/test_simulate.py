@@ -47,6 +47,9 @@ def test_a_fleet_that_gets_nowhere_stops_with_status_1(capsys):
         (["--loss", "2"], "0 to 1"),
         (["--pose-rate", "0"], "above 0"),
         (["--grants", "arcs"], "paths"),
+        (["--planner", "whca"], "set solver to whca"),
+        (["--planner", "absent:Mine"], "cannot be loaded"),
+        (["--solver", "best"], "push-swap"),
         (["--json", WAREHOUSE[0]], "also an input"),
     ],
 )
@@ -61,6 +64,22 @@ def figures(tmp_path, *options):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("options", "planner"),
+    [([], "pps"), (["--solver", "WHCA"], "pps, with whca"), (["--planner", "incremental"], "incremental")],
+)
+def test_the_report_says_what_planned_and_how_much(capsys, tmp_path, options, planner):
+    lines = report(capsys, "--robots", "4", "--count", "6", "--json", str(tmp_path / "run.json"), *options)
+    run = json.loads((tmp_path / "run.json").read_text())
+    assert (lines["planner"], lines["swaps"], lines["escapes"]) == (
+        planner,
+        str(run["swaps"]),
+        str(run["escapes"]),
+    )
+    assert (run["plans_solved"] > run["routes_fitted"]) == (planner != "incremental")
+    assert run["plans"] > run["plans_solved"]
+
+
 def test_paths_are_quicker_than_lanes_and_the_json_file_says_so(capsys, tmp_path):
     options = ["--robots", "2", "--minutes", "3", "--mode", "pipelined", "--speed-spread", "0"]
     lanes, paths = (figures(tmp_path, *options, "--grants", kind) for kind in ("lanes", "paths"))

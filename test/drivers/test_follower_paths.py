@@ -180,3 +180,33 @@ def test_a_blocked_robot_is_recalled_or_goes_on_when_the_way_is_free(base, recal
     seconds, furthest = drive.follow(grant)
     assert seconds < 8
     assert furthest < 0.08
+
+
+def test_a_path_from_a_coordinator_whose_clock_was_put_back_is_driven():
+    drive, hour = Drive(), 3600 * 10**9
+    drive.follow(path((1, 0), number=2 * hour))
+    assert drive.follow(path((1, 90), start=(1.0, 0.0), number=hour))[0] < 10
+
+
+@pytest.mark.parametrize("is_stuck", [False, True])
+def test_a_recall_is_acknowledged_once_the_robot_can_go_no_further_the_old_way(is_stuck):
+    drive = Drive()
+    drive.follower.set_waypoint(path((6, 0)))
+    drive.run(3)
+    drive.blocked = is_stuck
+    drive.follower.set_waypoint(replace(path((6, 180), start=(6.0, 0.0), number=2), plan_id=2))
+    while not drive.follower.acknowledgement:
+        assert drive.now < 108
+        drive.step()
+    place, drive.trace = drive.pose, []
+    drive.run(5)
+    assert drive.follower.acknowledgement[0] == 2
+    assert max(pose.x for pose, _ in drive.trace) < place.x + 0.01
+
+
+def test_driving_from_stop_to_stop_is_not_acknowledged():
+    drive = Drive()
+    drive.follow(path((2, 0), (1, 90)))
+    drive.follow(path((2, 180), start=(2.0, 1.0), number=2))
+    drive.run(3)
+    assert drive.follower.acknowledgement is None

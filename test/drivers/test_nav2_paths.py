@@ -155,3 +155,11 @@ def test_the_poses_sent_lie_close_together_on_the_path_and_end_at_its_end(points
     assert all(0 < math.dist(one.xy, other.xy) < 0.0501 for one, other in pairwise(poses))
     lanes = list(pairwise([points[0], *points]))
     assert all(min(distance_to_lane(pose.xy, *lane) for lane in lanes) < 1e-9 for pose in poses)
+
+
+def test_a_path_from_a_coordinator_whose_clock_was_put_back_is_driven():
+    robot = on_the_elbow()
+    robot.grant_path(*ELBOW, number=10**15)
+    robot.grant_path(*ELBOW, (4, 2), number=5)
+    robot.wait(Pose(1, 0.02))
+    assert robot.poses[-1] == Pose(4, 2)

@@ -4,7 +4,7 @@ import pytest
 from support.fleet import CORRIDOR, ROOM, TWO_DOORS, Bench, drawn, tile
 
 from ppas_ros.execution import MODES, ErrorCode, FleetState, InlineWorker, Refusal, RobotState
-from ppas_ros.execution.plans.jobs import Failure, PlanJob
+from ppas_ros.scheduling.jobs import Failure, PlanJob
 
 
 @pytest.fixture(params=MODES)

@@ -5,14 +5,12 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 from support.fleet import tile
-from support.fleet_life import DOORS, NAMES, OFFSETS, TILES, FleetLife
-
-from ppas_ros.execution import MODES
+from support.fleet_life import DOORS, KINDS, NAMES, OFFSETS, PLANNED, TILES, FleetLife
 
 names, tiles, offsets = st.sampled_from(NAMES), st.sampled_from(TILES), st.sampled_from(OFFSETS)
 places = st.builds(lambda at, x, y: tile(at[0] + x, at[1] + y, x), tiles, offsets, offsets)
 few_names, doors = st.sets(names, max_size=2), st.sets(st.sampled_from(DOORS), max_size=2)
-pauses, signs = st.sampled_from([0.05, 0.3, 1, 3]), st.sampled_from([-1, 1])
+pauses, signs = st.sampled_from([0.05, 0.3, 1, 3, 7]), st.sampled_from([-1, 1])
 EVENTS = {
     "repeat_goals": [st.sampled_from([0, 1e-3])],
     "cancel": [names],
@@ -21,6 +19,8 @@ EVENTS = {
     "stall_and_silence": [few_names, few_names],
     "give_up": [few_names],
     "lose_messages": [st.sampled_from([0, 0.2, 0.6])],
+    "delay_messages": [names, st.sampled_from([0, 3, 15]), st.sampled_from([0, 0.4, 3])],
+    "fill_disk": [st.booleans()],
     "stop_short": [names, st.sampled_from([0, 0.06])],
     "drop_pallets": [st.lists(tiles, max_size=2)],
     "leap": [few_names],
@@ -38,13 +38,15 @@ events = st.one_of([st.tuples(st.just(name), st.tuples(*arguments)) for name, ar
 
 
 class Machine(RuleBasedStateMachine):
-    def __init__(self, mode):
+    def __init__(self, mode, planner, kind):
         super().__init__()
-        self.mode, self.life = mode, None
+        self.mode, self.planner, self.kind, self.life = mode, planner, kind, None
 
     @initialize(starts=st.permutations(TILES), seed=st.integers(0, 99), delay=st.sampled_from([0, 0.2, 1.5]))
     def start(self, starts, seed, delay):
-        self.life = FleetLife(self.mode, starts, seed, delay, refine_work=1000 * (seed % 2))
+        self.life = FleetLife(
+            self.mode, starts, seed, delay, self.kind, planner=self.planner, refine_work=1000 * (seed % 2)
+        )
 
     @rule(goals=st.dictionaries(names, places, min_size=1), seconds=pauses)
     def send_goals(self, goals, seconds):
@@ -63,8 +65,8 @@ class Machine(RuleBasedStateMachine):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("mode", MODES)
-def test_no_contact_and_no_standstill(mode):
-    run_state_machine_as_test(
-        lambda: Machine(mode), settings=settings(max_examples=30, stateful_step_count=40)
-    )
+@pytest.mark.parametrize(("mode", "planner"), PLANNED)
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_contact_and_no_standstill(mode, planner, kind):
+    limits = settings(max_examples=8, stateful_step_count=40)
+    run_state_machine_as_test(lambda: Machine(mode, planner, kind), settings=limits)

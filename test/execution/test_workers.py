@@ -11,7 +11,7 @@ import pytest
 from support.fleet import ROOM, drawn, tile
 
 from ppas_ros.execution import ProcessWorker, Settings
-from ppas_ros.execution.plans.jobs import (
+from ppas_ros.scheduling.jobs import (
     Drive,
     Failure,
     MapJob,

@@ -15,7 +15,10 @@ def robots(tmp_path, *lines):
 
 def test_a_vehicle_takes_paths_and_keeps_the_zeros_of_its_serial_number(tmp_path):
     vehicle, other = robots(tmp_path, "{name: a, vda5050: {manufacturer: acme, serial_number: 0010}}", "b")
-    assert (vehicle.vehicle, vehicle.profile) == (VehicleSpec("acme", "0010"), Profile(grants="paths"))
+    assert (vehicle.vehicle, vehicle.profile) == (
+        VehicleSpec("acme", "0010"),
+        Profile(grants="paths", follow_closely=False),
+    )
     assert (other.vehicle, other.profile) == (None, Profile())
 
 
@@ -27,8 +30,11 @@ def test_a_vehicle_that_reports_only_at_nodes_may_be_silent_for_longer(tmp_path)
         "{name: b, grants: lanes, stall_timeout: 9, vda5050: {<<: *acme, serial_number: 2}}",
     )
     assert first.vehicle == VehicleSpec("acme", "1", "hall", Pose(1, 2, 0.5), only_at_nodes=True)
-    assert first.profile == Profile(grants="paths", stall_timeout=40)
-    assert (second.vehicle.serial_number, second.profile) == ("2", Profile(grants="lanes", stall_timeout=9))
+    assert first.profile == Profile(grants="paths", stall_timeout=40, follow_closely=False)
+    assert (second.vehicle.serial_number, second.profile) == (
+        "2",
+        Profile(grants="lanes", stall_timeout=9, follow_closely=False),
+    )
 
 
 @pytest.mark.parametrize(

@@ -90,3 +90,14 @@ def test_a_damaged_file_is_named_and_kept(tmp_path, content, cause):
 def test_a_path_that_cannot_be_written_is_refused_at_once(tmp_path, name):
     with pytest.raises(InputError, match="folder"):
         StateFile(tmp_path / name)
+
+
+def test_a_claimed_file_can_be_read_but_not_claimed_until_its_owner_is_gone(tmp_path):
+    first, second = StateFile(tmp_path / "state"), StateFile(tmp_path / "state")
+    first.claim()
+    first.save(SavedState(1, ROBOTS))
+    with pytest.raises(InputError, match="another coordinator uses"):
+        second.claim()
+    del first
+    second.claim()
+    assert second.load().robots == ROBOTS

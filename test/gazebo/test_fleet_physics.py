@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
+from PIL import Image
 from scipy.spatial.distance import pdist
 from support.gazebo_classic import isolated, needs_gazebo
 
@@ -76,3 +77,26 @@ def test_robots_swap_in_the_bundled_warehouse(tmp_path, mode, grants):
 @pytest.mark.skipif(not DEPOT.is_file(), reason="needs Nav2's depot map at PPAS_DATA/maps/nav2/depot.yaml")
 def test_robots_cross_nav2s_depot(tmp_path, mode, grants):
     drive(tmp_path, DEPOT, robots=ROBOTS, seed=SEED, mode=mode, grants=grants)
+
+
+def test_a_line_of_robots_follows_closely(tmp_path, mode, grants):
+    """Eight stand a spacing apart in an aisle, and drive 5 m on."""
+    if mode == "synchronized":
+        pytest.skip("only a pipelined fleet follows closely")
+    Image.new("L", (240, 20), 254).save(tmp_path / "aisle.png")
+    keys = {
+        "resolution": 0.05,
+        "origin": [0, 0, 0],
+        "negate": 0,
+        "occupied_thresh": 0.65,
+        "free_thresh": 0.196,
+    }
+    (tmp_path / "aisle.yaml").write_text(yaml.safe_dump({"image": "aisle.png", **keys}))
+    places = [0.6 + 0.66 * number for number in range(ROBOTS)]
+    robots = [{"name": f"r{n}", "start": [x, 0.5, 0], "goal": [x + 5, 0.5, 0]} for n, x in enumerate(places)]
+    (tmp_path / "line.yaml").write_text(yaml.safe_dump({"robots": robots}))
+    x = drive(tmp_path, tmp_path / "aisle.yaml", fleet=str(tmp_path / "line.yaml"), mode=mode, grants=grants)[
+        ..., 0
+    ]
+    under_way = ((x > x[0] + 0.5) & (x < x[-1] - 0.5))[:, :-1]
+    assert np.diff(x)[under_way].min() < 2 * SETTINGS.spacing

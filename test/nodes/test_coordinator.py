@@ -11,7 +11,7 @@ from support.outside_robots import HEADER, OutsideRobots, hall, publish_map, sta
 from visualization_msgs.msg import MarkerArray
 
 from ppas_ros.model.grid import Grid
-from ppas_ros.msg import ErrorCode, FleetStatus, RobotStatus
+from ppas_ros.msg import ErrorCode, FleetPlan, FleetStatus, RobotStatus
 from ppas_ros.nodes import conversions
 
 STARTS = {"ada": (1.03, 2.47), "bo": (6.9, 2.55)}
@@ -49,6 +49,22 @@ def test_goals_then_poses_then_a_volatile_map(ros):
     assert min(math.dist(end, goals["ada"][:2]) for end in ends) < 0.7
     drawn = {marker.ns for array in markers for marker in array.markers if marker.action == marker.ADD}
     assert drawn >= {"roadmap", "robots", "goals", "paths"}
+
+
+def test_a_late_listener_hears_the_whole_plan(ros):
+    robots = OutsideRobots(ros.node, STARTS)
+    publish_map(ros.node, hall())
+    ros.start("coordinator", robots=list(STARTS), stall_timeout=30, solver="push-swap")
+    ros.until(lambda: robots.status.state == FleetStatus.IDLE)
+    send_goal(ros, "ada", (2.0, 1.0))
+    ros.until(lambda: robots.status.goals_reached == 1, "the goal")
+    plans = ros.collect(FleetPlan, "fleet/plan", conversions.LATCHED)
+    ros.until(lambda: plans and plans[-1].planner, "the plan")
+    plan, (ada, bo) = plans[-1], plans[-1].routes
+    assert (plan.planner, plan.solver, plan.header.frame_id) == ("pps", "push-swap", "map")
+    assert (ada.name, ada.x[-1], ada.y[-1], bo.name, len(bo.x)) == ("ada", 2.0, 1.0, "bo", 1)
+    assert list(ada.steps) == list(range(len(ada.x)))
+    assert 0 == ada.seconds[0] < ada.seconds[-1] == max(ada.seconds)
 
 
 def test_bad_messages_are_refused_and_the_next_good_one_works(ros):

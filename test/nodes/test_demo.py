@@ -8,7 +8,7 @@ import pytest
 from support.terminal import in_terminal
 
 from ppas_ros.model.errors import InputError
-from ppas_ros.msg import FleetStatus, SimulatorReport
+from ppas_ros.msg import FleetPlan, FleetStatus, SimulatorReport
 from ppas_ros.nodes import conversions
 from ppas_ros.nodes.launching.description import Arguments, NodeSpec, bundled, describe
 
@@ -40,13 +40,26 @@ def test_the_demo_fails_when_a_goal_does(tmp_path):
 
 
 @needs_launch
-def test_ros2_launch_brings_every_robot_home_in_a_namespace(ros, tmp_path):
+@pytest.mark.parametrize(
+    ("arguments", "made_by"),
+    [
+        ([], ("pps", "auto")),
+        (["mode:=pipelined"], ("incremental", "auto")),
+        (["solver:=whca"], ("pps", "whca")),
+    ],
+)
+def test_ros2_launch_brings_every_robot_home_in_a_namespace(ros, tmp_path, arguments, made_by):
+    plans = ros.collect(FleetPlan, "/site/fleet/plan", conversions.LATCHED)
     statuses = ros.collect(FleetStatus, "/site/fleet/status", conversions.LATCHED)
     reports = ros.collect(SimulatorReport, "/site/simulator/report", conversions.LATCHED)
     command = ["ros2", "launch", "ppas_ros", "fleet.launch.py", "namespace:=site", "clock_speed:=15"]
-    with in_terminal([*command, "mode:=pipelined"], tmp_path):
+    with in_terminal([*command, *arguments], tmp_path) as (_, log):
         ros.until(lambda: statuses and statuses[-1].goals_reached == 12, "twelve goals", patience=600)
     assert reports[-1].contacts == 0
+    planner, solver = made_by
+    assert f"the planner is {planner}" in log.read_text()
+    assert {plan.solver for plan in plans} == {solver}
+    assert solver == "whca" or planner in {plan.planner for plan in plans}, "WHCA* may give up"
 
 
 @needs_launch
@@ -64,6 +77,14 @@ def test_real_robots_get_only_a_coordinator(tmp_path):
     assert [node.executable for node in description.nodes] == ["coordinator"]
     with pytest.raises(InputError, match="real robots need a fleet file"):
         describe(Arguments(simulator="none", map=bundled("warehouse.yaml")), tmp_path)
+
+
+def test_the_planner_and_solver_reach_the_coordinator_or_are_refused_before_it_starts(tmp_path):
+    parameters = describe(Arguments(planner="Incremental", solver="whca"), tmp_path).nodes[0].parameters
+    assert (parameters["planner"], parameters["solver"]) == ("incremental", "whca")
+    for name in ("quickest", "absent:Mine"):
+        with pytest.raises(InputError, match=name):
+            describe(Arguments(planner=name), tmp_path)
 
 
 def test_a_map_alone_gets_robots_with_random_goals(tmp_path):

@@ -3,12 +3,13 @@ import signal
 import pytest
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from std_msgs.msg import Float32
-from support.outside_robots import HEADER, stamped
+from support.outside_robots import HEADER, hall, publish_map, stamped
 
 from ppas_ros import msg
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.waypoint import GrantedPath, Waypoint
 from ppas_ros.nodes import conversions, shell
+from ppas_ros.nodes.display_conversions import snapshot_from_ros
 
 
 @pytest.mark.parametrize("kind", [Twist, TwistStamped])
@@ -64,3 +65,33 @@ def test_takes_paths_lane_speeds_and_a_robots_own_limits(ros, tmp_path):
     paths.publish(conversions.grant_to_ros(GrantedPath(2, 0, 6, points, 0.0), HEADER))
     ros.spin(0.5)
     assert commands[-1].linear.x == pytest.approx(0.0625)
+
+
+def test_a_stuck_robot_frees_the_lane_ahead_by_acknowledging_its_recall(ros):
+    snapshots = ros.collect(msg.FleetSnapshot, "fleet/snapshot")
+    words = ros.collect(msg.Acknowledgement, "fleet/acknowledgements")
+    lanes = ros.collect(msg.Waypoint, "ada/waypoint", conversions.LATCHED)
+    publish_map(ros.node, hall())
+    ros.start("coordinator", robots=["ada"], stall_timeout=3)
+    ros.start("follower", robots=["ada"])
+    poses, place = ros.publisher(PoseStamped, "ada/pose", listeners=2), [1.0, 1.0]
+
+    def report():
+        header = conversions.header_to_ros("map", shell.seconds_now(ros.node))
+        poses.publish(conversions.stamped_pose_to_ros(Pose(*place), header))
+
+    shell.steady_timer(ros.node, 0.05, report)
+    ros.publisher(PoseStamped, "ada/goal").publish(stamped((7.0, 1.0)))
+    lane = ros.until(lambda: next((w for w in lanes if w.pose.position.x > 2.0), None), "a long lane")
+    start, end = (lane.start.x, lane.start.y), (lane.pose.position.x, lane.pose.position.y)
+    for share in (0.1, 0.2, 0.3):
+        place[:] = (here + share * (there - here) for here, there in zip(start, end, strict=True))
+        ros.spin(0.2)
+    ros.until(lambda: any(word.robot == "ada" and word.plan_id > lane.plan_id for word in words), "its word")
+
+    def grant():
+        return snapshot_from_ros(snapshots[-1]).robots[0].grant
+
+    ros.until(
+        lambda: snapshots and max(x for x, _ in grant()) < place[0] + 0.01, "the lane ahead to be freed"
+    )

@@ -179,5 +179,6 @@ def test_two_nav2_robots_swap_places_in_a_dead_end(ros, tmp_path, mode):
     goals = [msg.RobotGoal(robot="ada", station="inner"), msg.RobotGoal(robot="bob", station="outer")]
     handle = ros.result(client.send_goal_async(MoveFleet.Goal(goals=goals)))
     assert ros.result(handle.get_result_async()).result.error_code == msg.ErrorCode.NONE
-    assert (*ada.pose, *bob.pose) == pytest.approx((14.6, 4.3, 0, 13.4, 4.3, 3), abs=0.05)
+    assert (*ada.pose, *bob.pose.xy) == pytest.approx((14.6, 4.3, 0, 13.4, 4.3), abs=0.05)
+    ros.until(lambda: bob.pose.yaw == pytest.approx(3, abs=0.05), "the turn of a robot that has made way")
     assert min(gaps) > 2 * 0.2

@@ -161,3 +161,11 @@ def test_absurd_input_is_refused(grid, radius, margin, complaint):
     with pytest.raises(InputError, match=complaint) as refusal:
         build_roadmap(grid, radius, margin)
     assert len(str(refusal.value)) < 250
+
+
+def test_aisles_with_two_centimetres_to_spare_each_get_a_lane():
+    tiles = np.ones((15, 15), bool)
+    tiles[1::2, 1::2] = False
+    cells = np.kron(100 * ~np.pad(tiles, 1), np.ones((10, 10))).astype(np.int8)
+    roadmap = build_roadmap(Grid(cells, 0.062, Pose(0, 0)), 0.2, 0.1)
+    assert (len(roadmap.xy), len(roadmap.edges)) == (tiles.sum(), 2 * 8 * 14)

@@ -3,7 +3,7 @@
 import itertools
 import math
 import random
-from collections import defaultdict
+from collections import defaultdict, deque
 
 import numpy as np
 
@@ -64,6 +64,9 @@ class Bench:
         self.site = {"stations": {"dock": tile(1, 0, 1.0)}, **(site or {})}  # more arguments of the Fleet
         self.listed, self.stamped = list(self.poses), False
         self.loss = self.noise = 0.0
+        self.lags, self.pose_lags = defaultdict(float), defaultdict(float)  # seconds; messages stay in order
+        self.downlinks, self.uplinks = defaultdict(deque), defaultdict(deque)
+        self.acknowledging = set()
         self.waypoints, self.history, self.paths = {}, [], {}
         self._sent = {}
         self.closest = math.inf
@@ -130,22 +133,28 @@ class Bench:
             if name not in self.silent and self.random.random() >= self.loss:
                 x, y, yaw = self.misreported.get(name, self.poses[name])
                 x, y = (self.random.gauss(value, self.noise) for value in (x, y))
-                self.fleet.update_pose(
-                    name, Pose(x, y, yaw), self.clock, self.clock if self.stamped else None
-                )
+                self.uplinks[name].append((self.now + self.pose_lags[name], Pose(x, y, yaw), self.clock))
+            for _, pose, stamp in self._arrived(self.uplinks[name]):
+                self.fleet.update_pose(name, pose, self.clock, stamp if self.stamped else None)
         output = self.fleet.tick(self.clock)
         for name, waypoint in output.waypoints:
             self._audit(name, waypoint)
             self._sent[name] = waypoint
             self.history.append((name, waypoint))
             if self.random.random() >= self.loss:
+                self.downlinks[name].append((self.now + self.lags[name], waypoint))
+        for name in self.poses:
+            for _, waypoint in self._arrived(self.downlinks[name]):
                 self.waypoints[name] = waypoint
+                if name in self.acknowledging:
+                    self.fleet.acknowledge(name, waypoint.plan_id, self.clock * self.stamped)
         self.paths.update(output.paths)
         for outcome in output.outcomes:
             assert outcome.ticket not in self.outcomes, "a ticket got two outcomes"
             self.outcomes[outcome.ticket] = outcome
         for first, second in itertools.combinations(self.poses.values(), 2):
             self.closest = min(self.closest, math.dist(first.xy, second.xy))
+        return output
 
     @property
     def touched(self):
@@ -159,6 +168,10 @@ class Bench:
             self.poses[name] = Pose(*towards(self.poses[name].xy, place[:2], 0.08), self.poses[name].yaw)
             self.step()
         self.stalled.discard(name)
+
+    def _arrived(self, link):
+        while link and link[0][0] <= self.now:
+            yield link.popleft()
 
     def _drive(self, name):
         pose, waypoint = self.poses[name], self.waypoints.get(name)

@@ -4,11 +4,14 @@ import math
 from collections import deque
 from concurrent.futures import Future
 
+from support.drawings import drawing
 from support.fleet import TICK, Bench, drawn, off_grant, tile
 
 from ppas_ros.execution import ErrorCode, InlineWorker, Pose, Profile, Refusal
-from ppas_ros.execution.plans.jobs import Failure
+from ppas_ros.model.errors import InputError
 from ppas_ros.model.rules import SiteRules, Zone
+from ppas_ros.scheduling.jobs import Failure
+from ppas_ros.tasks import MemoryStore, Stop, Task, TaskManager, TaskRefusal, TaskSettings, TaskState
 
 # `o` is free on the true floor, and a wall on some of the maps and masks that the fleet is sent.
 SITE = [
@@ -23,6 +26,24 @@ DOORS = [row for row, line in enumerate(SITE) if "o" in line]
 TILES = [(x, y) for y, line in enumerate(SITE) for x, mark in enumerate(line) if mark != "#"]
 OFFSETS = [0, 0.1, -0.1, 0.2, -0.35, 0.5]
 ZONE = Zone("corner", (tile(7.5, -1).xy, tile(11, -1).xy, tile(11, 0.5).xy, tile(7.5, 0.5).xy))
+_NODES = {
+    "a": (1, 0),
+    "b": (7, 0),
+    "c": (7, 2),
+    "d": (1, 2),
+    "e": (1, 4),
+    "f": (7, 4),
+    "g": (9, 0),
+    "h": (9, 2),
+}
+_PLACES = {name: tile(*at).xy for name, at in _NODES.items()}
+_LANES = {"lanes": "a-b b-c c-d d-a d-e e-f f-c b-g g-h", "one-way": "a>b b-c c>d d-a d>e e>f f-c b-g g-h"}
+_ON_LANES = [(x, y) for x, y in TILES if x in (1, 7) or (x == 9 and y < 3) or (1 < x < 7 and y % 2 == 0)]
+KINDS = ("map", "docks", "lanes", "one-way", "tasks")
+PLANNED = (("synchronized", "auto"), ("pipelined", "incremental"), ("pipelined", "windowed"))
+STATIONS = {
+    f"s{x}{y}": tile(x, y) for x, y in ((0, 0), (0, 2), (0, 4), (9, 0), (9, 2), (7, 4), (5, 0), (2, 3))
+}
 _ASKED_FOR = (ErrorCode.CANCELLED, ErrorCode.REPLACED, ErrorCode.ROBOT_REMOVED)
 
 
@@ -30,6 +51,7 @@ class SlowStore:
     """A save takes until the next tick, and is lost if the fleet dies first."""
 
     state = pending = None
+    is_full = False
 
     def load(self):
         self.pending = None
@@ -41,8 +63,12 @@ class SlowStore:
 
     def finish(self):
         if self.pending:
-            (self.state, future), self.pending = self.pending, None
-            future.set_result(None)
+            (state, future), self.pending = self.pending, None
+            if self.is_full:
+                future.set_exception(InputError("the disk is full"))
+            else:
+                self.state = state
+                future.set_result(None)
 
 
 class CrashingWorker(InlineWorker):
@@ -57,22 +83,33 @@ class CrashingWorker(InlineWorker):
 
 
 class FleetLife:
-    """Each method is an event. The bench fails on a contact or a second outcome, `end` on a standstill."""
+    """Each method is an event. The bench fails on a contact or a second outcome, `end` on a standstill.
 
-    def __init__(self, mode, starts, seed=0, delay=0.1, **settings):
-        starts = {name: tile(*start) for name, start in zip(NAMES, starts, strict=False)}
-        site = {"profiles": dict.fromkeys("ace", Profile("paths")), "rules": SiteRules(zones=(ZONE,))}
-        self.store, self.delay = SlowStore(), delay
-        worker = CrashingWorker(delay)
-        self.bench = Bench(
-            SITE, starts, mode=mode, seed=seed, store=self.store, site=site, worker=worker, **settings
-        )
+    On the kind `docks` robots dock tightly, `lanes` and `one-way` are drawn, and `tasks` has tasks for goals.
+    """
+
+    def __init__(self, mode, starts, seed=0, delay=0.1, kind="map", **settings):
+        lanes = drawing(_PLACES, _LANES[kind]) if kind in _LANES else None
+        self.tiles = _ON_LANES if lanes else TILES
+        starts = {
+            name: tile(*start)
+            for name, start in zip(NAMES, filter(self.tiles.__contains__, starts), strict=False)
+        }
+        site = {"profiles": dict.fromkeys("ace", Profile("paths")), "rules": SiteRules(lanes, (ZONE,))}
+        if kind == "tasks":
+            site["stations"] = STATIONS
+        self.store, self.delay, self.kind = SlowStore(), delay, kind
+        settings.update(mode=mode, seed=seed, worker=CrashingWorker(delay), tight_docking=kind == "docks")
+        self.bench = Bench(SITE, starts, store=self.store, site=site, **settings)
         self.bench.excused.update(NAMES)
+        self.bench.acknowledging.update("ab")
         self.bench.stamped = True
         self.goals, self.held, self.reached = {}, set(), 0
+        self.tasks, self._task_store = {}, MemoryStore()  # each that is open, and for whose goal it stands
         self.site_changed = False
+        self._tickets, self._visited = {}, set()
         self._old_poses = deque(maxlen=60)
-        self._judged = 0
+        self._start_manager()
         self.wait(2)
 
     @property
@@ -83,24 +120,38 @@ class FleetLife:
         bench = self.bench
         for _ in range(round(seconds / TICK)):
             self.store.finish()
-            bench.step()
+            outcomes = bench.step().outcomes
             self._old_poses.append((bench.clock, dict(bench.poses)))
-            if len(bench.outcomes) > self._judged:
-                for outcome in list(bench.outcomes.values())[self._judged :]:
-                    self._judge(outcome)
-                self._judged = len(bench.outcomes)
+            if self._manager:
+                self._follow_tasks(outcomes)
+                continue
+            self._visited.update(
+                n for n, to in self.goals.items() if math.dist(bench.poses[n].xy, to.xy) <= 0.1
+            )
+            for outcome in outcomes:
+                self._judge(outcome)
 
     def send(self, name, goal):
-        if name in self.present:
-            try:
-                self.bench.send(name, goal)
-            except Refusal:
-                return
-            self.goals[name] = goal
-            self.wait(TICK)
+        if name not in self.present:
+            return
+        try:
+            if self._manager:
+                nearest = sorted(STATIONS, key=lambda station: math.dist(STATIONS[station].xy, goal.xy))
+                task = Task((Stop(nearest[0], 0.2), Stop(nearest[-1], 0.0)))
+                self.tasks[self._manager.submit(task, self.bench.clock).task.id] = name
+            else:
+                goal = goal if self.tiles is TILES else self._on_a_lane(goal)
+                self._tickets[name] = self.bench.send(name, goal)
+        except (Refusal, TaskRefusal):
+            return
+        self.goals[name] = goal
+        self._visited.discard(name)
+        if math.dist(self.bench.poses[name].xy, goal.xy) <= 0.1 or self.bench.pose_lags[name]:
+            self._visited.add(name)
+        self.wait(TICK)
 
     def repeat_goals(self, jitter):
-        for name, goal in list(self.goals.items()):
+        for name, goal in list(self.goals.items()) if not self._manager else ():
             self.send(name, Pose(goal.x + jitter, goal.y - jitter, goal.yaw))
 
     def cancel(self, name):
@@ -125,6 +176,14 @@ class FleetLife:
 
     def lose_messages(self, loss):
         self.bench.loss = loss
+
+    def delay_messages(self, name, seconds, poses=0.0):
+        self.bench.lags[name], self.bench.pose_lags[name] = seconds, poses
+
+    def fill_disk(self, is_full):
+        """Once all orders so far are saved."""
+        self.wait(4 * TICK)
+        self.store.is_full = is_full
 
     def stop_short(self, name, metres):
         self.bench.stops_short[name] = metres
@@ -160,15 +219,28 @@ class FleetLife:
 
     def remove(self, name):
         bench = self.bench
-        if name in self.present and len(self.present) > 2:
-            for table in (bench.poses, bench.waypoints, bench.misreported, self.goals):
+        if name in self.present and len(self.present) > 2 and not self.store.is_full:
+            for table in (
+                bench.poses,
+                bench.waypoints,
+                bench.misreported,
+                bench.downlinks,
+                bench.uplinks,
+                self.goals,
+            ):
                 table.pop(name, None)
             self.held.discard(name)
             bench.fleet.remove_robot(name, bench.clock)
 
     def add(self, name, at):
         bench = self.bench
-        if name not in self.present and self._is_heard(name) and self._is_free(tile(*at).xy):
+        if (
+            name not in self.present
+            and at in self.tiles
+            and not self.store.is_full
+            and self._is_heard(name)
+            and self._is_free(tile(*at).xy)
+        ):
             self.wait(2 * TICK)
             if self._is_free(tile(*at).xy):
                 bench.fleet.add_robot(name, bench.clock)
@@ -193,16 +265,27 @@ class FleetLife:
         self.bench.worker.crashes = times
 
     def restart(self):
-        """Late enough for the last order to have been saved, but not the last grant."""
-        self.wait(4 * TICK)
-        self.bench.restart(CrashingWorker(self.delay))
-        self._judged = 0
+        """Late enough for the last order to be saved, unless the disk is full, but not the last grant."""
+        bench = self.bench
+        self.wait(1 if bench.status().state.name == "BLOCKED" else 4 * TICK)
+        bench.restart(CrashingWorker(self.delay))
+        self._start_manager()
         self._old_poses = deque([self._old_poses[-1]], maxlen=60)
-        assert sorted(self.bench.fleet.names) == sorted(self.present)
-        assert {name for name in self.present if self.bench.fleet.holders(name)} == self.held
+        held = {name for name in self.present if "operator" in bench.fleet.holders(name)}
+        assert sorted(bench.fleet.names) == sorted(self.present)
+        assert held == self.held or self.store.is_full
+        goals = {robot.name: robot.goal for robot in bench.status().robots if robot.goal}
+        assert self._manager or self.store.is_full or set(goals) <= set(self.goals), "an outcome was undone"
+        self.held, self._tickets = held, {}
+        if not self._manager:
+            self._visited.update(goals if self.store.is_full else ())
+            self.goals = goals
 
     def end_faults(self):
         self.lose_messages(0)
+        self.store.is_full = False
+        self.bench.lags.clear()
+        self.bench.pose_lags.clear()
         self.stall_and_silence((), ())
         self.bench.misreported = {}
         for end in (self.hold, self.give_up, self.drop_pallets, self.change_map, self.change_mask):
@@ -214,27 +297,45 @@ class FleetLife:
         """Once the faults have ended, each goal gets its outcome and the fleet comes to rest."""
         bench = self.bench
         self.end_faults()
-        deadline = bench.now + 300
+        deadline = bench.now + 600
         while (
-            self.goals or not set(bench.tickets) <= set(bench.outcomes) or bench.status().state.name != "IDLE"
+            self.goals
+            or self.tasks
+            or not set(bench.tickets) <= set(bench.outcomes)
+            or any(bench.downlinks.values())
+            or bench.status().state.name != "IDLE"
         ):
             assert bench.now < deadline, f"a standstill: {bench.status()}"
             self.wait(0.5)
+            if bench.now > deadline - 300:  # A push can leave a doubt that only a person can end.
+                for name in sorted(bench.carried.intersection(self.present)):
+                    if "waits for room" in bench.status(name).detail and not bench.downlinks[name]:
+                        bench.fleet.confirm_pose(name, bench.clock)
         errors = [line for line in bench.log if "Error" in line or "fault in the planner" in line]
         assert errors == []
 
+    def _start_manager(self):
+        bench, self._manager = self.bench, None
+        if self.kind == "tasks":
+            self._manager = TaskManager(bench.fleet, TaskSettings(), log=bench.log, store=self._task_store)
+
+    def _follow_tasks(self, outcomes):
+        self.reached += sum(outcome.code is ErrorCode.NONE for outcome in outcomes)
+        for status in self._manager.tick(self.bench.clock, outcomes):
+            if status.state in (TaskState.DONE, TaskState.FAILED, TaskState.CANCELLED):
+                self.goals.pop(self.tasks.pop(status.task.id), None)
+
+    def _on_a_lane(self, goal):
+        return min((tile(*at, goal.yaw) for at in self.tiles), key=lambda at: math.dist(at.xy, goal.xy))
+
     def _judge(self, outcome):
         name = outcome.robot
-        if outcome.code in _ASKED_FOR:
+        if outcome.code in _ASKED_FOR or self._tickets.get(name, outcome.ticket) != outcome.ticket:
             return
         goal = self.goals.pop(name, None)
         if outcome.code is ErrorCode.NONE:
             self.reached += 1
-            _, before = self._old_poses[-2 if len(self._old_poses) > 1 else -1]
-            places = [poses[name].xy for poses in (self.bench.poses, before) if name in poses]
-            assert goal is None or min(math.dist(place, goal.xy) for place in places) <= 0.1, (
-                f"{name} is not there"
-            )
+            assert goal is None or name in self._visited, f"{name} was not there"
         elif outcome.code is ErrorCode.GOAL_MISSED:
             assert self.bench.now > 20
         else:
@@ -246,7 +347,10 @@ class FleetLife:
 
     def _is_heard(self, *names):
         bench = self.bench
-        return not bench.loss and not any(name in bench.silent or name in bench.misreported for name in names)
+        is_late = any(map(any, (bench.lags.values(), bench.downlinks.values(), bench.uplinks.values())))
+        return not (bench.loss or is_late) and not any(
+            name in bench.silent or name in bench.misreported for name in names
+        )
 
     def _is_free(self, place, but=None):
         bench = self.bench
@@ -272,6 +376,12 @@ def random_event(life, random):
     def some(items, most=2):
         return random.sample(list(items), random.randint(0, most))
 
+    def stall_unheard():
+        life.delay_messages(name, random.uniform(2, 15))
+        life.stall_and_silence([name], ())
+        life.wait(random.uniform(2, 12))
+        life.stall_and_silence((), ())
+
     name, flip = random.choice(NAMES), random.random() < 0.5
     random.choice(
         [
@@ -282,6 +392,8 @@ def random_event(life, random):
             lambda: life.stall_and_silence(some(NAMES), some(NAMES)),
             lambda: life.give_up(some(NAMES, 1)),
             lambda: life.lose_messages(random.choice([0, 0, 0.2, 0.6])),
+            lambda: life.delay_messages(name, random.choice([0.5, 3, 7, 15]), random.choice([0, 0, 0.4, 3])),
+            lambda: life.fill_disk(flip),
             lambda: life.stop_short(name, random.choice([0, 0, 0.06])),
             lambda: life.drop_pallets(some(TILES)),
             lambda: life.leap(some(NAMES, 1)),
@@ -294,6 +406,8 @@ def random_event(life, random):
             lambda: life.close_zone(flip),
             lambda: life.crash_worker(random.randint(1, 3)),
             life.restart,
+            stall_unheard,
+            stall_unheard,
         ]
     )()
 

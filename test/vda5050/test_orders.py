@@ -3,6 +3,7 @@
 import math
 import os
 import re
+from dataclasses import replace
 
 import pytest
 from hypothesis import given
@@ -246,3 +247,10 @@ def test_every_kind_of_message_fits_the_protocols_schemas(version):
     schemas, messages = Schemas(os.environ["PPAS_VDA5050_SCHEMAS"]), every_kind_of_message(version)
     assert [error for message in messages for error in schemas.errors(*message)] == []
     assert schemas.errors("order", {**messages[0][1], "orderUpdateId": -1})
+
+
+def test_an_overtaken_path_is_ignored_but_not_one_from_a_clock_that_was_put_back(script):
+    for number, end in ((10**15, 1), (10**15 - 1, 2), (7, 3)):
+        script.give(replace(path((0, 0), (end, 0)), number=number))
+        script.accept()
+    assert [order["nodes"][-1]["nodeId"] for order in script.orders] == ["x1000y0", "x3000y0"]

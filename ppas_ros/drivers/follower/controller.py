@@ -15,6 +15,7 @@ from ppas_ros.model.waypoint import GrantedPath, Instruction
 _FIRST_PERIOD, _LONGEST_PERIOD = 0.05, 0.5  # seconds between commands
 _ROLLING = 0.1  # m/s
 _PROBING = 0.35  # m/s at which a robot that is held by something tries to go on
+_STANDING, _SLUGGISH = 0.02, 0.5  # m/s; and seconds by which a base may begin to brake late
 _SKIP_SHARE = 0.6  # of the margin; a robot that stands this near its second leg leaves out the first
 
 
@@ -23,6 +24,7 @@ class Follower:
 
     The robot turns on the spot, drives along the grant with its corners rounded, and turns to the heading
     at its end. It stands still when it is further than the margin from the grant, or its poses have stopped.
+    Pass `acknowledgement` on to `Fleet.acknowledge` when it changes, and recalls free their space sooner.
     """
 
     def __init__(self, settings: FollowerSettings) -> None:
@@ -30,21 +32,24 @@ class Follower:
         self._timing = PoseTiming(settings.pose_timeout, settings.max_pose_period)
         self._estimator = PoseEstimator(self._motion)
         self._grant: Instruction | None = None
-        self._highest_number = -math.inf
+        self._latest_number = -math.inf
         self._legs: list[Leg] = []
         self._course: Course | None = None
         self._arrival = Arrival(Pose(math.nan, math.nan), settings)
         self._commanded_at, self._period = -math.inf, 0.0
+        self._obeyed_since, self._stood_midway = math.inf, False
+        self.acknowledgement: tuple[int, float] | None = None  # a plan, and a pose's stamp
 
     def set_waypoint(self, waypoint: Instruction) -> None:
         """Take a lane or a path. An overtaken path is ignored, and a grant that is not finite means stop."""
         if isinstance(waypoint, GrantedPath):
-            if waypoint.number < self._highest_number:
+            if waypoint.is_overtaken(self._latest_number):
                 return
-            self._highest_number = waypoint.number
+            self._latest_number = waypoint.number
         if waypoint == self._grant:
             return
         driven, self._course = self._course, None
+        self._obeyed_since, self._stood_midway = math.inf, False
         if not (waypoint.points and all(map(math.isfinite, chain(waypoint.pose, *waypoint.points)))):
             self._grant = None
             return
@@ -62,11 +67,14 @@ class Follower:
         if pose.is_finite() and (measured_at := self._timing.measured_at(now, stamp)) is not None:
             self._estimator.advance(now)
             self._estimator.measure(pose, measured_at, is_stamped=bool(stamp))
+            if stamp:
+                self._acknowledge(pose.xy, measured_at, stamp)
 
     def command(self, now: float) -> Command:
         """The velocity to drive until the next call. Speed builds up gradually and drops at once."""
         estimator, motion = self._estimator, self._motion
         estimator.advance(now)
+        self._obeyed_since = min(self._obeyed_since, now)
         elapsed, self._commanded_at = now - self._commanded_at, now
         if 0 < elapsed < math.inf:
             self._period += (min(elapsed, _LONGEST_PERIOD) - self._period) * (0.2 if self._period else 1.0)
@@ -83,6 +91,18 @@ class Follower:
             ),
         )
         return estimator.command
+
+    def _acknowledge(self, place: Point, measured_at: float, stamp: float) -> None:
+        """Once it has had time to brake. It does so only for a grant in whose middle it has had to stand."""
+        grant, estimator, motion = self._grant, self._estimator, self._motion
+        if grant is None or (self.acknowledgement and self.acknowledgement[0] == grant.plan_id):
+            return
+        if not self._stood_midway and (estimator.is_blocked or abs(estimator.speed) < _STANDING):
+            ends = (grant.start, grant.pose.xy)
+            self._stood_midway = all(math.dist(place, end) > self._settings.margin for end in ends)
+        braking = motion.max_speed / motion.max_acceleration + _SLUGGISH
+        if self._stood_midway and measured_at - self._obeyed_since >= braking:
+            self.acknowledgement = (grant.plan_id, stamp)
 
     def _is_on_grant(self, position: Point) -> bool:
         points, margin = self._grant.points if self._grant else (), self._settings.margin

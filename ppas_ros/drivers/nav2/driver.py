@@ -74,7 +74,7 @@ class Nav2Driver:
         """A grant that is not a repeat ends a fault, so that a robot that gave up can be recalled."""
         old = self._grant
         if isinstance(old, GrantedPath) and isinstance(grant, GrantedPath):
-            if grant.number <= old.number:
+            if grant.number == old.number or grant.is_overtaken(old.number):
                 return
             self.retry()
         elif not (old and grant.points and (old.points, old.pose) == (grant.points, grant.pose)):

@@ -93,7 +93,7 @@ class Vehicle:
         if len(limits) not in (0, len(points) - 1) or not all(0 <= limit < math.inf for limit in limits):
             raise InputError("it needs no speed limits, or one of 0 or more for each segment")
         if isinstance(grant, GrantedPath):
-            if grant.number < self._grant_number:
+            if grant.is_overtaken(self._grant_number):
                 return
             self._grant_number = grant.number
         self._pilot.set_grant(grant, self._held_up_since < math.inf, now)

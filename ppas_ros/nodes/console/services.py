@@ -97,6 +97,6 @@ def _pass_on(response: Any, answer: Answer) -> None:
         status = getattr(response, "status", None)
         answer.set_result(task_conversions.task_status_from_ros(status) if status else None)
     elif isinstance(response, Trigger.Response):
-        answer.set_exception(CommandError("invalid_request", response.message))
+        answer.set_exception(CommandError(word(TaskError.NOT_SAVED), response.message))
     else:
         answer.set_exception(CommandError(_WORDS.get(response.error_code, "refused"), response.error_msg))

@@ -11,14 +11,12 @@ from rclpy.qos import QoSProfile
 from ppas_ros import msg
 from ppas_ros.console.observing import layout_of, routes_of, snapshot_of
 from ppas_ros.console.snapshots import routes_period, snapshot_period
-from ppas_ros.execution import Fleet, Outcome
+from ppas_ros.execution import Fleet
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.nodes import conversions, display_conversions, shell
-from ppas_ros.nodes.coordinator.move_fleet import Submit
 from ppas_ros.nodes.coordinator.reporting import Reporter
 from ppas_ros.nodes.coordinator.slices import SlicedWork, SliceRunner
 from ppas_ros.roadmap import Roadmap
-from ppas_ros.srv import SendRobot
 
 _LOOK_SECONDS = 0.2  # between looks for a listener, or for a new roadmap
 
@@ -26,11 +24,9 @@ _LOOK_SECONDS = 0.2  # between looks for a listener, or for a new roadmap
 class Displays:
     """A topic's work is done in slices, and only while somebody listens to it."""
 
-    def __init__(
-        self, node: Node, fleet: Fleet, spec: FleetSpec, frame: str, reporter: Reporter, submit: Submit
-    ) -> None:
+    def __init__(self, node: Node, fleet: Fleet, spec: FleetSpec, frame: str, reporter: Reporter) -> None:
         self._node, self._fleet, self._spec, self._frame = node, fleet, spec, frame
-        self._reporter, self._submit = reporter, submit
+        self._reporter = reporter
         self._snapshots = node.create_publisher(msg.FleetSnapshot, "fleet/snapshot", QoSProfile(depth=1))
         self._routes = node.create_publisher(msg.FleetRoutes, "fleet/routes", QoSProfile(depth=1))
         self._layouts = node.create_publisher(msg.FleetLayout, "fleet/layout", conversions.LATCHED)
@@ -42,7 +38,6 @@ class Displays:
         self._due = dict.fromkeys(self._topics, 0.0)
         self._live = SliceRunner(share=0.4)
         self._shown: Roadmap | None = None
-        node.create_service(SendRobot, "set_goal", self._on_set_goal)
 
     def tick(self, slices: SliceRunner) -> None:
         """The snapshot has slices of its own, so that it does not age behind the slower work in `slices`."""
@@ -76,11 +71,3 @@ class Displays:
             self._shown, header = roadmap, conversions.header_to_ros(self._frame, self._now())
             layout = yield from layout_of(self._fleet, roadmap, self._spec)
             self._layouts.publish((yield from display_conversions.layout_to_ros(layout, header)))
-
-    def _on_set_goal(self, request: Any, response: Any) -> Any:
-        result = self._submit(request.goal.robot, request.goal.station or request.goal.pose)
-        if isinstance(result, Outcome):
-            response.error_code, response.error_msg = int(result.code), result.text
-        else:
-            response.success = True
-        return response

@@ -10,12 +10,12 @@ from rclpy.node import Node
 
 from ppas_ros.action import MoveFleet
 from ppas_ros.execution import ErrorCode, Fleet, Outcome, Refusal
-from ppas_ros.execution.ledger import ROUNDING
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.limits import MAX_ROBOTS
 from ppas_ros.msg import RobotGoal
 from ppas_ros.nodes import conversions
 from ppas_ros.nodes.coordinator.deferred_action import DeferredActionServer
+from ppas_ros.safety.ledger import ROUNDING
 
 # Gives a robot a stamped pose or a station as its goal, and returns the ticket or the refusal.
 Submit = Callable[[str, Any], int | Outcome]

@@ -21,12 +21,13 @@ from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.rules import SiteRules
-from ppas_ros.msg import Waypoint
+from ppas_ros.msg import Acknowledgement, Waypoint
 from ppas_ros.nodes import conversions, shell
 from ppas_ros.nodes.coordinator.displays import Displays
 from ppas_ros.nodes.coordinator.goal_log import GoalLog
 from ppas_ros.nodes.coordinator.markers import Markers
 from ppas_ros.nodes.coordinator.move_fleet import MoveFleetServer
+from ppas_ros.nodes.coordinator.plan_topic import PlanTopic
 from ppas_ros.nodes.coordinator.pose_sources import PoseSources
 from ppas_ros.nodes.coordinator.reporting import Reporter
 from ppas_ros.nodes.coordinator.robot_outputs import RobotOutputs
@@ -34,6 +35,7 @@ from ppas_ros.nodes.coordinator.selection import Selection
 from ppas_ros.nodes.coordinator.services import offer_services
 from ppas_ros.nodes.coordinator.site_rules import SiteRuleKeeper
 from ppas_ros.nodes.coordinator.slices import SlicedWork, SliceRunner
+from ppas_ros.nodes.coordinator.sole_command import SoleCommand
 from ppas_ros.nodes.coordinator.tasks import TaskInterface
 from ppas_ros.nodes.parameters import CoordinatorParameters, declare_fleet
 
@@ -66,7 +68,11 @@ class CoordinatorNode(Node):  # type: ignore[misc]
 
         self._frame, self._yaw_rule = own.map_frame, own.map_yaw
         self._site = SiteRuleKeeper(self, spec, own.map_yaw)
-        self._store = BackgroundStore(StateFile(state_file)) if state_file else None
+        self._state_file = StateFile(state_file) if state_file else None
+        if self._state_file:
+            self._state_file.claim()
+        self._sole_command = SoleCommand(self)
+        self._store = BackgroundStore(self._state_file) if self._state_file else None
         self._worker = ProcessWorker()
         self._fleet = Fleet(
             settings,
@@ -88,7 +94,8 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         self._pose_sources = PoseSources(
             2 * settings.margin, lambda name: shell.publishing_nodes(self, f"{name}/pose")
         )
-        self._displays = Displays(self, self._fleet, spec, self._frame, self._reporter, self._submit)
+        self._displays = Displays(self, self._fleet, spec, self._frame, self._reporter)
+        self._plan_topic = PlanTopic(self, self._fleet, self._frame)
         self._tasks = TaskInterface(self, self._fleet, spec, own.state_file, self._reporter)
         self._slices = SliceRunner(share=0.2)
         self._status_due = self._diagnostics_due = 0.0
@@ -101,15 +108,23 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         self._subscribe_to_grid("map", self._fleet.set_map)
         self._subscribe_to_grid("keepout_filter_mask", self._fleet.set_keepout)
         self._subscribe_to_grid("speed_filter_mask", partial(self._site.hear_speed_mask, self._fleet))
-        offer_services(self, self._fleet, self._add_robot, self._remove_robot)
+        self.create_subscription(
+            Acknowledgement, "fleet/acknowledgements", self._on_acknowledgement, QoSProfile(depth=100)
+        )
+        self._replies = offer_services(self, self._fleet, self._submit, self._add_robot, self._remove_robot)
         self._action = MoveFleetServer(self, self._fleet, self._submit)
         if not resumed:  # After a restart, the fleet file's goals have been given once already.
             for name, goal in spec.goals.items():
                 self._submit(name, goal)
         shell.steady_timer(self, _TICK, self._tick)
 
+    @property
+    def failure(self) -> str:
+        return self._sole_command.objection
+
     def destroy_node(self) -> None:
         self._worker.close()
+        self._sole_command.close()
         self._tasks.close()
         if self._store is not None:
             self._store.close()
@@ -173,6 +188,10 @@ class CoordinatorNode(Node):  # type: ignore[misc]
     def _on_fault(self, name: str, message: String) -> None:
         self._fleet.set_driver_fault(name, message.data, shell.seconds_now(self))
 
+    def _on_acknowledgement(self, message: Acknowledgement) -> None:
+        if message.robot in self._topics and (stamp := conversions.time_from_ros(message.header.stamp)):
+            self._fleet.acknowledge(message.robot, message.plan_id, stamp)
+
     def _on_goal(self, name: str, message: PoseStamped) -> None:
         self._submit(name, message)
 
@@ -211,6 +230,8 @@ class CoordinatorNode(Node):  # type: ignore[misc]
     # Output
 
     def _tick(self) -> None:
+        if self.failure:
+            return
         now = shell.seconds_now(self)
         output = self._fleet.tick(now)
         if output.waypoints:
@@ -226,10 +247,12 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             self._action.record(outcome)
             self._goal_log.record(outcome, time.monotonic())
         self._action.check_arrivals()
+        self._replies.tick()
         self._tasks.tick(now, output.outcomes)
         if time.monotonic() >= self._status_due:
             self._report(now)
         self._displays.tick(self._slices)
+        self._plan_topic.tick(self._slices)
         self._slices.work()
 
     def _report(self, now: float) -> None:

@@ -7,17 +7,23 @@ from typing import Any
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from ppas_ros.execution import ErrorCode, Fleet, Refusal
+from ppas_ros.execution import ErrorCode, Fleet, Outcome, Refusal
 from ppas_ros.model.errors import InputError
 from ppas_ros.nodes import shell
-from ppas_ros.srv import ChangeRobot, ChangeZone
+from ppas_ros.nodes.coordinator.move_fleet import Submit
+from ppas_ros.nodes.coordinator.replies import SavedReplies
+from ppas_ros.srv import ChangeRobot, ChangeZone, SendRobot
 
 Change = Callable[[str, float], object]
 
 
-def offer_services(node: Node, fleet: Fleet, add_robot: Change, remove_robot: Change) -> None:
+def offer_services(
+    node: Node, fleet: Fleet, submit: Submit, add_robot: Change, remove_robot: Change
+) -> SavedReplies:
+    replies = SavedReplies(node, lambda _: fleet.saving(), lambda: fleet.save_error)
+    replies.offer(SendRobot, "set_goal", partial(_on_set_goal, submit))
     for name, switch in (("pause", fleet.pause), ("resume", fleet.resume)):
-        node.create_service(Trigger, name, partial(_on_switch, node, switch))
+        replies.offer(Trigger, name, partial(_on_switch, node, switch))
     changes: dict[str, Change] = {
         "add_robot": add_robot,
         "remove_robot": remove_robot,
@@ -27,9 +33,19 @@ def offer_services(node: Node, fleet: Fleet, add_robot: Change, remove_robot: Ch
         "confirm_pose": fleet.confirm_pose,
     }
     for name, change in changes.items():
-        node.create_service(ChangeRobot, name, partial(_on_change, node, change, "robot"))
+        replies.offer(ChangeRobot, name, partial(_on_change, node, change, "robot"))
     for name, change in (("close_zone", fleet.close_zone), ("open_zone", fleet.open_zone)):
-        node.create_service(ChangeZone, name, partial(_on_change, node, change, "zone"))
+        replies.offer(ChangeZone, name, partial(_on_change, node, change, "zone"))
+    return replies
+
+
+def _on_set_goal(submit: Submit, request: Any, response: Any) -> Any:
+    result = submit(request.goal.robot, request.goal.station or request.goal.pose)
+    if isinstance(result, Outcome):
+        response.error_code, response.error_msg = int(result.code), result.text
+    else:
+        response.success = True
+    return response
 
 
 def _on_switch(node: Node, switch: Callable[[float], object], _: Any, response: Any) -> Any:

@@ -14,13 +14,14 @@ from ppas_ros.execution import Fleet, Outcome
 from ppas_ros.formats.task_store import TaskStore
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.nodes import conversions, shell
+from ppas_ros.nodes.coordinator.replies import SavedReplies
 from ppas_ros.nodes.coordinator.reporting import Reporter
 from ppas_ros.nodes.coordinator.run_task import RunTaskServer
 from ppas_ros.nodes.coordinator.slices import SlicedWork
 from ppas_ros.nodes.coordinator.task_list import TaskListPublisher
 from ppas_ros.nodes.task_conversions import task_from_ros, task_status_to_ros
 from ppas_ros.srv import ChangeRobot, ConfirmStop, NameTask, SubmitTask
-from ppas_ros.tasks import ProcessDecider, TaskError, TaskManager, TaskRefusal, TaskSettings, TaskStatus
+from ppas_ros.tasks import ProcessDecider, TaskManager, TaskRefusal, TaskSettings, TaskStatus
 
 _STORE_SUFFIX = ".tasks"
 
@@ -45,7 +46,9 @@ class TaskInterface:
         )
         self._warn_of_loss = not state_file
         self._list, self._action = TaskListPublisher(node), RunTaskServer(node, manager)
-        self._replies: list[tuple[Any, Callable[[], None]]] = []  # each waits until its task is saved
+        self._replies = SavedReplies(
+            node, lambda reply: partial(manager.is_saved, reply.status.task.id), lambda: manager.save_error
+        )
         self._offer(SubmitTask, "submit_task", lambda ask, now: manager.submit(task_from_ros(ask.task), now))
         self._offer(NameTask, "cancel_task", lambda ask, now: manager.cancel(ask.id, now))
         self._offer(NameTask, "get_task", lambda ask, now: manager.task(ask.id))
@@ -76,16 +79,7 @@ class TaskInterface:
             if self._warn_of_loss:
                 self._warn_of_loss = False
                 self._node.get_logger().warning("tasks will not survive a restart: set state_file")
-        replies, self._replies = self._replies, []
-        for response, send in replies:
-            if self._manager.is_saved(response.status.task.id):
-                send()
-            elif self._manager.save_error:
-                response.success, response.error_code = False, int(TaskError.NOT_SAVED)
-                response.error_msg = f"{self._manager.save_error}; the request takes effect once it is saved"
-                send()
-            else:
-                self._replies.append((response, send))
+        self._replies.tick()
 
     def publish(self, now: float, header: Header) -> SlicedWork:
         tasks = self._manager.status(now)
@@ -106,14 +100,7 @@ class TaskInterface:
             self._reporter.accept(topic)
 
     def _offer(self, kind: Any, name: str, act: Callable[[Any, float], TaskStatus]) -> None:
-        """The reply is held back at `send_response`, since a callback that waited would stop the node."""
-        service = self._node.create_service(kind, name, partial(self._answer, act))
-        send = service.send_response
-
-        def send_when_saved(response: Any, header: Any) -> None:
-            self._replies.append((response, partial(send, response, header)))
-
-        service.send_response = send_when_saved
+        self._replies.offer(kind, name, partial(self._answer, act))
 
     def _answer(self, act: Callable[[Any, float], TaskStatus | None], request: Any, response: Any) -> Any:
         try:

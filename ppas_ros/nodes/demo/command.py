@@ -45,6 +45,8 @@ _OPTIONS += (
     "grants",
     "step_seconds",
     "console_port",
+    "planner",
+    "solver",
 )
 _DEFAULTS = Arguments(clock_speed=15.0, console="false", use_sim_time=True)
 _STAYING = replace(_DEFAULTS, clock_speed=1.0, mode="pipelined", console="true")

@@ -16,9 +16,11 @@ from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import GRANT_KINDS, FleetSpec
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.parameters import Parameters, parameter
+from ppas_ros.model.settings import PLANNER_HELP, PLANNERS, SOLVER_HELP, SOLVER_NAMES, checked_planner
 from ppas_ros.nodes.launching.console import ConsoleChoice
 from ppas_ros.nodes.launching.vehicles import without_vehicles
 from ppas_ros.roadmap import lane_floor
+from ppas_ros.scheduling.own_planner import load
 from ppas_ros.simulation.batteries import USUAL_BATTERY_MINUTES
 from ppas_ros.simulation.demand import RandomDemand
 from ppas_ros.simulation.placement import default_robot_count, place_robots, random_fleet
@@ -61,6 +63,8 @@ class _RunArguments(Parameters):
     map_yaw: str = parameter("warn", YAW_HELP, choices=YAW_RULES)
     tasks: str = parameter("", "Keep the fleet busy with the tasks of this file, or with `random` ones.")
     broker: str = parameter("", "The MQTT broker of the VDA 5050 vehicles. Empty: no bridge is started.")
+    planner: str = parameter("auto", PLANNER_HELP)
+    solver: str = parameter("auto", SOLVER_HELP, choices=SOLVER_NAMES)
 
 
 @dataclass(frozen=True)
@@ -106,7 +110,9 @@ def describe(arguments: Arguments, scratch: Path) -> Description:
 
     A fleet that is made up here is written under `scratch`, which must outlive the nodes.
     """
-    simulated = arguments.simulator != "none"
+    simulated, planner = arguments.simulator != "none", checked_planner(arguments.planner)
+    if planner not in PLANNERS:
+        load(planner)
     map_file = _absolute(arguments.map) or (_stand_in_map(arguments, scratch) if simulated else "")
     keepout_file = _absolute(arguments.keepout)
     yaw = "apply" if arguments.map_yaw == "warn" else arguments.map_yaw  # The coordinator gives the warning.
@@ -130,7 +136,7 @@ def describe(arguments: Arguments, scratch: Path) -> Description:
     site = {**roster, **lanes, "keepout_file": keepout_file, "map_yaw": arguments.map_yaw}
     state_file = _absolute(arguments.state_file)
     own = {"mode": arguments.mode, "state_file": state_file, "lanes_need_map": bool(map_file)}
-    own["step_seconds"] = arguments.step_seconds
+    own |= {"step_seconds": arguments.step_seconds, "planner": planner, "solver": arguments.solver}
     if arguments.grants != "auto":
         own["grants"] = arguments.grants
     nodes = [NodeSpec("coordinator", {**site, **speeds, **own})]

@@ -62,6 +62,7 @@ class JointSearch:
             if self.load(node):
                 return self.trace(node)
             self.expand(node)
+            self.deadline.spend(4 + self.robots)
             node = self.frontier.pop()
         check_time(self.problem.deadline)
         return None

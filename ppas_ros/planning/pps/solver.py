@@ -50,9 +50,8 @@ def _attempts(problem: Problem, last_resort: LastResort) -> Iterator[Solution]:
     work = 0
     for attempt in range(MOST_ATTEMPTS):
         seed = problem.seed * MOST_ATTEMPTS + attempt
-        steps = Steps(
-            problem, _priority_order(problem, attempt), seed, None if attempt else plan_guides(problem)
-        )
+        guides = plan_guides(problem, most_work=0) if attempt else plan_guides(problem)
+        steps = Steps(problem, _priority_order(problem, attempt), seed, guides)
         arrangement = steps.arrangement
         stalled = not steps.parallel_push_and_swap()
         if stalled:

@@ -79,6 +79,7 @@ class Steps:
                 pusher.begin_turn()
                 self.swapper.swap(robot)
         self.work += arrangement.robot_count
+        self.deadline.spend(arrangement.robot_count)
         return 0
 
     def take_stock(self) -> None:

@@ -3,7 +3,7 @@ cimport cython
 from ppas_ros.planning.arrays cimport IntList
 from ppas_ros.planning.constants cimport FOREVER
 from ppas_ros.planning.timed.fields cimport BEGIN, END, NEXT, ROBOT
-from ppas_ros.planning.timed.network cimport Network
+from ppas_ros.planning.timed.network cimport Network, next_step
 from ppas_ros.planning.timed.timetable cimport Timetable
 
 
@@ -11,12 +11,12 @@ from ppas_ros.planning.timed.timetable cimport Timetable
 cdef class BusyTimes:
     cdef Network network
     cdef Timetable table
-    cdef int[::1] asked_in, entries
+    cdef int[::1] asked_in, entries, fines
     cdef IntList spans
     cdef int round, robot, patience
     cdef bint alone
 
-    cdef void begin(self, Timetable table, int robot, int patience, bint alone) noexcept
+    cdef void begin(self, Timetable table, query)
     cdef int entry(self, int element) noexcept
     cdef int last_span(self, int element) noexcept
     cdef int last_opening(self, int node) noexcept

@@ -9,11 +9,13 @@ import numpy as np
 
 from ppas_ros.planning.arrays import IntList
 from ppas_ros.planning.timed.network import Network
+from ppas_ros.planning.timed.query import Query
 from ppas_ros.planning.timed.timetable import Timetable
 
 if not cython.compiled:
     from ppas_ros.planning.constants import FOREVER
     from ppas_ros.planning.timed.fields import BEGIN, END, NEXT, ROBOT
+    from ppas_ros.planning.timed.network import next_step
 
 
 class BusyTimes:
@@ -30,8 +32,11 @@ class BusyTimes:
         self.spans = IntList()
         self.round = 0
 
-    def begin(self, table: Timetable, robot: int, patience: int, alone: bool) -> None:
-        self.table, self.robot, self.patience, self.alone = table, robot, patience, alone
+    def begin(self, table: Timetable, query: Query) -> None:
+        self.table, self.robot, self.alone = table, query.robot, query.alone
+        self.patience = FOREVER if query.fines is None else query.patience
+        if query.fines is not None:
+            self.fines = query.fines
         self.round += 1
         self.spans.size = 0
 
@@ -66,7 +71,7 @@ class BusyTimes:
             booking = self.table.first[self.network.near.items[index]]
             while booking:
                 if bookings[booking + BEGIN] > time and self.counts(booking):
-                    until = min(until, bookings[booking + BEGIN] - self.table.gap)
+                    until = min(until, self.table.before(bookings[booking + BEGIN]))
                 booking = bookings[booking + NEXT]
         return until
 
@@ -87,11 +92,11 @@ class BusyTimes:
             while booking:
                 if self.counts(booking):
                     other, end = bookings[booking + ROBOT], bookings[booking + END]
-                    if end == FOREVER and table.fines[other] >= 0 and self.patience < FOREVER:
-                        end = table.free_from[other] + self.patience
+                    if end == FOREVER and self.patience < FOREVER and self.fines[other] >= 0:
+                        end = next_step(table.free_from[other], table.step) + self.patience
                         self.spans.items[entry] = min(self.spans.items[entry], end)
-                        self.spans.items[entry + 1] = max(self.spans.items[entry + 1], table.fines[other])
-                    self.insert(entry + 2, bookings[booking + BEGIN] - table.gap, end + table.gap)
+                        self.spans.items[entry + 1] = max(self.spans.items[entry + 1], self.fines[other])
+                    self.insert(entry + 2, table.before(bookings[booking + BEGIN]), table.after(end))
                 booking = bookings[booking + NEXT]
         self.insert(entry + 2, FOREVER, FOREVER + 1)
         self.merge(entry + 2)

@@ -1,6 +1,6 @@
 # cython: annotation_typing=False
 cimport cython
-from ppas_ros.planning.arrays cimport IntList
+from ppas_ros.planning.buckets cimport Buckets
 from ppas_ros.planning.constants cimport FOREVER
 
 
@@ -9,8 +9,8 @@ cdef class Estimator:
     cdef int vertices, width
     cdef int[::1] firsts, least
     cdef int[:, ::1] inward
-    cdef IntList buckets, entries
+    cdef Buckets buckets
 
-    @cython.locals(vertex=int, cost=int, bucket=int, entry=int, row=int, toll=int)
+    @cython.locals(vertex=int, cost=int, row=int, toll=int)
     cpdef object table(self, int[::1] tolls, ends)
     cdef inline void offer(self, int vertex, int cost) noexcept

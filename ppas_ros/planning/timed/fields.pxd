@@ -26,10 +26,11 @@ cdef enum:
 
     RATE = 0
     SET_OFF = 1
-    CORNER = 2
+    SHARP = 2
+    CORNER = 3
     HALF_TURN = 512
-    SPIN = 515
-    PACE_SIZE = 1028
+    SPIN = 516
+    PACE_SIZE = 1029
 
     SHUT = -1
 

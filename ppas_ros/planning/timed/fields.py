@@ -12,9 +12,9 @@ HEAD, LINK, WORK, LEAST, OUT, IN, WEIGHT, TOLL, OWNER, NEXT_ARC, ARC_SIZE = rang
 # and how many of its moves are granted.
 HEADING, ROLLING, SHARE, GRANTED, START_SIZE = range(5)
 
-# A pace lists the milliseconds for 1,000 units of work, those lost in setting off, and then by the angle
-# those lost at a corner and those of a turn from rest.
-RATE, SET_OFF, CORNER = range(3)
+# A pace lists the milliseconds for 1,000 units of work, those lost in setting off, the least angle that takes
+# a stop, and then by the angle the milliseconds lost at a corner and those of a turn from rest.
+RATE, SET_OFF, SHARP, CORNER = range(4)
 HALF_TURN = 512
 SPIN = CORNER + HALF_TURN + 1
 PACE_SIZE = SPIN + HALF_TURN + 1

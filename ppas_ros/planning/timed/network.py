@@ -13,7 +13,7 @@ from collections.abc import Sequence
 import cython
 import numpy as np
 
-from ppas_ros.planning.arrays import IntArray, IntList
+from ppas_ros.planning.arrays import IntArray, IntList, Memory
 
 if not cython.compiled:
     from ppas_ros.planning.constants import FOREVER
@@ -25,6 +25,20 @@ if not cython.compiled:
         NEXT_ARC,
         WORK,
     )
+
+    # network.pxd repeats these, so that they are inlined into every compiled loop.
+
+    def scaled(work: int, rate: int) -> int:
+        """The milliseconds that the work takes."""
+        return min(work * rate // 1000, FOREVER // 4)
+
+    def angle_between(heading: int, other: int) -> int:
+        turn = abs(heading - other)
+        return 2 * HALF_TURN - turn if turn > HALF_TURN else turn
+
+    def prefetch(items: object, index: int) -> None:
+        """When compiled, it has the processor begin to load the item."""
+
 
 MOST_ADDED = 500_000  # elements, and also arcs
 
@@ -39,10 +53,12 @@ class Network:
         self.arc_table = np.zeros((self.fixed_arcs + MOST_ADDED, ARC_SIZE), np.int32)
         self.arc_table[: self.fixed_arcs] = arcs
         self.arcs = self.arc_table
-        self.firsts, self.conflicts = firsts, conflicts
+        self.memory = Memory()
+        self.firsts, self.conflicts = self.memory.share(firsts), self.memory.share(conflicts)
         self.first_arc = np.full(self.capacity, -1, np.int32)
-        self.first_added = np.full(self.capacity, -1, np.int32)
-        self.added = IntList()  # conflicts with added elements: the element, its rival, the next entry
+        self.added = IntList()  # conflicts with added elements, in one block for each element that has any
+        self.block_table = np.zeros((self.capacity, 2), np.int32)  # where each begins, and its length
+        self.blocks = self.memory.share(self.block_table)
         self.tails = IntList()  # of the added arcs
         self.near = IntList()
         for arc in range(self.fixed_arcs):
@@ -77,8 +93,7 @@ class Network:
         while self.tails.size:
             self.arc_count -= 1
             self.first_arc[self.tails.pop()] = self.arcs[self.arc_count, NEXT_ARC]
-        for entry in range(0, self.added.size, 3):
-            self.first_added[self.added.items[entry]] = -1
+        self.block_table[: self.element_count] = 0
         self.added.size = 0
         self.element_count = self.fixed_elements
 
@@ -89,14 +104,28 @@ class Network:
 
     def gather(self, element: int) -> None:
         """Put the element's rivals into `near`."""
-        self.near.size = 0
-        if element < self.fixed_elements:
-            for index in range(self.firsts[element], self.firsts[element + 1]):
-                self.near.append(self.conflicts[index])
-        entry = self.first_added[element]
-        while entry >= 0:
-            self.near.append(self.added.items[entry + 1])
-            entry = self.added.items[entry + 2]
+        first = self.firsts[min(element, self.fixed_elements)]
+        fixed = self.firsts[min(element + 1, self.fixed_elements)] - first
+        begin, length = self.blocks[2 * element], self.blocks[2 * element + 1]
+        if fixed + length > self.near.capacity:
+            self.near.reserve(fixed + length)
+        near, added = self.near.items, self.added.items
+        for index in range(fixed):
+            near[index] = self.conflicts[first + index]
+        for index in range(length):
+            near[fixed + index] = added[begin + index]
+        self.near.size = fixed + length
+
+    def expect(self, soon: int, later: int) -> None:
+        """These are to be gathered. In a large network, waiting for memory takes most of the time."""
+        prefetch(self.firsts, min(later, self.fixed_elements))
+        prefetch(self.blocks, 2 * later)
+        first = self.firsts[min(soon, self.fixed_elements)]
+        prefetch(self.conflicts, first)
+        prefetch(self.conflicts, first + 16)
+        prefetch(self.conflicts, first + 32)
+        prefetch(self.added.items, self.blocks[2 * soon])
+        prefetch(self.added.items, self.blocks[2 * soon] + 16)
 
     def duration(self, arc: int, rate: int) -> int:
         least: int = self.arcs[arc, LEAST]
@@ -107,17 +136,25 @@ class Network:
         self.first_arc[tail] = arc
 
     def add_conflict(self, element: int, rival: int) -> None:
-        self.added.append(element)
-        self.added.append(rival)
-        self.added.append(self.first_added[element])
-        self.first_added[element] = self.added.size - 3
+        """A block that is full moves to the end, with twice the room. A chain would be slow to read."""
+        begin, length = self.blocks[2 * element], self.blocks[2 * element + 1]
+        if length & (length - 1) == 0:
+            old, begin = begin, self.added.size
+            self.added.reserve(begin + max(2 * length, 1))
+            self.added.size += max(2 * length, 1)
+            for index in range(length):
+                self.added.items[begin + index] = self.added.items[old + index]
+        self.added.items[begin + length] = rival
+        self.blocks[2 * element], self.blocks[2 * element + 1] = begin, length + 1
 
 
-def scaled(work: int, rate: int) -> int:
-    """The milliseconds that the work takes."""
-    return min(work * rate // 1000, FOREVER // 4)
+def next_step(time: int, step: int) -> int:
+    """The first beginning of a step from this time on. Without steps, or for ever, it is the time itself."""
+    return (time + step - 1) // step * step if step and time < FOREVER else time
 
 
-def angle_between(heading: int, other: int) -> int:
-    turn = abs(heading - other)
-    return 2 * HALF_TURN - turn if turn > HALF_TURN else turn
+def setting_off(time: int, turning: int, duration: int, stops: bool, step: int) -> int:
+    """When a robot that is free at `time` can begin a move. In each step it drives once, without a stop."""
+    if step and (stops or time + turning + duration > next_step(time, step)):
+        time = next_step(time, step)
+    return time + turning

@@ -10,7 +10,11 @@ from ppas_ros.planning.constants import FOREVER
 
 @dataclass
 class Query:
-    """A robot that is on `node` at `time`, and may leave `rest` later, wants to end on one of `ends`."""
+    """A robot that is on `node` at `time`, and may leave `rest` later, wants to end on one of `ends`.
+
+    It may run over a resting robot for that one's entry in `fines`, unless that is negative. Whoever keeps
+    such a route must then move the resting robot away in time.
+    """
 
     robot: int
     pace: IntArray
@@ -25,11 +29,12 @@ class Query:
     any_vertex: bool = False  # each vertex that is not avoided is an end, too
     avoid: Sequence[int] = ()
     end_heading: int = -1  # -1 for any
+    fines: IntArray | None = None
     patience: int = FOREVER  # how long a resting robot is given to get away, before it may be run over
     brief: int = FOREVER  # a stay this long counts as an end too, for `brief_fine`, though others come later
     brief_fine: int = 0
     alone: bool = False  # ignore the moves that others are not committed to
-    hurried: bool = False  # a route up to a third longer than the quickest will do
+    hurried: bool = False  # a route that is somewhat longer than the quickest will do
     bound: int = FOREVER  # on the cost
     most_states: int = 100_000
 

@@ -5,10 +5,10 @@ from ppas_ros.planning.constants cimport FOREVER
 from ppas_ros.planning.frontier cimport Frontier
 from ppas_ros.planning.timed.busy_times cimport BusyTimes
 from ppas_ros.planning.timed.fields cimport (
-    AT, CORNER, ENDED, FINE, HEAD, IN, LEFT, LINK, NEXT_ARC, OUT, OWNER, PARENT, RATE, RIVAL, SET_OFF, SPIN,
-    STATE_SIZE, TIME, TOLL, UNTIL, UNTRIED, VIA, VISIT,
+    AT, CORNER, ENDED, FINE, HEAD, IN, LEFT, LINK, NEXT_ARC, OUT, OWNER, PARENT, RATE, RIVAL, SET_OFF, SHARP,
+    SPIN, STATE_SIZE, TIME, TOLL, UNTIL, UNTRIED, VIA, VISIT,
 )
-from ppas_ros.planning.timed.network cimport Network, angle_between, scaled
+from ppas_ros.planning.timed.network cimport Network, angle_between, scaled, setting_off
 from ppas_ros.planning.timed.timetable cimport Timetable
 
 
@@ -20,7 +20,7 @@ cdef class TimedSearch:
     cdef IntList states
     cdef int[::1] marks, expanded_in, last_expanded, pace, tolls, estimates
     cdef public long long work
-    cdef int round, greed, robot, heading, rest, bound, end_heading, brief, brief_fine, earliest, latest
+    cdef int round, greed, robot, heading, rest, bound, end_heading, brief, brief_fine, earliest, latest, step
     cdef bint rolling, any_vertex
 
     @cython.locals(last_work=cython.longlong)
@@ -38,8 +38,8 @@ cdef class TimedSearch:
     cdef void consider(self, int state, int arc) noexcept
     @cython.locals(toll=int)
     cdef int toll(self, int arc) noexcept
-    @cython.locals(lost=int)
     cdef int ready(self, int state, int arc) noexcept
+    cdef int turned(self, int time, int turn, int duration) noexcept
     @cython.locals(depart=int, ready=int, lost=int)
     cdef void try_arc(self, int state, int arc, int fine) noexcept
     cdef void offer(self, int parent, int node, int arc, int depart, int arrive, int fine) noexcept

@@ -36,6 +36,7 @@ if not cython.compiled:
         RATE,
         RIVAL,
         SET_OFF,
+        SHARP,
         SPIN,
         STATE_SIZE,
         TIME,
@@ -45,11 +46,12 @@ if not cython.compiled:
         VIA,
         VISIT,
     )
-    from ppas_ros.planning.timed.network import angle_between, scaled
+    from ppas_ros.planning.timed.network import angle_between, scaled, setting_off
 
 # The estimate counts one part in so many more, which keeps the search off equally good detours. A search that
 # has not ended after CAREFUL_STATES starts again briskly, and may then be that much from the quickest.
 CAREFUL, BRISK, HURRIED, CAREFUL_STATES = 32, 6, 3, 1200
+STEPPING = 3  # times as much more, for robots that move in steps: no estimate counts what those leave unused
 
 
 class TimedSearch:
@@ -65,9 +67,10 @@ class TimedSearch:
 
     def find(self, table: Timetable, query: Query) -> Found | None:
         """The robot's own bookings are ignored."""
-        self.busy.begin(table, query.robot, query.patience, query.alone)
-        rounds = [(CAREFUL, min(CAREFUL_STATES, query.most_states)), (BRISK, query.most_states)]
-        for greed, most in [(HURRIED, query.most_states)] if query.hurried else rounds:
+        self.busy.begin(table, query)
+        self.step = table.step
+        last = (HURRIED if query.hurried else BRISK) // (STEPPING if table.step else 1), query.most_states
+        for greed, most in [last] if query.hurried else [(CAREFUL, min(CAREFUL_STATES, last[1])), last]:
             self.begin(query, greed)
             last_work = self.work + most
             while self.work < last_work:
@@ -147,7 +150,7 @@ class TimedSearch:
         while rival >= 0:
             if states[rival + UNTIL] == states[state + UNTIL]:
                 turn = angle_between(self.heading_at(rival), self.heading_at(state))
-                lead = states[state + TIME] - states[rival + TIME] - self.pace[CORNER + turn]
+                lead = states[state + TIME] - self.turned(states[rival + TIME], turn, 0)
                 if lead >= 0 and lead + states[state + FINE] >= states[rival + FINE]:
                     return True
             rival = states[rival + RIVAL]
@@ -184,8 +187,13 @@ class TimedSearch:
     def ready(self, state: int, arc: int) -> int:
         """When the robot has turned towards the arc."""
         turn = angle_between(self.heading_at(state), self.network.arcs[arc, OUT])
-        lost: int = self.pace[CORNER + turn] if state or self.rolling else self.rest + self.pace[SPIN + turn]
-        return self.states.items[state + TIME] + lost
+        time, duration = self.states.items[state + TIME], self.network.duration(arc, self.pace[RATE])
+        if state or self.rolling:
+            return self.turned(time, turn, duration)
+        return setting_off(time + self.rest, self.pace[SPIN + turn], duration, True, self.step)
+
+    def turned(self, time: int, turn: int, duration: int) -> int:
+        return setting_off(time, self.pace[CORNER + turn], duration, turn >= self.pace[SHARP], self.step)
 
     def try_arc(self, state: int, arc: int, fine: int) -> None:
         """Offer the arc's head, once for each free span of its link that the robot can wait for."""

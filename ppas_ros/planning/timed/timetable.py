@@ -13,23 +13,29 @@ from ppas_ros.planning.timed.network import Network
 if not cython.compiled:
     from ppas_ros.planning.constants import FOREVER
     from ppas_ros.planning.timed.fields import ARC, ARRIVE, BEGIN, DEPART, END, LINK, NEXT, NODE, REST, ROBOT
+    from ppas_ros.planning.timed.network import next_step
 
 
 class Timetable:
-    """Bookings of conflicting elements must lie `gap` apart. Every route ends in a rest that lasts for ever.
+    """Bookings of conflicting elements must lie `gap` apart. Every route ends in an endless rest.
 
-    A search may run over such a rest for the robot's entry in `fines`, unless that is negative. Whoever keeps
-    that route must then move the resting robot away in time.
+    If the robots move in steps of `step` milliseconds, such bookings must lie in different steps instead.
     """
 
-    def __init__(self, network: Network, robots: int, gap: int) -> None:
-        self.network, self.gap = network, gap
-        self.fine_table = np.full(robots, -1, np.int32)
-        self.fines = self.fine_table
+    def __init__(self, network: Network, robots: int, gap: int, step: int = 0) -> None:
+        self.network, self.gap, self.step = network, gap, step
         self.free_from = np.zeros(robots, np.int32)  # when each robot could leave its last node
         self.first = np.zeros(network.capacity, np.int32)
         self.bookings = IntList()
         self.bookings.append(0)  # so that 0 can end a chain
+
+    def before(self, begin: int) -> int:
+        """By when others must have left what a booking uses."""
+        return begin // self.step * self.step if self.step else begin - self.gap
+
+    def after(self, end: int) -> int:
+        """From when they may use it again."""
+        return next_step(end, self.step) if self.step else end + self.gap
 
     def enter(self, robot: int, route: IntArray, committed: int, until: int) -> None:
         """Book a route, and its last node `until` then. Nothing may precede its first `committed` moves."""
@@ -62,7 +68,9 @@ class Timetable:
         last = len(route) - 1
         for visit in range(after + 1, last + 1):
             link = self.network.arcs[route[visit, ARC], LINK]
-            self.collect(link, robot, route[visit, DEPART] - self.gap, route[visit, ARRIVE] + self.gap, found)
+            self.collect(
+                link, robot, self.before(route[visit, DEPART]), self.after(route[visit, ARRIVE]), found
+            )
         self.collect(route[last, NODE], robot, route[last, ARRIVE], FOREVER, found)
         return found
 

@@ -62,6 +62,24 @@ def test_the_compiled_columns_are_the_interpreted_ones():
     }
 
 
+@given(st.lists(st.sets(st.integers(0, 200), max_size=12), max_size=40))
+def test_added_elements_keep_all_their_rivals_until_they_are_forgotten(wishes):
+    network = World(0).network
+    fixed = [sorted(network.rivals(element)) for element in range(network.element_count)]
+    expected = [list(rivals) for rivals in fixed]
+    for wish in wishes:
+        rivals = sorted({number % network.element_count for number in wish})
+        element = network.add_element(rivals)
+        expected.append([*rivals, element])
+        for rival in rivals:
+            expected[rival].append(element)
+    assert [sorted(network.rivals(element)) for element in range(network.element_count)] == expected
+    network.reset()
+    assert [sorted(network.rivals(element)) for element in range(network.element_count)] == fixed
+    element = network.add_element([])
+    assert network.rivals(element) == [element]
+
+
 def test_a_shut_arc_is_one_way():
     world = World(0)
     world.tolls[2] = fields.SHUT
@@ -78,8 +96,10 @@ def test_a_robot_waits_exactly_until_the_way_is_free():
 def test_a_resting_robot_is_run_over_only_for_a_fine_and_after_it_could_have_left():
     world = World(0, 3)
     assert world.send(0, 4, patience=5000) is None
-    world.table.fine_table[1] = 10
-    assert world.send(0, 4, patience=5000).cost == 5000 + GAP + 2000 + 2 * 10
+    assert world.send(0, 4, patience=5000, fines=np.array([10, -1], np.int32)) is None
+    assert (
+        world.send(0, 4, patience=5000, fines=np.array([-1, 10], np.int32)).cost == 5000 + GAP + 2000 + 2 * 10
+    )
     assert world.table.resting_in_way(0, world.routes[0], 0) == [1]
 
 
@@ -103,7 +123,7 @@ def test_in_any_order_that_the_waits_allow_no_two_robots_meet_and_all_finish(goa
         world.send(robot, goal)
     firsts = np.cumsum([0, *map(len, world.routes)], dtype=np.int32)
     starts = np.zeros((2, fields.START_SIZE), np.int32)
-    spans, waits = Ordering(world.network, np.concatenate(world.routes), firsts, starts).waits()
+    spans, waits, _ = Ordering(world.network, np.concatenate(world.routes), firsts, starts).waits()
     passed, granted = [0, 0], [0, 0]
 
     def may_go(robot):

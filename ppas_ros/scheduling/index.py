@@ -1,0 +1,219 @@
+"""One roadmap in the form that plans are made on, with what is kept from one plan to the next."""
+
+import math
+from collections import OrderedDict
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+from ppas_ros.model.errors import ErrorCode
+from ppas_ros.model.geometry import Point, Pose, bearing
+from ppas_ros.model.rules import lowest_limit
+from ppas_ros.model.settings import Settings
+from ppas_ros.planning import Planner
+from ppas_ros.planning.arrays import IntArray
+from ppas_ros.planning.timed.estimates import Estimator
+from ppas_ros.planning.timed.fields import ARC_SIZE, HEAD, IN, LEAST, LINK, OUT, WEIGHT, WORK
+from ppas_ros.planning.timed.network import Network
+from ppas_ros.planning.timed.search import TimedSearch
+from ppas_ros.roadmap import Roadmap
+from ppas_ros.safety.ledger import ROUNDING, SLIP
+from ppas_ros.scheduling.links import Links
+from ppas_ros.scheduling.pace import heading, headings, thousandths
+from ppas_ros.scheduling.proximity import LANE, REST, Proximity
+from ppas_ros.scheduling.spurs import Places, SpurFinder
+
+_CACHED_ESTIMATES = 50_000_000  # vertices in all the tables that are kept, at four bytes each
+_CACHED = 32_768
+_BEND = 0.6  # metres that a radian of bends in a link counts for
+
+
+class RoadmapIndex:
+    """Plans keep half the ledger's allowance for rounding, so that the ledger passes what they pass."""
+
+    def __init__(self, links: Links, settings: Settings) -> None:
+        self.links, self.roadmap, self.settings = links, links.roadmap, settings
+        self.vertices = len(links.places)
+        self.vertex_at = {place: vertex for vertex, place in enumerate(links.places)}
+        self.clear = settings.spacing - ROUNDING / 2
+        self.proximity = Proximity(_segments(links), self.clear, SLIP / 2)
+        conflicts = self.proximity.table(self.vertices + len(links.pairs))
+        arcs = _arcs(links, settings.max_speed)
+        self.network, self._estimator = (
+            Network(self.vertices, arcs, *conflicts),
+            Estimator(self.vertices, arcs),
+        )
+        self.search = TimedSearch(self.network)
+        self.neighbours = lru_cache(_CACHED)(self._neighbours)
+        self.middle = lru_cache(_CACHED)(self._middle)
+        self.spurs = SpurFinder(links, settings)
+        self.objection = lru_cache(_CACHED)(self._objection)
+        self.measures = lru_cache(_CACHED)(self._measures)
+        self._places = Places(self)
+        self.no_estimates = np.zeros(self.vertices, np.int32)
+        self._estimates: OrderedDict[object, IntArray] = OrderedDict()
+
+    @cached_property
+    def planner(self) -> Planner:
+        return Planner(self.roadmap.graph())
+
+    @cached_property
+    def depths(self) -> dict[int, int]:
+        """For each vertex in a dead end, the edges to the nearest one on a loop or between loops."""
+        graph = self.roadmap.graph()
+        core = set(nx.k_core(graph, 2))
+        depths = nx.multi_source_dijkstra_path_length(graph, core) if core else {}
+        return {vertex: depths.get(vertex, 1) for vertex in graph if vertex not in core}
+
+    @cached_property
+    def longest_single_lane(self) -> int:
+        """The most edges that hang together and have no way round them."""
+        bridges = nx.Graph(list(nx.bridges(self.roadmap.graph())))
+        return max(map(len, nx.connected_components(bridges)), default=1) - 1
+
+    def depth_at(self, place: Point) -> int:
+        return min((self.depths.get(vertex, 0) for vertex in self.vertices_beside(place)[:1]), default=0)
+
+    @cached_property
+    def _arcs_by_tail(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        tails = self.links.pairs.ravel()
+        order = np.argsort(tails, kind="stable")
+        return order, np.searchsorted(tails[order], np.arange(self.vertices + 1))
+
+    @cached_property
+    def _arcs_by_ends(self) -> tuple[IntArray, NDArray[np.int64]]:
+        pairs = self.links.pairs
+        codes = pairs.ravel().astype(np.int64) * self.vertices + pairs[:, ::-1].ravel()
+        order = np.argsort(codes).astype(np.int32)
+        return order, codes[order]
+
+    def begin_plan(self) -> Places:
+        """The places of earlier plans are used again, until as many are left over as are in use."""
+        if not self._places.reopen():
+            self._places = Places(self)
+        return self._places
+
+    def discard(self) -> None:
+        """The caches refer back to their owners, which would keep a large roadmap until a slow collection."""
+        vars(self.spurs).clear()
+        vars(self).clear()
+
+    def arcs_from(self, vertex: int) -> list[tuple[int, int]]:
+        """Each arc with its head. Those of edges come before those of shortcuts."""
+        order, firsts = self._arcs_by_tail
+        arcs = order[firsts[vertex] : firsts[vertex + 1]]
+        return list(zip(arcs.tolist(), self.links.pairs.ravel()[arcs ^ 1].tolist(), strict=True))
+
+    def _neighbours(self, vertex: int) -> list[tuple[int, int]]:
+        """Each edge with its other end."""
+        return [
+            (arc >> 1, head) for arc, head in self.arcs_from(vertex) if arc >> 1 < len(self.roadmap.edges)
+        ]
+
+    def arcs_between(self, tails: IntArray, heads: IntArray) -> IntArray:
+        """Each tail must be joined to its head."""
+        order, codes = self._arcs_by_ends
+        return order[np.searchsorted(codes, tails.astype(np.int64) * self.vertices + heads)]
+
+    def links_among(self, elements: Sequence[int]) -> list[int]:
+        return [e - self.vertices for e in elements if self.vertices <= e < self.network.fixed_elements]
+
+    def vertices_near(self, start: Point, end: Point, reach: float) -> list[int]:
+        return [element for element in self.proximity.near(start, end, reach) if element < self.vertices]
+
+    def vertices_beside(self, point: Point) -> list[int]:
+        """The vertex at a place, or else those that its spurs lead to, nearest first."""
+        if point in self.vertex_at:
+            return [self.vertex_at[point]]
+        return [self.vertex_at[way[-1]] for way in self.spurs.plain(point) or self.spurs.escapes(point)]
+
+    def estimates(self, key: object, tolls: IntArray, ends: tuple[tuple[int, int], ...]) -> IntArray:
+        """`Estimator.table`, cached. Equal keys must stand for equal tolls."""
+        table = self._estimates.get((key, ends))
+        if table is None:
+            table = self._estimates[key, ends] = self._estimator.table(tolls, ends)
+            self.search.work += self.vertices // 32
+            if len(self._estimates) > min(max(_CACHED_ESTIMATES // self.vertices, 8), 2048):
+                self._estimates.popitem(last=False)
+        self._estimates.move_to_end((key, ends))
+        return table
+
+    def _middle(self, shortcut: int) -> int:
+        """A vertex by which two edges lead round the shortcut."""
+        one, other = (
+            {head for _, head in self.neighbours(end)} for end in self.links.pairs[shortcut].tolist()
+        )
+        return min(one & other)
+
+    def _measures(self, points: tuple[Point, ...]) -> tuple[int, int, int, int]:
+        """A spur's WORK, LEAST, OUT and IN."""
+        limits = (self.roadmap.speed_limit(*lane, self.settings.max_speed) for lane in pairwise(points))
+        work, limit = work_of(points), lowest_limit(*limits)
+        least = math.ceil(work / limit) if limit else 0
+        return work, least, heading(bearing(*points[:2])), heading(bearing(*points[-2:]))
+
+    def _objection(self, start: Point, goal: Point) -> tuple[ErrorCode, str]:
+        """Why the map alone rules a trip out. The text is empty if it does not."""
+        if obstruction := obstruction_at(self.roadmap, Pose(*goal)):
+            return ErrorCode.GOAL_IN_OBSTACLE, obstruction
+        if start == goal or self.spurs.direct(start, goal):
+            return ErrorCode.NONE, ""
+        origins, ends = (set(self.roadmap.islands[self.vertices_beside(p)].tolist()) for p in (start, goal))
+        if not origins:
+            text = "the robot stands in an obstacle, or where no clear lane joins the roadmap"
+            return ErrorCode.GOAL_UNREACHABLE, text
+        if origins.isdisjoint(ends):
+            return ErrorCode.GOAL_UNREACHABLE, f"no route leads to ({goal[0]:.2f}, {goal[1]:.2f})"
+        return ErrorCode.NONE, ""
+
+
+def obstruction_at(roadmap: Roadmap, goal: Pose) -> str:
+    """Why a robot cannot stand on the goal; empty if it can."""
+    clearance = roadmap.floor.lane_clearance(goal[:2], goal[:2], roadmap.spacing)
+    where = f"the goal ({goal.x:.2f}, {goal.y:.2f}) is"
+    if clearance >= roadmap.robot_radius:
+        return "" if roadmap.may_wait(goal.xy) else f"{where} in a zone where no robot may wait"
+    if clearance == 0:
+        off = "the lanes" if roadmap.drawn else "the map"
+        return f"{where} in an obstacle or a keep-out zone, or off {off}"
+    return f"{where} {clearance:.2f} m from an obstacle, and the robot's radius is {roadmap.robot_radius:g} m"
+
+
+def work_of(points: Sequence[Point]) -> int:
+    directions = [math.atan2(b[1] - a[1], b[0] - a[0]) for a, b in pairwise(points)]
+    turning = sum(abs(math.remainder(b - a, math.tau)) for a, b in pairwise(directions))
+    return thousandths(sum(math.dist(a, b) for a, b in pairwise(points)) + _BEND * turning)
+
+
+def _segments(links: Links) -> NDArray[np.float64]:
+    xy, count, bends = links.roadmap.xy, len(links.places), links.roadmap.bends
+    rests = np.column_stack([xy, xy, np.arange(count), np.full(count, REST)])
+    straight = np.setdiff1d(np.arange(len(links.pairs)), list(bends)).astype(int)
+    ends = xy[links.pairs[straight]].reshape(-1, 4)
+    lanes = np.column_stack([ends, count + straight, np.full(len(straight), LANE)])
+    bent = [(*a, *b, count + link, LANE) for link in bends for a, b in pairwise(links.course(2 * link))]
+    segments = np.concatenate([rests, lanes, np.reshape(bent, (-1, 6))])
+    return np.asarray(segments[np.argsort(segments[:, 4], kind="stable")])
+
+
+def _arcs(links: Links, top_speed: float) -> IntArray:
+    roadmap, heads = links.roadmap, links.pairs[:, ::-1].ravel()
+    dx, dy = (roadmap.xy[heads] - roadmap.xy[links.pairs.ravel()]).T
+    arcs = np.zeros((len(heads), ARC_SIZE), np.int32)
+    arcs[:, HEAD], arcs[:, LINK] = heads, len(links.places) + np.arange(len(heads)) // 2
+    arcs[:, WORK] = np.rint(1000 * np.hypot(dx, dy))
+    arcs[:, OUT] = arcs[:, IN] = headings(np.arctan2(dy, dx))
+    for arc in (2 * link + side for link in roadmap.bends for side in (0, 1)):
+        points = links.course(arc)
+        dx, dy = np.diff(points, axis=0).T
+        arcs[arc, WORK], arcs[arc, [OUT, IN]] = work_of(points), headings(np.arctan2(dy, dx))[[0, -1]]
+    for link, limit in roadmap.speed_limits.items():
+        arcs[2 * link : 2 * link + 2, LEAST] = min(arcs[2 * link, WORK] / limit, 1e7)
+    for link, share in roadmap.speed_shares.items():
+        arcs[2 * link : 2 * link + 2, WORK] = min(arcs[2 * link, WORK] / min(share, 1.0), 1e7)
+    arcs[:, WEIGHT] = np.maximum(arcs[:, WORK], arcs[:, LEAST] * top_speed)
+    return arcs

@@ -1,0 +1,35 @@
+"""Every order of a few events on the kernel. `benchmarks/interleavings.py` goes deeper."""
+
+import pytest
+from support.interleavings import LAYOUTS, World, check_progress, check_safety, explore
+
+from ppas_ros.execution import MODES
+from ppas_ros.safety import Holding
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.mark.parametrize(
+    ("layout", "depth"), [("line-1", 5), ("line-2", 3), ("line-3", 3), ("tee-2", 3), ("tee-3", 2)]
+)
+def test_nobody_can_touch_and_the_fleet_can_always_go_on(layout, depth):
+    rests = [rest for _, new in explore(LAYOUTS[layout], depth) for rest in new]
+    assert any(doubt for rest in rests for *_, doubt in rest)
+    for number, rest in enumerate(rests):
+        check_progress(LAYOUTS[layout], rest, MODES[number % 2])
+
+
+def test_the_search_finds_a_kernel_that_takes_arrival_for_proof(monkeypatch):
+    monkeypatch.setattr(
+        Holding, "is_clear_of_doubt", lambda own, place: place == own.grant.target or not own.doubt
+    )
+    with pytest.raises(AssertionError, match="can reach"):
+        list(explore(LAYOUTS["line-1"], 5))
+
+
+def test_the_search_finds_robots_that_can_meet():
+    world = World(LAYOUTS["line-2"])
+    world.kernel._ledger.release("b")
+    world.grant("a", world.bodies["b"].place)
+    with pytest.raises(AssertionError, match="a and b can come within"):
+        check_safety(world)

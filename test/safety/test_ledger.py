@@ -1,0 +1,51 @@
+"""The gate of every grant, against sampled distances."""
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial.distance import cdist
+
+from ppas_ros.execution import Settings
+from ppas_ros.safety.ledger import Ledger
+
+points = st.tuples(*[st.integers(-300, 300).map(lambda centimetres: centimetres / 100)] * 2)
+lanes = st.tuples(points, points) | points.map(lambda point: (point, point))
+
+
+def holding(**held):
+    ledger = Ledger(Settings())
+    for name, place in held.items():
+        ledger.hold(name, [(place, place)])
+    return ledger
+
+
+@given(st.lists(lanes, max_size=5), lanes)
+def test_blockers_are_exactly_those_within_the_spacing(held, lane):
+    ledger = holding(me=lane[0], gone=lane[1])
+    ledger.release("gone")
+    for number, other in enumerate(held):
+        ledger.hold(str(number), [lane])
+        ledger.hold(str(number), [other])
+    blockers = ledger.blockers("me", lane)
+    assert not {"me", "gone"} & set(blockers)
+    for number, other in enumerate(held):
+        distance = cdist(np.linspace(*lane, 400), np.linspace(*other, 400)).min()
+        assert abs(distance - 0.6) < 0.02 or (str(number) in blockers) == (distance < 0.6)
+
+
+def test_neighbours_on_the_roadmap_do_not_block_each_other():
+    assert holding(other=(0.3, 0.6 - 1e-7)).blockers("me", ((0, 0), (0.6, 0))) == []
+
+
+def test_a_tight_lane_may_only_lead_away_from_a_robot_that_it_does_not_touch():
+    ledger, here = holding(other=(0.45, 0.0)), (0.0, 0.0)
+    assert ledger.blockers("me", (here, (-1, 0))) == ["other"]
+    assert ledger.blockers("me", (here, (-1, 0)), here) == []
+    assert ledger.blockers("me", (here, (0.3, 1)), here) == ["other"]
+    assert ledger.blockers("me", ((0.15, 0), (-1, 0)), (0.15, 0)) == ["other"]
+
+
+def test_an_intruder_counts_only_if_the_lanes_lead_into_it():
+    lanes = [((0, 0), (1, 0)), ((1, 0), (1, 1))]
+    ledger = holding(me=(1, 0), ahead=(1.3, 1), beside=(0.5, -0.5), behind=(-0.3, 0), far=(2, 2))
+    assert ledger.intruders("me", lanes) == ["ahead"]

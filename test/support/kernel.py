@@ -1,0 +1,57 @@
+"""The safety kernel by itself, with a disk and a floor that do as a test says."""
+
+from ppas_ros.model.geometry import Pose
+from ppas_ros.model.settings import Settings
+from ppas_ros.safety import Kernel, Mark
+
+
+def marks(*points):
+    return [Mark(point) for point in points]
+
+
+class Desk:
+    """Robots whose names begin with `p` take paths. Each instruction belongs to a plan of its own."""
+
+    def __init__(self, settings=None, **places):
+        self.walls, self.plan_id, self.time, self.holdings = set(), 0, 0.0, {}
+        self.kernel = Kernel(settings or Settings(), self, self._label, 0)
+        for name, place in places.items():
+            self.holdings[name] = self.kernel.add(
+                name, Settings(grants="paths" if name[0] == "p" else "lanes")
+            )
+            if place:
+                self.put(name, place)
+        self.sent()
+
+    def admits(self, points):
+        return self.walls.isdisjoint(points)
+
+    def put(self, name, place, **options):
+        self.see(name, place)
+        self.kernel.seat(name, Pose(*place), **options)
+
+    def see(self, name, place, seconds=10.0):
+        self.time += seconds
+        return self.kernel.observe(name, place, self.time, self.time, 1.0)
+
+    def grant(self, name, *points, **options):
+        veto = self.kernel.extend(name, marks(*points), **options)
+        if veto is None:
+            self.kernel.tell(name, 0.0)
+        return veto
+
+    def redirect(self, name, *points):
+        return self.kernel.redirect(name, marks(*points), 0.0)
+
+    def holds(self, name, place):
+        return name in self.kernel.holders_near(place, 0.01)
+
+    def sent(self):
+        """The points of each robot's instruction, after a save."""
+        self.kernel.begin_save()
+        self.kernel.end_save(True)
+        return {name: told.points for name, told in self.kernel.release().items()}
+
+    def _label(self, name):
+        self.plan_id += 1
+        return self.plan_id, 0
