@@ -13,9 +13,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 
-from support.fleet_life import NAMES, TILES, FleetLife, random_event, random_goal
-
-from ppas_ros.execution import MODES
+from support.fleet_life import KINDS, NAMES, PLANNED, TILES, FleetLife, random_event, random_goal
 
 ROUNDS = 800  # of a shift
 EVENTS, ENDINGS = 0.06, 0.3  # the share of rounds in which something happens, and in which all faults end
@@ -24,7 +22,9 @@ EVENTS, ENDINGS = 0.06, 0.3  # the share of rounds in which something happens, a
 def shift(seed):
     """Returns the goals reached and the events."""
     chance, events = random.Random(seed), 0
-    life = FleetLife(MODES[seed % 2], chance.sample(TILES, len(NAMES)), seed, delay=0.05, goal_dwell=0.1)
+    starts, kind = chance.sample(TILES, len(TILES)), KINDS[seed % len(KINDS)]
+    mode, planner = PLANNED[seed % len(PLANNED)]
+    life = FleetLife(mode, starts, seed, delay=0.05, kind=kind, goal_dwell=0.1, planner=planner)
     life.bench.speeds.update({name: chance.uniform(4, 7) for name in NAMES})
     for _ in range(ROUNDS):
         for name in life.present:
@@ -43,7 +43,9 @@ def shift(seed):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--goals", type=int, default=100_000)
-    parser.add_argument("--seed", type=int, default=0, help="of the first shift; the modes alternate")
+    parser.add_argument(
+        "--seed", type=int, default=0, help="of the first shift; planners and sites take turns"
+    )
     arguments = parser.parse_args()
     seed, goals, events = arguments.seed, 0, 0
     while goals < arguments.goals:
