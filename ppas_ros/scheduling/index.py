@@ -70,10 +70,12 @@ class RoadmapIndex:
         return {vertex: depths.get(vertex, 1) for vertex in graph if vertex not in core}
 
     @cached_property
-    def longest_single_lane(self) -> int:
-        """The most edges that hang together and have no way round them."""
-        bridges = nx.Graph(list(nx.bridges(self.roadmap.graph())))
-        return max(map(len, nx.connected_components(bridges)), default=1) - 1
+    def is_single(self) -> NDArray[np.bool_]:
+        """By arc: whether there is no way round it."""
+        ends = np.array(list(nx.bridges(self.roadmap.graph())), np.int32).reshape(-1, 2)
+        arcs, is_single = self.arcs_between(*ends.T), np.zeros(self.links.pairs.size, bool)
+        is_single[arcs] = is_single[arcs ^ 1] = True
+        return is_single
 
     def depth_at(self, place: Point) -> int:
         return min((self.depths.get(vertex, 0) for vertex in self.vertices_beside(place)[:1]), default=0)

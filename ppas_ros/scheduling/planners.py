@@ -1,7 +1,5 @@
 """The planners: what gives each goal its route, once the aims are chosen."""
 
-from collections import Counter
-from collections.abc import Iterable
 from typing import NamedTuple, Protocol
 
 from ppas_ros.model.geometry import Pose
@@ -24,8 +22,6 @@ _NEARER = 1000  # milliseconds
 _MOST_REPLANNED = 3000  # moves in all routes
 _CROWDED = 25  # vertices to a robot, at most
 _LEAST_CROWD = 20  # robots
-_LONGEST_LANE = 16  # edges with no way round them, which are two thirds of the windowed planner's window
-_QUEUEING = {False: 0.15, True: 0.05}  # of a crowd, for `incremental` to take over, and to stay
 _MOST_GUIDED = 10_000_000  # robots times vertices; more tables would take too long to fill after a burst
 _STRAIGHTENING_WORK = STATES_A_SECOND
 
@@ -110,9 +106,7 @@ class WholeFleet:
         return put_off
 
 
-def choose_planner(
-    index: RoadmapIndex, robots: int, goals: Iterable[Pose | None] = (), in_use: str = ""
-) -> Choice:
+def choose_planner(index: RoadmapIndex, robots: int) -> Choice:
     settings, roadmap = index.settings, index.roadmap
     name, why = settings.planner, ""
     if name == "auto":
@@ -123,10 +117,7 @@ def choose_planner(
                 ", since the site has one-way lanes; planner:=pps would drive laps of them",
             )
         elif name == "incremental" and _is_crowd(robots, index):
-            if _queueing_at_dead_ends(index, goals) >= robots * _QUEUEING[in_use == name]:
-                why = ", since many robots queue for places in dead ends"
-            else:
-                name, why = "windowed", ", since the fleet is a crowd"
+            name, why = "windowed", ", since the fleet is a crowd"
     elif name == "windowed" and roadmap.has_one_way:
         why = ", which can put goals off for minutes on one-way lanes; planner:=incremental does not"
     solver = "" if settings.solver == "auto" else f", with the solver {settings.solver}"
@@ -140,13 +131,6 @@ def make_planner(name: str) -> FleetPlanner | Windowed:
 
 
 def _is_crowd(robots: int, index: RoadmapIndex) -> bool:
-    """Not on a site where a push can cost a whole lap or a long lane, and so would starve goals."""
+    """Not on one-way lanes, where a push can cost a whole lap, and so would starve goals."""
     is_dense = robots * _CROWDED >= index.vertices and robots >= _LEAST_CROWD
-    if not is_dense or robots * index.vertices > _MOST_GUIDED:
-        return False
-    return not index.roadmap.has_one_way and index.longest_single_lane <= _LONGEST_LANE
-
-
-def _queueing_at_dead_ends(index: RoadmapIndex, goals: Iterable[Pose | None]) -> int:
-    places = Counter(goal.xy for goal in goals if goal)
-    return sum(robots - 1 for place, robots in places.items() if robots > 1 and index.depth_at(place))
+    return is_dense and robots * index.vertices <= _MOST_GUIDED and not index.roadmap.has_one_way

@@ -38,8 +38,7 @@ class JobRunner:
                 return self._build(job)
             if self._index is None:
                 return Failure("there is no roadmap to plan on")
-            goals = (robot.goal for robot in job.robots)
-            choice = choose_planner(self._index, len(job.robots), goals, self._planner.name)
+            choice = choose_planner(self._index, len(job.robots))
             if choice.planner != self._planner.name:
                 self._planner = make_planner(choice.planner)
             result = _better_plan(self._index, job, Incremental() if job.stand_in else self._planner)

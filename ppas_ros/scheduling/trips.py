@@ -93,6 +93,11 @@ class Trips:
         arcs = self._way_from(draft, robot, draft.last(robot))
         return np.asarray(self._index.network.arc_table[_NO_WAY if arcs is None else arcs, HEAD])
 
+    def left_after(self, robot: int, arcs: int) -> int:
+        """The milliseconds that its table has left after so many arcs of its way, and at least one."""
+        arc = self._trips[robot].way[arcs - 1]
+        return self.guidance.left(robot, *self._index.network.arc_table[arc, [HEAD, IN]].tolist())
+
     def _tolls(self, draft: DraftSchedule, walls: bool) -> IntArray:
         tolls, index = draft.tolls.table(walls).copy(), self._index
         shortcuts, fullness = tolls[2 * len(index.roadmap.edges) :], min(len(self.names) / index.vertices, 1)

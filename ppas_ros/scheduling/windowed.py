@@ -32,9 +32,9 @@ from ppas_ros.scheduling.pace import heading, thousandths
 from ppas_ros.scheduling.repair import repair
 from ppas_ros.scheduling.schedule import SpurKind
 from ppas_ros.scheduling.trips import Trip, Trips
+from ppas_ros.scheduling.turns import stops
 
 _WINDOW, _LAG = 24, 0.8  # times the seconds in which a robot drives a spacing
-_QUEUE = 5  # the same, from its goal or the mouth of its dead end, at which a robot waits if that is taken
 _VISITORS = 2  # robots that head for one place at a time
 _WORK_A_ROBOT, _LEAST_WORK, _MOST_WORK = 1000, 20_000, 300_000  # at the default `refine_time`
 _GOAL_WORTH, _MINOR_WORTH, _MOST_WORTH = 8, 2, 4096
@@ -100,8 +100,12 @@ class Windowed:
         wishes = np.zeros((len(draft.robots), WISH_SIZE), np.int32)
         wishes[:, [TARGET, NEAR, WORTH]] = -1, AIMLESS, _GOAL_WORTH
         wishes[:, KEPT], wishes[:, [TURNED, UNDER_WAY]] = draft.committed, draft.starts[:, [HEADING, ROLLING]]
+        waiting = _stops(draft, trips)
         for number, trip in trips.items():
-            if not trip.is_cut_off:
+            if (arcs := waiting.get(number)) is not None:
+                near = self._trips.left_after(number, arcs) if arcs else AIMLESS
+                wishes[number, [NEAR, WORTH]] = near, _MINOR_WORTH
+            elif not trip.is_cut_off:
                 wishes[number, :KEPT] = _wish(draft, number, fitter.aims[number], trip)
         wishes[[*bound, *draft.fixed], WORTH] = 0
         order = np.flatnonzero(wishes[:, WORTH])
@@ -166,11 +170,15 @@ def _put_off(draft: DraftSchedule, robot: int, aim: Aim, trip: Trip) -> float:
     return waited - trip.nearest_at
 
 
+def _stops(draft: DraftSchedule, trips: dict[int, Trip]) -> dict[int, int]:
+    ways = {number: trip.way for number, trip in trips.items() if not trip.is_cut_off}
+    put_off = {number: _put_off(draft, number, trips[number].aim, trips[number]) for number in ways}
+    return stops(draft.index.is_single, ways, [n for n in ways if trips[n].aim.queued_for], put_off)
+
+
 def _wish(draft: DraftSchedule, robot: int, aim: Aim, trip: Trip) -> tuple[int, int, int, int, int]:
     """Its fields up to KEPT. It also opens the spurs of a place that it may reach within the window."""
     put_off, place = _put_off(draft, robot, aim, trip), aim.pose.xy
-    if aim.purpose is Purpose.QUEUE:
-        return -1, _in_time(draft.settings, _QUEUE + draft.index.depth_at(place)), 0, 0, _MINOR_WORTH
     if len(trip.way) <= _WINDOW and place not in draft.index.vertex_at:
         for kind in (SpurKind.ENTRY, SpurKind.EXIT):
             draft.lawful_joins.nearest(robot, place, kind)

@@ -3,8 +3,10 @@
 import itertools
 import random
 import re
+from collections import defaultdict
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
@@ -16,6 +18,7 @@ from ppas_ros.model.rules import SiteRules
 from ppas_ros.planning.windowed import fields
 from ppas_ros.scheduling import windowed
 from ppas_ros.scheduling.ladder import Ladder
+from ppas_ros.scheduling.turns import stops
 
 WINDOWED = {"mode": "pipelined", "planner": "windowed"}
 TWO_ROOMS = ["....#....", "....#....", ".........", "....#....", "....#...."]
@@ -66,8 +69,7 @@ def test_the_compiled_columns_are_the_interpreted_ones():
             {"site": {"rules": SiteRules(zones=(box("east", 0, -1, 3, 0.3, one_way=0.0),))}},
             "incremental",
         ),
-        (halls(8), 24, {}, "windowed"),
-        (halls(24), 24, {}, "incremental"),
+        (halls(24), 24, {}, "windowed"),
         (ROOM, 24, {"mode": "synchronized"}, "pps"),
         (ROOM, 24, {"solver": "pps"}, "pps"),
     ],
@@ -79,19 +81,43 @@ def test_auto_chooses_it_for_a_pipelined_crowd(rows, count, options, planner):
     assert sum(line.startswith("the planner is") for line in bench.log) == 1
 
 
-def test_auto_leaves_a_crowd_to_incremental_while_many_queue_for_a_dead_end():
-    rows = ["." * 10 + mark * 3 for mark in "###.###"]
-    bench = crowd(rows, 20, random.Random(0))
-    bench.run(1)
+def lane_stops(*ways, queueing=(), put_off=()):
+    """Arcs below 100 are single, and an arc's reverse differs in its last bit."""
+    ways = {robot: np.array(way, np.int32) for robot, way in enumerate(ways)}
+    return stops(np.arange(200) < 100, ways, queueing, defaultdict(float, put_off))
+
+
+IN, OUT, FLOOR = [0, 2, 4, 6], [7, 5, 3, 1], [100] * 6
+
+
+@pytest.mark.parametrize(
+    ("ways", "options", "waiting"),
+    [
+        ((FLOOR + IN, OUT + FLOOR), {}, {0: 2}),
+        ((FLOOR + IN, FLOOR[1:] + IN), {}, {}),
+        ((IN[3:], OUT[1:] + FLOOR, IN[2:]), {}, {2: 0}),
+        ((FLOOR + IN + FLOOR, FLOOR[1:] + OUT + FLOOR), {}, {0: 2}),
+        ((FLOOR + IN + FLOOR, FLOOR[1:] + OUT + FLOOR), {"put_off": {0: 11}}, {1: 1}),
+        ((FLOOR + IN + FLOOR, OUT + FLOOR, FLOOR + OUT + FLOOR), {"put_off": {0: 11}}, {0: 2, 2: 2}),
+        ((FLOOR + FLOOR,), {"queueing": [0]}, {0: 7}),
+        ((FLOOR + IN + [8, 10, 12],), {"queueing": [0]}, {0: 2}),
+        ((OUT + FLOOR[:2] + [8, 10, 12],), {"queueing": [0]}, {0: 5}),
+    ],
+)
+def test_directions_take_turns_in_a_single_lane_and_nobody_queues_in_it(ways, options, waiting):
+    assert lane_stops(*ways, **options) == waiting
+
+
+@pytest.mark.slow
+def test_a_crowd_crosses_a_long_single_lane_both_ways():
+    rows, chance = halls(24), random.Random(5)
+    places = [(x, y) for x, y in floor_of(rows) if not 6 <= x < 30]
+    starts = {f"r{n}": tile(*at) for n, at in enumerate(chance.sample(places, 20))}
+    bench = Bench(rows, starts, mode="pipelined", max_speed=2.0, max_acceleration=8.0)
+    trips = keep_busy(bench, places, chance, 70)
     assert bench.fleet.planner == "windowed"
-    for number in range(6):
-        bench.send(f"r{number}", tile(12, 3))
-    planners = []
-    for number in (5, 4, 3, 2, 1, 0):
-        bench.run(0.3)
-        planners.append(bench.fleet.planner)
-        bench.fleet.cancel_goal(f"r{number}", bench.now)
-    assert planners == ["incremental"] * 5 + ["windowed"]
+    assert len(trips) > 100
+    assert max(trips) < 55
 
 
 @pytest.mark.slow
