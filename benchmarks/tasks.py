@@ -32,6 +32,7 @@ from ppas_ros.tasks.deciding.matching import StationRoom, match_tasks
 LOG = logging.getLogger("fleet")
 DWELL = 5.0  # seconds
 FAULTS = Faults(stalls=1, silences=1, loss=0.01, longest=20)
+BATTERY = {"battery_minutes": 60.0, "charge_minutes": 12.0}
 STANDSTILL_SECONDS = 180
 
 
@@ -51,7 +52,7 @@ def shift(options, folder):
         site.fleet.set_map(grid)
         return TaskStore(folder / "tasks")
 
-    batteries = BatteryModel(options.battery_minutes, options.battery_minutes / 9)
+    batteries = BatteryModel(options.battery_minutes, options.charge_minutes)
     store = start_coordinator()
     work = TaskWorkload(site, spec, ListedDemand(tasks), LOG, faults=FAULTS, batteries=batteries, store=store)
     audit, restarts, report_at = Audit(site, spec), 0, 0.0
@@ -158,7 +159,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     commands = parser.add_subparsers(required=True)
     for run, defaults in (
-        (shift, {"robots": 40, "hours": 8.0, "rate": 1000.0, "restarts": 2.0, "battery_minutes": 360.0}),
+        (shift, {"robots": 40, "hours": 8.0, "rate": 1500.0, "restarts": 2.0, **BATTERY}),
         (backlog, {"robots": 20, "minutes": 12.0}),
         (tick, {"robots": 200, "tasks": 1000, "seconds": 15.0}),
     ):

@@ -15,3 +15,4 @@ uint8 WORK_FAILED=35  # a stop was confirmed as failed
 uint8 NOT_SAVED=36  # the task store, or the state file, cannot be written
 uint8 WRONG_STATE=37  # the task has ended, or is not at that stop
 uint8 CANNOT_CHARGE=38  # the site has no charger, or the robot reports no battery
+uint8 RECORD_LOST=39  # the task store was damaged, and does not say how the task ended

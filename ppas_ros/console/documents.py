@@ -12,7 +12,6 @@ from ppas_ros.views.replay.payload import floor_payload
 
 Document = dict[str, Any]
 
-FAULTS = frozenset({"stalled", "silent", "strayed", "blocked", "lost"})
 _DIGITS = 3  # millimetres
 
 
@@ -35,11 +34,10 @@ def fleet_document(snapshot: Snapshot, tasks: TaskList | None) -> Document:
 
 
 def robot_document(robot: RobotView, duty: RobotDuty | None) -> Document:
-    state = word(robot.state)
     return {
         "name": robot.name,
-        "state": state,
-        "fault": state in FAULTS,
+        "state": word(robot.state),
+        "fault": robot.state.is_fault,
         "detail": robot.detail,
         "pose": _pose(robot.pose),
         "goal": _pose(robot.goal),

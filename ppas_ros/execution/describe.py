@@ -14,8 +14,6 @@ from ppas_ros.execution.robot import Phase, Robot
 from ppas_ros.execution.traffic import Traffic
 from ppas_ros.safety.ledger import least_gap
 
-_FAULTS = (RobotState.STALLED, RobotState.SILENT, RobotState.STRAYED, RobotState.BLOCKED, RobotState.LOST)
-
 _MOST_NAMED = 5
 
 _Words = tuple[RobotState, str, tuple[str, ...]]
@@ -58,7 +56,7 @@ class Overview:
             self.persistence.save_error,
             f"poses are stamped far from our clock (check use_sim_time and NTP): {listed(skewed)}"
             * bool(skewed),
-            *(f"{robot.name}: {robot.detail}" for robot in described if robot.state in _FAULTS),
+            *(f"{robot.name}: {robot.detail}" for robot in described if robot.state.is_fault),
         )
         texts = tuple(filter(None, warnings))
         return FleetStatus(
@@ -122,7 +120,7 @@ def _describe(traffic: Traffic, maps: Maps, robot: Robot, time: float, holdup: s
         detail += "; it goes the wrong way, as it has no other"
     seen = robot.phase is not Phase.UNSEEN
     lane, points = ((grant.start, grant.target), grant.points) if seen else (None, ())
-    held = bool(robot.orders.holders)
+    held, hindrance = bool(robot.orders.holders), robot.orders.hindrance
     return RobotStatus(
         robot.name,
         state,
@@ -134,6 +132,8 @@ def _describe(traffic: Traffic, maps: Maps, robot: Robot, time: float, holdup: s
         points,
         held,
         wrong_way,
+        goal.owner if goal else "",
+        bool(goal and hindrance and not hindrance.goal_is_taken),
     )
 
 

@@ -14,7 +14,7 @@ from ppas_ros.execution.maps import Maps
 from ppas_ros.execution.persistence import Persistence
 from ppas_ros.execution.recall import Recaller
 from ppas_ros.execution.replanning import Replanner
-from ppas_ros.execution.reports import FleetPlan, FleetStatus, Log, Output, Refusal, RobotStatus
+from ppas_ros.execution.reports import OPERATOR, FleetPlan, FleetStatus, Log, Output, Refusal, RobotStatus
 from ppas_ros.execution.robot import Phase, Robot
 from ppas_ros.execution.saved import Store
 from ppas_ros.execution.tracking import Tracker
@@ -179,19 +179,22 @@ class Fleet:
         self._robot(name)
         return self._goals.check(name, goal)
 
-    def set_goal(self, name: str, goal: Pose | str, now: float) -> int:
-        """Returns a ticket, which gets exactly one outcome. A goal sent again keeps its turn."""
-        return self._goals.set(self._robot(name), self.check_goal(name, goal), self._clock.read(now))
+    def set_goal(self, name: str, goal: Pose | str, now: float, owner: str = OPERATOR) -> int:
+        """Returns a ticket, which gets exactly one outcome. A goal sent again keeps its turn.
+
+        The status and the outcome name its `owner`, also after a restart.
+        """
+        return self._goals.set(self._robot(name), self.check_goal(name, goal), owner, self._clock.read(now))
 
     def cancel_goal(self, name: str, now: float, ticket: int | None = None) -> None:
         """The robot stops at its grant's end, and owns no place. A ticket leaves a newer goal alone."""
         self._goals.cancel(self._robot(name), ticket, self._clock.read(now))
 
-    def hold(self, name: str, now: float, holder: str = "operator") -> None:
+    def hold(self, name: str, now: float, holder: str = OPERATOR) -> None:
         """The robot stops at its grant's end and makes way for nobody, until all holders release it."""
         self._set_holders(self._robot(name), self.holders(name) | {holder}, now)
 
-    def release(self, name: str, now: float, holder: str = "operator") -> None:
+    def release(self, name: str, now: float, holder: str = OPERATOR) -> None:
         self._set_holders(self._robot(name), self.holders(name) - {holder}, now)
 
     def pause(self, now: float) -> None:
@@ -240,6 +243,7 @@ class Fleet:
             del self._replanner.unpublished[name]
             if name in traffic.robots:
                 output.paths.append((name, self.route(name)))
+        output.troubled, traffic.troubled = list(traffic.troubled), {}
         self._stepping = bool(traffic.barrier)
         return output
 

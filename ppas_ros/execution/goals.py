@@ -43,24 +43,26 @@ class GoalIntake:
             raise Refusal(ErrorCode.GOAL_IN_OBSTACLE, obstruction)
         return goal
 
-    def set(self, robot: Robot, pose: Pose, time: float) -> int:
+    def set(self, robot: Robot, pose: Pose, owner: str, time: float) -> int:
         traffic, orders, ticket = self._traffic, robot.orders, self.new_ticket()
         old = orders.goal
         if old is not None and self._is_near(old.place, pose):
             traffic.outcomes.append(
-                Outcome(old.ticket, robot.name, ErrorCode.REPLACED, "the same goal was sent again")
+                Outcome(old.ticket, robot.name, ErrorCode.REPLACED, "the same goal was sent again", old.owner)
             )
-            old.ticket = ticket
+            if old.owner != owner:
+                traffic.request_save(robot)
+            old.ticket, old.owner = ticket, owner
             self._amend(robot, old, pose)
         elif old is None and self._is_still_there(robot, pose):
-            traffic.outcomes.append(Outcome(ticket, robot.name, ErrorCode.NONE, "reached"))
+            traffic.outcomes.append(Outcome(ticket, robot.name, ErrorCode.NONE, "reached", owner))
             traffic.goals_reached += 1
             if orders.home is None and not robot.route_leads_on:
                 orders.home, orders.left_because = orders.reached, ""
                 traffic.request_save(robot)
         else:
             traffic.end_goal(robot, ErrorCode.REPLACED, "replaced by a new goal", time)
-            self._start(robot, ticket, pose, time)
+            self._start(robot, ticket, owner, pose, time)
         return ticket
 
     def cancel(self, robot: Robot, ticket: int | None, time: float) -> None:
@@ -71,7 +73,7 @@ class GoalIntake:
             self._traffic.request_save(robot)
             self._traffic.retry_goals(f"{robot.name}'s goal was cancelled")
 
-    def _start(self, robot: Robot, ticket: int, pose: Pose, time: float) -> None:
+    def _start(self, robot: Robot, ticket: int, owner: str, pose: Pose, time: float) -> None:
         place, home, traffic = pose.xy, robot.orders.home, self._traffic
         if home is not None and self._is_near(home.xy, pose, 0.5):
             place = home.xy
@@ -82,7 +84,7 @@ class GoalIntake:
         ):
             place = robot.grant.end
         seconds = _DETOUR * math.dist(robot.pose.xy, place) / robot.settings.max_speed if robot.pose else 0.0
-        robot.orders.start(Goal(ticket, pose, place, time, time + seconds, self._maps.number))
+        robot.orders.start(Goal(ticket, owner, pose, place, time, time + seconds, self._maps.number))
         if robot.phase is Phase.RESTING:
             robot.evidence.expect_progress(time)
         traffic.awake[robot.name] = None

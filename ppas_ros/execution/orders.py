@@ -14,6 +14,7 @@ class Goal:
     """An accepted goal that has no outcome yet. When it is sent again, it keeps its `place` and its turn."""
 
     ticket: int
+    owner: str  # who sent it
     pose: Pose  # as it was last sent
     place: Point  # that plans lead to
     since: float

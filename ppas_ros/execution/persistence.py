@@ -64,7 +64,13 @@ class Persistence:
             if saved.goal is not None:
                 since = -1e-3 * age
                 robot.orders.goal = Goal(
-                    new_ticket(), saved.goal, saved.goal.xy, since, since, accepted=saved.accepted
+                    new_ticket(),
+                    saved.owner,
+                    saved.goal,
+                    saved.goal.xy,
+                    since,
+                    since,
+                    accepted=saved.accepted,
                 )
             if saved.lane is not None:
                 marks = _marks((saved.lane[0], *saved.via, saved.lane[1]), saved.speed_limit)
@@ -186,6 +192,7 @@ def _saved(robot: Robot) -> SavedRobot:
         leap=leap,
         retained=doubt,
         recalled=(recall.origin, *recall.ahead.points) if recall and is_recalled else (),
+        owner=goal.owner if goal else "",
     )
 
 

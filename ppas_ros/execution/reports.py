@@ -11,6 +11,8 @@ from ppas_ros.model.errors import ErrorCode, InputError
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.waypoint import Instruction
 
+OPERATOR = "operator"  # owns the goals and holds for which nobody else is named
+
 
 class RobotState(IntEnum):
     """What one robot is doing."""
@@ -26,6 +28,11 @@ class RobotState(IntEnum):
     BLOCKED = 8  # has no safe way onto the roadmap, or to its goal, for now
     HELD = 9  # is kept still until it is released
     LOST = 10  # its pose has leapt, and is not believed
+
+    @property
+    def is_fault(self) -> bool:
+        """Whether it needs someone's attention."""
+        return self.name in ("STALLED", "SILENT", "STRAYED", "BLOCKED", "LOST")
 
 
 class FleetState(IntEnum):
@@ -56,6 +63,7 @@ class Outcome:
     robot: str
     code: ErrorCode
     text: str
+    owner: str = OPERATOR
 
 
 @dataclass
@@ -65,6 +73,7 @@ class Output:
     waypoints: list[tuple[str, Instruction]] = field(default_factory=list)
     paths: list[tuple[str, list[Point]]] = field(default_factory=list)
     outcomes: list[Outcome] = field(default_factory=list)
+    troubled: list[str] = field(default_factory=list)  # robots whose fault has begun, changed or ended
 
 
 @dataclass(frozen=True)
@@ -81,6 +90,8 @@ class RobotStatus:
     grant: tuple[Point, ...] = ()
     held: bool = False
     wrong_way: bool = False
+    owner: str = ""  # of its goal; empty if it has none, or if a state file did not say
+    is_cut_off: bool = False  # it has no route to its goal, and does not merely queue there
 
 
 @dataclass(frozen=True)

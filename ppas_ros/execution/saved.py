@@ -26,6 +26,7 @@ class SavedRobot(NamedTuple):
     leap: Lane | None = None  # where it was last believed, and by how much its poses have leapt since
     retained: tuple[Lane, ...] = ()  # where older instructions may take it
     recalled: tuple[Point, ...] = ()  # where it stood when it was recalled, and then the grant that it had
+    owner: str = ""  # of its goal
 
 
 @dataclass(frozen=True)

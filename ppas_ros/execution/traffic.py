@@ -51,6 +51,7 @@ class Traffic:
         self._waiters: dict[str, dict[str, None]] = {}
 
         self.outcomes: list[Outcome] = []
+        self.troubled: dict[str, None] = {}  # whose fault has begun, changed or ended since the last tick
         self.goals_reached = 0
         self.changed: dict[str, None] = {}  # robots whose saved form is out of date
         self.unsaved = False
@@ -100,6 +101,7 @@ class Traffic:
         self.note_hold(robot)
         self.request_save()
         self.request_plan(f"{robot.name} {text}")
+        self.troubled[robot.name] = None
         effect = "its place is unknown" if robot.pose is None else "it keeps its space, and is routed round"
         self.log.warning(f"{robot.name} {text}; {effect}")
 
@@ -108,6 +110,7 @@ class Traffic:
         self.note_hold(robot)
         self.request_save()
         self.retry_goals(f"{robot.name} is back")
+        self.troubled[robot.name] = None
         self.log.info(f"{robot.name} is back")
 
     def retry_goals(self, reason: str) -> None:
@@ -120,7 +123,7 @@ class Traffic:
         orders = robot.orders
         if orders.goal is None:
             return
-        self.outcomes.append(Outcome(orders.goal.ticket, robot.name, code, text))
+        self.outcomes.append(Outcome(orders.goal.ticket, robot.name, code, text, orders.goal.owner))
         self.goals_reached += code is ErrorCode.NONE
         orders.goal = None
         orders.try_afresh()

@@ -30,10 +30,9 @@ def read_fleet(path: AnyPath, drawing: Drawing | None = None) -> FleetSpec:
     stations = dict(drawing.stations) if drawing else {}
     stations |= _stations(fields["stations"]) if "stations" in fields else {}
     rules = SiteRules(zones=read_zones(fields["zones"]) if "zones" in fields else ())
-    robots = _robots(fields["robots"], stations)
-    fleet = FleetSpec(
-        robots, stations, **_settings(fields, _OF_FLEET), **_marks(fields, stations), rules=rules
-    )
+    marks = _marks(fields, stations)
+    robots = _with_own_places(_robots(fields["robots"], stations), fields["robots"], stations, marks)
+    fleet = FleetSpec(robots, stations, **_settings(fields, _OF_FLEET), **marks, rules=rules)
     return fleet.on_lanes(drawing)
 
 
@@ -99,8 +98,7 @@ def _robots(section: Value, stations: Mapping[str, Pose] | None) -> tuple[RobotS
     robots = []
     lines: dict[str, int] = {}
     for item in items:
-        keys = ["start", "goal", "vda5050", *_OF_ROBOT]
-        fields = item.fields(["name"], keys) if item.is_mapping else {"name": item}
+        fields = _robot_fields(item)
         name = _robot_name(fields["name"])
         if name in lines:
             raise item.error(f"the robot name {name!r} is repeated; it is also on line {lines[name]}")
@@ -114,6 +112,33 @@ def _robots(section: Value, stations: Mapping[str, Pose] | None) -> tuple[RobotS
         robots.append(with_vehicle(robot, fields["vda5050"], _pose) if "vda5050" in fields else robot)
     check_vehicles_differ(robots, items)
     return tuple(robots)
+
+
+def _robot_fields(item: Value) -> Mapping[str, Value]:
+    keys = ["start", "goal", "charger", "parking", "vda5050", *_OF_ROBOT]
+    return item.fields(["name"], keys) if item.is_mapping else {"name": item}
+
+
+def _with_own_places(
+    robots: tuple[RobotSpec, ...], section: Value, stations: Mapping[str, Pose], marks: Mapping[str, Any]
+) -> tuple[RobotSpec, ...]:
+    """Robots may share a charger, and take turns at it. They cannot share a parking place."""
+    roles = {name: key.removesuffix("s") for key, names in marks.items() for name in names}
+    parked: dict[str, str] = {}
+    placed = []
+    for robot, item in zip(robots, section.items("a list of robots"), strict=True):
+        own, fields = {}, _robot_fields(item)
+        for role in filter(fields.__contains__, ("charger", "parking")):
+            fields[role].text("a station's name")
+            name = own[role] = str(_place(fields[role], stations))
+            if roles.setdefault(name, role) != role:
+                raise fields[role].error(
+                    f"the station {quoted(name)} cannot be a charger and a parking place"
+                )
+            if role == "parking" and parked.setdefault(name, robot.name) != robot.name:
+                raise fields[role].error(f"{quoted(name)} is already the parking place of {parked[name]}")
+        placed.append(replace(robot, charger=own.get("charger", ""), parking=own.get("parking", "")))
+    return tuple(placed)
 
 
 def _robot_name(value: Value) -> str:

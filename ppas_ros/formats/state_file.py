@@ -137,6 +137,7 @@ def _robot(entry: object) -> SavedRobot:
             _ends(e, f"{name}'s retained") for e in _list(entry.get("retained", []), f"{name}'s retained")
         ),
         recalled=_points(entry.get("recalled", []), f"{name}'s recalled"),
+        owner=_texts([entry.get("owner", "")], f"{name}'s owner")[0],
     )
     if robot.recalled and len(set(robot.recalled[1:])) < 2:
         raise ValueError(f"{name} is recalled from a grant that has no length")

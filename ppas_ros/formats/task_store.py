@@ -26,6 +26,8 @@ _KINDS: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("dwell", "earliest_start", "submitted", "charge_to"), _NUMBER),
     **dict.fromkeys(("begun", "ended", "battery"), _OPTIONAL_NUMBER),
     "stops": (list,),
+    "places": (list,),
+    "energy_use": _NUMBER,
     "task": (dict,),
 }
 

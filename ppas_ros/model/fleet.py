@@ -72,6 +72,20 @@ class RobotSpec:
     goal: Pose | str | None = None
     profile: Profile = Profile()
     vehicle: VehicleSpec | None = None  # if it is driven over VDA 5050
+    charger: str = ""  # stations of its own, which no robot uses that does not name them
+    parking: str = ""
+
+
+class Places(tuple[str, ...]):
+    """The names of the chargers, or of the parking places. `own` has, by robot, those that are reserved."""
+
+    own: Mapping[str, str]
+
+    def __new__(cls, names: Iterable[str] = (), own: Mapping[str, str] | None = None) -> "Places":
+        own = {**(names.own if isinstance(names, Places) else {}), **(own or {})}
+        places = super().__new__(cls, dict.fromkeys([*names, *own.values()]))
+        places.own = own
+        return places
 
 
 @dataclass(frozen=True)
@@ -89,6 +103,11 @@ class FleetSpec:
     chargers: tuple[str, ...] = ()  # the names of stations
     parking: tuple[str, ...] = ()
     rules: SiteRules = field(default_factory=SiteRules)
+
+    def __post_init__(self) -> None:
+        for key, role in (("chargers", "charger"), ("parking", "parking")):
+            own = {robot.name: place for robot in self.robots if (place := getattr(robot, role))}
+            object.__setattr__(self, key, Places(getattr(self, key), own))
 
     @property
     def names(self) -> list[str]:

@@ -1,20 +1,23 @@
 """Asks the decider what the robots should do, and hands its orders out a few at a time."""
 
+import statistics
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 
-from ppas_ros.execution import Fleet, Log
+from ppas_ros.execution import Fleet, Log, RobotState
+from ppas_ros.model.fleet import Places
 from ppas_ros.tasks.deciding import Decider
-from ppas_ros.tasks.deciding.situation import Decisions, Order, RobotSituation, Situation
+from ppas_ros.tasks.deciding.situation import STUCK_SECONDS, Decisions, Order, RobotSituation, Situation
 from ppas_ros.tasks.duties import Duties
 from ppas_ros.tasks.records import Records
 from ppas_ros.tasks.reports import Duty, TaskError, TaskState
-from ppas_ros.tasks.robot import TaskRobot
+from ppas_ros.tasks.robot import Cause, TaskRobot
 from ppas_ros.tasks.settings import TaskSettings
 
 _SHORTEST_GAP, _LONGEST_GAP = 0.3, 2.0  # seconds between questions: after a change, and with none
 _CHANGES_PER_TICK = 4
+_MOST_NAMED = 10
 _CONFIRMATION_SECONDS = 10.0  # a guess
 _LATENESS = 0.25  # seconds expected still to come, for each that a robot has spent on its last leg or stop
 
@@ -30,7 +33,7 @@ class Assigner:
         records: Records,
         duties: Duties,
         decider: Decider,
-        places: tuple[Sequence[str], Sequence[str]],  # the chargers, and the parking places
+        places: tuple[Places, Places],  # the chargers, and the parking places
         log: Log,
     ) -> None:
         self._fleet, self._settings, self._robots, self._records = fleet, settings, robots, records
@@ -41,6 +44,8 @@ class Assigner:
         self._orders: deque[Order] = deque()
         self._impossible: deque[tuple[str, str]] = deque()
         self._hindrances: tuple[str, ...] = ()
+        self._asked_about: list[str] = []
+        self._once_possible = set(records.unbegun)  # These wait for a better map, and do not fail.
         self._error = ""
 
     @property
@@ -73,39 +78,50 @@ class Assigner:
             self._hindrances = ()
             return
         avoided = {name for name, (until, _) in self._duties.avoided.items() if until > time}
+        uses = [robot.battery.use for robot in self._robots.values() if robot.battery.use]
+        usual_use = statistics.median(uses or [0.0])
         situation = Situation(
             now=self._duties.now,
             settings=self._settings,
             places=self._places,
-            robots=tuple(self._view(robot) for robot in self._robots.values() if robot.xy),
-            tasks=tuple(records.unbegun.values()),
+            robots=tuple(self._view(robot, usual_use) for robot in self._robots.values() if robot.xy),
+            tasks=tuple(task for task in records.unbegun.values() if task.id not in records.stranded),
             chargers=tuple(name for name in self._chargers if name not in avoided),
             parking=tuple(name for name in self._parking if name not in avoided),
             closed=tuple(sorted(self._fleet.closed)),
             one_way_is_strict=self._fleet.settings.wrong_way == "never",
+            reserved=frozenset([*self._chargers.own.values(), *self._parking.own.values()]),
+            is_whole=all(robot.xy for robot in self._robots.values()),
         )
+        self._asked_about = [task.id for task in situation.tasks] if situation.robots else []
         self._answer = self._decider.ask(roadmap, situation)
 
     def _may_need_a_place(self, robot: TaskRobot) -> bool:
-        may_charge = bool(self._chargers) and (robot.battery.level is not None or robot.holding)
+        may_charge = bool(self._chargers) and (robot.battery.level is not None or robot.duty.is_charging)
         return may_charge or (bool(self._parking) and robot.may_park and robot.duty is Duty.IDLE)
 
-    def _view(self, robot: TaskRobot) -> RobotSituation:
+    def _view(self, robot: TaskRobot, usual_use: float) -> RobotSituation:
+        """A robot whose use of energy has not been seen yet is taken to be like the others."""
         assert robot.xy
-        seconds, battery = self._duties.time - robot.since, robot.battery
-        stops_left: tuple[str, ...] = (robot.station,) if robot.holding and robot.task else ()
-        work = 0.0
+        time, battery = self._duties.time, robot.battery
+        seconds, at_stop = time - robot.since, robot.holding and robot.duty is Duty.ON_TASK
+        stops_left: tuple[str, ...] = (robot.station,) if at_stop else ()
+        work, dwell_left, may_break = 0.0, 0.0, False
+        still_for = time - (robot.moved_at if robot.trouble else max(robot.moved_at, robot.since))
         if (task := self._records.open.get(robot.task)) and not task.state.is_unbegun:
-            stops_left, last = task.task.stations[task.stop :], task.task.stops[-1]
-            work = max(last.dwell - seconds * robot.holding, 0) + _LATENESS * seconds
-            work += _CONFIRMATION_SECONDS * last.needs_confirmation
+            stops_left, stops = self._records.stations(task)[task.stop :], task.task.stops[task.stop :]
+            dwelt = robot.dwelt + seconds * at_stop
+            dwell_left = sum(stop.dwell for stop in stops) - min(dwelt, stops[0].dwell)
+            work = dwell_left + _LATENESS * seconds + _CONFIRMATION_SECONDS * stops[-1].needs_confirmation
+            still_for = max(dwelt - stops[0].dwell, 0.0) if at_stop else still_for
+            may_break = self._may_break(robot)
         return RobotSituation(
             name=robot.name,
             xy=robot.xy,
             speed=robot.speed,
             duty=robot.duty,
             available=not robot.trouble,
-            station=stops_left[0] if stops_left else robot.station,
+            station=stops_left[0] if stops_left and robot.duty is Duty.ON_TASK else robot.station,
             task=robot.task,
             stops_left=stops_left,
             work_seconds=work,
@@ -114,7 +130,36 @@ class Assigner:
             ordered=battery.ordered,
             rested=robot.duty is not Duty.IDLE or seconds >= self._settings.idle_seconds,
             may_park=robot.may_park,
+            at_stop=at_stop,
+            dwell_left=dwell_left,
+            still_for=still_for,
+            is_cut_off=robot.is_cut_off or robot.task in self._records.stranded,
+            may_break=may_break,
+            energy_use=battery.use or usual_use,
+            barred=frozenset(robot.setbacks.barred(time)),
+            doubted=robot.setbacks.doubted(time),
+            own_charger=self._chargers.own.get(robot.name, ""),
+            own_parking=self._parking.own.get(robot.name, ""),
         )
+
+    def _may_break(self, robot: TaskRobot) -> bool:
+        """Whether it could leave a task that it has begun, to charge.
+
+        A short stop is finished first, and so is a driver's action. An operator's hold stands, and so does an
+        operator's goal for as long as the robot gets on.
+        """
+        task = self._records.open.get(robot.task)
+        if task is None or task.state.is_unbegun or robot.duty is not Duty.ON_TASK:
+            return False
+        is_short = self._duties.time - robot.since <= STUCK_SECONDS
+        if robot.holding and (
+            is_short or task.task.stops[task.stop].action or task.state is not TaskState.AT_STOP
+        ):
+            return False
+        cause = robot.trouble.cause if robot.trouble else None
+        if cause is Cause.SENT_ELSEWHERE:
+            return self._duties.time - robot.moved_at > STUCK_SECONDS
+        return cause in (None, RobotState.BLOCKED, Cause.REFUSED, Cause.CANCELLED)
 
     def _collect(self, answer: Future[Decisions]) -> None:
         self._answer = None
@@ -125,12 +170,20 @@ class Assigner:
                 self._log.error(f"{error}; it is started again")
             self._error = str(error)
             return
-        self._error, self._hindrances = "", decisions.hindrances
+        impossible, unbegun = dict(decisions.impossible), self._records.unbegun
+        self._once_possible.update(task for task in self._asked_about if task not in impossible)
+        self._once_possible.intersection_update(unbegun)
+        waiting = {cause for task, cause in impossible.items() if task in self._once_possible}
+        self._error, self._hindrances = "", (*decisions.hindrances, *sorted(waiting)[:_MOST_NAMED])
         self._orders.extend(decisions.orders)
-        self._impossible.extend(decisions.impossible)
+        self._impossible.extend(each for each in decisions.impossible if each[0] not in self._once_possible)
 
     def _still_fits(self, robot: TaskRobot, order: Order) -> bool:
-        if robot.trouble or (robot.task and robot.task not in self._records.unbegun):
+        if order.charge_to:
+            return self._may_break(robot)
+        if robot.task and robot.task not in self._records.unbegun:
+            return order.duty is Duty.IDLE and robot.duty.is_charging
+        if robot.trouble:
             return False
         if order.duty is Duty.TO_PARKING:
             return robot.may_park

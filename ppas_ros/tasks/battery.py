@@ -4,7 +4,11 @@ import math
 
 from ppas_ros.tasks.settings import TaskSettings
 
+STANDBY = 0.25  # of the power for driving, which a robot is taken to use while it works at a stop
+
 _GAIN = 0.005  # of a full charge: the least that shows a charger to work
+_COARSEST = 0.11  # step of a gauge; a larger one between two readings is not the work's doing
+_ENOUGH, _REMEMBERED = 0.01, 0.5  # of a full charge: what must have been used to know the rate, and the most
 
 
 class Battery:
@@ -17,8 +21,29 @@ class Battery:
         self.ordered = False  # by an operator, to charge until it is full
         self._read_at = self._gained_at = 0.0
         self._gained_to = math.inf
+        self._used = self._worked = 0.0  # a share of a full charge, for so many seconds' drive
+        self._work: float | None = None  # since the last reading, if there has been any
+        self._has_fallen = False  # The first step of a coarse gauge may come after any amount of work.
+
+    @property
+    def use(self) -> float:
+        """Of a full charge, for a second's drive at top speed with its turns and waits; 0 if not known."""
+        return self._used / self._worked if self._used >= _ENOUGH and self._worked else 0.0
+
+    def assume_use(self, use: float) -> None:
+        self._used, self._worked = (2 * _ENOUGH, 2 * _ENOUGH / use) if use > 0 else (0.0, 0.0)
+
+    def work(self, seconds: float) -> None:
+        """It has a duty that takes it away from chargers, and has done so many seconds' drive."""
+        self._work = (self._work or 0.0) + seconds
 
     def read(self, level: float, time: float) -> None:
+        fall = math.inf if self.level is None else self.level - level
+        if self._work is not None and self._has_fallen and abs(fall) < _COARSEST:
+            used, worked = self._used + fall, self._worked + self._work
+            kept = _REMEMBERED / max(used, _REMEMBERED)
+            self._used, self._worked = kept * used, kept * worked
+        self._work, self._has_fallen = None, self._has_fallen or 0 < fall < _COARSEST
         self.level, self._read_at = level, time
         if level >= self._gained_to + _GAIN:
             self._gained_at = time

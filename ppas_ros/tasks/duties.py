@@ -1,23 +1,20 @@
 """Carries out each robot's duty, by giving goals and holds to the fleet and watching what comes of them."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping
 
 from ppas_ros.execution import ErrorCode, Fleet, Outcome, Refusal, RobotState, RobotStatus
 from ppas_ros.tasks.deciding.places import GIVING_WAY_GAP
-from ppas_ros.tasks.deciding.situation import Order
+from ppas_ros.tasks.deciding.situation import STUCK_SECONDS, Order
 from ppas_ros.tasks.records import Records
 from ppas_ros.tasks.reports import Duty, TaskError, TaskState, TaskStatus
-from ppas_ros.tasks.robot import StationLines, TaskRobot
+from ppas_ros.tasks.robot import Cause, StationLines, TaskRobot, Trouble
 from ppas_ros.tasks.settings import TaskSettings
 
-HOLDER = "tasks"
+OWNER = "tasks"  # of our goals and holds
 
 _RETRY_SECONDS = 10.0
-_BLOCKED_SECONDS = 15.0  # Less is usual behind a robot that works at a stop.
 _AVOID_SECONDS = 60.0  # a charger or parking place that a robot could not reach
-_ATTEMPTS = 5  # to reach a first stop
 _FAULTS = {
     RobotState.UNSEEN,
     RobotState.STALLED,
@@ -35,7 +32,6 @@ class Duties:
     ) -> None:
         self._fleet, self._settings, self._records, self._robots = fleet, settings, records, robots
         self._lines = StationLines(settings.robots_per_station)
-        self._attempts: Counter[str] = Counter()
         self.avoided: dict[str, tuple[float, str]] = {}  # by station: until when, and why
         self.now = self.time = 0.0  # the caller's clock for stamps, and our own for durations
 
@@ -43,56 +39,59 @@ class Duties:
         """Raises the fleet's Refusal if the robot has been removed."""
         status = self._fleet.robot_status(robot.name, self.now)
         own = self._fleet.settings_of(robot.name)
-        robot.xy, robot.speed = status.pose.xy if status.pose else None, own.max_speed
+        robot.speed, robot.is_cut_off = own.max_speed, status.is_cut_off
+        robot.see(status.pose.xy if status.pose else None, self.time)
         robot.battery.review(self.time, robot.duty is Duty.CHARGING)
         holders = self._fleet.holders(robot.name)
         if status.state is RobotState.UNSEEN and self.time < own.stall_timeout:
-            robot.trouble = "is unseen"  # After a restart, its duty waits for its first pose.
+            # After a restart, its duty waits for its first pose.
+            robot.trouble = Trouble(status.state, "is unseen")
         else:
             self._note_trouble(robot, status, holders)
-            if robot.task:
+            if robot.duty is Duty.ON_TASK:
                 self._pursue_task(robot, status)
             elif robot.duty is not Duty.IDLE:
                 self._pursue_errand(robot)
-        if robot.holding != (HOLDER in holders):
-            (self._fleet.hold if robot.holding else self._fleet.release)(robot.name, self.now, HOLDER)
+            if status.owner == OWNER and robot.duty is Duty.IDLE:  # It is left over from before a restart.
+                self._fleet.cancel_goal(robot.name, self.now)
+        if robot.holding != (OWNER in holders):
+            (self._fleet.hold if robot.holding else self._fleet.release)(robot.name, self.now, OWNER)
 
     def begin(self, robot: TaskRobot, order: Order) -> None:
+        """A robot that has begun a task keeps it, whatever else it is sent to do."""
+        if order.charge_to:
+            self._break_off(robot, order)
         self.drop(robot)
-        robot.duty, robot.task = order.duty, order.task
-        robot.station, robot.may_park = order.station or robot.station, True
+        if order.duty is not Duty.IDLE:
+            robot.duty, robot.task, robot.station = order.duty, order.task or robot.task, order.station
+        robot.may_park = True
         if order.task:
             self._records.update(order.task, state=TaskState.ASSIGNED, robot=robot.name, detail="")
         self._records.note_duty(robot.saved())
 
-    def resume(self, task: TaskStatus, robot: TaskRobot | None) -> None:
+    def resume(self, task: TaskStatus, robot: TaskRobot) -> None:
         """Take a saved task up again, before the first tick."""
-        stations = task.task.stations[task.stop :]
-        if lost := [name for name in stations if name not in self._fleet.stations]:
-            self.now = task.submitted if task.begun is None else task.begun
-            self.end(
-                task.task.id,
-                TaskState.FAILED,
-                TaskError.UNKNOWN_STATION,
-                f"the station {lost[0]!r} no longer exists",
-            )
-        elif robot is not None:
-            robot.duty, robot.task, robot.station = Duty.ON_TASK, task.task.id, stations[0]
-            robot.holding, robot.restored, robot.may_park = task.state is TaskState.AT_STOP, True, True
+        robot.task, robot.may_park = task.task.id, True
+        if not (task.state is TaskState.INTERRUPTED and robot.duty.is_charging):
+            robot.duty, robot.station = Duty.ON_TASK, self._records.stations(task)[task.stop]
+            robot.holding = task.state is TaskState.AT_STOP
 
     def drop(self, robot: TaskRobot, why: str = "") -> None:
-        """Make the robot idle. A task that it has not begun goes back to the queue."""
+        """End what the robot does now. It goes on with a task that it has begun, and gives up any other."""
         task = self._records.open.get(robot.task)
-        if task and task.state is TaskState.ASSIGNED and task.robot == robot.name:
+        is_own = task is not None and task.robot == robot.name
+        if task and is_own and task.state is TaskState.ASSIGNED:
             self._records.update(robot.task, state=TaskState.QUEUED, robot="", detail=why)
         if robot.ticket is not None:
             self._fleet.cancel_goal(robot.name, self.now, robot.ticket)
         self._leave(robot)
-        robot.duty, robot.task, robot.restored = Duty.IDLE, "", False
+        if task and is_own and not task.state.is_unbegun:
+            robot.duty = Duty.ON_TASK
+        else:
+            robot.duty, robot.task, robot.dwelt = Duty.IDLE, "", 0.0
         self._records.note_duty(robot.saved())
 
     def end(self, task_id: str, state: TaskState, code: TaskError, detail: str = "") -> TaskStatus:
-        self._attempts.pop(task_id, None)
         task = self._records.open[task_id]
         is_loading = task.begun is not None and len(task.task.stops) > 1 and code is not TaskError.WORK_FAILED
         if state is not TaskState.DONE and (task.stop or is_loading):
@@ -102,9 +101,11 @@ class Duties:
         )
 
     def note_outcome(self, robot: TaskRobot, outcome: Outcome) -> None:
-        if outcome.ticket != robot.ticket:
-            if outcome.code is ErrorCode.NONE and robot.ticket is None and not robot.restored:
+        if outcome.owner != OWNER:
+            if outcome.code is ErrorCode.NONE and outcome.owner and robot.ticket is None:
                 self._yield_to_operator(robot)
+            return
+        if outcome.ticket != robot.ticket:
             return
         robot.ticket = None
         if outcome.code is ErrorCode.NONE:
@@ -112,40 +113,60 @@ class Duties:
                 self._arrive(robot)
         elif outcome.code is ErrorCode.CANCELLED:
             robot.retry_at = self.time + _RETRY_SECONDS
-            robot.trouble = "had its goal cancelled"
+            robot.trouble = Trouble(Cause.CANCELLED, "had its goal cancelled")
             self._yield_to_operator(robot)
         elif outcome.code not in (ErrorCode.REPLACED, ErrorCode.ROBOT_REMOVED):
-            self._fail_to_reach(robot, outcome.code, outcome.text)
+            self._fail_to_reach(robot, outcome.text)
 
     def _note_trouble(self, robot: TaskRobot, status: RobotStatus, holders: frozenset[str]) -> None:
         before = robot.trouble
-        is_restored = robot.restored and status.goal == self._fleet.stations.get(robot.station)
-        if status.goal is not None and robot.ticket is None and not is_restored:
-            robot.trouble = "was sent elsewhere"
+        if self._is_sent_elsewhere(robot, status):
+            robot.trouble = Trouble(Cause.SENT_ELSEWHERE, "was sent elsewhere")
             self._yield_to_operator(robot)
         elif self.time >= robot.retry_at:
-            robot.trouble = ""
-        if status.state is not RobotState.BLOCKED and not self._waits_for_a_charge(status):
+            robot.trouble = None
+        is_blocked = status.state is RobotState.BLOCKED or self._waits_for_a_charge(status)
+        if not (is_blocked or status.is_cut_off):
             robot.unblocked_at = self.time
-        is_blocked = self.time - robot.unblocked_at > _BLOCKED_SECONDS
-        if status.state in _FAULTS or is_blocked:  # The first words are kept: later ones count seconds.
-            fault = f"is {status.state.name.lower()}" if status.state in _FAULTS else "is blocked"
-            robot.trouble = before if before.startswith(fault) else f"{fault}: {status.detail}"
-            if is_blocked:  # This ends with its goal, and would return with the next.
-                robot.retry_at = self.time + _RETRY_SECONDS
-            if is_blocked and robot.duty in (Duty.TO_CHARGER, Duty.TO_PARKING):
-                self._avoid(robot.station, _AVOID_SECONDS, f"{robot.name} {robot.trouble}")
-        elif holders - {HOLDER}:
-            robot.trouble = "is held"
+        is_overdue = self.time - robot.unblocked_at > STUCK_SECONDS
+        if status.state in _FAULTS or (is_blocked and is_overdue):
+            cause = status.state if status.state in _FAULTS else RobotState.BLOCKED
+            if (
+                before is None or before.cause is not cause
+            ):  # The first words are kept: later ones count seconds.
+                robot.trouble = Trouble(cause, f"is {cause.name.lower()}: {status.detail}")
+            else:
+                robot.trouble = before
+        elif holders - {OWNER}:
+            robot.trouble = Trouble(RobotState.HELD, "is held")
+        if is_overdue and robot.ticket is not None:
+            self._note_blockage(robot, status, is_blocked)
         if before != robot.trouble:
             self._records.changed = True
         if robot.trouble and not robot.holding:
             robot.since = self.time
 
+    def _is_sent_elsewhere(self, robot: TaskRobot, status: RobotStatus) -> bool:
+        """A state file of format 2 may name no owner, and then a goal on the robot's station is ours."""
+        if status.goal is None or status.owner == OWNER:
+            return False
+        return bool(status.owner) or status.goal != self._fleet.stations.get(robot.station)
+
+    def _note_blockage(self, robot: TaskRobot, status: RobotStatus, is_blocked: bool) -> None:
+        """One that is only cut off by a held robot keeps its goal, unless another robot could do better."""
+        if not is_blocked:
+            robot.setbacks.doubt(robot.station, self.time)
+            return
+        robot.retry_at = (
+            self.time + _RETRY_SECONDS
+        )  # The state ends with its goal, and would return with the next.
+        if not robot.task or robot.task in self._records.unbegun or robot.duty.is_charging:
+            self._bar(robot, status.detail)
+
     def _waits_for_a_charge(self, status: RobotStatus) -> bool:
         """A robot that charges is held for far longer than one at a stop."""
         awaited = (self._robots.get(name) for name in status.waiting_for)
-        return any(other and other.duty is Duty.CHARGING for other in awaited)
+        return any(other and other.must_charge_here for other in awaited)
 
     def _yield_to_operator(self, robot: TaskRobot) -> None:
         if robot.task and robot.task not in self._records.unbegun:
@@ -155,9 +176,26 @@ class Duties:
             robot.battery.excuse()
             self.drop(robot, f"{robot.name} was taken over by an operator")
 
+    def _break_off(self, robot: TaskRobot, order: Order) -> None:
+        """The robot leaves a task that it has begun, to charge."""
+        robot.dwelt += robot.holding * (self.time - robot.since)
+        robot.battery.charge_to, robot.trouble = order.charge_to, None
+        if self._fleet.robot_status(robot.name, self.now).owner not in ("", OWNER):
+            self._fleet.cancel_goal(robot.name, self.now)
+        detail = f"{robot.name} must charge first, or its battery would run flat"
+        self._records.update(
+            robot.task, state=TaskState.INTERRUPTED, awaits_confirmation=False, detail=detail
+        )
+
     def _pursue_errand(self, robot: TaskRobot) -> None:
         roadmap, place = self._fleet.roadmap, self._fleet.stations[robot.station].xy
-        if roadmap and any(roadmap.in_zone(zone, place, place) for zone in self._fleet.closed):
+        if not self._records.is_saved(robot.task):
+            return
+        if robot.task not in self._records.open:
+            robot.task = ""
+        robot.holding = robot.must_charge_here
+        is_closed = roadmap and any(roadmap.in_zone(zone, place, place) for zone in self._fleet.closed)
+        if is_closed or (robot.task and not robot.battery.charge_to):
             self.drop(robot)
         elif robot.duty in (Duty.TO_CHARGER, Duty.TO_PARKING):
             if robot.trouble:
@@ -171,7 +209,11 @@ class Duties:
         elif robot.battery.gains_nothing(self.time):
             if (robot.battery.level or 1) < self._settings.battery_full - GIVING_WAY_GAP:
                 seconds = self._settings.battery_timeout
-                self._avoid(robot.station, seconds, f"{robot.name} gained no charge there in {seconds:g} s")
+                why = f"{robot.name} gained no charge there in {seconds:g} s"
+                self.avoided[robot.station] = (
+                    self.time + seconds,
+                    f"{robot.station} is not used for now: {why}",
+                )
             robot.battery.excuse()
             self.drop(robot)
 
@@ -179,7 +221,7 @@ class Duties:
         if not self._records.is_saved(robot.task):
             return
         task = self._records.open.get(robot.task)
-        trouble = f"{robot.name} {robot.trouble}" if robot.trouble else ""
+        trouble = f"{robot.name} {robot.trouble.text}" if robot.trouble else ""
         if task is None or task.robot != robot.name or (trouble and task.state is TaskState.ASSIGNED):
             self.drop(robot, trouble)
         elif task.state is TaskState.AT_STOP:
@@ -190,39 +232,49 @@ class Duties:
     def _drive(self, robot: TaskRobot, task: TaskStatus, trouble: str) -> None:
         if robot.holding:
             self._leave(robot)
-        robot.station = station = task.task.stops[task.stop].station
-        if trouble:
+        robot.station = station = self._records.stations(task)[task.stop]
+        if trouble or robot.is_cut_off:  # It keeps nobody else from the station.
             self._lines.leave(station, robot.name)
+        if trouble:
             detail = f"{trouble}; the task waits for it, since it has begun"
             self._records.update(robot.task, state=TaskState.INTERRUPTED, detail=detail)
             return
-        may_go = self._lines.join(station, robot.name) or self._is_at_station(robot)
-        detail = "" if may_go or robot.ticket is not None else f"waits for its turn to drive to {station}"
-        state = TaskState.CARRYING if task.stop else TaskState.ASSIGNED
-        self._records.update(robot.task, state=state, detail=detail)
+        may_go = robot.is_cut_off or self._lines.join(station, robot.name) or self._is_at_station(robot)
         if may_go and robot.ticket is None:
             self._send(robot)
+            if robot.ticket is None:
+                return
+        detail = "" if robot.ticket is not None else f"waits for its turn to drive to {station}"
+        state = TaskState.ASSIGNED if task.begun is None else TaskState.CARRYING
+        self._records.update(robot.task, state=state, detail=detail)
 
     def _work(self, robot: TaskRobot, task: TaskStatus, fault: str) -> None:
         self._lines.join(robot.station, robot.name)
         self._records.update(robot.task, detail=fault)
-        if fault or task.awaits_confirmation or self.time - robot.since < task.task.stops[task.stop].dwell:
+        dwelt = robot.dwelt + self.time - robot.since
+        if fault or task.awaits_confirmation or dwelt < task.task.stops[task.stop].dwell:
             return
+        robot.dwelt = 0.0
         if task.stop + 1 < len(task.task.stops):
             self._records.update(robot.task, state=TaskState.CARRYING, stop=task.stop + 1)
         else:
             self.end(robot.task, TaskState.DONE, TaskError.NONE)
 
     def _send(self, robot: TaskRobot) -> None:
-        robot.restored = False
         try:
-            robot.ticket = self._fleet.set_goal(robot.name, robot.station, self.now)
+            robot.ticket = self._fleet.set_goal(robot.name, robot.station, self.now, OWNER)
         except Refusal as refusal:
-            self._fail_to_reach(robot, refusal.code, refusal.text)
+            self._fail_to_reach(robot, refusal.text)
 
     def _arrive(self, robot: TaskRobot) -> None:
         robot.since = self.time
-        if (task := self._records.open.get(robot.task)) and task.robot == robot.name:
+        robot.setbacks.forget(robot.station)
+        if robot.duty is not Duty.ON_TASK:
+            robot.duty = Duty.CHARGING if robot.duty is Duty.TO_CHARGER else Duty.PARKED
+            robot.holding = robot.must_charge_here
+            robot.battery.plug_in(self.time)
+            self._records.note_duty(robot.saved())
+        elif (task := self._records.open.get(robot.task)) and task.robot == robot.name:
             robot.holding = True
             self._records.update(
                 robot.task,
@@ -231,24 +283,19 @@ class Duties:
                 begun=self.now if task.begun is None else task.begun,
                 detail="",
             )
-        elif not robot.task:
-            robot.holding = robot.duty is Duty.TO_CHARGER
-            robot.duty = Duty.CHARGING if robot.holding else Duty.PARKED
-            robot.battery.plug_in(self.time)
-            self._records.note_duty(robot.saved())
 
-    def _fail_to_reach(self, robot: TaskRobot, code: ErrorCode, cause: str) -> None:
-        robot.retry_at, robot.trouble = self.time + _RETRY_SECONDS, f"cannot reach {robot.station}: {cause}"
-        if not robot.task:
-            self._avoid(robot.station, _AVOID_SECONDS, f"{robot.name} cannot reach it: {cause}")
-        elif robot.task in self._records.unbegun:
-            self._attempts[robot.task] += 1
-            if self._attempts[robot.task] >= _ATTEMPTS:
-                error = TaskError.__members__.get(code.name, TaskError.GOAL_UNREACHABLE)
-                self.end(robot.task, TaskState.FAILED, error, f"{robot.name} {robot.trouble}")
+    def _fail_to_reach(self, robot: TaskRobot, cause: str) -> None:
+        """No refusal fails a task. Another robot may get there, or this one later."""
+        trouble = Trouble(Cause.REFUSED, f"cannot reach {robot.station}: {cause}")
+        if robot.duty is Duty.ON_TASK and robot.task not in self._records.unbegun:
+            robot.retry_at, robot.trouble = self.time + _RETRY_SECONDS, trouble
+        else:
+            self._bar(robot, cause)
+            self.drop(robot, f"{robot.name} {trouble.text}")
 
-    def _avoid(self, station: str, seconds: float, why: str) -> None:
-        self.avoided[station] = (self.time + seconds, f"{station} is not used for now: {why}")
+    def _bar(self, robot: TaskRobot, cause: str) -> None:
+        least = _RETRY_SECONDS if robot.duty is Duty.ON_TASK else _AVOID_SECONDS
+        robot.setbacks.bar(robot.station, self.time, cause, least)
 
     def _leave(self, robot: TaskRobot) -> None:
         self._lines.leave(robot.station, robot.name)

@@ -1,5 +1,7 @@
 """Tasks, charging and parking as their user sees them. No method blocks, reads a clock or knows ROS."""
 
+import itertools
+import math
 import uuid
 from collections import deque
 from collections.abc import Iterable, Sequence
@@ -8,20 +10,22 @@ from dataclasses import replace
 
 from ppas_ros.execution import Fleet, Log, Outcome, Refusal
 from ppas_ros.model.errors import InputError
+from ppas_ros.model.fleet import Places
 from ppas_ros.tasks.assigning import Assigner
 from ppas_ros.tasks.battery import Battery
 from ppas_ros.tasks.deciding import Decider, InlineDecider
 from ppas_ros.tasks.duties import Duties
 from ppas_ros.tasks.records import Records
-from ppas_ros.tasks.reports import TaskError, TaskList, TaskRefusal, TaskState, TaskStatus
+from ppas_ros.tasks.reports import Duty, TaskError, TaskList, TaskRefusal, TaskState, TaskStatus
 from ppas_ros.tasks.robot import TaskRobot
 from ppas_ros.tasks.saved import Store
 from ppas_ros.tasks.settings import TaskSettings
-from ppas_ros.tasks.task import LONGEST_NAME, LONGEST_TEXT, Task, check_task
+from ppas_ros.tasks.task import LONGEST_NAME, LONGEST_TEXT, Task, checked_task
 
 _LOOKS_PER_TICK = 10  # robots, and only one while no task is open
 _SHORTEST_ROUND = 0.09  # seconds in which all are looked at
 _LONGEST_TICK = 5.0  # seconds; a longer one is a leap of the clock, and shortens no dwell
+_MOST_NAMED = 10  # warnings of one kind
 
 
 class TaskManager:
@@ -29,7 +33,8 @@ class TaskManager:
 
     By default all is done in the caller, which suits a virtual clock. Beside real robots, pass a
     `ProcessDecider`, and as `writer` an executor with one thread for the store. A request has reached the
-    store once `is_saved` says so, which without a writer is after the next tick.
+    store once `is_saved` says so, which without a writer is after the next tick. A fleet file's `chargers`
+    and `parking` also say which of them are a robot's own.
     """
 
     def __init__(
@@ -52,19 +57,20 @@ class TaskManager:
         self._unlooked: deque[str] = deque()
         self._round_at = 0.0
         self._ticked_at: float | None = None
-        self._records = records = Records(store, writer, log)
+        self._latest = -math.inf  # the latest time that the clock has shown, since it last went back
+        self._records = records = Records(store, writer, log, fleet.stations)
         self._duties = Duties(fleet, settings, records, self._robots)
-        self._assigner = Assigner(
-            fleet, settings, self._robots, records, self._duties, decider or InlineDecider(),
-            (chargers, parking), log,
-        )  # fmt: skip
         self._enrol()
         self._restore({*chargers, *parking})
+        self._assigner = Assigner(
+            fleet, settings, self._robots, records, self._duties, decider or InlineDecider(),
+            (Places(chargers), Places(parking)), log,
+        )  # fmt: skip
 
     def submit(self, task: Task, now: float) -> TaskStatus:
         """Queue a task. One whose id is known, and which is the same, only gets its present status."""
         try:
-            check_task(task)
+            task = checked_task(task)
         except InputError as error:
             raise TaskRefusal(TaskError.INVALID_REQUEST, str(error)) from None
         if known := self._records.get(task.id):
@@ -77,7 +83,9 @@ class TaskManager:
         if len(self._records.open) >= self.settings.max_tasks:
             text = f"the queue is full: {self.settings.max_tasks:,} tasks are open (parameter max_tasks)"
             raise TaskRefusal(TaskError.QUEUE_FULL, text)
-        status = TaskStatus(task if task.id else replace(task, id=uuid.uuid4().hex[:12]), now)
+        places = tuple(self._fleet.stations[name].xy for name in task.stations)
+        task = task if task.id else replace(task, id=uuid.uuid4().hex[:12])
+        status, self._latest = TaskStatus(task, float(now), places=places), max(self._latest, now)
         self._records.add(status)
         return status
 
@@ -126,7 +134,7 @@ class TaskManager:
         robot = self._robot(name)
         if not 0 <= level <= 1:
             raise TaskRefusal(TaskError.INVALID_REQUEST, f"a battery's charge is from 0 to 1, not {level:g}")
-        robot.battery.read(level, self._duties.time)
+        robot.battery.read(float(level), self._duties.time)
 
     def send_to_charge(self, name: str, now: float) -> None:
         """The robot finishes a task that it has begun, and then charges until it is full."""
@@ -142,7 +150,9 @@ class TaskManager:
         """`outcomes` are those of the fleet's tick. Returns each change of a task, once, when it is saved."""
         duties, since = self._duties, now if self._ticked_at is None else self._ticked_at
         duties.time += min(max(now - since, 0.0), _LONGEST_TICK)
-        duties.now = self._ticked_at = now
+        if now < self._latest or self._ticked_at is None:
+            self._records.set_clock(max(self._latest, now), now)
+        duties.now = self._ticked_at = self._latest = now = float(now)
         for outcome in outcomes:
             if robot := self._robots.get(outcome.robot):
                 self._look(robot, outcome)
@@ -162,11 +172,19 @@ class TaskManager:
 
     def status(self, now: float) -> TaskList:
         records, time = self._records, self._duties.time
+        barred = (
+            f"{robot.name} cannot reach {station}: {cause}"
+            for robot in self._robots.values()
+            for station, cause in robot.setbacks.barred(time).items()
+        )
         warnings = (
             self._store.warning if self._store else "",
             records.save_error,
             *self._assigner.warnings,
             *(text for until, text in self._duties.avoided.values() if until > time),
+            *self._stranded(),
+            *itertools.islice(filter(None, map(self._battery_warning, self._robots.values())), _MOST_NAMED),
+            *itertools.islice(barred, _MOST_NAMED),
         )
         return TaskList(
             tasks=records.listed(),
@@ -187,7 +205,25 @@ class TaskManager:
             self._duties.drop(robot, f"{robot.name} was removed")
             del self._robots[robot.name]
             self._fail_tasks_of(robot.name)
-        return robot.name in self._robots
+            return False
+        if (warning := self._battery_warning(robot)) and not robot.is_warned_of:
+            self._log.warning(warning)
+        robot.is_warned_of = bool(warning)
+        return True
+
+    def _battery_warning(self, robot: TaskRobot) -> str:
+        level = robot.battery.level
+        if level is None or level >= self.settings.battery_critical or robot.duty is Duty.CHARGING:
+            return ""
+        doing = "is on its way to a charger" if robot.duty is Duty.TO_CHARGER else "is not charging"
+        doing = robot.trouble.text if robot.trouble else doing
+        return f"{robot.name}'s battery is nearly flat, at {level:.0%}, and it {doing}"
+
+    def _stranded(self) -> list[str]:
+        return [
+            f"tasks wait, since the station {name!r} no longer exists; put it back, or cancel them"
+            for name in dict.fromkeys(self._records.stranded.values())
+        ]
 
     def _fail_tasks_of(self, name: str) -> None:
         for task_id, status in list(self._records.open.items()):
@@ -208,14 +244,30 @@ class TaskManager:
         for saved in self._records.restore():
             if saved.robot in self._robots:
                 self._robots[saved.robot].restore(saved, places)
-        for status in list(self._records.open.values()):
+        restored = list(self._records.open.values())
+        self._duties.now = self._latest = max((s.begun or s.submitted for s in restored), default=-math.inf)
+        for status in sorted(restored, key=lambda s: -math.inf if s.begun is None else s.begun, reverse=True):
             if status.task.robot:
                 self._add(status.task.robot)
-            self._duties.resume(status, self._add(status.robot) if status.robot else None)
+            if status.robot and self._add(status.robot).task:
+                self._disown(status)
+            elif status.robot:
+                self._duties.resume(status, self._robots[status.robot])
+        for text in self._stranded():
+            self._log.warning(text)
         if self._store and self._store.warning:
             self._log.error(self._store.warning)
         if self._records.open:
             self._log.info(f"restored {len(self._records.open)} open tasks")
+
+    def _disown(self, status: TaskStatus) -> None:
+        """Its robot has begun another task since, so a record of this one has been lost."""
+        detail = f"its last record was lost, and {status.robot} has another task"
+        self._log.warning(f"the task {status.task.id!r}: {detail}")
+        if status.state.is_unbegun:
+            self._records.update(status.task.id, state=TaskState.QUEUED, robot="", detail=detail)
+        else:
+            self._duties.end(status.task.id, TaskState.FAILED, TaskError.RECORD_LOST, detail)
 
     def _check_site(self, task: Task) -> None:
         name = self._robot(task.robot).name if task.robot else next(iter(self._fleet.names), None)

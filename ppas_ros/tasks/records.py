@@ -1,29 +1,37 @@
 """Every task's status, and its way to the disk. Nothing is shown or acted on before it is saved."""
 
 import itertools
+import math
 from collections import Counter
+from collections.abc import Mapping
 from concurrent.futures import Executor, Future
 from dataclasses import replace
 from typing import Any
 
 from ppas_ros.execution import Log
 from ppas_ros.model.errors import InputError
+from ppas_ros.model.geometry import Pose
 from ppas_ros.tasks.deciding.situation import OpenTask
 from ppas_ros.tasks.reports import TaskState, TaskStatus
 from ppas_ros.tasks.saved import REMEMBERED_TASKS, Record, SavedDuty, Store
 
 _LISTED_ENDS = 100
 _RETRY_SECONDS = 1.0
+_SAME_PLACE = 0.05  # metres
 
 
 class Records:
     """`open` and `ended` are what is true now. `shown` and `listed` lag until the store has caught up."""
 
-    def __init__(self, store: Store | None, writer: Executor | None, log: Log) -> None:
-        self._store, self._writer, self._log = store, writer, log
+    def __init__(
+        self, store: Store | None, writer: Executor | None, log: Log, stations: Mapping[str, Pose]
+    ) -> None:
+        self._store, self._writer, self._log, self._stations = store, writer, log, stations
+        self._renamed: dict[str, str] = {}  # stations, by the names that saved tasks have for them
         self.open: dict[str, TaskStatus] = {}
         self.ended: dict[str, TaskStatus] = {}
         self.unbegun: dict[str, OpenTask] = {}
+        self.stranded: dict[str, str] = {}  # open tasks, each with a station that the site no longer has
         self.counts: Counter[TaskState] = Counter()
         self.save_error = ""
         self.changed = True  # something has happened that may call for new decisions
@@ -36,10 +44,23 @@ class Records:
 
     def restore(self) -> list[SavedDuty]:
         saved = self._store.load() if self._store else ()
-        for status in sorted((r for r in saved if isinstance(r, TaskStatus)), key=_end_or_start):
+        statuses = [record for record in saved if isinstance(record, TaskStatus)]
+        self._follow_renamings([status for status in statuses if not status.state.is_ended])
+        for status in statuses:
             self._note(status)
             self._show(status)
         return [record for record in saved if isinstance(record, SavedDuty)]
+
+    def stations(self, status: TaskStatus) -> tuple[str, ...]:
+        """Its stops, by the names that they have now."""
+        return tuple(self._renamed.get(name, name) for name in status.task.stations)
+
+    def set_clock(self, before: float, now: float) -> None:
+        """The clock may have gone back. What was due stays due, and in its order."""
+        for task in reversed(self.unbegun.values()):
+            if task.ready_at <= before:
+                now = min(task.ready_at, now)
+                self.unbegun[task.id] = task._replace(ready_at=now)
 
     def get(self, task_id: str) -> TaskStatus | None:
         return self.open.get(task_id) or self.ended.get(task_id)
@@ -96,6 +117,16 @@ class Records:
             self._show(status)
         return saved
 
+    def _follow_renamings(self, statuses: list[TaskStatus]) -> None:
+        """A station that is gone is the one that now lies in its place, if there is one."""
+        places = {n: p for each in statuses for n, p in zip(each.task.stations, each.places, strict=False)}
+        for name in places.keys() - self._stations.keys():
+            distances = ((math.dist(pose.xy, places[name]), new) for new, pose in self._stations.items())
+            metres, new = min(distances, default=(math.inf, ""))
+            if metres <= _SAME_PLACE:
+                self._renamed[name] = new
+                self._log.warning(f"the station {name!r} is now named {new!r}; its open tasks go there")
+
     def _write(self, records: list[Record]) -> Future[None]:
         if self._store is not None and self._writer is not None:
             return self._writer.submit(self._store.append, records)
@@ -111,11 +142,16 @@ class Records:
     def _note(self, status: TaskStatus) -> None:
         _file(status, self.open, self.ended, REMEMBERED_TASKS)
         task = status.task
+        self.stranded.pop(task.id, None)
+        ahead = () if status.state.is_ended else self.stations(status)[status.stop :]
+        if gone := [name for name in ahead if name not in self._stations]:
+            self.stranded[task.id] = gone[0]
         if not status.state.is_unbegun:
             self.unbegun.pop(task.id, None)
         elif task.id not in self.unbegun:
             ready_at = max(status.submitted, task.earliest_start)
-            self.unbegun[task.id] = OpenTask(task.id, task.stations, task.robot, ready_at, task.priority)
+            stations, dwell = self.stations(status), sum(stop.dwell for stop in task.stops)
+            self.unbegun[task.id] = OpenTask(task.id, stations, task.robot, ready_at, task.priority, dwell)
 
     def _show(self, status: TaskStatus) -> None:
         _file(status, self._shown, self._shown_ends, _LISTED_ENDS)
@@ -129,7 +165,3 @@ def _file(status: TaskStatus, live: dict[str, TaskStatus], ended: dict[str, Task
     ended[status.task.id] = status
     for oldest in list(itertools.islice(ended, max(len(ended) - most, 0))):
         del ended[oldest]
-
-
-def _end_or_start(status: TaskStatus) -> float:
-    return status.submitted if status.ended is None else status.ended

@@ -1,9 +1,10 @@
 """What the task manager tells its user: refusals, where each task stands, and what each robot does."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 from ppas_ros.model.errors import InputError
+from ppas_ros.model.geometry import Point
 from ppas_ros.tasks.task import Task
 
 
@@ -25,6 +26,7 @@ class TaskError(IntEnum):
     NOT_SAVED = 36  # the task store cannot be written
     WRONG_STATE = 37  # the task has ended, or is not at that stop
     CANNOT_CHARGE = 38  # the site has no charger, or the robot reports no battery
+    RECORD_LOST = 39  # the task store was damaged, and does not say how the task ended
 
 
 class TaskState(IntEnum):
@@ -59,6 +61,11 @@ class Duty(IntEnum):
     PARKED = 5
     UNAVAILABLE = 6  # faulty, held, or driving to a goal that someone else gave it
 
+    @property
+    def is_charging(self) -> bool:
+        """Or on its way to a charger."""
+        return self in (Duty.TO_CHARGER, Duty.CHARGING)
+
 
 class TaskRefusal(InputError):  # noqa: N818
     """A request that was turned down, and changed nothing."""
@@ -82,6 +89,7 @@ class TaskStatus:
     error_code: TaskError = TaskError.NONE
     begun: float | None = None  # when the first stop was reached
     ended: float | None = None
+    places: tuple[Point, ...] = field(default=(), compare=False)  # of its stops, which outlast a renaming
 
 
 @dataclass(frozen=True)

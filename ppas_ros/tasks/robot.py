@@ -1,12 +1,32 @@
 """One robot as the task manager sees it, and the line of robots for each station."""
 
 import itertools
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import NamedTuple
 
+from ppas_ros.execution import RobotState
 from ppas_ros.model.geometry import Point
-from ppas_ros.tasks.battery import Battery
+from ppas_ros.tasks.battery import STANDBY, Battery
 from ppas_ros.tasks.reports import Duty, RobotDuty
 from ppas_ros.tasks.saved import SavedDuty
+from ppas_ros.tasks.setbacks import Setbacks
+
+_MOVED = 0.25  # metres, beyond any noise in the poses of a robot that stands
+
+
+class Cause(Enum):
+    """What else may be wrong with a robot than its state."""
+
+    SENT_ELSEWHERE = auto()
+    CANCELLED = auto()  # by an operator, the goal that we gave it
+    REFUSED = auto()  # the goal of a task that it has begun
+
+
+class Trouble(NamedTuple):
+    cause: Cause | RobotState
+    text: str  # follows the robot's name
 
 
 @dataclass(eq=False)
@@ -17,7 +37,7 @@ class TaskRobot:
     battery: Battery
     speed: float = 0.0
     xy: Point | None = None
-    trouble: str = ""  # why it cannot be sent anywhere now
+    trouble: Trouble | None = None  # why it cannot be sent anywhere now
     duty: Duty = Duty.IDLE
     station: str = ""  # of its duty; an idle robot remembers its last
     task: str = ""
@@ -27,28 +47,57 @@ class TaskRobot:
     retry_at: float = 0.0  # it is left alone until then
     unblocked_at: float = 0.0
     may_park: bool = False  # we, and no operator, put it where it is
-    restored: bool = False  # its goal may be one that we gave it before a restart
+    is_cut_off: bool = False
+    moved_at: float = 0.0
+    dwelt: float = 0.0  # at its present stop, before it left that to charge
+    setbacks: Setbacks = field(default_factory=Setbacks)
+    is_warned_of: bool = False  # its battery
+    _moved_to: Point | None = None
+    _seen_at: float = 0.0
+
+    def see(self, xy: Point | None, time: float) -> None:
+        """Note how far it has driven, and count that and its work against its battery."""
+        metres = math.dist(xy, self._moved_to) if xy and self._moved_to else 0.0
+        has_moved, is_working = metres >= _MOVED, self.holding and self.duty is Duty.ON_TASK
+        if has_moved or self._moved_to is None:
+            self._moved_to, self.moved_at = xy, time
+        if has_moved or self.duty is Duty.ON_TASK:
+            self.battery.work(has_moved * metres / self.speed + is_working * STANDBY * (time - self._seen_at))
+        self.xy, self._seen_at = xy, time
 
     def saved(self) -> SavedDuty:
         duty, station = (Duty.IDLE, "") if self.duty is Duty.ON_TASK else (self.duty, self.station)
         battery = self.battery
         return SavedDuty(
-            self.name, duty, station, battery.level, battery.charge_to, battery.ordered, self.may_park
+            self.name,
+            duty,
+            station,
+            battery.level,
+            battery.charge_to,
+            battery.ordered,
+            self.may_park,
+            battery.use,
         )
 
     def restore(self, saved: SavedDuty, places: set[str]) -> None:
         """`places` are the stations that are still chargers or parking places."""
         if saved.station in places:
             self.duty, self.station = saved.duty, saved.station
-        self.holding, self.restored, self.may_park = self.duty is Duty.CHARGING, True, saved.may_park
         battery = self.battery
         battery.level, battery.charge_to, battery.ordered = saved.battery, saved.charge_to, saved.ordered
+        battery.assume_use(saved.energy_use)
+        self.holding, self.may_park = self.must_charge_here, saved.may_park
+
+    @property
+    def must_charge_here(self) -> bool:
+        """One that only tops up is not held, and so makes way."""
+        return self.duty is Duty.CHARGING and self.battery.charge_to > 0
 
     def report(self) -> RobotDuty:
-        duty, detail = self.duty, self.trouble
+        duty, detail = self.duty, self.trouble.text if self.trouble else ""
         if duty is Duty.IDLE and self.trouble:
             duty = Duty.UNAVAILABLE
-        elif self.battery.charge_to and not detail and duty not in (Duty.TO_CHARGER, Duty.CHARGING):
+        elif self.battery.charge_to and not detail and not duty.is_charging:
             waiting = "must charge, and waits for a free charger that it can reach"
             detail = "charges after its task" if self.task else waiting
         station = "" if self.duty is Duty.IDLE else self.station

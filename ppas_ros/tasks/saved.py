@@ -18,6 +18,7 @@ class SavedDuty(NamedTuple):
     charge_to: float
     ordered: bool
     may_park: bool
+    energy_use: float = 0.0
 
 
 Record = TaskStatus | SavedDuty
@@ -29,7 +30,10 @@ class Store(Protocol):
     warning: str  # what `load` could not read
 
     def load(self) -> Sequence[Record]:
-        """The latest record of each robot and task. Ended tasks come in the order in which they ended."""
+        """The latest record of each robot and task.
+
+        Open tasks come in the order in which they were sent, and the others in that in which they ended.
+        """
 
     def append(self, records: Sequence[Record]) -> None:
         """Returns when the records would survive a power cut."""
@@ -49,5 +53,6 @@ class MemoryStore:
     def append(self, records: Sequence[Record]) -> None:
         for record in records:
             key = (True, record.task.id) if isinstance(record, TaskStatus) else (False, record.robot)
-            self._records.pop(key, None)
+            if isinstance(record, TaskStatus) and record.state.is_ended:
+                self._records.pop(key, None)
             self._records[key] = record

@@ -30,6 +30,11 @@ class TaskSettings(Parameters):
         600.0, "Seconds without a reading, or on a charger without gain, before either is given up.", above=0
     )
 
+    @property
+    def battery_critical(self) -> float:
+        """The charge that a robot is to have left when it reaches a charger."""
+        return self.battery_low / 2
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if not self.battery_low < self.battery_ready <= self.battery_full <= 1:

@@ -1,8 +1,9 @@
 """A task as its client gives it."""
 
 import json
-import math
-from dataclasses import dataclass
+import sys
+from dataclasses import dataclass, replace
+from numbers import Real
 
 from ppas_ros.model.errors import InputError
 
@@ -50,6 +51,21 @@ class Task:
         return tuple(stop.station for stop in self.stops)
 
 
+def checked_task(task: Task) -> Task:
+    """The task with plain values of the declared types, such as 1 for a priority of 1.0."""
+    if not all(isinstance(stop, Stop) for stop in task.stops):
+        raise InputError("each stop of a task must be a Stop")
+    texts = (task.id, task.robot, *(text for s in task.stops for text in (s.station, s.action, s.parameters)))
+    numbers = (task.priority, task.earliest_start, *(stop.dwell for stop in task.stops))
+    if not all(isinstance(text, str) for text in texts) or not all(isinstance(n, Real) for n in numbers):
+        raise InputError("a task's names and parameters must be texts, and its priority and times numbers")
+    if not all(stop.confirm in (True, False) for stop in task.stops):
+        raise InputError("a stop's confirm must be true or false")
+    check_task(task)
+    stops = tuple(replace(stop, dwell=float(stop.dwell), confirm=bool(stop.confirm)) for stop in task.stops)
+    return replace(task, stops=stops, priority=int(task.priority), earliest_start=float(task.earliest_start))
+
+
 def check_task(task: Task) -> None:
     """Refuse what no site could do. Stations and robots are left to whoever knows them."""
     _check_name(task.id, "a task's id")
@@ -59,7 +75,7 @@ def check_task(task: Task) -> None:
         raise InputError(
             f"a priority is a whole number from {-MAX_PRIORITY} to {MAX_PRIORITY}, not {task.priority}"
         )
-    if not 0 <= task.earliest_start < math.inf:
+    if not 0 <= task.earliest_start <= sys.float_info.max:
         raise InputError(f"the earliest start must be finite and not negative, not {task.earliest_start}")
     for index, stop in enumerate(task.stops):
         _check_name(stop.action, f"the action of stop {index}")

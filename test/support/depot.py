@@ -4,13 +4,17 @@ import logging
 import math
 
 import numpy as np
+from support.drawings import drawing
 
 from ppas_ros.execution import Fleet, InlineWorker, Settings
 from ppas_ros.execution.saved import StateInMemory
 from ppas_ros.model.fleet import FleetSpec, RobotSpec
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid
+from ppas_ros.model.rules import SiteRules
+from ppas_ros.roadmap import lane_floor
 from ppas_ros.simulation.site import build_site
+from ppas_ros.simulation.wrong_way import WrongWayMeter
 from ppas_ros.tasks import MemoryStore, Stop, Task, TaskManager, TaskSettings
 
 GRID = Grid(np.pad(np.zeros((70, 130), np.int8), 2, constant_values=100), 0.05, Pose(-0.1, -0.1))
@@ -103,3 +107,17 @@ class Depot:
     def silence(self, name, seconds):
         number = self.site.numbers[name]
         self.site.silent_until[number] = self.site.stalled_until[number] = self.now + seconds
+
+
+def on_lanes(
+    nodes, lanes, starts, *, zones=(), stations=None, fleet=None, chargers=(), parking=(), **settings
+):
+    """Every node is a station. `wrong_way_meter` watches the robots."""
+    rules = SiteRules(drawing(nodes, lanes), tuple(zones))
+    places = {name: Pose(*place) for name, place in (nodes | (stations or {})).items()}
+    robots = tuple(RobotSpec(name, Pose(*start)) for name, start in starts.items())
+    spec = FleetSpec(robots, places, rules=rules, chargers=chargers, parking=parking)
+    depot = Depot(spec=spec, grid=lane_floor(rules.drawing, 0.2, 0.1), fleet=fleet, **settings)
+    depot.wrong_way_meter = WrongWayMeter(depot.site)
+    depot.run(2)
+    return depot

@@ -31,7 +31,7 @@ def ring(**fields):
     return roadmap(CORNERS, [(0, 1), (1, 2), (2, 3), (3, 0)], **fields)
 
 
-CORRIDOR = Policy(roadmap(ALONG, list(itertools.pairwise(range(101)))))
+CORRIDOR = Policy(roadmap({**ALONG, "siding": (30.0, 1.0)}, [*itertools.pairwise(range(101)), (30, 101)]))
 
 
 def robot(name, x, **fields):

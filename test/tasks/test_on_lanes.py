@@ -1,31 +1,17 @@
 """Tasks, charging and parking on drawn lanes, with one-way lanes and closures."""
 
 import pytest
-from support.depot import Depot
+from support.depot import Depot, on_lanes
 from support.drawings import box, drawing
 
 from ppas_ros.model.fleet import FleetSpec, RobotSpec
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.rules import SiteRules
-from ppas_ros.roadmap import lane_floor
-from ppas_ros.simulation.wrong_way import WrongWayMeter
 from ppas_ros.tasks import Duty, TaskError, TaskState
 
 RING = {"a": (0, 0), "m": (6, 0), "b": (8, 0), "c": (8, 5), "d": (0, 5)}, "a>m m>b b>c c>d d>a"
 STRICT = {"wrong_way": "never"}
 LINE = {"a": (0, 0), "j": (4, 0), "b": (8, 0)}
-
-
-def on_lanes(nodes, lanes, starts, *, zones=(), stations=None, fleet=None, **marks):
-    """Every node is a station. `wrong_way_meter` watches the robots."""
-    rules = SiteRules(drawing(nodes, lanes), tuple(zones))
-    places = {name: Pose(*place) for name, place in (nodes | (stations or {})).items()}
-    robots = tuple(RobotSpec(name, Pose(*start)) for name, start in starts.items())
-    spec = FleetSpec(robots, places, rules=rules, **marks)
-    depot = Depot(spec=spec, grid=lane_floor(rules.drawing, 0.2, 0.1), fleet=fleet)
-    depot.wrong_way_meter = WrongWayMeter(depot.site)
-    depot.run(2)
-    return depot
 
 
 def warnings(depot):

@@ -59,16 +59,14 @@ def test_a_task_goes_on_where_it_was(state, power_cut, tmp_path):
     ]  # fmt: skip
 
 
-def test_tasks_fail_whose_station_or_robot_has_left_the_fleet_file():
+def test_a_task_fails_whose_robot_has_left_the_fleet_file():
     depot = Depot()
-    jobs = depot.submit("a", "d"), depot.submit("c", robot="bob"), depot.submit("a", "b")
+    jobs = depot.submit("c", robot="bob"), depot.submit("a", "b")
     depot.step()
-    stations = {name: pose for name, pose in depot.spec.stations.items() if name != "d"}
-    fleet = Fleet(Settings(), ["ada"], worker=InlineWorker(), log=LOG, stations=stations)
+    fleet = Fleet(Settings(), ["ada"], worker=InlineWorker(), log=LOG, stations=depot.spec.stations)
     manager = TaskManager(fleet, TaskSettings(), log=LOG, store=depot.store)
     manager.tick(0.0, [])
-    codes = [manager.task(job).error_code for job in jobs]
-    assert codes == [TaskError.UNKNOWN_STATION, TaskError.ROBOT_REMOVED, TaskError.NONE]
+    assert [manager.task(job).error_code for job in jobs] == [TaskError.ROBOT_REMOVED, TaskError.NONE]
 
 
 def test_a_robot_stays_at_its_stop_until_the_end_of_the_work_is_on_disk():

@@ -13,7 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppas_ros.planning.arrays import IntArray
-from ppas_ros.planning.problem import Problem
+from ppas_ros.planning.deadline import Deadline
+from ppas_ros.planning.flat_graph import FlatGraph
 from ppas_ros.planning.solvability.forest import Forest
 from ppas_ros.planning.solvability.island import Island, Places
 from ppas_ros.planning.solvability.quotas import Flags, Quota, Quotas
@@ -38,8 +39,10 @@ class Spot:
 class RoomyIsland(Island):
     obstacle = "there is no junction within their reach that has room for a swap"
 
-    def __init__(self, problem: Problem, forest: Forest, root: int, positions: Places) -> None:
-        super().__init__(problem, forest, root, positions)
+    def __init__(
+        self, graph: FlatGraph, deadline: Deadline, forest: Forest, root: int, positions: Places
+    ) -> None:
+        super().__init__(graph, deadline, forest, root, positions)
         self.spots: dict[int, list[Spot]] = defaultdict(list)
         self.groups: dict[int, int] = {}  # of the rooms that belong with one higher up
         self._trace_corridors()

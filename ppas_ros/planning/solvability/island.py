@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from ppas_ros.planning.arrays import IntArray
-from ppas_ros.planning.problem import Problem
+from ppas_ros.planning.deadline import Deadline
+from ppas_ros.planning.flat_graph import FlatGraph
 from ppas_ros.planning.solvability.forest import Forest
 
 Places = Mapping[int, int]  # a vertex for each of some robots
@@ -17,9 +18,11 @@ class Island(ABC):
 
     obstacle: str  # why robots here may be unable to change places
 
-    def __init__(self, problem: Problem, forest: Forest, root: int, positions: Places) -> None:
-        self.graph = problem.graph
-        self.deadline = problem.deadline
+    def __init__(
+        self, graph: FlatGraph, deadline: Deadline, forest: Forest, root: int, positions: Places
+    ) -> None:
+        self.graph = graph
+        self.deadline = deadline
         self.forest = forest
         self.root = root
         self.positions = positions

@@ -8,6 +8,8 @@ import numpy as np
 
 from ppas_ros.planning.arrays import IntArray
 from ppas_ros.planning.constants import NO_GOAL, UNREACHABLE
+from ppas_ros.planning.deadline import Deadline
+from ppas_ros.planning.flat_graph import FlatGraph
 from ppas_ros.planning.pps.arrangement import Arrangement
 from ppas_ros.planning.problem import MOST_NAMES, NoPlanError, Problem, listed
 from ppas_ros.planning.request import sharers
@@ -32,17 +34,28 @@ def require_reachable_goals(problem: Problem) -> None:
         raise NoPlanError(Status.UNSOLVABLE, "; ".join(reasons[:MOST_NAMES]), culprits)
 
 
+def islands(graph: FlatGraph, positions: IntArray, deadline: Deadline) -> Iterator[Island]:
+    """Those on which a robot stands."""
+    forest = Forest(graph)
+    for root, places in _by_root(forest, positions).items():
+        yield _kind(forest, root, len(places))(graph, deadline, forest, root, places)
+
+
 def unfinished_islands(problem: Problem, positions: IntArray) -> Iterator[tuple[Island, Places]]:
     """Each island on which a robot is away from its goal, with the goals there."""
-    forest = Forest(problem.graph)
+    graph, all_goals = problem.graph, problem.goals.tolist()
+    forest = Forest(graph)
+    for root, places in _by_root(forest, positions).items():
+        goals = {robot: all_goals[robot] for robot in places if all_goals[robot] != NO_GOAL}
+        if not goals.items() <= places.items():
+            yield _kind(forest, root, len(places))(graph, problem.deadline, forest, root, places), goals
+
+
+def _by_root(forest: Forest, positions: IntArray) -> dict[int, dict[int, int]]:
     by_root: dict[int, dict[int, int]] = defaultdict(dict)
     for robot, vertex in enumerate(positions.tolist()):
         by_root[int(forest.roots[vertex])][robot] = vertex
-    all_goals = problem.goals.tolist()
-    for root, places in by_root.items():
-        goals = {robot: all_goals[robot] for robot in places if all_goals[robot] != NO_GOAL}
-        if not goals.items() <= places.items():
-            yield _kind(forest, root, len(places))(problem, forest, root, places), goals
+    return by_root
 
 
 def _kind(forest: Forest, root: int, robot_count: int) -> type[Island]:

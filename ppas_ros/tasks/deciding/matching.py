@@ -7,7 +7,7 @@ total cost are found by scipy's linear sum assignment.
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from scipy.optimize import linear_sum_assignment
 from ppas_ros.model.geometry import Point
 from ppas_ros.tasks.deciding.situation import OpenTask, RobotSituation, Situation
 from ppas_ros.tasks.deciding.travel import TravelTimes
+from ppas_ros.tasks.reports import Duty
 
 _TURNING_SECONDS = 4.0  # what another station must save before a robot is turned round
 _TIE_SECONDS = 0.01
@@ -31,6 +32,7 @@ class Candidate(NamedTuple):
     start: Point
     delay: float = 0.0
     keeps_to_task: bool = False  # it may finish the task that it has, and take no other
+    surcharges: Mapping[str, float] = {}  # seconds by task; infinite for one that it could not finish
 
 
 def best_pairs(costs: NDArray[np.float64]) -> list[tuple[int, int]]:
@@ -49,7 +51,8 @@ class StationRoom:
 
     def __init__(self, situation: Situation) -> None:
         self._limit = situation.settings.robots_per_station
-        begun = [robot.stops_left for robot in situation.robots if robot.stops_left and robot.available]
+        coming = (r for r in situation.robots if r.available and r.duty is Duty.ON_TASK and not r.is_cut_off)
+        begun = [robot.stops_left for robot in coming if robot.stops_left]
         self._loaded = Counter(stops[0] for stops in begun)
         self._sent: Counter[str] = Counter()
         self._booked = Counter(station for stops in begun for station in set(stops))
@@ -76,8 +79,7 @@ def match_tasks(
     settings, room = situation.settings, StationRoom(situation)
 
     def bonus(task: OpenTask) -> float:
-        age = situation.now - task.ready_at + task.priority * settings.priority_seconds
-        return settings.waiting_weight * age
+        return settings.waiting_weight * (situation.now + task.rank(settings))
 
     chosen: dict[str, OpenTask] = {}
     tasks = sorted(tasks, key=bonus, reverse=True)
@@ -106,9 +108,8 @@ def match_tasks(
 
 def _station_under(situation: Situation, candidate: Candidate, travel: TravelTimes) -> str:
     """The station of its present or last duty, if it stands there or will when it is free."""
-    station = candidate.robot.station
-    is_there = station and math.dist(situation.places[station], candidate.start) < travel.spacing / 2
-    return station if is_there else ""
+    place = situation.places.get(candidate.robot.station)
+    return candidate.robot.station if place and math.dist(place, candidate.start) < travel.spacing / 2 else ""
 
 
 def _offered(
@@ -118,7 +119,6 @@ def _offered(
     names = {candidate.robot.name for candidate in candidates}
     under_way = {candidate.robot.task for candidate in candidates}
     counts: Counter[str] = Counter()
-    named: set[tuple[str, str]] = set()
     for task in tasks:
         first = task.stations[0]
         if task.id in under_way:
@@ -127,8 +127,7 @@ def _offered(
             if not task.robot:
                 counts[first] += 1
                 yield task
-            elif task.robot in names and (task.robot, first) not in named:
-                named.add((task.robot, first))
+            elif task.robot in names:
                 yield task
 
 
@@ -140,16 +139,14 @@ def _seconds(
     firsts = np.array([stations[task.stations[0]] for task in tasks], int)
     seconds = travel.to_stations([(c.start, c.robot.speed) for c in candidates], list(stations))[:, firsts]
     columns = {task.id: column for column, task in enumerate(tasks)}
-    for row, (robot, _, delay, keeps_to_task) in enumerate(candidates):
+    for row, (robot, _, delay, keeps_to_task, surcharges) in enumerate(candidates):
         seconds[row] += delay
+        if surcharges:
+            seconds[row] += [surcharges.get(task.id, 0.0) for task in tasks]
         own = columns.get(robot.task)
         if keeps_to_task:
             seconds[row, np.arange(len(tasks)) != own] = math.inf
         if own is not None:
             seconds[row, firsts == firsts[own]] -= _TURNING_SECONDS
             seconds[row, own] -= _TIE_SECONDS
-    names = np.array([candidate.robot.name for candidate in candidates])
-    for column, task in enumerate(tasks):
-        if task.robot:
-            seconds[names != task.robot, column] = math.inf
     return seconds

@@ -4,14 +4,15 @@ import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from ppas_ros.model.geometry import Point
 from ppas_ros.tasks.deciding.matching import best_pairs
-from ppas_ros.tasks.deciding.situation import RobotSituation, Situation
+from ppas_ros.tasks.deciding.situation import DOUBT_SECONDS, RobotSituation, Situation
 from ppas_ros.tasks.deciding.travel import TravelTimes
 from ppas_ros.tasks.reports import Duty
 
-CHARGER_DUTIES = (Duty.TO_CHARGER, Duty.CHARGING)
 PARKING_DUTIES = (Duty.TO_PARKING, Duty.PARKED)
 GIVING_WAY_GAP = 0.15  # of a full charge: how much fuller a robot must be to give up its charger
 
@@ -24,14 +25,14 @@ def share_chargers(
 ) -> dict[str, str]:
     """The charger of each robot that gets or keeps one.
 
-    Those that must charge choose first, and the emptiest of them before the others. Each takes the nearest
-    free charger, or else that of the fullest robot that is to give way to it.
+    Those that must charge choose first, and the emptiest of them before the others. Each takes its own or the
+    nearest free charger, or else that of the fullest robot that is to give way to it.
     """
     immovable = [robot for robot in situation.robots if not robot.available]
-    chargers = _unoccupied(situation, situation.chargers, immovable, travel)
+    chargers = unoccupied(situation, situation.chargers, immovable, travel)
     holders = {robot.station: robot for robot in users if robot.station in chargers}
     queue = sorted(wanting, key=lambda robot: (not robot.charge_to, robot.battery))
-    seconds = travel.to_stations([(robot.xy, robot.speed) for robot in queue], chargers)
+    seconds = _preferences(situation, queue, chargers, travel)
     for robot, row in zip(queue, seconds.tolist(), strict=True):
         reachable = [name for time, name in sorted(zip(row, chargers, strict=True)) if time < math.inf]
         if free := [name for name in reachable if name not in holders]:
@@ -63,12 +64,39 @@ def share_parking(
     others = list(others)
     taken = {robot.station for robot in others if robot.duty in PARKING_DUTIES}
     standing = [robot for robot in others if robot.duty is Duty.IDLE or not robot.available]
-    free = _unoccupied(situation, [name for name in situation.parking if name not in taken], standing, travel)
-    seconds = travel.to_stations([(robot.xy, robot.speed) for robot in wanting], free)
+    free = unoccupied(situation, [name for name in situation.parking if name not in taken], standing, travel)
+    seconds = _preferences(situation, wanting, free, travel)
     return {wanting[row].name: free[column] for row, column in best_pairs(seconds)}
 
 
-def _unoccupied(
+def seconds_to_chargers(
+    situation: Situation, robot: RobotSituation, starts: Sequence[Point], travel: TravelTimes
+) -> NDArray[np.float64]:
+    """From each start to the charger that the robot would take, were all of them free."""
+    common = [name for name in situation.chargers if name not in situation.reserved]
+    chargers = [robot.own_charger] if robot.own_charger in situation.chargers else common
+    seconds = travel.to_stations([(start, robot.speed) for start in starts], chargers)
+    return np.asarray(seconds.min(axis=1, initial=math.inf))
+
+
+def _preferences(
+    situation: Situation, robots: Sequence[RobotSituation], places: Sequence[str], travel: TravelTimes
+) -> NDArray[np.float64]:
+    """The seconds from each robot to each place, but none to its own, and for ever to those of others."""
+    seconds = travel.to_stations([(robot.xy, robot.speed) for robot in robots], places)
+    for row, robot in zip(seconds, robots, strict=True):
+        for column, name in enumerate(places if situation.reserved or robot.doubted else ()):
+            is_own = name in (robot.own_charger, robot.own_parking)
+            if name in robot.barred or (name in situation.reserved and not is_own):
+                row[column] = math.inf
+            elif name in robot.doubted:
+                row[column] += DOUBT_SECONDS
+            elif is_own and row[column] < math.inf:
+                row[column] = 0.0
+    return seconds
+
+
+def unoccupied(
     situation: Situation, stations: Sequence[str], robots: Sequence[RobotSituation], travel: TravelTimes
 ) -> list[str]:
     if not (stations and robots):

@@ -1,21 +1,21 @@
 """One round of decisions: tasks first, then chargers, and parking for the robots that are left."""
 
-import itertools
-import math
-from collections.abc import Callable, Iterator, Sequence
-
-import numpy as np
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from ppas_ros.roadmap import Roadmap
+from ppas_ros.tasks.deciding.energy import Energy
 from ppas_ros.tasks.deciding.matching import Candidate, match_tasks
-from ppas_ros.tasks.deciding.places import (
-    CHARGER_DUTIES,
-    GIVING_WAY_GAP,
-    PARKING_DUTIES,
-    share_chargers,
-    share_parking,
+from ppas_ros.tasks.deciding.passing import Passing
+from ppas_ros.tasks.deciding.places import GIVING_WAY_GAP, PARKING_DUTIES, share_chargers, share_parking
+from ppas_ros.tasks.deciding.prospects import Prospects
+from ppas_ros.tasks.deciding.situation import (
+    STUCK_SECONDS,
+    Decisions,
+    OpenTask,
+    Order,
+    RobotSituation,
+    Situation,
 )
-from ppas_ros.tasks.deciding.situation import Decisions, OpenTask, Order, RobotSituation, Situation
 from ppas_ros.tasks.deciding.travel import TravelTimes
 from ppas_ros.tasks.reports import Duty
 
@@ -25,10 +25,10 @@ _MOST_HINDRANCES = 10
 
 
 class Policy:
-    """Keeps the travel times from one round to the next, and nothing else."""
+    """Keeps what it knows of the roadmap from one round to the next, and nothing else."""
 
     def __init__(self, roadmap: Roadmap, matcher: Matcher = match_tasks) -> None:
-        self.roadmap, self._matcher = roadmap, matcher
+        self.roadmap, self._matcher, self._passing = roadmap, matcher, Passing(roadmap)
         self._travel: dict[tuple[str, ...], TravelTimes] = {}  # by the zones that are closed
         self._traps: dict[tuple[str, ...], set[str]] = {}  # among these chargers and parking places
 
@@ -40,20 +40,25 @@ class Policy:
             or TravelTimes(self.roadmap, situation.places, closed, situation.one_way_is_strict)
             for closed in {(), situation.closed}
         }
-        travel, speed = self._travel[situation.closed], situation.robots[0].speed
+        travel = self._travel[situation.closed]
         if situation.one_way_is_strict:
             situation = self._without_traps(situation)
-        routes = {task.stations for task in situation.tasks}
-        gaps = {route: gap for route in routes if (gap := _gap(route, self._travel[()], speed))}
-        # A load is not picked up while a closed zone cuts off the place where it must go.
-        cut = {r: gap for r in routes if (gap := _gap(r, travel, speed))} if situation.closed else gaps
-        tasks = [t for t in situation.tasks if t.ready_at <= situation.now and t.stations not in cut]
-        matched = self._matcher(situation, list(_candidates(situation, travel)), tasks, travel)
-        hindrances = {f"{gap} while zones are closed" for route, gap in cut.items() if route not in gaps}
+        self._passing.place(situation.robots, travel, situation.now)
+        prospects, energy = (
+            Prospects(situation, travel, self._travel[()], self._passing),
+            Energy(situation, travel),
+        )
+        breaks = {
+            robot.name: level for robot in situation.robots if (level := energy.break_for_charge(robot))
+        }
+        situation = _charging(situation, prospects.to_charge() | breaks)
+        candidates = list(_candidates(situation, prospects, travel))
+        tasks = prospects.for_any_of(candidate.robot for candidate in candidates)
+        matched = self._matcher(situation, candidates, tasks, travel)
         return Decisions(
-            tuple(_orders(situation, matched, travel)),
-            tuple((task.id, gaps[task.stations]) for task in situation.tasks if task.stations in gaps),
-            tuple(sorted(hindrances | set(_out_of_reach(situation, travel)))[:_MOST_HINDRANCES]),
+            tuple(_orders(situation, matched, breaks, travel)),
+            tuple(prospects.impossible.items()),
+            tuple(sorted(prospects.hindrances)[:_MOST_HINDRANCES]),
         )
 
     def _without_traps(self, situation: Situation) -> Situation:
@@ -68,49 +73,51 @@ class Policy:
         )
 
 
-def _out_of_reach(situation: Situation, travel: TravelTimes) -> Iterator[str]:
-    """The first stops that none of the robots which may serve them can get to."""
-    firsts = list({task.stations[0] for task in situation.tasks})
-    seconds = travel.to_stations([(robot.xy, robot.speed) for robot in situation.robots], firsts)
-    rows = {robot.name: row for row, robot in enumerate(situation.robots)}
-    columns = dict(zip(firsts, np.isinf(seconds).T, strict=True))
-    for robot, first in {(task.robot, task.stations[0]) for task in situation.tasks}:
-        if columns[first].all():
-            yield f"no robot has a route to {first}"
-        elif robot in rows and columns[first][rows[robot]]:
-            yield f"{robot} has no route to {first}"
+def _charging(situation: Situation, levels: Mapping[str, float]) -> Situation:
+    """These robots must charge to these levels, and give up a task that they have not begun."""
+    robots = (
+        robot._replace(charge_to=max(robot.charge_to, levels[robot.name]), task="")
+        if robot.name in levels
+        else robot
+        for robot in situation.robots
+    )
+    return situation._replace(robots=tuple(robots))
 
 
-def _gap(stations: Sequence[str], travel: TravelTimes, speed: float) -> str:
-    for first, second in itertools.pairwise(stations):
-        if travel.between(first, second, speed) == math.inf:
-            return f"no route leads from {first} to {second}"
-    return ""
-
-
-def _candidates(situation: Situation, travel: TravelTimes) -> Iterator[Candidate]:
+def _candidates(situation: Situation, prospects: Prospects, travel: TravelTimes) -> Iterator[Candidate]:
+    """No task is kept back for a robot that has stood for long, since it may stand for much longer."""
     for robot in situation.robots:
         if not robot.available or robot.ordered:
             continue
-        if len(robot.stops_left) == 1 and not robot.charge_to:
+        surcharges, is_going = prospects.surcharges(robot), robot.still_for < STUCK_SECONDS
+        if len(robot.stops_left) == 1 and is_going and not (robot.charge_to or robot.is_cut_off):
             driving = float(travel.to_stations([(robot.xy, robot.speed)], robot.stops_left)[0, 0])
-            yield Candidate(robot, situation.places[robot.station], driving + robot.work_seconds)
+            start = situation.places.get(robot.stops_left[0], robot.xy)
+            yield Candidate(robot, start, driving + robot.work_seconds, surcharges=surcharges)
         elif not robot.stops_left and not robot.charge_to:
-            yield Candidate(robot, robot.xy)
+            yield Candidate(robot, robot.xy, surcharges=surcharges)
         elif (
-            robot.task and not robot.stops_left and (robot.battery or 0) > situation.settings.battery_low / 2
+            robot.task and not robot.stops_left and (robot.battery or 0) > situation.settings.battery_critical
         ):
-            yield Candidate(robot, robot.xy, keeps_to_task=True)
+            yield Candidate(robot, robot.xy, keeps_to_task=True, surcharges=surcharges)
 
 
-def _orders(situation: Situation, matched: dict[str, OpenTask], travel: TravelTimes) -> Iterator[Order]:
-    """Only for robots whose duty changes."""
+def _orders(
+    situation: Situation, matched: dict[str, OpenTask], breaks: Mapping[str, float], travel: TravelTimes
+) -> Iterator[Order]:
+    """Only for robots whose duty changes. One that is made idle goes on with a task that it has begun."""
     full = situation.settings.battery_full
     free = [robot for robot in situation.robots if robot.available and not robot.stops_left]
     spare = [robot for robot in free if robot.name not in matched]
-    users = [robot for robot in spare if _keeps_charger(robot, full)]
-    wanting = [robot for robot in spare if robot.duty not in CHARGER_DUTIES and _wants_charge(robot, full)]
+    loaded = [r for r in situation.robots if r.stops_left and (r.name in breaks or r.duty.is_charging)]
+    users = [robot for robot in (*spare, *loaded) if _keeps_charger(robot, full)]
+    wanting = [r for r in (*spare, *loaded) if not r.duty.is_charging and _wants_charge(r, full)]
     chargers = share_chargers(situation, wanting, users, travel)
+    for robot in loaded:
+        if robot.name in chargers and not robot.duty.is_charging:
+            yield Order(robot.name, Duty.TO_CHARGER, chargers[robot.name], charge_to=robot.charge_to)
+        elif robot.name not in chargers and robot.duty.is_charging:
+            yield Order(robot.name, Duty.IDLE)
 
     idle = [robot for robot in spare if robot.name not in chargers and robot.duty not in PARKING_DUTIES]
     leaving = [robot for robot in idle if robot.duty is not Duty.IDLE or (robot.rested and robot.may_park)]
@@ -125,7 +132,7 @@ def _orders(situation: Situation, matched: dict[str, OpenTask], travel: TravelTi
     for robot in free:
         if (task := matched.get(robot.name)) and task.id != robot.task:
             yield Order(robot.name, Duty.ON_TASK, task.stations[0], task.id)
-        elif robot.name in chargers and robot.duty not in CHARGER_DUTIES:
+        elif robot.name in chargers and not robot.duty.is_charging:
             yield Order(robot.name, Duty.TO_CHARGER, chargers[robot.name])
 
 

@@ -7,6 +7,9 @@ from ppas_ros.model.geometry import Point
 from ppas_ros.tasks.reports import Duty
 from ppas_ros.tasks.settings import TaskSettings
 
+STUCK_SECONDS = 15.0  # Less is usual behind a robot that works at a stop.
+DOUBT_SECONDS = 3600.0  # that a station costs more for a robot which has failed to get there
+
 
 class OpenTask(NamedTuple):
     """A task whose first stop has not been reached."""
@@ -16,6 +19,11 @@ class OpenTask(NamedTuple):
     robot: str = ""  # the only one that may do it
     ready_at: float = 0.0
     priority: int = 0
+    dwell: float = 0.0  # at all its stops together
+
+    def rank(self, settings: TaskSettings) -> float:
+        """Higher goes first. It is in seconds of waiting."""
+        return self.priority * settings.priority_seconds - self.ready_at
 
 
 class RobotSituation(NamedTuple):
@@ -35,6 +43,16 @@ class RobotSituation(NamedTuple):
     ordered: bool = False  # an operator has sent it to charge
     rested: bool = False  # it has had no work for `idle_seconds`
     may_park: bool = False
+    at_stop: bool = False
+    dwell_left: float = 0.0  # at the stops left
+    still_for: float = 0.0  # seconds for which it has stood, beyond a stop's dwell
+    is_cut_off: bool = False
+    may_break: bool = False  # it could leave the task that it has begun, to charge
+    energy_use: float = 0.0  # of a full charge, for a second's drive at its top speed; 0 if not known
+    barred: frozenset[str] = frozenset()  # stations that it has just failed to reach
+    doubted: frozenset[str] = frozenset()  # and those that it may try again, if no other robot can
+    own_charger: str = ""
+    own_parking: str = ""
 
 
 class Situation(NamedTuple):
@@ -42,11 +60,13 @@ class Situation(NamedTuple):
     settings: TaskSettings
     places: Mapping[str, Point]  # of every station
     robots: tuple[RobotSituation, ...]
-    tasks: tuple[OpenTask, ...] = ()
+    tasks: tuple[OpenTask, ...] = ()  # in the order in which they were sent
     chargers: tuple[str, ...] = ()
     parking: tuple[str, ...] = ()
     closed: tuple[str, ...] = ()  # zones
     one_way_is_strict: bool = False
+    reserved: frozenset[str] = frozenset()  # chargers and parking places that are some robot's own
+    is_whole: bool = True  # the place of every robot is known
 
 
 class Order(NamedTuple):
@@ -56,9 +76,10 @@ class Order(NamedTuple):
     duty: Duty
     station: str = ""
     task: str = ""
+    charge_to: float = 0.0  # if it is to leave a task that it has begun, until its battery reads this much
 
 
 class Decisions(NamedTuple):
     orders: tuple[Order, ...] = ()
-    impossible: tuple[tuple[str, str], ...] = ()  # tasks whose stops no route joins, each with the cause
+    impossible: tuple[tuple[str, str], ...] = ()  # tasks that no robot could finish, each with the cause
     hindrances: tuple[str, ...] = ()  # why tasks cannot be begun for now

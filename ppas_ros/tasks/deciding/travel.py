@@ -15,6 +15,7 @@ from ppas_ros.model.geometry import Point
 from ppas_ros.roadmap import Roadmap
 
 _WRONG_WAY_FACTOR = 10.0  # where a one-way edge may be driven backwards as a last resort
+_ON_NODE = 1e-3  # metres
 _CACHED_SECONDS = 50_000_000  # entries of all tables together, at four bytes each
 
 
@@ -29,6 +30,7 @@ class TravelTimes:
         one_way_is_strict: bool = False,
     ) -> None:
         self.spacing, self._roadmap, self._places, self._closed = roadmap.spacing, roadmap, places, closed
+        self._is_strict = one_way_is_strict
         points, self._pieces, edges = _cut(roadmap)
         self._points, self._tree = points, KDTree(points)
         self._lengths = np.hypot(*(points[self._pieces[:, 0]] - points[self._pieces[:, 1]]).T)
@@ -50,6 +52,7 @@ class TravelTimes:
         self._towards = lru_cache(max(_CACHED_SECONDS // len(points), 1))(self._table)
         self._graph = lru_cache(8)(self._reversed_graph)
         self._entry = lru_cache(None)(self._entry_of)
+        self.vertex_of = lru_cache(None)(self._vertex_of)
 
     def to_stations(
         self, starts: Sequence[tuple[Point, float]], stations: Sequence[str]
@@ -65,26 +68,58 @@ class TravelTimes:
         return seconds
 
     def between(self, first: str, second: str, speed: float) -> float:
-        return float(self._towards(second, speed)[self._entry(first)])
+        entry = self._entry(first)
+        return math.inf if entry is None else float(self._towards(second, speed)[entry])
+
+    def is_joined(self, station: str) -> bool:
+        """Whether a robot may stand there, and can get there from the roadmap."""
+        return self._entry(station) is not None
+
+    def is_on_roadmap(self, point: Point) -> bool:
+        """Or between two of its nodes, with no wall in the way to the nearest."""
+        distance, node = self._tree.query(point)
+        if distance <= self.spacing / 2:
+            return True
+        x, y = self._points[node].tolist()
+        return bool(distance <= self.spacing and self._roadmap.floor.lane_clearance(point, (x, y), distance))
 
     def traps(self, places: Collection[str]) -> set[str]:
         """Those of the stations from which no route leads to any other station, if there is another."""
-        others = [self._entry(name) for name in self._places if name not in places]
+        entries = {name: entry for name in self._places if (entry := self._entry(name)) is not None}
+        others = [entry for name, entry in entries.items() if name not in places]
         if not others:
             return set()
         seconds = dijkstra(self._graph(1.0), indices=others, min_only=True)
-        return {name for name in places if seconds[self._entry(name)] == math.inf}
+        return {name for name in places if name in entries and seconds[entries[name]] == math.inf}
 
-    def _entry_of(self, station: str) -> int:
+    def _entry_of(self, station: str) -> int | None:
         """The nearest node may lie behind a wall, so a station off the roadmap takes a lane onto it."""
-        place = self._places[station]
+        place, roadmap = self._places.get(station), self._roadmap
+        if place is None:
+            return None
         distance, node = self._tree.query(place)
-        joins = self._roadmap.joins(place, 1) if distance > self.spacing / 2 else []
-        return joins[0] if joins else int(node)
+        if distance <= _ON_NODE:
+            return int(node)
+        fits = roadmap.floor.lane_clearance(place, place, self.spacing) >= roadmap.robot_radius
+        if not (fits and roadmap.may_wait(place)):
+            return None
+        entries = [int(node)] if distance <= self.spacing / 2 else []
+        entries += roadmap.joins(place) or [vertex for vertex, _ in roadmap.ways_along_lanes(place)]
+        for entry in entries:
+            x, y = self._points[entry].tolist()
+            if not (self._is_strict and roadmap.is_wrong_way((x, y), place)):
+                return entry
+        return None
+
+    def _vertex_of(self, station: str) -> int | None:
+        """The roadmap's vertex at a station, or next to it."""
+        entry = self._entry(station)
+        return entry if entry is not None and entry < len(self._roadmap.xy) else None
 
     def _table(self, station: str, speed: float) -> NDArray[np.float32]:
-        entry, place = self._entry(station), self._places[station]
-        x, y = self._points[entry].tolist()
+        if (entry := self._entry(station)) is None:
+            return np.full(len(self._points), math.inf, np.float32)
+        place, (x, y) = self._places[station], self._points[entry].tolist()
         starts = (place, (x, y))
         is_closed = any(
             self._roadmap.in_zone(zone, start, place) for zone in self._closed for start in starts

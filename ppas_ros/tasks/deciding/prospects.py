@@ -1,0 +1,169 @@
+"""Which tasks can be begun now, which robots can finish each, and why the others must wait."""
+
+import itertools
+import math
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ppas_ros.tasks.deciding.energy import Energy
+from ppas_ros.tasks.deciding.passing import Passing
+from ppas_ros.tasks.deciding.places import unoccupied
+from ppas_ros.tasks.deciding.situation import (
+    DOUBT_SECONDS,
+    STUCK_SECONDS,
+    OpenTask,
+    RobotSituation,
+    Situation,
+)
+from ppas_ros.tasks.deciding.travel import TravelTimes
+
+_PLUGGED_SECONDS = 600.0  # that a task costs more while a robot is stuck on one of its stations
+_GIVEN_UP_SECONDS = 120.0  # for which that has been stuck, after which no load is fetched for the station
+
+Route = tuple[str, ...]
+
+
+class Prospects:
+    """`travel` heeds the zones that are closed, and `open_travel` does not."""
+
+    def __init__(
+        self, situation: Situation, travel: TravelTimes, open_travel: TravelTimes, passing: Passing
+    ) -> None:
+        self._situation, self._travel, self._passing = situation, travel, passing
+        self._rows = {robot.name: row for row, robot in enumerate(situation.robots)}
+        self._walled: dict[tuple[Hashable, Route], bool] = {}
+        self.hindrances: set[str] = set()
+        self.impossible: dict[str, str] = {}  # by task: why no robot could ever finish it on this roadmap
+        self.tasks = list(self._behind_stuck_robots(self._in_turn(self._possible(open_travel))))
+        self._costs = self._surcharges()
+        self._lacking = Energy(situation, travel).lacking(situation.robots, self.tasks)
+        columns = {task.id: column for column, task in enumerate(self.tasks)}
+        for row, robot in enumerate(situation.robots):
+            if robot.task in columns:  # It has set out, and its battery is meant to fall.
+                self._lacking[row, columns[robot.task]] = 0
+
+    def surcharges(self, robot: RobotSituation) -> dict[str, float]:
+        """By task, the seconds that it costs this robot more. That is infinite if it could not finish it."""
+        row = self._rows[robot.name]
+        costs = np.where(self._lacking[row] > 0, math.inf, self._costs[row])
+        return {self.tasks[column].id: costs[column] for column in np.flatnonzero(costs).tolist()}
+
+    def for_any_of(self, robots: Iterable[RobotSituation]) -> list[OpenTask]:
+        rows = [self._rows[robot.name] for robot in robots]
+        able = (np.isfinite(self._costs[rows]) & (self._lacking[rows] <= 0)).any(axis=0)
+        return [self.tasks[column] for column in np.flatnonzero(able).tolist()]
+
+    def to_charge(self) -> dict[str, float]:
+        """A robot and the level that it must reach, if a task is beyond every robot's present charge."""
+        robots, settings = self._situation.robots, self._situation.settings
+        available = np.array([[robot.available] for robot in robots])
+        lacking = np.where(np.isfinite(self._costs) & available, self._lacking, math.inf)
+        least = lacking.min(axis=0)
+        short = np.flatnonzero((least > 0) & (least < math.inf)).tolist()
+        if not short:
+            return {}
+        column = max(short, key=lambda column: self.tasks[column].rank(settings))
+        self.hindrances.add(f"no robot has enough charge for {self.tasks[column].id}")
+        free = [row for row, robot in enumerate(robots) if not robot.stops_left]
+        able = [row for row in free if lacking[row, column] < math.inf]
+        if not (able and self._situation.chargers):
+            return {}
+        row = min(able, key=lambda row: (not robots[row].duty.is_charging, lacking[row, column]))
+        affordable = itertools.compress(self.tasks, (lacking[row] <= 0).tolist())
+        if any(task.rank(settings) > self.tasks[column].rank(settings) for task in affordable):
+            return {}
+        return {robots[row].name: (robots[row].battery or 0.0) + float(lacking[row, column])}
+
+    def _possible(self, open_travel: TravelTimes) -> dict[str, bool]:
+        """For each task that is not impossible, whether its stops are joined now."""
+        situation, speed = self._situation, self._situation.robots[0].speed
+        routes = {task.stations for task in situation.tasks}
+        gaps = {route: gap for route in routes if (gap := _gap(route, open_travel, speed))}
+        cut = {r: gap for r in routes if (gap := _gap(r, self._travel, speed))} if situation.closed else {}
+        self.hindrances |= {
+            f"{gap} while zones are closed" for route, gap in cut.items() if route not in gaps
+        }
+        kinds = {self._passing.kind(robot.name) for robot in situation.robots}
+        for task in situation.tasks:
+            able = {self._passing.kind(task.robot)} if task.robot else kinds
+            if task.stations in gaps:
+                self.impossible[task.id] = gaps[task.stations]
+            elif situation.is_whole and all(self._is_walled_off(kind, task.stations) for kind in able):
+                who = f"{task.robot} cannot" if task.robot else "no robot can"
+                self.impossible[task.id] = f"{who} get past the others to {' and '.join(task.stations[:4])}"
+        return {t.id: t.stations not in cut for t in situation.tasks if t.id not in self.impossible}
+
+    def _in_turn(self, possible: dict[str, bool]) -> list[OpenTask]:
+        """Of the tasks that name one robot, only the first. A load is not fetched across a closed zone."""
+        situation, firsts = self._situation, dict[str, OpenTask]()
+        ready = [task for task in situation.tasks if task.ready_at <= situation.now and task.id in possible]
+        for task in ready:
+            first = firsts.setdefault(task.robot, task)
+            if task.rank(situation.settings) > first.rank(situation.settings):
+                firsts[task.robot] = task
+        return [
+            task for task in ready if possible[task.id] and (not task.robot or firsts[task.robot] is task)
+        ]
+
+    def _behind_stuck_robots(self, tasks: list[OpenTask]) -> Iterator[OpenTask]:
+        """Work at other stations goes first, so that robots do not pile up behind one that is stuck."""
+        situation = self._situation
+        stuck = [
+            r for r in situation.robots if r.still_for > STUCK_SECONDS and (r.at_stop or not r.available)
+        ]
+        stations = list({name for task in tasks for name in task.stations}) if stuck else []
+        plugged, given_up = (
+            set(stations).difference(unoccupied(situation, stations, robots, self._travel))
+            for robots in (stuck, [robot for robot in stuck if robot.still_for > _GIVEN_UP_SECONDS])
+        )
+        for task in tasks:
+            if names := given_up.intersection(task.stations[1:]):
+                self.hindrances.add(f"a robot is stuck on {min(names)}")
+            elif plugged.isdisjoint(task.stations):
+                yield task
+            else:
+                later = task.ready_at + _PLUGGED_SECONDS / situation.settings.waiting_weight
+                yield task._replace(ready_at=later)
+
+    def _surcharges(self) -> NDArray[np.float64]:
+        """A row for each robot and a column for each task, whatever the batteries hold."""
+        robots, tasks = self._situation.robots, self.tasks
+        firsts = {name: n for n, name in enumerate(dict.fromkeys(task.stations[0] for task in tasks))}
+        starts = [(robot.xy, robot.speed) for robot in robots]
+        seconds = self._travel.to_stations(starts, list(firsts))[:, [firsts[t.stations[0]] for t in tasks]]
+        costs, walled = np.where(np.isinf(seconds), math.inf, 0.0), dict[Hashable, list[bool]]()
+        for column, task in enumerate(tasks):
+            if task.robot:
+                costs[np.arange(len(robots)) != self._rows.get(task.robot, -1), column] = math.inf
+        for column in np.flatnonzero(np.isinf(costs).all(axis=0)).tolist():
+            robot, first = tasks[column].robot, tasks[column].stations[0]
+            if np.isinf(seconds[:, column]).all():
+                self.hindrances.add(f"no robot has a route to {first}")
+            elif robot in self._rows:
+                self.hindrances.add(f"{robot} has no route to {first}")
+        for row, each in enumerate(robots):
+            if (kind := self._passing.kind(each.name)) not in walled:
+                walled[kind] = [self._is_walled_off(kind, task.stations) for task in tasks]
+            costs[row, walled[kind]] = math.inf
+            for names, cost in ((each.doubted, DOUBT_SECONDS), (each.barred, math.inf)):
+                if names:
+                    costs[row, [not names.isdisjoint(task.stations) for task in tasks]] += cost
+        return costs
+
+    def _is_walled_off(self, kind: Hashable, route: Route) -> bool:
+        if (kind, route) not in self._walled:
+            vertices = map(self._travel.vertex_of, route)
+            self._walled[kind, route] = any(self._passing.is_walled_off(kind, each) for each in vertices)
+        return self._walled[kind, route]
+
+
+def _gap(stations: Sequence[str], travel: TravelTimes, speed: float) -> str:
+    for name in stations:
+        if not travel.is_joined(name):
+            return f"no robot can stand on {name}, or get there from the roadmap"
+    for first, second in itertools.pairwise(stations):
+        if travel.between(first, second, speed) == math.inf:
+            return f"no route leads from {first} to {second}"
+    return ""
