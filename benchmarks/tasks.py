@@ -32,8 +32,17 @@ from ppas_ros.tasks.deciding.matching import StationRoom, match_tasks
 LOG = logging.getLogger("fleet")
 DWELL = 5.0  # seconds
 FAULTS = Faults(stalls=1, silences=1, loss=0.01, longest=20)
-BATTERY = {"battery_minutes": 60.0, "charge_minutes": 12.0}
+BATTERY = {"battery_minutes": 30.0, "charge_minutes": 4.0}
+RUSH = 1.6  # times the mean rate in every other hour, the first included
 STANDSTILL_SECONDS = 180
+
+
+def in_rushes(task):
+    """Moves a task of an even demand in time, so that a rush hour and a quiet one take turns."""
+    pairs, seconds = divmod(task.earliest_start, 7200)
+    return replace(
+        task, earliest_start=7200 * pairs + np.interp(seconds, [0, 3600 * RUSH, 7200], [0, 3600, 7200])
+    )
 
 
 def shift(options, folder):
@@ -44,7 +53,7 @@ def shift(options, folder):
         np.random.default_rng(options.seed),
     )
     orders = RandomDemand(spec, DWELL, options.rate, options.seed)
-    tasks = list(iter(lambda: orders.next_due(3600 * options.hours, 0), None))
+    tasks = list(map(in_rushes, iter(lambda: orders.next_due(3600 * options.hours, 0), None)))
 
     def start_coordinator():
         worker = InlineWorker(delay=TICK / 2)
@@ -78,6 +87,7 @@ def shift(options, folder):
         "failed": work.tally.ends[TaskState.FAILED],
         "flat batteries": work.batteries.flat,
         "contacts": site.robots.contacts,
+        "too kind to the batteries": work.batteries.lowest >= 0.2,
     }
     print(", ".join(f"{name} {count}" for name, count in faults.items()))
     print(f"closest centres {site.robots.closest:.3f} m, {summary(work)}")
@@ -159,7 +169,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     commands = parser.add_subparsers(required=True)
     for run, defaults in (
-        (shift, {"robots": 40, "hours": 8.0, "rate": 1500.0, "restarts": 2.0, **BATTERY}),
+        (shift, {"robots": 40, "hours": 8.0, "rate": 1000.0, "restarts": 2.0, **BATTERY}),
         (backlog, {"robots": 20, "minutes": 12.0}),
         (tick, {"robots": 200, "tasks": 1000, "seconds": 15.0}),
     ):

@@ -16,3 +16,5 @@ uint8 NOT_SAVED=36  # the task store, or the state file, cannot be written
 uint8 WRONG_STATE=37  # the task has ended, or is not at that stop
 uint8 CANNOT_CHARGE=38  # the site has no charger, or the robot reports no battery
 uint8 RECORD_LOST=39  # the task store was damaged, and does not say how the task ended
+uint8 NOT_KEPT=40  # the history has nothing of that time
+uint8 NO_HISTORY=41  # the history cannot be read now

@@ -4,13 +4,14 @@ import argparse
 import logging
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 
 from ppas_ros.cli.arguments import whole_number
 from ppas_ros.console.link import Link
 from ppas_ros.console.local import LocalFleet
 from ppas_ros.console.settings import DEFAULT_PORT, ConsoleSettings, Tokens, missing_library
 from ppas_ros.execution import Log, Output
+from ppas_ros.history import Chronicle, FrameStore, History
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.simulation.site import TICK
@@ -48,18 +49,23 @@ def console_over(
         return
     from ppas_ros.console.web import serving
 
-    site, link = workload.site, Link()
+    site, link, history = workload.site, Link(), History()
+    chronicle = Chronicle(site.fleet, history, FrameStore(), log)
     if isinstance(workload, TaskWorkload):
-        local = LocalFleet(link, site.fleet, workload.manager, spec)
+        workload.restart(history)
+        local = LocalFleet(link, site.fleet, workload.manager, spec, chronicle)
     else:  # Tasks come only from the operator, and no robot is sent to park.
-        tasks = TaskManager(site.fleet, TaskSettings(), log=log, chargers=spec.chargers)
+        tasks = TaskManager(site.fleet, TaskSettings(), log=log, chargers=spec.chargers, store=history)
         site.observers.append(lambda output: _tick(tasks, site.now, output))
-        local = LocalFleet(link, site.fleet, tasks, spec)
+        local = LocalFleet(link, site.fleet, tasks, spec, chronicle)
         workload.is_spare = local.is_spare
     pacer = _Pacer()
-    site.observers += [lambda output: local.serve(site.now, output.outcomes), lambda output: pacer.wait()]
+    site.observers += [lambda output: local.serve(site.now, output), lambda output: pacer.wait()]
     tokens = Tokens.from_environment()
-    with serving(link, _settings(arguments), tokens, logging.getLogger("console")) as address:
+    with (
+        closing(chronicle),
+        serving(link, _settings(arguments), tokens, logging.getLogger("console")) as address,
+    ):
         print(f"console: {address}", flush=True)
         with suppress(KeyboardInterrupt):
             yield

@@ -1,8 +1,9 @@
 """What an operator can ask of the fleet. Each command is carried out on the fleet's own side."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 
+from ppas_ros.history.chronicle import Question
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
 from ppas_ros.tasks import Task
@@ -25,6 +26,9 @@ class Verb(Enum):
     GET_TASK = "get_task"
     CANCEL_TASK = "cancel_task"
     CONFIRM_STOP = "confirm_stop"
+    READ_HISTORY = "read_history"
+    LIST_TASKS = "list_tasks"
+    READ_FRAMES = "read_frames"
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,8 @@ class Command:
 
     verb: Verb
     subject: str = ""
-    argument: Pose | str | Task | Confirmation | None = None
+    argument: Pose | str | Task | Confirmation | Question | None = None
+    origin: str = field(default="", compare=False)  # who gave it
 
 
 class CommandError(InputError):

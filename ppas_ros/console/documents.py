@@ -2,25 +2,18 @@
 
 import json
 from collections.abc import Iterable
-from enum import Enum
-from typing import Any
 
 from ppas_ros.console.snapshots import Layout, RobotView, Routes, Snapshot
+from ppas_ros.history.documents import Document, task_document, word
 from ppas_ros.model.geometry import Point, Pose
-from ppas_ros.tasks import RobotDuty, TaskList, TaskStatus
+from ppas_ros.tasks import RobotDuty, TaskList
 from ppas_ros.views.replay.payload import floor_payload
-
-Document = dict[str, Any]
 
 _DIGITS = 3  # millimetres
 
 
 def encoded(document: object) -> bytes:
     return json.dumps(document, allow_nan=False, separators=(",", ":")).encode()
-
-
-def word(member: Enum) -> str:
-    return member.name.lower()
 
 
 def fleet_document(snapshot: Snapshot, tasks: TaskList | None) -> Document:
@@ -53,26 +46,6 @@ def robot_document(robot: RobotView, duty: RobotDuty | None) -> Document:
 
 def routes_document(routes: Routes) -> Document:
     return {"routes": {name: _line(route) for name, route in routes.items() if route}}
-
-
-def task_document(status: TaskStatus) -> Document:
-    task = status.task
-    return {
-        "id": task.id,
-        "state": word(status.state),
-        "stops": [{**vars(stop), "parameters": json.loads(stop.parameters or "{}")} for stop in task.stops],
-        "priority": task.priority,
-        "earliest_start": task.earliest_start,
-        "wanted_robot": task.robot,
-        "robot": status.robot,
-        "stop": status.stop,
-        "awaits_confirmation": status.awaits_confirmation,
-        "detail": status.detail,
-        "error": word(status.error_code) if status.error_code else "",
-        "submitted": status.submitted,
-        "begun": status.begun,
-        "ended": status.ended,
-    }
 
 
 def tasks_document(tasks: TaskList) -> Document:

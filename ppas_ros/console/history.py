@@ -5,26 +5,18 @@ import math
 from collections import deque
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ppas_ros.console.snapshots import Layout, Snapshot
+from ppas_ros.history import replays
+from ppas_ros.history.frames import Backdrop, Frame
 from ppas_ros.model.recording import Recording
-from ppas_ros.views.recorder import Recorder, frame_limit
+from ppas_ros.views.recorder import frame_limit
 
 REPLAY_SECONDS = 300.0
 _FRAME_SECONDS = 0.19  # every other snapshot of a small fleet
 _RATE_MINUTES = 15
-_NOWHERE = (math.nan,) * 3
-
-
-class Frame(NamedTuple):
-    time: float
-    names: tuple[str, ...]
-    poses: NDArray[np.float32]
-    goals: NDArray[np.float32]
 
 
 class History:
@@ -61,31 +53,15 @@ class History:
             self._counts.popleft()
 
     def _record(self, snapshot: Snapshot) -> None:
-        names = tuple(robot.name for robot in snapshot.robots)
-        if self.frames and self.frames[-1].names == names:
-            names = self.frames[-1].names  # one copy serves all frames
-        places = [(*(robot.pose or _NOWHERE), *(robot.goal or _NOWHERE)[:2]) for robot in snapshot.robots]
-        table = np.array(places, np.float32).reshape(-1, 5)
-        self.frames.append(Frame(self._time, names, table[:, :3], table[:, 3:]))
+        frame = Frame.of(self._time, snapshot.robots)
+        if self.frames and self.frames[-1].names == frame.names:
+            frame = frame._replace(names=self.frames[-1].names)  # one copy serves all frames
+        self.frames.append(frame)
         while self.frames[0].time < self._time - REPLAY_SECONDS:
             self.frames.popleft()
 
 
 def recording(title: str, frames: Sequence[Frame], layout: Layout) -> Recording:
-    """Of every robot that is in any of the frames."""
-    rosters = dict.fromkeys(frame.names for frame in frames)
-    names = list(dict.fromkeys(name for roster in rosters for name in roster))
-    numbers = {name: number for number, name in enumerate(names)}
-    rows = {roster: np.array([numbers[name] for name in roster], np.intp) for roster in rosters}
-    recorder, before = Recorder(names, interval=0.0), np.full((len(names), 2), np.nan)
-    for frame in frames:
-        poses, goals = np.full((len(names), 3), np.nan), np.full((len(names), 2), np.nan)
-        poses[rows[frame.names]], goals[rows[frame.names]] = frame.poses, frame.goals
-        for number in np.flatnonzero(~np.isclose(goals, before, 0, 0, equal_nan=True).all(axis=1)).tolist():
-            x, y = goals[number].tolist()
-            recorder.set_goal(names[number], None if math.isnan(x) else (x, y))
-        recorder.add(frame.time, poses)
-        before = goals
     ends = layout.lanes.reshape(-1, 2)
     edges = np.arange(len(ends), dtype=np.int32).reshape(-1, 2)
-    return recorder.recording(title, layout.floor, ends, edges, layout.robot_radius)
+    return replays.recording(title, frames, Backdrop(layout.floor, ends, edges, layout.robot_radius))

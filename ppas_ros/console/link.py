@@ -8,10 +8,19 @@ from typing import NamedTuple
 
 from ppas_ros.console.commands import Command
 from ppas_ros.console.snapshots import Layout, Routes, Snapshot
+from ppas_ros.history.chronicle import Finding
 from ppas_ros.tasks import TaskList, TaskStatus
 
-News = Snapshot | Layout | TaskList | Routes
-Answer = Future[TaskStatus | None]  # or a CommandError
+
+class Newest(NamedTuple):
+    """The id of the history's last event."""
+
+    id: int
+
+
+News = Snapshot | Layout | TaskList | Routes | Newest
+Reply = TaskStatus | Finding | None
+Answer = Future[Reply]  # or a CommandError
 
 
 class LinkReport(NamedTuple):

@@ -1,15 +1,18 @@
 """The console's side of a fleet that runs in this process, with no ROS."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections import deque
+from collections.abc import Callable
 from typing import cast
 
 from ppas_ros.console.commands import Command, CommandError, Confirmation, Verb
-from ppas_ros.console.documents import word
-from ppas_ros.console.link import Link
+from ppas_ros.console.link import Answer, Link, Newest
 from ppas_ros.console.observing import finished, layout_of, routes_of, snapshot_of
 from ppas_ros.console.snapshots import routes_period, snapshot_period
-from ppas_ros.execution import ErrorCode, Fleet, Outcome, Refusal
+from ppas_ros.execution import ErrorCode, Fleet, Outcome, Output, Refusal
+from ppas_ros.history.chronicle import Chronicle, Question, goal_words
+from ppas_ros.history.documents import word
+from ppas_ros.history.searches import HistoryError
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.geometry import Pose
@@ -18,6 +21,8 @@ from ppas_ros.tasks import Task, TaskManager, TaskRefusal, TaskState, TaskStatus
 
 _ASKED_FOR = {ErrorCode.NONE, ErrorCode.CANCELLED, ErrorCode.REPLACED, ErrorCode.ROBOT_REMOVED}
 _TAKING_OVER = {Verb.SET_GOAL, Verb.CANCEL_GOAL, Verb.CHARGE}
+_OF_ROBOTS = {*_TAKING_OVER, Verb.HOLD, Verb.RELEASE, Verb.CONFIRM_POSE}
+_OF_TASKS = {Verb.SUBMIT_TASK, Verb.CANCEL_TASK, Verb.CONFIRM_STOP}
 _TASKS_PERIOD = 0.3  # seconds
 _EARLY = 0.8  # of a period, so that a tick which comes a little early is not passed over
 
@@ -25,8 +30,11 @@ _EARLY = 0.8  # of a period, so that a tick which comes a little early is not pa
 class LocalFleet:
     """Call `serve` from the fleet's thread after each tick."""
 
-    def __init__(self, link: Link, fleet: Fleet, tasks: TaskManager, spec: FleetSpec) -> None:
+    def __init__(
+        self, link: Link, fleet: Fleet, tasks: TaskManager, spec: FleetSpec, chronicle: Chronicle
+    ) -> None:
         self._link, self._fleet, self._tasks, self._spec = link, fleet, tasks, spec
+        self._chronicle, self._newest = chronicle, 0
         self._failures: dict[str, Outcome] = {}
         self._taken_over: set[str] = set()
         self._wanted: set[str] = set()  # by tasks; the empty name stands for any robot
@@ -37,30 +45,61 @@ class LocalFleet:
         """Whether neither the operator nor a task has a use for this robot."""
         return not (name in self._taken_over or name in self._wanted or "" in self._wanted)
 
-    def serve(self, now: float, outcomes: Iterable[Outcome]) -> None:
-        fleet, tell = self._fleet, self._link.tell
-        for outcome in outcomes:
+    def serve(self, now: float, output: Output) -> None:
+        fleet, chronicle, tell = self._fleet, self._chronicle, self._link.tell
+        chronicle.note_output(output, now)
+        for outcome in output.outcomes:
             if outcome.code in _ASKED_FOR:
                 self._failures.pop(outcome.robot, None)
             else:
                 self._failures[outcome.robot] = outcome
         for command, answer in self._link.commands():
-            self._due.pop("tasks", None)
-            try:
-                answer.set_result(self._carry_out(command, now))
-            except InputError as error:
-                code = error.code if isinstance(error, Refusal | TaskRefusal) else ErrorCode.INVALID_REQUEST
-                answer.set_exception(CommandError(word(code), str(error)))
+            if isinstance(command.argument, Question):
+                self._ask(command.argument, answer)
+            else:
+                self._obey(command, answer, now)
+        if chronicle.is_due:
+            deque(chronicle.watch(lambda: now), maxlen=0)
+        if chronicle.history.newest != self._newest:
+            self._newest = chronicle.history.newest
+            tell(Newest(self._newest))
         if fleet.roadmap is not None and fleet.roadmap is not self._shown:
             self._shown = fleet.roadmap
             tell(finished(layout_of(fleet, fleet.roadmap, self._spec)))
         if self._is_due("tasks", _TASKS_PERIOD):
             tell(tasks := self._tasks.status(now))
+            chronicle.note_warnings([*fleet.summary(now).warnings, *tasks.warnings])
             self._wanted = {_robot_wanted(status) for status in tasks.tasks if not status.state.is_ended}
         if self._is_due("routes", routes_period(len(self._spec.robots))):
             tell(finished(routes_of(fleet)))
         if self._is_due("snapshot", snapshot_period(len(self._spec.robots))):
             tell(finished(snapshot_of(fleet, lambda: now, self._failures)))
+
+    def _ask(self, question: Question, answer: Answer) -> None:
+        def pass_on(error: BaseException | None) -> None:
+            if isinstance(error, HistoryError):
+                answer.set_exception(CommandError(word(error.code), str(error)))
+
+        try:
+            future = self._chronicle.ask(question, answer.set_result)
+        except HistoryError as error:
+            pass_on(error)
+        else:
+            future.add_done_callback(lambda done: pass_on(None if done.cancelled() else done.exception()))
+
+    def _obey(self, command: Command, answer: Answer, now: float) -> None:
+        self._due.pop("tasks", None)
+        verb, subject, argument, refusal = command.verb, command.subject, command.argument, ""
+        try:
+            answer.set_result(status := self._carry_out(command, now))
+            subject = status.task.id if status else subject
+        except InputError as error:
+            code = error.code if isinstance(error, Refusal | TaskRefusal) else ErrorCode.INVALID_REQUEST
+            answer.set_exception(CommandError(word(code), refusal := str(error)))
+        if verb is not Verb.GET_TASK:
+            words = goal_words(subject, argument) if isinstance(argument, Pose | str) else subject
+            about = (subject * (verb in _OF_ROBOTS), subject * (verb in _OF_TASKS))
+            self._chronicle.note_command(verb.value, command.origin, words, refusal, *about)
 
     def _is_due(self, what: str, period: float) -> bool:
         if time.monotonic() < self._due.get(what, 0.0):

@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from ppas_ros.console.documents import word
 from ppas_ros.console.snapshots import Snapshot
 from ppas_ros.execution import FleetState, RobotState
+from ppas_ros.history.documents import word
 from ppas_ros.tasks import TaskList, TaskState
 
 

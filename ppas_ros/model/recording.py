@@ -2,12 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ppas_ros.model.geometry import Point
 from ppas_ros.model.grid import Grid
+
+
+class Grants(NamedTuple):
+    """The space that each robot held in each frame."""
+
+    sizes: NDArray[np.int32]  # (frames, robots): how many points its line has
+    points: NDArray[np.float64]  # (points, 2), frame by frame and robot by robot
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,3 +32,5 @@ class Recording:
     poses: NDArray[np.float32]  # (frames, robots, 3): x, y, yaw
     goals: Sequence[tuple[float, int, Point | None]]  # from this time, this robot is bound for here
     time_unit: str = "s"
+    faults: Sequence[tuple[float, int, str]] = ()  # from this time, this robot has this fault, or none
+    grants: Grants | None = None

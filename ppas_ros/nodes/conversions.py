@@ -39,6 +39,11 @@ def time_from_ros(stamp: Time) -> float:
     return float(stamp.sec + stamp.nanosec * 1e-9)
 
 
+def bytes_to_ros(data: bytes) -> "array.array[int]":
+    """rclpy would check any other sequence byte by byte."""
+    return array.array("B", data)
+
+
 def header_to_ros(frame: str, seconds: float) -> Header:
     return Header(stamp=time_to_ros(seconds), frame_id=frame)
 

@@ -61,6 +61,8 @@ class Duties:
         """A robot that has begun a task keeps it, whatever else it is sent to do."""
         if order.charge_to:
             self._break_off(robot, order)
+        elif robot.duty is Duty.CHARGING and not robot.battery.ordered:
+            robot.battery.excuse()  # It gives its charger up, and works rather than wait for another.
         self.drop(robot)
         if order.duty is not Duty.IDLE:
             robot.duty, robot.task, robot.station = order.duty, order.task or robot.task, order.station

@@ -27,6 +27,8 @@ class TaskError(IntEnum):
     WRONG_STATE = 37  # the task has ended, or is not at that stop
     CANNOT_CHARGE = 38  # the site has no charger, or the robot reports no battery
     RECORD_LOST = 39  # the task store was damaged, and does not say how the task ended
+    NOT_KEPT = 40  # the history has nothing of that time
+    NO_HISTORY = 41  # the history cannot be read now
 
 
 class TaskState(IntEnum):

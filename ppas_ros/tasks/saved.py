@@ -27,7 +27,9 @@ Record = TaskStatus | SavedDuty
 class Store(Protocol):
     """A later record of a task or robot replaces the earlier one. Failures are InputErrors."""
 
-    warning: str  # what `load` could not read
+    @property
+    def warning(self) -> str:
+        """What could not be read."""
 
     def load(self) -> Sequence[Record]:
         """The latest record of each robot and task.

@@ -152,7 +152,7 @@ def test_the_stream_tells_of_changes_but_not_of_each_pose(serve):
     fleet.change_robot(1, state=RobotState.STALLED)
     kind, robot = next(stream)
     assert (kind, robot["name"], robot["fault"]) == ("robot", "bo", True)
-    fleet.tasks = replace(fleet.tasks, tasks=(replace(TASK, state=TaskState.DONE),))
+    fleet.history.append([replace(TASK, state=TaskState.DONE)])
     kind, task = next(stream)
     assert (kind, task["state"]) == ("task", "done")
     fleet.change(state=FleetState.PAUSED, robots=fleet.snapshot.robots[:1])
@@ -179,6 +179,45 @@ def test_prometheus_reads_the_metrics(serve):
     }.items() <= found.items()
 
 
+def test_a_client_that_was_away_reads_what_it_missed_once_and_in_order(serve):
+    api, fleet = serve()
+    for number in range(450):
+        fleet.history.note("warning", str(number))
+    fleet.history.append([TASK])
+    first = api.get("history?limit=2").json["events"]
+    assert [(event["kind"], event["message"]) for event in first] == [("warning", "0"), ("warning", "1")]
+    page = api.get(f"history?after={first[-1]['id']}&limit=1000").json
+    assert (len(page["events"]), page["events"][-1]["task"]["id"], page["missed"]) == (449, "order-1", False)
+    stream = api.get("events?limit=450", Last_Event_ID=str(first[-1]["id"])).body.decode()
+    assert re.findall(r"\nid: (\d+)", stream) == [str(event["id"]) for event in [first[-1], *page["events"]]]
+    assert re.findall(r"event: (\w+)", api.get("events?limit=3&after=5").body.decode())[1] == "missed"
+
+
+def test_tasks_are_searched_and_one_that_the_manager_has_forgotten_is_found(serve):
+    api, fleet = serve()
+    fleet.history.append([TASK, replace(TASK, task=Task([Stop("pick")], "old"), state=TaskState.DONE)])
+    [found] = api.get("tasks?state=ended&station=pick&since=2020-01-01").json["tasks"]
+    assert (found["id"], found["number"], found["submitted_at"] > 1e9) == ("old", 2, True)
+    fleet.refusal = CommandError("unknown_task", "no such task")
+    assert api.get("tasks/old").json["state"] == "done"
+    assert api.get("tasks/other").refusal == (404, "unknown_task")
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "history?limit=0",
+        "history?robots=a",
+        "history?since=x",
+        "tasks?state=",
+        "replay?until=5",
+        "events?after=x",
+    ],
+)
+def test_a_bad_search_is_refused(serve, path):
+    assert serve()[0].get(path).refusal == (400, "bad_request")
+
+
 def test_the_description_has_every_state_and_command(serve):
     api, fleet = serve()
     description = api.get("openapi.json").json
@@ -189,7 +228,9 @@ def test_the_description_has_every_state_and_command(serve):
     for path, methods in description["paths"].items():
         if "post" in methods:
             api.post(re.sub("{.*}", "aisle", path), bodies.get(path.split("/")[-1]))
-    assert {command.verb for command in fleet.commands} == set(Verb) - {Verb.GET_TASK}
+    reads = {Verb.GET_TASK, Verb.READ_HISTORY, Verb.LIST_TASKS, Verb.READ_FRAMES}
+    assert {command.verb for command in fleet.commands} == set(Verb) - reads
+    assert {command.origin for command in fleet.commands} == {"http 127.0.0.1"}
     assert api.get("nothing").refusal == (404, "not_found")
     assert api.get("pause").refusal == (405, "method_not_allowed")
 

@@ -127,3 +127,28 @@ def test_any_edit_gives_a_fleet_or_a_message_that_names_the_file(tmp_path_factor
     except InputError as error:
         outcome = str(error)
     assert isinstance(outcome, FleetSpec) or "fleet.yaml" in outcome
+
+
+OWN = "stations: {p: [1, 1], q: [2, 2], c: [3, 3]}\nparking: [q]\nrobots:\n- {name: a, parking: P, charger: c}\n"
+
+
+def test_a_robots_own_stations_are_chargers_and_parking_places(tmp_path):
+    (path := tmp_path / "fleet.yaml").write_text(OWN + "- {name: b, charger: c}\n")
+    fleet = read_fleet(path)
+    assert (fleet.parking, fleet.chargers, fleet.work_stations) == (("q", "p"), ("c",), [])
+    assert (fleet.parking.own, fleet.chargers.own) == ({"a": "p"}, {"a": "c", "b": "c"})
+
+
+@pytest.mark.parametrize(
+    ("own", "cause"),
+    [
+        ("parking: p", "already the parking place of a"),
+        ("charger: q", "a charger and a parking place"),
+        ("charger: z", "unknown station"),
+        ("parking: [1, 2]", "a station's name"),
+    ],
+)
+def test_a_robots_own_station_is_checked(tmp_path, own, cause):
+    (path := tmp_path / "fleet.yaml").write_text(OWN + f"- {{name: b, {own}}}\n")
+    with pytest.raises(InputError, match=cause):
+        read_fleet(path)

@@ -5,6 +5,7 @@ import math
 import os
 import re
 import shutil
+import time
 from dataclasses import replace
 
 import pytest
@@ -12,7 +13,7 @@ from support.console import Api, until
 from support.simulated_console import write_site
 from support.terminal import in_terminal
 
-from ppas_ros import msg
+from ppas_ros import msg, srv
 from ppas_ros.model.errors import InputError
 from ppas_ros.nodes.launching.description import Arguments, NodeSpec, bundled, describe
 
@@ -81,6 +82,33 @@ def test_an_operator_runs_the_fleet_from_chromium_through_a_restart(ros, tmp_pat
             expect(page.locator("#task-counts")).to_contain_text("1 done")
             send("robot2", (5, 4))
             wait_until_at("robot2", (5, 4))
+
+
+def test_the_history_outlasts_a_kill_and_says_who_gave_each_command(ros, tmp_path):
+    api, specs, processes = start_site(ros, tmp_path)
+    began = time.time()
+    until(lambda: api.post("tasks", {"id": "t", "stops": ["dock_a"]}).status == 201, "the services")
+    ros.call(srv.ChangeRobot, "hold_robot", robot="nobody")
+    until(lambda: api.get("history?kind=command&robot=nobody").json["events"])
+    until(lambda: api.get(f"replay?since={began - 5}").status == 200)
+    processes["coordinator"].kill()
+    again = ros.start_spec(specs["coordinator"])
+    until(lambda: api.get("tasks?state=done").json.get("tasks"))
+    events = api.get("history").json["events"]
+    commands = {(e["command"], e["origin"], bool(e["refusal"])) for e in events if e["kind"] == "command"}
+    assert commands == {("submit_task", "http 127.0.0.1", False), ("hold_robot", "a ROS service call", True)}
+    assert [e["task"]["state"] for e in events if e["kind"] == "task"].count("done") == 1
+    assert [e["kind"] for e in events].count("start") == 2
+    assert f"id: {events[1]['id']}\n" in api.get(f"events?limit=8&after={events[0]['id'] - 1}").body.decode()
+    over_ros = ros.call(srv.ReadHistory, "read_history", after=events[0]["id"], limit=2)
+    assert [event.id for event in over_ros.events] == [event["id"] for event in events[1:3]]
+    assert ros.call(srv.ListTasks, "list_tasks", station="dock_a").tasks[0].status.task.id == "t"
+    assert "limit" in ros.call(srv.ReadHistory, "read_history", limit=5000).error_msg
+    assert not ros.call(srv.Relay, "relay", service="pause?").success
+    assert not ros.call(srv.Relay, "relay", service="submit_task", request=b"\0\1\0\0\xff").success
+    assert api.get("replay?since=5").refusal == (404, "not_kept")
+    assert "submit_task t, from http 127.0.0.1" in ros.output(processes["coordinator"])
+    until(lambda: "the task t is done" in ros.output(again))
 
 
 def test_every_command_reaches_the_coordinator_which_outlives_the_console(ros, tmp_path):

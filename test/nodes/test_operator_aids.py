@@ -4,7 +4,6 @@ import math
 import random
 from dataclasses import replace
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 import yaml
@@ -12,11 +11,9 @@ from geometry_msgs.msg import PointStamped, PoseStamped
 from support.outside_robots import HEADER, OutsideRobots, hall, publish_map, stamped
 from visualization_msgs.msg import MarkerArray
 
-from ppas_ros.execution import ErrorCode, Outcome
 from ppas_ros.model.geometry import Pose
 from ppas_ros.msg import FleetStatus, RobotStatus
 from ppas_ros.nodes import conversions
-from ppas_ros.nodes.coordinator.goal_log import GoalLog
 from ppas_ros.nodes.coordinator.pose_sources import PoseSources
 from ppas_ros.nodes.launching.description import bundled
 
@@ -117,19 +114,3 @@ def test_two_sources_behind_one_publisher_are_noticed(stream):
 )
 def test_one_source_is_never_blamed(stream):
     assert warning_after(stream) == ""
-
-
-def test_a_flood_of_goals_takes_few_lines_and_hides_no_failure():
-    lines = []
-    log = GoalLog(SimpleNamespace(info=lines.append, warning=lines.append))
-    for ticket in range(1020):
-        log.record(Outcome(ticket, f"robot{ticket}", ErrorCode.NONE, "reached"), 1.0)
-    log.record(Outcome(0, "ada", ErrorCode.UNSOLVABLE, "no room to pass"), 2.0)
-    log.flush(5.0)
-    assert lines[19:] == ["robot19 reached its goal", "ada's goal failed with UNSOLVABLE: no room to pass"]
-    log.flush(11.0)
-    log.record(Outcome(0, "bo", ErrorCode.CANCELLED, "cancelled"), 12.0)
-    assert lines[21:] == [
-        "more goals ended in the last 10 s: 1,000 reached",
-        "bo's goal was withdrawn: cancelled",
-    ]

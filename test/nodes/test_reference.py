@@ -10,6 +10,7 @@ from ppas_ros.drivers.follower import FollowerSettings
 from ppas_ros.drivers.nav2 import Nav2Settings
 from ppas_ros.drivers.vda5050 import VehicleSettings
 from ppas_ros.execution import Settings
+from ppas_ros.history import HistorySettings
 from ppas_ros.msg import SimulatorReport
 from ppas_ros.nodes import conversions
 from ppas_ros.nodes import parameters as own
@@ -28,7 +29,7 @@ PAGE = Path(__file__).parents[2] / "docs/ros-interfaces.md"
 DECLARED = {
     "fleet.launch.py": [Arguments],
     "robot.launch.py": [RobotArguments],
-    "coordinator": [own.CoordinatorParameters, RuleParameters, Settings, TaskSettings],
+    "coordinator": [own.CoordinatorParameters, RuleParameters, Settings, TaskSettings, HistorySettings],
     "console": [ConsoleSettings],
     "follower": [own.FollowerParameters, FollowerSettings],
     "nav2_driver": [DriverParameters, Nav2Settings],

@@ -92,7 +92,7 @@ def test_a_task_is_run_confirmed_and_cancelled_and_survives_a_kill(ros, tmp_path
 
     order = task_to_ros(Task((Stop("a", action="pick", parameters='{"height": 1}'), Stop("b")), "order-1"))
     assert ros.call(SubmitTask, "submit_task", task=order).success
-    assert '"order-1"' in (tmp_path / "state.json.tasks").read_text()
+    assert b'"order-1"' in (tmp_path / "state.json.tasks").read_bytes()
     ros.until(lambda: any(status.awaits_confirmation for status in lists[-1].tasks), "the first stop")
     processes["coordinator"].kill()
     processes["coordinator"].wait()

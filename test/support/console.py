@@ -13,10 +13,11 @@ from urllib.parse import urlsplit
 import numpy as np
 
 from ppas_ros.console.commands import Verb
-from ppas_ros.console.link import Link
+from ppas_ros.console.link import Link, Newest
 from ppas_ros.console.settings import ConsoleSettings, Limits, Tokens
 from ppas_ros.console.snapshots import Layout, RobotView, Snapshot, ZoneOutline
 from ppas_ros.execution import FleetState, RobotState
+from ppas_ros.history import History
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import OCCUPIED, Grid
 from ppas_ros.tasks import Duty, RobotDuty, Stop, Task, TaskList, TaskStatus
@@ -99,7 +100,7 @@ class ScriptedFleet:
     def __init__(self):
         self.link, self.commands, self.log = Link(), [], []
         self.is_up = self.takes_commands = True
-        self.refusal = None
+        self.refusal, self.history = None, History()
         robots = (
             RobotView("ada", RobotState.MOVING, Pose(1, 1), Pose(9, 1), ((1, 1), (3, 1))),
             RobotView(
@@ -118,13 +119,17 @@ class ScriptedFleet:
         self.change(robots=tuple(robots))
 
     def run(self, stop):
+        searches = {Verb.READ_HISTORY: self.history.events, Verb.LIST_TASKS: self.history.tasks}
         while not stop.wait(0.05):
             if self.is_up:
                 self.link.tell(self.tasks)
+                self.link.tell(Newest(self.history.newest))
                 self.link.tell(replace(self.snapshot, time=time.monotonic(), taken_at=time.time()))
             for command, answer in self.link.commands() if self.takes_commands else ():
                 self.commands.append(command)
-                if self.refusal:
+                if search := searches.get(command.verb):
+                    answer.set_result(search(command.argument))
+                elif self.refusal:
                     answer.set_exception(self.refusal)
                 else:
                     answer.set_result(TASK if command.verb in _ANSWERED_WITH_A_TASK else None)
@@ -142,6 +147,7 @@ def scripted_console(tokens=None, settings=None, layout=None, **limits):
         fleet.link.tell(layout or small_layout())
         fleet.link.tell({"ada": ((1, 1), (9, 1))})
         fleet.link.tell(fleet.tasks)
+        fleet.link.tell(Newest(0))
         fleet.link.tell(replace(fleet.snapshot, time=time.monotonic(), taken_at=time.time()))
         thread = threading.Thread(target=fleet.run, args=[stop])
         thread.start()

@@ -23,7 +23,8 @@ from ppas_ros.formats.movingai import read_instance
 from ppas_ros.formats.ros_parameters import read_ros_parameters
 from ppas_ros.formats.state_file import StateFile
 from ppas_ros.formats.task_file import read_tasks
-from ppas_ros.formats.task_store import TaskStore
+from ppas_ros.formats.task_store import read_history
+from ppas_ros.history.searches import moment
 from ppas_ros.model.waypoint import GrantedPath
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -164,7 +165,10 @@ PARSERS = {
     "state": Parser(lambda path: StateFile(path).load(), _files("state*.json")),
     "ros_parameters": Parser(read_ros_parameters, _files("ros_parameters.yaml")),
     "tasks": Parser(lambda path: read_tasks(path, ["a", "b"], ["r"]), _files("tasks.csv")),
-    "task_store": Parser(lambda path: TaskStore(path).load(), _files("task_store.jsonl")),
+    "task_store": Parser(lambda path: read_history(path)[0].load(), _files("task_store.jsonl")),
+    "time": Parser(
+        lambda path: moment(path.read_text("latin-1")), [b"2026-03-01T14:30:05.5+01:00", b"1.8e9"]
+    ),
     "vda5050": Parser(_vda5050, _files("vda5050*.json")),
     "vda5050_vehicle": Parser(
         _vehicle,

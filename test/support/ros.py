@@ -55,7 +55,7 @@ class Ros:
         self.until(lambda: publisher.get_subscription_count() >= listeners, f"a listener on {topic}")
         return publisher
 
-    def call(self, kind, service, **fields):
+    def call(self, kind, service, /, **fields):
         client = self.node.create_client(kind, service)
         self.until(client.service_is_ready, f"the service {service}")
         return self.result(client.call_async(kind.Request(**fields)))

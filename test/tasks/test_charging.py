@@ -49,6 +49,7 @@ def test_a_fuller_robot_gives_way_to_an_emptier_one_but_not_for_a_trifle():
     depot.levels["ada"] = 0.4
     depot.takes_up("bob", Duty.CHARGING)
     assert depot.distance("bob", "charger") < 0.1
+    depot.reaches(depot.submit("a"), TaskState.DONE, robot="ada")
 
 
 def test_an_operator_sends_a_robot_to_charge_until_it_is_full():

@@ -11,6 +11,7 @@ from support.recordings import small_recording
 from ppas_ros.model.colours import robot_colour
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid
+from ppas_ros.model.recording import Grants
 from ppas_ros.views.plan_recording import plan_recording
 from ppas_ros.views.replay import replay_page
 
@@ -137,6 +138,18 @@ def test_a_followed_robot_stays_in_the_middle(show):
     page.get_by_label("Keep in view").check()
     press(page, "End")
     assert colours(page, (5.3, 3)) == [colour_of(0)]
+
+
+def test_a_fault_can_be_gone_to_and_a_grant_is_drawn(show):
+    grants = Grants(np.array([[2, 0], [0, 0], [0, 0]]), np.array([[1.0, 1.0], [4.0, 1.0]]))
+    page = show(small_recording(faults=[(12.0, 1, "silent: <b>5 s</b>"), (15.0, 1, "")], grants=grants))
+    granted, beyond = colours(page, (3, 1.25), (6, 1.25))
+    assert granted != beyond == (255, 255, 255)
+    page.get_by_label("Fault to go to").select_option(label="0:12.0 bo silent")
+    expect(page.locator("#state")).to_have_text("silent: <b>5 s</b>")
+    expect(page.locator("#summary")).to_contain_text("1 with a fault")
+    page.get_by_label("Time", exact=True).fill("16")
+    expect(page.locator("#state")).to_have_text("waiting")
 
 
 def test_names_and_the_title_stay_text(show):

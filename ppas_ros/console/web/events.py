@@ -6,10 +6,16 @@ from collections import deque
 from collections.abc import Callable, Iterator
 
 from ppas_ros.console.commands import CommandError
-from ppas_ros.console.documents import Document, encoded
+from ppas_ros.console.documents import encoded
 from ppas_ros.console.settings import Limits
+from ppas_ros.history.documents import Document
 
 _NEWSWORTHY = ("state", "goal", "held", "error", "duty", "task")  # of a robot; its pose changes all the time
+
+
+def event_bytes(kind: str, data: bytes, event_id: int | None = None) -> bytes:
+    numbered = b"" if event_id is None else b"id: %d\n" % event_id
+    return b"event: %s\ndata: %s\n%s\n" % (kind.encode(), data, numbered)
 
 
 class Stream:
@@ -20,16 +26,19 @@ class Stream:
         self._waiting: deque[bytes] = deque()
         self._filled = asyncio.Event()
 
-    def put(self, kind: str, data: bytes) -> None:
+    def put(self, kind: str, data: bytes, event_id: int | None = None) -> None:
         if self._room < 0:
             self._cut_off()
             return
-        self._waiting.append(b"event: %s\ndata: %s\n\n" % (kind.encode(), data))
+        self._waiting.append(event_bytes(kind, data, event_id))
         self._room -= len(self._waiting[-1])
+        self.wake()
+
+    def wake(self) -> None:
         self._filled.set()
 
     async def get(self, seconds: float) -> bytes | None:
-        """The next event, or None if there is none in this time."""
+        """The next event, or None if there is none in this time, or the stream is woken."""
         if not self._waiting:
             self._filled.clear()
             with contextlib.suppress(asyncio.TimeoutError):
@@ -63,6 +72,11 @@ class Events:
     def send(self, kind: str, data: bytes) -> None:
         for stream in self._streams:
             stream.put(kind, data)
+
+    def wake(self) -> None:
+        """The history has new events."""
+        for stream in self._streams:
+            stream.wake()
 
     def compare(self, fleet: Document, robots: dict[str, Document]) -> None:
         fleet_before, self._fleet = self._fleet, fleet

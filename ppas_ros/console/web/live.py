@@ -8,12 +8,13 @@ from collections.abc import Callable
 
 from ppas_ros.console import documents
 from ppas_ros.console.commands import CommandError
-from ppas_ros.console.documents import Document, encoded
+from ppas_ros.console.documents import encoded
 from ppas_ros.console.history import History
-from ppas_ros.console.link import LinkReport
+from ppas_ros.console.link import LinkReport, Newest
 from ppas_ros.console.snapshots import Layout, Routes, Snapshot, snapshot_period
 from ppas_ros.console.web.events import Events
-from ppas_ros.tasks import TaskList, TaskStatus
+from ppas_ros.history.documents import Document
+from ppas_ros.tasks import TaskList
 
 _LEAST_PATIENCE = 2.0  # seconds without a snapshot after which the coordinator counts as lost
 
@@ -29,6 +30,7 @@ class LiveFleet:
         self.snapshot: Snapshot | None = None
         self.layout: Layout | None = None
         self.tasks: TaskList | None = None
+        self.newest: int | None = None  # the id of the history's last event
         self.robots: dict[str, Document] = {}
         self._events = events
         self._routes: Routes = {}
@@ -64,6 +66,9 @@ class LiveFleet:
             self._hear_snapshot(news)
         elif isinstance(news, TaskList):
             self._hear_tasks(news)
+        elif isinstance(news, Newest):
+            self.newest = news.id
+            self._events.wake()
         elif isinstance(news, Layout):
             self.layout, self._layout_json = news, None
             self._outdate("layout_serial")
@@ -100,8 +105,10 @@ class LiveFleet:
 
     def tasks_json(self) -> bytes:
         self.check_live()
-        tasks = self.tasks or TaskList((), (), 0, 0, 0, ())
-        return self._once("tasks_serial", lambda: documents.tasks_document(tasks))
+        return self._once("tasks_serial", lambda: documents.tasks_document(self.known_tasks()))
+
+    def known_tasks(self) -> TaskList:
+        return self.tasks or TaskList((), (), 0, 0, 0, ())
 
     def known_layout(self) -> Layout:
         if self.layout is None:
@@ -125,10 +132,6 @@ class LiveFleet:
         before, self.tasks = self.tasks, tasks
         if before is None or before.tasks != tasks.tasks or before.done != tasks.done:
             self._outdate("tasks_serial")
-            known: set[TaskStatus] = set(before.tasks if before else ())
-            for status in tasks.tasks:
-                if status not in known:
-                    self._events.send("task", encoded(documents.task_document(status)))
 
     def _status(self) -> Document:
         assert self.snapshot is not None

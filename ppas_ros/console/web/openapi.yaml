@@ -27,6 +27,14 @@ x-shared:
   robot: &robot [{name: name, in: path, required: true, schema: {type: string}, example: robot1}]
   zone: &zone [{name: name, in: path, required: true, schema: {type: string}, example: aisle}]
   id: &id [{name: id, in: path, required: true, schema: {type: string}, example: order-17}]
+  after: &after {name: after, in: query, schema: &serial {type: integer, minimum: 0, maximum: 9007199254740991}}
+  limit: &limit {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+  since: &since {name: since, in: query, schema: {type: string}, description: "Seconds since 1970, or ISO 8601."}
+  until: &until {<<: *since, name: until}
+  of_robot: &of_robot {name: robot, in: query, schema: {type: string, maxLength: 256}}
+  of_task: &of_task {<<: *of_robot, name: task_id}
+  kinds: &kinds {enum: [task, goal, fault, recovery, command, start, warning]}
+  searched: &searched {<<: *read, "504": *refusal}
   texts: &texts {type: array, items: {type: string}}
   line: &line {$ref: "#/components/schemas/Line"}
   pose: &pose {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: "x, y and yaw."}
@@ -77,8 +85,11 @@ paths:
         `status` holds the whole status, and comes first and whenever the coordinator is back. `lost` says
         that the coordinator is not heard. `fleet` follows a change of its state, closed zones or goals reached.
         `robot` holds a Robot whose state, goal, hold, error, duty or task has changed, `removed` the name of
-        one that is gone, and `task` a Task that has changed. Events are not kept for a client that is away.
+        one that is gone. The history's events come too, each under its kind and with its id: `task` holds a Task,
+        and the others an Event. With `Last-Event-ID` these go on from that id, and `missed` says that some
+        are no longer kept.
       parameters:
+        - {<<: *after, description: "In place of `Last-Event-ID`, which goes first."}
         - name: limit
           in: query
           description: End the stream after this many events.
@@ -88,12 +99,38 @@ paths:
         "200":
           description: The stream.
           content: {text/event-stream: {}}
+  /api/v1/history:
+    get:
+      operationId: getHistory
+      summary: Events, oldest first. Ask again with the last id as `after`, until a page is empty.
+      parameters:
+        - *after
+        - *limit
+        - *since
+        - *until
+        - *of_robot
+        - *of_task
+        - {name: kind, in: query, schema: *kinds}
+        - {<<: *of_robot, name: text, description: A part of the message.}
+      responses:
+        <<: *searched
+        "200":
+          description: A page of events.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [events, missed]
+                properties:
+                  events: {type: array, items: {$ref: "#/components/schemas/Event"}}
+                  missed: {type: boolean, description: Whether some events beyond `after` are no longer kept.}
   /api/v1/replay:
     get:
       operationId: getReplay
-      summary: The last five minutes as a page that needs nothing else.
+      summary: The last five minutes, or up to ten from `since` on, as a page that needs nothing else.
+      parameters: [*since, *until]
       responses:
-        <<: *read
+        <<: *searched
         "200": {description: The replay., content: {text/html: {schema: {type: string}}}}
   /api/v1/openapi.json:
     get:
@@ -162,8 +199,23 @@ paths:
     get:
       operationId: listTasks
       summary: Every open task, and the last that have ended.
+      description: >-
+        With any parameter, it searches all tasks that are kept, and gives a page of them in the order in which
+        they came. Ask again with the last `number` as `after`, until a page is empty. A task is found if it was
+        open at any time from `since` to `until`.
+      parameters:
+        - *after
+        - *limit
+        - *since
+        - *until
+        - *of_robot
+        - *of_task
+        - {<<: *of_robot, name: station}
+        - name: state
+          in: query
+          schema: {enum: [open, ended, queued, assigned, at_stop, carrying, interrupted, done, failed, cancelled]}
       responses:
-        <<: *read
+        <<: *searched
         "200":
           description: The tasks, and how many have ended in each way.
           content:
@@ -288,6 +340,27 @@ components:
         submitted: {type: number}
         begun: {type: [number, "null"]}
         ended: {type: [number, "null"]}
+        number: {type: integer, description: "In a search: its place among all tasks."}
+        submitted_at: {type: number, description: "In a search: seconds since 1970."}
+        changed_at: {type: number, description: "In a search: seconds since 1970."}
+    Event:
+      type: object
+      required: [id, time, kind, robot, task_id, message]
+      properties:
+        id: *serial
+        time: {type: number, description: Seconds since 1970 on the coordinator's machine.}
+        kind: *kinds
+        robot: {type: string, description: "The robot that it concerns, or empty."}
+        task_id: {type: string, description: "The task that it concerns, or empty."}
+        message: {type: string}
+        task: {$ref: "#/components/schemas/Task"}
+        outcome: {type: string, description: "Of a goal: `reached`, or why not."}
+        owner: {type: string, description: "Of a goal: `operator` or `tasks`."}
+        state: {type: string, description: The fault that has begun or ended.}
+        command: {type: string, description: The name of its ROS service.}
+        origin: {type: string, description: Where a command came from.}
+        refusal: {type: string, description: "Why it was refused, or empty."}
+        version: {type: string, description: Of the coordinator that has started.}
     Robot:
       type: object
       required: [name, state, fault, detail, pose, goal, grant, held, waiting_for, error, battery, duty, task]

@@ -1,6 +1,7 @@
 """The routes that the coordinator itself must answer."""
 
 import asyncio
+import contextlib
 from collections.abc import Awaitable, Callable
 from typing import Any
 
@@ -8,12 +9,16 @@ from aiohttp import web
 
 from ppas_ros.console import bodies
 from ppas_ros.console.commands import Command, CommandError, Verb
-from ppas_ros.console.documents import encoded, task_document
-from ppas_ros.console.link import Link
+from ppas_ros.console.documents import encoded
+from ppas_ros.console.link import Reply
 from ppas_ros.console.settings import Limits
+from ppas_ros.console.web.asking import Coordinator
 from ppas_ros.console.web.live import LiveFleet
+from ppas_ros.console.web.past import Past
 from ppas_ros.console.web.replies import reply
 from ppas_ros.formats.text import quoted, suggestion
+from ppas_ros.history.documents import task_document
+from ppas_ros.history.searches import HistoryError, TaskSearch
 from ppas_ros.model.errors import InputError
 from ppas_ros.tasks import TaskStatus
 
@@ -41,8 +46,8 @@ _BODIES: dict[Verb, Callable[[object], Any]] = {
 
 
 class OrderRoutes:
-    def __init__(self, fleet: LiveFleet, link: Link, limits: Limits) -> None:
-        self._fleet, self._link, self._limits = fleet, link, limits
+    def __init__(self, fleet: LiveFleet, coordinator: Coordinator, past: Past, limits: Limits) -> None:
+        self._fleet, self._coordinator, self._past, self._limits = fleet, coordinator, past, limits
 
     def routes(self) -> list[web.RouteDef]:
         return [
@@ -62,8 +67,8 @@ class OrderRoutes:
             self._fleet.check_live()
             if verb in (Verb.CLOSE_ZONE, Verb.OPEN_ZONE):
                 self._check_zone(subject)
-            task = await self._ask(Command(verb, subject, argument))
-            document = task_document(task) if task else {"accepted": True}
+            task = await self._ask(Command(verb, subject, argument, f"http {request.remote}"))
+            document = task_document(task) if isinstance(task, TaskStatus) else {"accepted": True}
             return reply(encoded(document), 201 if verb is Verb.SUBMIT_TASK else 200)
 
         return handle
@@ -93,10 +98,13 @@ class OrderRoutes:
         if name not in known:
             raise CommandError("unknown_zone", f"no zone is named {quoted(name)}; {suggestion(name, known)}")
 
-    async def _ask(self, command: Command) -> TaskStatus | None:
-        seconds = self._limits.answer_seconds
+    async def _ask(self, command: Command) -> Reply:
+        """A task that ended long ago is known only to the history."""
         try:
-            return await asyncio.wait_for(asyncio.wrap_future(self._link.ask(command)), seconds)
-        except asyncio.TimeoutError:
-            text = f"the coordinator did not answer in {seconds:g} s; check whether it was done"
-            raise CommandError("no_answer", text) from None
+            return await self._coordinator.ask(command)
+        except CommandError as error:
+            if command.verb is Verb.GET_TASK and error.code == "unknown_task":
+                with contextlib.suppress(HistoryError):
+                    for kept in (await self._past.tasks(TaskSearch(task_id=command.subject))).tasks:
+                        return kept.status
+            raise

@@ -1,9 +1,9 @@
 """The routes that only look."""
 
 import asyncio
-import re
 import time
 from collections import Counter
+from dataclasses import replace
 from functools import cached_property, partial
 from importlib import resources
 
@@ -11,7 +11,7 @@ import yaml
 from aiohttp import web
 
 from ppas_ros.console.commands import CommandError
-from ppas_ros.console.documents import encoded
+from ppas_ros.console.documents import encoded, tasks_document
 from ppas_ros.console.history import recording
 from ppas_ros.console.metrics import exposition
 from ppas_ros.console.page import console_page
@@ -19,9 +19,13 @@ from ppas_ros.console.web.connections import Connections
 from ppas_ros.console.web.events import Events
 from ppas_ros.console.web.guards import Access, Guards
 from ppas_ros.console.web.live import LiveFleet
+from ppas_ros.console.web.past import Past, asked
+from ppas_ros.console.web.queries import number, text, whole_number
 from ppas_ros.console.web.replies import reply
 from ppas_ros.formats.text import quoted
-from ppas_ros.model.errors import InputError
+from ppas_ros.history import EventSearch, Span, TaskSearch
+from ppas_ros.history.documents import event_document, kept_task_document
+from ppas_ros.history.replays import recording_of
 from ppas_ros.views.replay import replay_page
 
 _LONGEST_WAIT = 1.0  # seconds for which a request for a newer status is held
@@ -29,9 +33,12 @@ _HEARTBEAT = 5.0  # seconds between comments on a quiet stream
 
 
 class Reads:
-    def __init__(self, fleet: LiveFleet, events: Events, guards: Guards, connections: Connections) -> None:
+    def __init__(
+        self, fleet: LiveFleet, events: Events, guards: Guards, connections: Connections, past: Past
+    ) -> None:
         self.answers: Counter[int] = Counter()  # by HTTP status
         self._fleet, self._events, self._guards, self._connections = fleet, events, guards, connections
+        self._past = past
         self._page, self._policy = console_page()
         self._replaying = asyncio.Lock()
 
@@ -45,6 +52,7 @@ class Reads:
             "/api/v1/layout": self._layout,
             "/api/v1/routes": self._routes,
             "/api/v1/tasks": self._tasks,
+            "/api/v1/history": self._history,
             "/api/v1/events": self._stream,
             "/api/v1/replay": self._replay,
         }
@@ -69,7 +77,7 @@ class Reads:
 
     async def _status(self, request: web.Request) -> web.Response:
         """A client that asks again after each reply is never sent a backlog, however slow it is."""
-        began, after = time.monotonic(), _number(request, "after", least=0)
+        began, after = time.monotonic(), number(request, "after", least=0)
         if after is not None:
             await self._fleet.wait_for_other_than(after, _LONGEST_WAIT)
         status = self._fleet.status_json()
@@ -94,43 +102,69 @@ class Reads:
         return reply(self._fleet.routes_json())
 
     async def _tasks(self, request: web.Request) -> web.Response:
-        return reply(self._fleet.tasks_json())
+        if not request.query:
+            return reply(self._fleet.tasks_json())
+        page = await self._past.tasks(asked(request, TaskSearch))
+        counts = tasks_document(replace(self._fleet.known_tasks(), tasks=()))
+        return reply(encoded({**counts, "tasks": [kept_task_document(kept) for kept in page.tasks]}))
+
+    async def _history(self, request: web.Request) -> web.Response:
+        page = await self._past.events(asked(request, EventSearch))
+        return reply(
+            encoded({"events": [event_document(event) for event in page.events], "missed": page.missed})
+        )
 
     async def _stream(self, request: web.Request) -> web.StreamResponse:
-        left, transport = _number(request, "limit", least=1), request.transport
+        """The history's events are fetched as fast as the client reads them, so none is passed over."""
+        fleet, left, transport = self._fleet, number(request, "limit", least=1), request.transport
+        last = request.headers.get("Last-Event-ID", "").strip() or text(request, "after")
+        after = (
+            whole_number(last, "the last event's id", least=0)
+            if last or "after" in request.query
+            else fleet.newest
+        )
         response = web.StreamResponse(
             headers={"Content-Type": "text/event-stream", "X-Accel-Buffering": "no"}
         )
         with self._events.stream(partial(self._connections.drop, transport)) as stream:
-            stream.put(*(("status", self._fleet.status_json()) if self._fleet.is_live else ("lost", b"{}")))
+            stream.put(*(("status", fleet.status_json()) if fleet.is_live else ("lost", b"{}")), after)
             await response.prepare(request)
-            written_at = time.monotonic()
+            written_at, is_behind = time.monotonic(), False
             while left != 0 and transport is not None and not transport.is_closing():
-                event = await stream.get(_LONGEST_WAIT)
-                if event or time.monotonic() - written_at >= _HEARTBEAT:
-                    await response.write(event or b": still here\n\n")
+                events = [event] if (event := await stream.get(0 if is_behind else _LONGEST_WAIT)) else []
+                after, newest = fleet.newest if after is None else after, fleet.newest or 0
+                kept = (
+                    await self._past.streamed(after)
+                    if after is not None and after < newest and not events
+                    else None
+                )
+                if kept:
+                    after, events = kept[-1][0], [data for _, data in kept]
+                is_behind = bool(events) and after is not None and after < (fleet.newest or 0)
+                if events or time.monotonic() - written_at >= _HEARTBEAT:
+                    await response.write(b"".join(events[:left]) or b": still here\n\n")
                     written_at = time.monotonic()
-                if event and left:
-                    left -= 1
+                left = left and max(left - len(events), 0)
                 self._connections.touch(transport)
         return response
 
     async def _replay(self, request: web.Request) -> web.Response:
-        """It also works when the coordinator has died, which is when a bug report is wanted."""
-        layout, frames = self._fleet.known_layout(), list(self._fleet.history.frames)
+        """The last minutes are there even if the coordinator has died, when a bug report is wanted."""
         if self._replaying.locked():
             raise CommandError("too_many_requests", "another replay is being written")
-        title = time.strftime("The fleet until %Y-%m-%d %H:%M:%S")
         async with self._replaying:
-            page = await asyncio.to_thread(lambda: replay_page(recording(title, frames, layout)))
-        headers = {"Content-Disposition": time.strftime('attachment; filename="replay-%Y%m%d-%H%M%S.html"')}
+            if request.query:
+                excerpt = await self._past.frames(asked(request, Span))
+                make, moment = partial(recording_of, excerpt), time.localtime(excerpt.times[0])
+            else:
+                layout, frames, moment = (
+                    self._fleet.known_layout(),
+                    list(self._fleet.history.frames),
+                    time.localtime(),
+                )
+                make = partial(recording, time.strftime("The fleet until %Y-%m-%d %H:%M:%S"), frames, layout)
+            page = await asyncio.to_thread(lambda: replay_page(make()))
+        headers = {
+            "Content-Disposition": time.strftime('attachment; filename="replay-%Y%m%d-%H%M%S.html"', moment)
+        }
         return web.Response(text=page, content_type="text/html", headers=headers)
-
-
-def _number(request: web.Request, name: str, least: int) -> int | None:
-    texts = request.query.getall(name, ())
-    if not texts:
-        return None
-    if len(texts) > 1 or not re.fullmatch(r"[0-9]{1,16}", texts[0]) or not least <= int(texts[0]) < 2**53:
-        raise InputError(f"{name} must be one whole number from {least} to 2^53 - 1")
-    return int(texts[0])

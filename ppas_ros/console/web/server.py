@@ -17,11 +17,13 @@ from aiohttp import web
 from ppas_ros.console.commands import CommandError
 from ppas_ros.console.link import Link
 from ppas_ros.console.settings import ConsoleSettings, Limits, Tokens
+from ppas_ros.console.web.asking import Coordinator
 from ppas_ros.console.web.connections import Connections, Counted
 from ppas_ros.console.web.events import Events
 from ppas_ros.console.web.guards import Guards
 from ppas_ros.console.web.live import LiveFleet
 from ppas_ros.console.web.orders import OrderRoutes
+from ppas_ros.console.web.past import Past
 from ppas_ros.console.web.reads import Reads
 from ppas_ros.console.web.replies import refusal
 from ppas_ros.execution import Log
@@ -92,7 +94,10 @@ class _Server:
         self._link, self._guards, self._limits, self._log = link, guards, limits, log
         self._connections, events = Connections(limits), Events(limits)
         self._fleet = LiveFleet(events)
-        self._reads = Reads(self._fleet, events, guards, self._connections)
+        coordinator = Coordinator(self._fleet, link, limits)
+        past = Past(coordinator)
+        self._reads = Reads(self._fleet, events, guards, self._connections, past)
+        self._orders = OrderRoutes(self._fleet, coordinator, past, limits)
 
     async def run(self, listener: socket.socket, started: "Future[Callable[[], object]]") -> None:
         loop, stopping = asyncio.get_running_loop(), asyncio.Event()
@@ -123,7 +128,7 @@ class _Server:
 
         application = web.Application(middlewares=[guarded], client_max_size=self._limits.body_bytes + 1)
         application.add_routes(self._reads.routes())
-        application.add_routes(OrderRoutes(self._fleet, self._link, self._limits).routes())
+        application.add_routes(self._orders.routes())
         application.on_response_prepare.append(self._complete)
         return application
 

@@ -7,9 +7,10 @@ from typing import Any
 
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
+from std_msgs.msg import UInt64
 
 from ppas_ros import msg
-from ppas_ros.console.link import Link, News
+from ppas_ros.console.link import Link, Newest, News
 from ppas_ros.console.settings import ConsoleSettings, Tokens, missing_library
 from ppas_ros.model.errors import InputError
 from ppas_ros.nodes import conversions, display_conversions, shell, task_conversions
@@ -33,6 +34,7 @@ class ConsoleNode(Node):  # type: ignore[misc]
             (msg.FleetRoutes, "fleet/routes", display_conversions.routes_from_ros, QoSProfile(depth=1)),
             (msg.FleetLayout, "fleet/layout", display_conversions.layout_from_ros, conversions.LATCHED),
             (msg.TaskList, "fleet/tasks", task_conversions.task_list_from_ros, conversions.LATCHED),
+            (UInt64, "fleet/history", lambda message: Newest(message.data), conversions.LATCHED),
         ):
             self.create_subscription(kind, topic, partial(self._on_message, convert), qos)
         shell.steady_timer(self, _COMMAND_PERIOD, lambda: self._coordinator.carry_out(self._link))

@@ -10,6 +10,7 @@ from rclpy.node import Node
 
 from ppas_ros.action import MoveFleet
 from ppas_ros.execution import ErrorCode, Fleet, Outcome, Refusal
+from ppas_ros.history import Chronicle
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.limits import MAX_ROBOTS
 from ppas_ros.msg import RobotGoal
@@ -19,6 +20,8 @@ from ppas_ros.safety.ledger import ROUNDING
 
 # Gives a robot a stamped pose or a station as its goal, and returns the ticket or the refusal.
 Submit = Callable[[str, Any], int | Outcome]
+
+ORIGIN = "the action move_fleet"
 
 
 @dataclass(eq=False)
@@ -44,8 +47,8 @@ class _Request:
 class MoveFleetServer(DeferredActionServer):
     """Turns each request into goals of the fleet, and ends it when all robots stand on theirs together."""
 
-    def __init__(self, node: Node, fleet: Fleet, submit: Submit) -> None:
-        self._fleet, self._submit = fleet, submit
+    def __init__(self, node: Node, fleet: Fleet, submit: Submit, chronicle: Chronicle) -> None:
+        self._fleet, self._submit, self._chronicle = fleet, submit, chronicle
         self._requests: list[_Request] = []
         self._by_ticket: dict[int, tuple[_Request, int]] = {}
         super().__init__(node, MoveFleet, "move_fleet", self._begin, self._cancel)
@@ -107,6 +110,7 @@ class MoveFleetServer(DeferredActionServer):
                     # The robot may be gone, with its outcome due at the next tick.
                     with contextlib.suppress(Refusal):
                         self._fleet.cancel_goal(robot, self.now(), ticket)
+                        self._chronicle.note_command("cancel_goal", ORIGIN, robot, robot=robot)
 
     def _away(self, request: _Request) -> list[str]:
         present = set(self._fleet.names)

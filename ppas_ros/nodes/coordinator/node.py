@@ -17,16 +17,18 @@ from ppas_ros.execution import BackgroundStore, ErrorCode, Fleet, Outcome, Proce
 from ppas_ros.formats.map_file import read_mask
 from ppas_ros.formats.map_yaw import under_yaw_rule
 from ppas_ros.formats.state_file import StateFile
+from ppas_ros.history.chronicle import goal_words
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.rules import SiteRules
 from ppas_ros.msg import Acknowledgement, Waypoint
 from ppas_ros.nodes import conversions, shell
+from ppas_ros.nodes.coordinator.desk import Desk
 from ppas_ros.nodes.coordinator.displays import Displays
-from ppas_ros.nodes.coordinator.goal_log import GoalLog
+from ppas_ros.nodes.coordinator.history import HistoryInterface, open_chronicle
 from ppas_ros.nodes.coordinator.markers import Markers
-from ppas_ros.nodes.coordinator.move_fleet import MoveFleetServer
+from ppas_ros.nodes.coordinator.move_fleet import ORIGIN, MoveFleetServer
 from ppas_ros.nodes.coordinator.plan_topic import PlanTopic
 from ppas_ros.nodes.coordinator.pose_sources import PoseSources
 from ppas_ros.nodes.coordinator.reporting import Reporter
@@ -89,14 +91,19 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         self._site.lay_floor(self._fleet, settings)
         if keepout:
             self._fleet.set_keepout(self._under_yaw_rule("keepout_filter_mask", keepout))
-        self._goal_log = GoalLog(self.get_logger())
-        self._selection = Selection(self, self._fleet, settings.robot_radius, self._frame, self._submit)
+        self._chronicle = chronicle = open_chronicle(self, self._fleet, own.state_file)
+        self._desk = Desk(self, chronicle)
+        self._history = HistoryInterface(self, chronicle, self._desk)
+        send_selected = partial(self._order, "the topic fleet/selection/goal")
+        self._selection = Selection(self, self._fleet, settings.robot_radius, self._frame, send_selected)
         self._pose_sources = PoseSources(
             2 * settings.margin, lambda name: shell.publishing_nodes(self, f"{name}/pose")
         )
         self._displays = Displays(self, self._fleet, spec, self._frame, self._reporter)
         self._plan_topic = PlanTopic(self, self._fleet, self._frame)
-        self._tasks = TaskInterface(self, self._fleet, spec, own.state_file, self._reporter)
+        self._tasks = TaskInterface(
+            self, self._fleet, spec, self._reporter, chronicle, self._desk, bool(state_file)
+        )
         self._slices = SliceRunner(share=0.2)
         self._status_due = self._diagnostics_due = 0.0
         self._topics: dict[str, _RobotTopics] = {}
@@ -111,11 +118,11 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         self.create_subscription(
             Acknowledgement, "fleet/acknowledgements", self._on_acknowledgement, QoSProfile(depth=100)
         )
-        self._replies = offer_services(self, self._fleet, self._submit, self._add_robot, self._remove_robot)
-        self._action = MoveFleetServer(self, self._fleet, self._submit)
+        offer_services(self, self._desk, self._fleet, self._submit, self._add_robot, self._remove_robot)
+        self._action = MoveFleetServer(self, self._fleet, partial(self._order, ORIGIN), chronicle)
         if not resumed:  # After a restart, the fleet file's goals have been given once already.
             for name, goal in spec.goals.items():
-                self._submit(name, goal)
+                self._order("the fleet file", name, goal)
         shell.steady_timer(self, _TICK, self._tick)
 
     @property
@@ -126,6 +133,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         self._worker.close()
         self._sole_command.close()
         self._tasks.close()
+        self._chronicle.close()
         if self._store is not None:
             self._store.close()
         self._action.destroy()
@@ -193,7 +201,15 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             self._fleet.acknowledge(message.robot, message.plan_id, stamp)
 
     def _on_goal(self, name: str, message: PoseStamped) -> None:
-        self._submit(name, message)
+        self._order(f"the topic {name}/goal", name, message)
+
+    def _order(self, origin: str, name: str, goal: PoseStamped | Pose | str) -> int | Outcome:
+        """A goal that came by no service, of which the desk would have made a note."""
+        result = self._submit(name, goal)
+        place = goal if isinstance(goal, Pose | str) else conversions.pose_from_ros(goal.pose)
+        refusal = result.text if isinstance(result, Outcome) else ""
+        self._chronicle.note_command("set_goal", origin, goal_words(name, place), refusal, name)
+        return result
 
     def _submit(self, name: str, goal: PoseStamped | Pose | str) -> int | Outcome:
         """Give a robot a goal, and return its ticket or the refusal."""
@@ -245,10 +261,13 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             if outcome.code not in _ASKED_FOR and outcome.robot in self._topics:
                 self._reporter.failures[outcome.robot] = outcome
             self._action.record(outcome)
-            self._goal_log.record(outcome, time.monotonic())
         self._action.check_arrivals()
-        self._replies.tick()
+        self._chronicle.note_output(output, now)
         self._tasks.tick(now, output.outcomes)
+        self._desk.tick()
+        self._history.tick()
+        if self._chronicle.is_due:
+            self._slices.start("history", self._chronicle.watch(partial(shell.seconds_now, self)))
         if time.monotonic() >= self._status_due:
             self._report(now)
         self._displays.tick(self._slices)
@@ -256,10 +275,12 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         self._slices.work()
 
     def _report(self, now: float) -> None:
-        self._goal_log.flush(time.monotonic())
+        self._reporter.warn("history", "; ".join(self._chronicle.warnings))
         self._site.log_remarks(self._fleet.roadmap)
         self._reporter.warn("pose sources", self._pose_sources.warning(time.monotonic()))
         status = self._reporter.completed(self._fleet.status(now))
+        own = self._reporter.warnings_but("tasks")
+        self._chronicle.note_warnings([*self._fleet.summary(now).warnings, *own, *self._tasks.warnings])
         header, steady = conversions.header_to_ros(self._frame, now), time.monotonic()
         self._status_due = steady + max(_STATUS_PERIOD, len(status.robots) / _ROBOTS_REPORTED)
         self._slices.start("status", self._reporter.publish_status(status, header))

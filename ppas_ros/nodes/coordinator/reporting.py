@@ -53,6 +53,9 @@ class Reporter:
     def warnings(self) -> tuple[str, ...]:
         return tuple(self._complaints.values())
 
+    def warnings_but(self, subject: str) -> list[str]:
+        return [text for other, text in self._complaints.items() if other != subject]
+
     def completed(self, status: FleetStatus) -> FleetStatus:
         return replace(status, warnings=(*status.warnings, *self.warnings))
 

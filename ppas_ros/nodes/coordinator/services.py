@@ -10,20 +10,26 @@ from std_srvs.srv import Trigger
 from ppas_ros.execution import ErrorCode, Fleet, Outcome, Refusal
 from ppas_ros.model.errors import InputError
 from ppas_ros.nodes import shell
+from ppas_ros.nodes.coordinator.desk import Desk, IsReady, once_saved
 from ppas_ros.nodes.coordinator.move_fleet import Submit
-from ppas_ros.nodes.coordinator.replies import SavedReplies
 from ppas_ros.srv import ChangeRobot, ChangeZone, SendRobot
 
 Change = Callable[[str, float], object]
 
 
 def offer_services(
-    node: Node, fleet: Fleet, submit: Submit, add_robot: Change, remove_robot: Change
-) -> SavedReplies:
-    replies = SavedReplies(node, lambda _: fleet.saving(), lambda: fleet.save_error)
-    replies.offer(SendRobot, "set_goal", partial(_on_set_goal, submit))
+    node: Node, desk: Desk, fleet: Fleet, submit: Submit, add_robot: Change, remove_robot: Change
+) -> None:
+    def offer(kind: Any, name: str, act: Callable[[Any, Any], None]) -> None:
+        def answer(request: Any, response: Any) -> IsReady:
+            act(request, response)
+            return once_saved(response, fleet.saving(), lambda: fleet.save_error)
+
+        desk.offer(kind, name, answer)
+
+    offer(SendRobot, "set_goal", partial(_on_set_goal, submit))
     for name, switch in (("pause", fleet.pause), ("resume", fleet.resume)):
-        replies.offer(Trigger, name, partial(_on_switch, node, switch))
+        offer(Trigger, name, partial(_on_switch, node, switch))
     changes: dict[str, Change] = {
         "add_robot": add_robot,
         "remove_robot": remove_robot,
@@ -33,28 +39,25 @@ def offer_services(
         "confirm_pose": fleet.confirm_pose,
     }
     for name, change in changes.items():
-        replies.offer(ChangeRobot, name, partial(_on_change, node, change, "robot"))
+        offer(ChangeRobot, name, partial(_on_change, node, change, "robot"))
     for name, change in (("close_zone", fleet.close_zone), ("open_zone", fleet.open_zone)):
-        replies.offer(ChangeZone, name, partial(_on_change, node, change, "zone"))
-    return replies
+        offer(ChangeZone, name, partial(_on_change, node, change, "zone"))
 
 
-def _on_set_goal(submit: Submit, request: Any, response: Any) -> Any:
+def _on_set_goal(submit: Submit, request: Any, response: Any) -> None:
     result = submit(request.goal.robot, request.goal.station or request.goal.pose)
     if isinstance(result, Outcome):
         response.error_code, response.error_msg = int(result.code), result.text
     else:
         response.success = True
-    return response
 
 
-def _on_switch(node: Node, switch: Callable[[float], object], _: Any, response: Any) -> Any:
+def _on_switch(node: Node, switch: Callable[[float], object], _: Any, response: Any) -> None:
     switch(shell.seconds_now(node))
     response.success = True
-    return response
 
 
-def _on_change(node: Node, change: Change, field: str, request: Any, response: Any) -> Any:
+def _on_change(node: Node, change: Change, field: str, request: Any, response: Any) -> None:
     try:
         change(getattr(request, field), shell.seconds_now(node))
     except InputError as error:
@@ -62,4 +65,3 @@ def _on_change(node: Node, change: Change, field: str, request: Any, response: A
         response.error_msg = str(error)
     else:
         response.success = True
-    return response

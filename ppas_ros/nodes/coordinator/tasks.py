@@ -11,10 +11,10 @@ from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Header
 
 from ppas_ros.execution import Fleet, Outcome
-from ppas_ros.formats.task_store import TaskStore
+from ppas_ros.history import Chronicle
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.nodes import conversions, shell
-from ppas_ros.nodes.coordinator.replies import SavedReplies
+from ppas_ros.nodes.coordinator.desk import Desk, IsReady, once_saved
 from ppas_ros.nodes.coordinator.reporting import Reporter
 from ppas_ros.nodes.coordinator.run_task import RunTaskServer
 from ppas_ros.nodes.coordinator.slices import SlicedWork
@@ -23,16 +23,23 @@ from ppas_ros.nodes.task_conversions import task_from_ros, task_status_to_ros
 from ppas_ros.srv import ChangeRobot, ConfirmStop, NameTask, SubmitTask
 from ppas_ros.tasks import ProcessDecider, TaskManager, TaskRefusal, TaskSettings, TaskStatus
 
-_STORE_SUFFIX = ".tasks"
-
 
 class TaskInterface:
     """Matching runs in a child process and writing in a thread. Neither starts until there is work for it."""
 
     def __init__(
-        self, node: Node, fleet: Fleet, spec: FleetSpec, state_file: str, reporter: Reporter
+        self,
+        node: Node,
+        fleet: Fleet,
+        spec: FleetSpec,
+        reporter: Reporter,
+        chronicle: Chronicle,
+        desk: Desk,
+        is_kept: bool,
     ) -> None:
-        self._node, self._reporter = node, reporter
+        """`is_kept` says whether the history survives a restart."""
+        self._node, self._reporter, self._chronicle, self._desk = node, reporter, chronicle, desk
+        self.warnings: tuple[str, ...] = ()
         self._decider, self._writer = ProcessDecider(), ThreadPoolExecutor(1)
         self._manager = manager = TaskManager(
             fleet,
@@ -40,28 +47,21 @@ class TaskInterface:
             log=node.get_logger(),
             chargers=spec.chargers,
             parking=spec.parking,
-            store=TaskStore(state_file + _STORE_SUFFIX) if state_file else None,
+            store=chronicle.history,
             decider=self._decider,
             writer=self._writer,
         )
-        self._warn_of_loss = not state_file
-        self._list, self._action = TaskListPublisher(node), RunTaskServer(node, manager)
-        self._replies = SavedReplies(
-            node, lambda reply: partial(manager.is_saved, reply.status.task.id), lambda: manager.save_error
-        )
+        self._warn_of_loss = not is_kept
+        self._list, self._action = TaskListPublisher(node), RunTaskServer(node, manager, chronicle)
         self._offer(SubmitTask, "submit_task", lambda ask, now: manager.submit(task_from_ros(ask.task), now))
         self._offer(NameTask, "cancel_task", lambda ask, now: manager.cancel(ask.id, now))
-        self._offer(NameTask, "get_task", lambda ask, now: manager.task(ask.id))
+        self._offer(NameTask, "get_task", lambda ask, now: manager.task(ask.id), is_command=False)
         self._offer(
             ConfirmStop,
             "confirm_stop",
             lambda ask, now: manager.confirm(ask.id, ask.stop, now, ask.failed, ask.detail),
         )
-        node.create_service(
-            ChangeRobot,
-            "send_to_charge",
-            partial(self._answer, lambda ask, now: manager.send_to_charge(ask.robot, now)),
-        )
+        self._offer(ChangeRobot, "send_to_charge", lambda ask, now: manager.send_to_charge(ask.robot, now))
 
     def close(self) -> None:
         self._decider.close()
@@ -74,15 +74,17 @@ class TaskInterface:
         return self._node.create_subscription(BatteryState, topic, on_battery, conversions.LATEST)
 
     def tick(self, now: float, outcomes: Iterable[Outcome]) -> None:
-        for status in self._manager.tick(now, outcomes):
+        changes = self._manager.tick(now, outcomes)
+        self._chronicle.note_tasks(changes)
+        for status in changes:
             self._action.record(status)
             if self._warn_of_loss:
                 self._warn_of_loss = False
                 self._node.get_logger().warning("tasks will not survive a restart: set state_file")
-        self._replies.tick()
 
     def publish(self, now: float, header: Header) -> SlicedWork:
         tasks = self._manager.status(now)
+        self.warnings = tasks.warnings
         self._reporter.warn("tasks", "; ".join(tasks.warnings))
         yield from self._list.publish(tasks, header)
 
@@ -99,16 +101,18 @@ class TaskInterface:
         else:
             self._reporter.accept(topic)
 
-    def _offer(self, kind: Any, name: str, act: Callable[[Any, float], TaskStatus]) -> None:
-        self._replies.offer(kind, name, partial(self._answer, act))
+    def _offer(
+        self, kind: Any, name: str, act: Callable[[Any, float], TaskStatus | None], is_command: bool = True
+    ) -> None:
+        self._desk.offer(kind, name, partial(self._answer, act), is_command)
 
-    def _answer(self, act: Callable[[Any, float], TaskStatus | None], request: Any, response: Any) -> Any:
+    def _answer(self, act: Callable[[Any, float], TaskStatus | None], request: Any, response: Any) -> IsReady:
+        manager, status = self._manager, None
         try:
-            status = act(request, shell.seconds_now(self._node))
+            status, response.success = act(request, shell.seconds_now(self._node)), True
         except TaskRefusal as refusal:
             response.error_code, response.error_msg = int(refusal.code), refusal.text
-            return response
-        response.success = True
-        if status is not None:
-            response.status = task_status_to_ros(status)
-        return response
+        if status is None:
+            return lambda: True
+        response.status = task_status_to_ros(status)
+        return once_saved(response, partial(manager.is_saved, status.task.id), lambda: manager.save_error)

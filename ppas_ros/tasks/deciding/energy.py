@@ -32,18 +32,19 @@ class Energy:
         firsts = {name: n for n, name in enumerate(dict.fromkeys(task.stations[0] for task in tasks))}
         columns = [firsts[task.stations[0]] for task in tasks]
         onward: dict[tuple[float, str], NDArray[np.float64]] = {}
+        starts = [
+            (situation.places.get(r.stops_left[-1], r.xy) if r.stops_left else r.xy, r.speed) for r in robots
+        ]
+        fetching = self._travel.to_stations(starts, list(firsts))[:, columns]
         for row, robot in enumerate(robots):
             if robot.battery is None or not (robot.energy_use and tasks):
                 continue
             if (kind := (robot.speed, robot.own_charger)) not in onward:
                 onward[kind] = self._onward(robot, [(task.stations, task.dwell) for task in tasks])
-            start = situation.places.get(robot.stops_left[-1], robot.xy) if robot.stops_left else robot.xy
-            seconds = (
-                self._travel.to_stations([(start, robot.speed)], list(firsts))[0, columns] + onward[kind]
+            needed = _charge(robot, fetching[row] + onward[kind]) + self._settings.battery_critical
+            lacking[row] = (
+                np.minimum(needed, most) - robot.battery + _charge(robot, self._rest_of_task(robot))
             )
-            needed = _charge(robot, seconds) + self._settings.battery_critical
-            left = robot.battery - float(_charge(robot, self._rest_of_task(robot)))
-            lacking[row] = np.minimum(needed, most) - left
         return lacking
 
     def break_for_charge(self, robot: RobotSituation) -> float:
@@ -80,4 +81,4 @@ class Energy:
 
 def _charge(robot: RobotSituation, seconds: float | NDArray[np.float64]) -> NDArray[np.float64]:
     """A way that is shut for now counts for nothing, since it is not driven."""
-    return np.asarray(_CAUTION * robot.energy_use * np.nan_to_num(seconds, posinf=0.0))
+    return _CAUTION * robot.energy_use * np.where(seconds < math.inf, seconds, 0.0)

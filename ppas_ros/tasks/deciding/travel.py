@@ -15,6 +15,7 @@ from ppas_ros.model.geometry import Point
 from ppas_ros.roadmap import Roadmap
 
 _WRONG_WAY_FACTOR = 10.0  # where a one-way edge may be driven backwards as a last resort
+_CACHED_POINTS = 20_000
 _ON_NODE = 1e-3  # metres
 _CACHED_SECONDS = 50_000_000  # entries of all tables together, at four bytes each
 
@@ -51,6 +52,7 @@ class TravelTimes:
         self._factors = np.concatenate([by_piece({**way, **shut}, 1.0) for way in wrong])
         self._towards = lru_cache(max(_CACHED_SECONDS // len(points), 1))(self._table)
         self._graph = lru_cache(8)(self._reversed_graph)
+        self._nodes: dict[Point, int] = {}  # the nearest, for the places that were asked about of late
         self._entry = lru_cache(None)(self._entry_of)
         self.vertex_of = lru_cache(None)(self._vertex_of)
 
@@ -60,11 +62,16 @@ class TravelTimes:
         """A row for each place and top speed, and a column for each station. No route is infinity."""
         seconds = np.empty((len(starts), len(stations)))
         if starts and stations:
-            nodes = self._tree.query([point for point, _ in starts])[1]
+            if unknown := [point for point, _ in starts if point not in self._nodes]:
+                known = {point: self._nodes[point] for point, _ in starts if point in self._nodes}
+                self._nodes = self._nodes if len(self._nodes) < _CACHED_POINTS else known
+                self._nodes.update(zip(unknown, self._tree.query(unknown)[1].tolist(), strict=True))
+            nodes = np.array([self._nodes[point] for point, _ in starts])
             speeds = np.array([speed for _, speed in starts])
             for speed in set(speeds.tolist()):
                 rows = np.flatnonzero(speeds == speed)
-                seconds[rows] = np.transpose([self._towards(name, speed)[nodes[rows]] for name in stations])
+                at = nodes[rows]
+                seconds[rows] = np.array([self._towards(name, speed)[at] for name in stations]).T
         return seconds
 
     def between(self, first: str, second: str, speed: float) -> float:

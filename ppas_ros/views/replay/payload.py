@@ -23,7 +23,7 @@ _OPACITIES = bytes([0, 70, 255])  # floor, unknown, wall
 
 def payload(recording: Recording) -> dict[str, Any]:
     """Positions become 16-bit codes: `corner + code * quantum` along each axis."""
-    corner, quantum = _lattice(recording)
+    (corner, quantum), grants = _lattice(recording), recording.grants
 
     def position_codes(points: "NDArray[np.floating[Any]]") -> NDArray[np.uint16]:
         codes = np.clip(np.rint((points - corner) / quantum), _UNKNOWN + 1, _LARGEST_CODE)
@@ -43,6 +43,9 @@ def payload(recording: Recording) -> dict[str, Any]:
         "headings": _pack(_heading_codes(recording.poses[..., 2]).T, "<u2"),  # [robot][frame]
         "vertices": _pack(position_codes(recording.vertices).T, "<u2"),  # [axis][vertex]
         "edges": _pack(recording.edges.T, "<u4"),  # [end][edge]
+        "faults": [[round(float(time), 3), int(robot), text] for time, robot, text in recording.faults],
+        "grantSizes": grants and _pack(grants.sizes, "<u2"),  # [frame][robot]
+        "grantPoints": grants and _pack(position_codes(grants.points).T, "<u2"),  # [axis][point]
         "goals": [
             [round(float(time), 3), int(robot), goal and [round(float(part), 3) for part in goal]]
             for time, robot, goal in sorted(recording.goals, key=lambda change: change[0])

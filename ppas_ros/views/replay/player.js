@@ -77,6 +77,11 @@ class Player {
   #fillControls() {
     const { names, start, end, isPlan } = this.recording;
     element("robot").append(...names.map((name, robot) => new Option(name, robot)));
+    this.recording.faults.forEach(([time, robot, text], fault) => {
+      const label = `${this.#clockText(time).split(" ")[0]} ${names[robot]} ${text.split(":")[0]}`;
+      if (text) element("fault").append(new Option(label, fault));
+    });
+    element("fault").hidden = element("fault").length === 1;
     element("speed").append(...SPEEDS.map((speed) => new Option(isPlan ? `${counted(speed, "step")}/s` : `${speed}×`, speed)));
     element("speed").value = clamp(2 ** Math.ceil(Math.log2((end - start) / 40)), isPlan ? 2 : 1, 16);
     Object.assign(element("scrub"), { min: start, max: end });
@@ -88,6 +93,12 @@ class Player {
     on("play", "click", () => this.play(!this.playing));
     on("scrub", "input", (time) => this.seek(this.recording.isPlan ? Math.round(time) : time));
     on("robot", "change", (robot) => this.choose(robot));
+    on("fault", "change", (fault) => {
+      if (fault < 0) return;
+      const [time, robot] = this.recording.faults[fault];
+      this.seek(time);
+      this.choose(robot);
+    });
     for (const id of ["show-roadmap", "show-goals", "show-names", "follow"]) on(id, "change", () => this.redrawAll());
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.redrawAll());
   }
@@ -151,7 +162,9 @@ class Player {
 
   #writeProgress() {
     const arrived = grouped(this.robots.filter((robot) => robot.arrived).length);
-    element("summary").textContent = `${counted(this.robots.length, "robot")}, ${arrived} at a goal`;
+    const faulty = this.robots.filter((robot) => robot.fault).length;
+    const faults = faulty ? `, ${grouped(faulty)} with a fault` : "";
+    element("summary").textContent = `${counted(this.robots.length, "robot")}, ${arrived} at a goal${faults}`;
     element("clock").textContent = this.#clockText(this.time);
     element("scrub").value = this.time;
     element("scrub").setAttribute("aria-valuetext", element("clock").textContent);
@@ -164,7 +177,8 @@ class Player {
     const resting = robot.arrived ? "at its goal" : robot.goal ? "waiting" : "idle";
     element("swatch").style.background = this.recording.colours[this.chosen];
     element("name").textContent = this.recording.names[this.chosen];
-    element("state").textContent = !robot.present ? "absent" : robot.moving && !robot.arrived ? "moving" : resting;
+    const doing = !robot.present ? "absent" : robot.moving && !robot.arrived ? "moving" : resting;
+    element("state").textContent = robot.fault || doing;
     element("position").textContent = robot.present ? this.#placeText(robot.x, robot.y) : "unknown";
     element("goal").textContent = robot.goal ? this.#placeText(...robot.goal) : "none";
   }

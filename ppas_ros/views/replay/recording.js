@@ -45,6 +45,17 @@ class Playback {
       recording.goals[robot].times.push(time);
       recording.goals[robot].places.push(place);
     }
+    recording.faultsOf = data.names.map(() => ({ times: [-Infinity], texts: [""] }));
+    for (const [time, robot, text] of data.faults) {
+      recording.faultsOf[robot].times.push(time);
+      recording.faultsOf[robot].texts.push(text);
+    }
+    if (data.grantSizes) {
+      let points = 0;
+      const sizes = await unpack(data.grantSizes, Uint16Array);
+      recording.grantEnds = Uint32Array.from(sizes, (size) => (points += size));
+      recording.grantPoints = await unpack(data.grantPoints, Uint16Array);
+    }
     return recording;
   }
 
@@ -66,6 +77,14 @@ class Playback {
   #heading(robot, frame) {
     const code = this.headings[robot * this.times.length + frame];
     return code === UNKNOWN ? NaN : ((code - 1) * TURN) / HEADINGS;
+  }
+
+  // The points of the space that it held, if that was recorded.
+  grant(robot, frame) {
+    if (!this.grantEnds) return [];
+    const index = frame * this.names.length + robot;
+    const first = this.grantEnds[index - 1] ?? 0;
+    return Array.from({ length: this.grantEnds[index] - first }, (_, i) => this.#point(this.grantPoints, first + i));
   }
 
   // Every edge of the roadmap, as x, y, x, y.
@@ -96,6 +115,7 @@ class Playback {
       return {
         x, y, goal,
         yaw: yaw + share * turn,
+        fault: this.faultsOf[robot].texts[lastAtMost(this.faultsOf[robot].times, time)],
         present: !Number.isNaN(x),
         moving: dx !== 0 || dy !== 0 || turn !== 0,
         arrived: goal !== null && Math.hypot(goal[0] - x, goal[1] - y) < this.radius / 2,

@@ -1,6 +1,7 @@
 // The scene of a replay, whose site is the recording. It shows where the chosen robot was and will be.
 
 const LONGEST_TRIP = 3000; // frames drawn before and after the present
+const FAULT_COLOUR = "#e5484d";
 
 class ReplayScene extends Scene {
   drawFloor({ showRoadmap, chosen }) {
@@ -14,13 +15,28 @@ class ReplayScene extends Scene {
   drawRobots(robots, time, { showGoals, showNames, chosen, hovered }) {
     const pen = this.cleared(this.robotPen);
     const others = [...robots.keys()].filter((robot) => robot !== chosen && this.isVisible(robots[robot].x, robots[robot].y));
+    this.#drawGrants(pen, chosen >= 0 ? [chosen] : others, time);
     pen.globalAlpha = chosen >= 0 ? 0.25 : 0.85;
     if (showGoals) robots.forEach((state, robot) => this.drawGoal(pen, robot, state));
     pen.globalAlpha = chosen >= 0 ? 0.45 : 1;
     for (const robot of others) this.drawRobot(pen, robot, robots[robot]);
     pen.globalAlpha = 1;
+    for (const robot of others) if (robots[robot].fault) this.drawRing(pen, robots[robot], FAULT_COLOUR);
     if (chosen >= 0) this.#drawChosen(pen, chosen, robots[chosen], time);
     this.drawNames(pen, [hovered, chosen, ...(showNames ? others : [])].filter((robot) => robot >= 0), robots);
+  }
+
+  #drawGrants(pen, shown, time) {
+    const frame = this.site.frameAt(time);
+    pen.save();
+    Object.assign(pen, { globalAlpha: 0.2, lineWidth: 2 * this.radius, lineCap: "round", lineJoin: "round" });
+    for (const robot of this.site.grantEnds ? shown : []) {
+      pen.strokeStyle = this.site.colours[robot];
+      pen.beginPath();
+      for (const [x, y] of this.site.grant(robot, frame)) pen.lineTo(this.camera.screenX(x), this.camera.screenY(y));
+      pen.stroke();
+    }
+    pen.restore();
   }
 
   #positions(robot, first, last) {
@@ -39,6 +55,6 @@ class ReplayScene extends Scene {
     pen.setLineDash([]);
     this.drawGoal(pen, robot, state);
     this.drawRobot(pen, robot, state);
-    this.drawRing(pen, state, this.theme.ink);
+    this.drawRing(pen, state, state.fault ? FAULT_COLOUR : this.theme.ink);
   }
 }
