@@ -32,12 +32,10 @@ from ppas_ros.console.web import serving
 from ppas_ros.execution import Settings
 from ppas_ros.formats.task_store import TaskStore
 from ppas_ros.history import Chronicle, FrameStore, Span
-from ppas_ros.history.replays import recording_of
 from ppas_ros.simulation.faults import Faults
 from ppas_ros.simulation.site import TICK, build_site
 from ppas_ros.simulation.workload import Workload
 from ppas_ros.tasks import Stop, Task, TaskManager, TaskSettings, TaskState, TaskStatus
-from ppas_ros.views.replay import replay_page
 
 LOG = logging.getLogger("fleet")
 ENDS = ("done", "failed", "cancelled")
@@ -235,12 +233,8 @@ def record(options, folder):
         deque(chronicle.watch(lambda: site.now), maxlen=0)
     chronicle.close()
     share = (time.process_time() - began - driving) / options.seconds
-    excerpt, began = frames.excerpt(Span(since)), time.process_time()
-    ten_minutes = excerpt._replace(times=list(range(600)), frames=(list(excerpt.frames) * 600)[:600])
-    page = replay_page(recording_of(ten_minutes))
-    megabytes = 86_400 * max(map(len, excerpt.frames)) / 1e6
+    megabytes = 86_400 * max(map(len, frames.excerpt(Span(since)).frames)) / 1e6
     print(f"{options.robots} robots: {share:.1%} of a core, {megabytes:.0f} MB a day")
-    print(f"a replay of 600 such frames: {time.process_time() - began:.1f} s, {len(page) / 1e6:.1f} MB")
     return share < 0.1
 
 

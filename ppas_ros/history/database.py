@@ -55,8 +55,13 @@ class Database:
         self._lock = threading.RLock()
         self._connection: Connection | None = None
         self._inode = 0
+        self._reader = Database(path, schema, prepare, read_only=True) if path and not read_only else None
 
     def read(self, work: Callable[[Connection], Result]) -> Result:
+        """A search of a file holds up no writer. If it fails, the writer's connection looks into why."""
+        if self._reader and self._connection:
+            with contextlib.suppress(InputError):
+                return self._reader.read(work)
         return self._run(work, "read")
 
     def write(self, work: Callable[[Connection], Result]) -> Result:
@@ -73,7 +78,7 @@ class Database:
         """Put a new database in the file's place, all at once. Returns the name that the old file gets."""
         assert self.path is not None
         path, draft = self.path, self.path.with_name(f"{self.path.name}.new")
-        with self._lock, self._failing("write"):
+        with self._lock, (self._reader or self)._lock, self._failing("write"):
             try:
                 _remove(draft, "", "-journal")
                 with contextlib.closing(_connect(str(draft))) as connection:
@@ -93,6 +98,8 @@ class Database:
 
     def close(self) -> None:
         with self._lock:
+            if self._reader:
+                self._reader.close()
             if self._connection is not None:
                 self._connection.close()
             self._connection = None

@@ -129,7 +129,11 @@ def test_any_edit_gives_a_fleet_or_a_message_that_names_the_file(tmp_path_factor
     assert isinstance(outcome, FleetSpec) or "fleet.yaml" in outcome
 
 
-OWN = "stations: {p: [1, 1], q: [2, 2], c: [3, 3]}\nparking: [q]\nrobots:\n- {name: a, parking: P, charger: c}\n"
+OWN = """stations: {p: [1, 1], q: [2, 2], c: [3, 3]}
+parking: [q]
+robots:
+- {name: a, parking: P, charger: c}
+"""
 
 
 def test_a_robots_own_stations_are_chargers_and_parking_places(tmp_path):

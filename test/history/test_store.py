@@ -3,6 +3,7 @@
 import itertools
 import json
 import sqlite3
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 
@@ -138,6 +139,14 @@ def test_a_change_and_its_event_are_written_together_or_not_at_all(tmp_path):
     for _ in range(2):  # as after a write that was reported as failed, and had not
         history.append([done])
     assert [event.kind for event in all_events(history)] == ["task", "command", "task"]
+
+
+def test_a_long_search_holds_up_no_task(tmp_path):
+    history = History(tmp_path / "tasks")
+    history.append([status("t")])
+    with ThreadPoolExecutor(1) as writer:
+        history._database.read(lambda _: writer.submit(history.append, [status("u")]).result(60))
+    assert len(all_events(history)) == 2
 
 
 def test_ids_rise_even_if_the_history_was_lost_and_the_client_is_told():

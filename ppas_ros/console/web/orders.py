@@ -18,7 +18,7 @@ from ppas_ros.console.web.past import Past
 from ppas_ros.console.web.replies import reply
 from ppas_ros.formats.text import quoted, suggestion
 from ppas_ros.history.documents import task_document
-from ppas_ros.history.searches import HistoryError, TaskSearch
+from ppas_ros.history.searches import TaskSearch
 from ppas_ros.model.errors import InputError
 from ppas_ros.tasks import TaskStatus
 
@@ -99,12 +99,9 @@ class OrderRoutes:
             raise CommandError("unknown_zone", f"no zone is named {quoted(name)}; {suggestion(name, known)}")
 
     async def _ask(self, command: Command) -> Reply:
-        """A task that ended long ago is known only to the history."""
-        try:
-            return await self._coordinator.ask(command)
-        except CommandError as error:
-            if command.verb is Verb.GET_TASK and error.code == "unknown_task":
-                with contextlib.suppress(HistoryError):
-                    for kept in (await self._past.tasks(TaskSearch(task_id=command.subject))).tasks:
-                        return kept.status
-            raise
+        """A task is sought in the history first, since the task manager forgets the old ones."""
+        if command.verb is Verb.GET_TASK:
+            with contextlib.suppress(InputError):
+                for kept in (await self._past.tasks(TaskSearch(task_id=command.subject))).tasks:
+                    return kept.status
+        return await self._coordinator.ask(command)

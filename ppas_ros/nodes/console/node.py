@@ -16,7 +16,7 @@ from ppas_ros.model.errors import InputError
 from ppas_ros.nodes import conversions, display_conversions, shell, task_conversions
 from ppas_ros.nodes.console.services import Services
 
-_COMMAND_PERIOD = 0.02  # seconds
+_COMMAND_PERIOD = 0.01  # seconds
 
 
 class ConsoleNode(Node):  # type: ignore[misc]
