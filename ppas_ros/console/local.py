@@ -90,6 +90,7 @@ class LocalFleet:
     def _obey(self, command: Command, answer: Answer, now: float) -> None:
         self._due.pop("tasks", None)
         verb, subject, argument, refusal = command.verb, command.subject, command.argument, ""
+        subject = argument.id if isinstance(argument, Task) else subject
         try:
             answer.set_result(status := self._carry_out(command, now))
             subject = status.task.id if status else subject

@@ -174,6 +174,9 @@ class Database:
             self._prepare(connection)
 
     def _salvage(self, new: Connection) -> None:
+        if self._connection:  # With this, SQLite also reads a file that is shorter than it says.
+            with contextlib.suppress(sqlite3.Error, UnicodeError):
+                self._connection.execute("PRAGMA writable_schema = ON")
         for table in self._schema.tables if self._connection else ():
             assert self._connection is not None
             for row in _readable_rows(self._connection, table):
@@ -202,6 +205,7 @@ def _connect(name: str) -> Connection:
     connection = sqlite3.connect(
         name, _BUSY_SECONDS, isolation_level=None, check_same_thread=False, uri=name.startswith("file:")
     )
+    connection.create_function("casefold", 1, lambda text: str(text).casefold())
     connection.text_factory = lambda data: data.decode(errors="replace")
     return connection
 

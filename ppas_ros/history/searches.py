@@ -1,6 +1,7 @@
 """What can be asked of the history, and what it answers. Times are seconds since 1970, on the wall clock."""
 
 import math
+import re
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
@@ -116,8 +117,8 @@ class Span:
 def moment(text: str) -> float:
     """A number of seconds since 1970, or a date and time in ISO 8601, which is local unless it says not."""
     try:
-        try:
-            seconds = float(text)
+        try:  # Eight digits are a date, and no time in 1970.
+            seconds = float(text := re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text))
         except ValueError:
             seconds = datetime.fromisoformat(text.strip().replace("Z", "+00:00")).timestamp()
         datetime.fromtimestamp(seconds)

@@ -1,9 +1,12 @@
 """Tasks and events in one database, so that a task's change and its event are one transaction."""
 
 import json
+import mmap
+import re
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from operator import attrgetter, itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +49,7 @@ _EVENT = ", ".join(
         "iif(typeof(details) = 'text' AND details LIKE '{%' AND json_valid(details), details, '{}')",
     ]
 )
+_TASK_RECORD = re.compile(rb'\{"task": \{"stops": [ -~]{1,4000}?"confirmed": \w+\}')
 _MOST_WAITING = 20_000  # events
 _PAGE_BYTES = MEGABYTE
 _PRUNED_AT_ONCE, _PRUNE_SECONDS = 1000, 60.0  # events; and they are pruned after as many, or after this long
@@ -143,7 +147,10 @@ class History:
         """Oldest first. Large events make a page shorter, so only an empty one is the last."""
         tests = {"robot = :robot": search.robot, "task_id = :task_id": search.task_id}
         tests["+kind = :kind" if search.robot or search.task_id else "kind = :kind"] = search.kind
-        tests["instr(lower(message), lower(:text))"] = search.text
+        lower = (
+            "lower" if search.text.isascii() else "casefold"
+        )  # SQLite's own is quicker, and knows only ASCII.
+        tests[f"instr({lower}(message), {lower}(:text))"] = search.text
         first, last = (f"(SELECT {end}(+id) FROM events INDEXED BY events_by_time" for end in ("min", "max"))
         after = f"max(:after, {first} WHERE time >= :since) - 1)" if search.since else ":after"
         times = {
@@ -189,13 +196,19 @@ class History:
                 del self._live[key]
 
     def _prepare(self, db: Connection) -> None:
-        """Ids go on from the clock, so that they still rise for a client if an earlier history was lost."""
+        """A new database gets the open tasks that the file before it had.
+
+        Its ids go on from the clock, so that they still rise for a client if the earlier events were lost.
+        """
         newest = db.execute("SELECT max(id) FROM events").fetchone()[0] or 0
         db.execute("DELETE FROM sqlite_sequence WHERE name = 'events'")
         db.execute(
             "INSERT INTO sqlite_sequence VALUES ('events', ?)", [max(newest, int(1e6 * self._clock()))]
         )
         self._save(db, list(self._live.values()))
+        path, known = self._database.path, "SELECT 1 FROM tasks WHERE task_id = ?"
+        found = _open_tasks_in(path) if path and path.exists() else []
+        self._save(db, [status for status in found if not db.execute(known, [status.task.id]).fetchone()])
 
     def _save(self, db: Connection, records: Sequence[Record]) -> None:
         """A task that is already saved as it ends up here gets no events, so a repeated write is harmless."""
@@ -247,6 +260,22 @@ class History:
             before = f"min((SELECT min(id) - 1 FROM events), ({remembered}))"
             db.execute(f"DELETE FROM tasks WHERE {_ENDED} AND last_event <= {before}", [REMEMBERED_TASKS])
         return newest
+
+
+def _open_tasks_in(path: Path) -> list[TaskStatus]:
+    """Those whose records stand whole among a damaged file's bytes, where SQLite may not find them."""
+    furthest: dict[str, tuple[tuple[bool, int, int], TaskStatus]] = {}
+    with path.open("rb") as file:
+        if not file.read(1):
+            return []
+        with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+            for status in (record_from(match[0]) for match in _TASK_RECORD.finditer(content)):
+                if isinstance(status, TaskStatus):  # An outdated copy may linger in a page's free space.
+                    found = (status.state.is_ended, status.stop, int(status.state)), status
+                    furthest[status.task.id] = max(
+                        furthest.get(status.task.id, found), found, key=itemgetter(0)
+                    )
+    return sorted((s for _, s in furthest.values() if not s.state.is_ended), key=attrgetter("submitted"))
 
 
 def _plain(text: str) -> str:

@@ -85,7 +85,7 @@ class Assigner:
             settings=self._settings,
             places=self._places,
             robots=tuple(self._view(robot, usual_use) for robot in self._robots.values() if robot.xy),
-            tasks=tuple(task for task in records.unbegun.values() if task.id not in records.stranded),
+            tasks=tuple(records.unbegun.values()),
             chargers=tuple(name for name in self._chargers if name not in avoided),
             parking=tuple(name for name in self._parking if name not in avoided),
             closed=tuple(sorted(self._fleet.closed)),
@@ -145,8 +145,7 @@ class Assigner:
     def _may_break(self, robot: TaskRobot) -> bool:
         """Whether it could leave a task that it has begun, to charge.
 
-        A short stop is finished first, and so is a driver's action. An operator's hold stands, and so does an
-        operator's goal for as long as the robot gets on.
+        A short stop is finished first, and so is a driver's action. An operator's hold or goal stands.
         """
         task = self._records.open.get(robot.task)
         if task is None or task.state.is_unbegun or robot.duty is not Duty.ON_TASK:
@@ -157,8 +156,6 @@ class Assigner:
         ):
             return False
         cause = robot.trouble.cause if robot.trouble else None
-        if cause is Cause.SENT_ELSEWHERE:
-            return self._duties.time - robot.moved_at > STUCK_SECONDS
         return cause in (None, RobotState.BLOCKED, Cause.REFUSED, Cause.CANCELLED)
 
     def _collect(self, answer: Future[Decisions]) -> None:
@@ -173,7 +170,10 @@ class Assigner:
         impossible, unbegun = dict(decisions.impossible), self._records.unbegun
         self._once_possible.update(task for task in self._asked_about if task not in impossible)
         self._once_possible.intersection_update(unbegun)
-        waiting = {cause for task, cause in impossible.items() if task in self._once_possible}
+        waiting = {
+            impossible[task]
+            for task in impossible.keys() & self._once_possible - self._records.stranded.keys()
+        }
         self._error, self._hindrances = "", (*decisions.hindrances, *sorted(waiting)[:_MOST_NAMED])
         self._orders.extend(decisions.orders)
         self._impossible.extend(each for each in decisions.impossible if each[0] not in self._once_possible)

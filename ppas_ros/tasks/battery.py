@@ -7,6 +7,7 @@ from ppas_ros.tasks.settings import TaskSettings
 STANDBY = 0.25  # of the power for driving, which a robot is taken to use while it works at a stop
 
 _GAIN = 0.005  # of a full charge: the least that shows a charger to work
+_LOSS, _CONNECTING = 0.015, 30.0  # what shows it not to, once it has had so many seconds to connect
 _COARSEST = 0.11  # step of a gauge; a larger one between two readings is not the work's doing
 _ENOUGH, _REMEMBERED = 0.01, 0.5  # of a full charge: what must have been used to know the rate, and the most
 
@@ -19,7 +20,7 @@ class Battery:
         self.level: float | None = None
         self.charge_to = 0.0
         self.ordered = False  # by an operator, to charge until it is full
-        self._read_at = self._gained_at = 0.0
+        self._read_at = self._gained_at = self._plugged_with = 0.0
         self._gained_to = math.inf
         self._used = self._worked = 0.0  # a share of a full charge, for so many seconds' drive
         self._work: float | None = None  # since the last reading, if there has been any
@@ -58,10 +59,14 @@ class Battery:
         self.ordered, self.charge_to = False, 0.0
 
     def plug_in(self, time: float) -> None:
-        self._gained_at = time
+        self._gained_at, self._plugged_with = time, self.level or 0.0
 
     def gains_nothing(self, time: float) -> bool:
-        return time - self._gained_at > self._settings.battery_timeout
+        """A low battery that goes on falling cannot wait for the timeout."""
+        falls = self.level is not None and self.level < min(
+            self._settings.battery_low, self._plugged_with - _LOSS
+        )
+        return time - self._gained_at > (_CONNECTING if falls else self._settings.battery_timeout)
 
     def review(self, time: float, is_charging: bool) -> None:
         if self.level is None or time - self._read_at > self._settings.battery_timeout:

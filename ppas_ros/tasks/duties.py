@@ -133,12 +133,9 @@ class Duties:
         is_overdue = self.time - robot.unblocked_at > STUCK_SECONDS
         if status.state in _FAULTS or (is_blocked and is_overdue):
             cause = status.state if status.state in _FAULTS else RobotState.BLOCKED
-            if (
-                before is None or before.cause is not cause
-            ):  # The first words are kept: later ones count seconds.
-                robot.trouble = Trouble(cause, f"is {cause.name.lower()}: {status.detail}")
-            else:
-                robot.trouble = before
+            # The first words are kept, since later ones count seconds.
+            is_new = before is None or before.cause is not cause
+            robot.trouble = Trouble(cause, f"is {cause.name.lower()}: {status.detail}") if is_new else before
         elif holders - {OWNER}:
             robot.trouble = Trouble(RobotState.HELD, "is held")
         if is_overdue and robot.ticket is not None:
@@ -155,14 +152,14 @@ class Duties:
         return bool(status.owner) or status.goal != self._fleet.stations.get(robot.station)
 
     def _note_blockage(self, robot: TaskRobot, status: RobotStatus, is_blocked: bool) -> None:
-        """One that is only cut off by a held robot keeps its goal, unless another robot could do better."""
-        if not is_blocked:
+        """One that a held robot only cuts off keeps to its task, unless another robot could do better."""
+        if is_blocked:  # The state ends with its goal, and would return with the next.
+            robot.retry_at = self.time + _RETRY_SECONDS
+        if robot.duty is not Duty.ON_TASK:
+            self._fail_to_reach(robot, status.detail)
+        elif not is_blocked:
             robot.setbacks.doubt(robot.station, self.time)
-            return
-        robot.retry_at = (
-            self.time + _RETRY_SECONDS
-        )  # The state ends with its goal, and would return with the next.
-        if not robot.task or robot.task in self._records.unbegun or robot.duty.is_charging:
+        elif robot.task in self._records.unbegun:
             self._bar(robot, status.detail)
 
     def _waits_for_a_charge(self, status: RobotStatus) -> bool:
@@ -182,8 +179,6 @@ class Duties:
         """The robot leaves a task that it has begun, to charge."""
         robot.dwelt += robot.holding * (self.time - robot.since)
         robot.battery.charge_to, robot.trouble = order.charge_to, None
-        if self._fleet.robot_status(robot.name, self.now).owner not in ("", OWNER):
-            self._fleet.cancel_goal(robot.name, self.now)
         detail = f"{robot.name} must charge first, or its battery would run flat"
         self._records.update(
             robot.task, state=TaskState.INTERRUPTED, awaits_confirmation=False, detail=detail
@@ -211,11 +206,8 @@ class Duties:
         elif robot.battery.gains_nothing(self.time):
             if (robot.battery.level or 1) < self._settings.battery_full - GIVING_WAY_GAP:
                 seconds = self._settings.battery_timeout
-                why = f"{robot.name} gained no charge there in {seconds:g} s"
-                self.avoided[robot.station] = (
-                    self.time + seconds,
-                    f"{robot.station} is not used for now: {why}",
-                )
+                why = f"{robot.station} is not used for now: {robot.name} gained no charge there"
+                self.avoided[robot.station] = (self.time + seconds, why)
             robot.battery.excuse()
             self.drop(robot)
 
@@ -247,6 +239,8 @@ class Duties:
             if robot.ticket is None:
                 return
         detail = "" if robot.ticket is not None else f"waits for its turn to drive to {station}"
+        if robot.is_cut_off and self.time - robot.unblocked_at > STUCK_SECONDS:
+            detail = f"waits, since other robots cut it off from {station}"
         state = TaskState.ASSIGNED if task.begun is None else TaskState.CARRYING
         self._records.update(robot.task, state=state, detail=detail)
 
@@ -258,7 +252,7 @@ class Duties:
             return
         robot.dwelt = 0.0
         if task.stop + 1 < len(task.task.stops):
-            self._records.update(robot.task, state=TaskState.CARRYING, stop=task.stop + 1)
+            self._records.update(robot.task, state=TaskState.CARRYING, stop=task.stop + 1, confirmed=False)
         else:
             self.end(robot.task, TaskState.DONE, TaskError.NONE)
 
@@ -281,7 +275,7 @@ class Duties:
             self._records.update(
                 robot.task,
                 state=TaskState.AT_STOP,
-                awaits_confirmation=task.task.stops[task.stop].needs_confirmation,
+                awaits_confirmation=task.task.stops[task.stop].needs_confirmation and not task.confirmed,
                 begun=self.now if task.begun is None else task.begun,
                 detail="",
             )

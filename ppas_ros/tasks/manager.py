@@ -17,7 +17,7 @@ from ppas_ros.tasks.deciding import Decider, InlineDecider
 from ppas_ros.tasks.duties import Duties
 from ppas_ros.tasks.records import Records
 from ppas_ros.tasks.reports import Duty, TaskError, TaskList, TaskRefusal, TaskState, TaskStatus
-from ppas_ros.tasks.robot import TaskRobot
+from ppas_ros.tasks.robot import Cause, TaskRobot
 from ppas_ros.tasks.saved import Store
 from ppas_ros.tasks.settings import TaskSettings
 from ppas_ros.tasks.task import LONGEST_NAME, LONGEST_TEXT, Task, checked_task
@@ -105,13 +105,18 @@ class TaskManager:
     ) -> TaskStatus:
         """Say that the work at a stop, counted from 0, is done or has failed. A repeat changes nothing."""
         status, self._duties.now = self._current(task_id), now
-        is_there = status.stop == stop and status.state is TaskState.AT_STOP
+        robot = self._robots.get(status.robot)
+        has_left = (
+            robot is not None and robot.task == task_id and robot.dwelt > 0 and not status.state.is_ended
+        )
+        is_there = status.stop == stop and (status.state is TaskState.AT_STOP or has_left)
         if is_there and failed:
             words = "".join(letter if letter.isprintable() else " " for letter in detail[:LONGEST_TEXT])
             cause = f"the work at {status.task.stops[stop].station} failed{words and ': '}{words}"
             return self._duties.end(task_id, TaskState.FAILED, TaskError.WORK_FAILED, cause)
         if is_there:
-            return self._records.update(task_id, awaits_confirmation=False)
+            confirmed = status.task.stops[stop].needs_confirmation
+            return self._records.update(task_id, awaits_confirmation=False, confirmed=confirmed)
         has_failed = status.stop == stop and status.error_code is TaskError.WORK_FAILED
         if has_failed if failed else 0 <= stop < status.stop + (status.state is TaskState.DONE):
             return status
@@ -208,6 +213,11 @@ class TaskManager:
             return False
         if (warning := self._battery_warning(robot)) and not robot.is_warned_of:
             self._log.warning(warning)
+            if self._chargers and robot.trouble and robot.trouble.cause is Cause.SENT_ELSEWHERE:
+                self._log.warning(
+                    f"{robot.name}'s goal is cancelled, so that it can charge; one sent now stands"
+                )
+                self._fleet.cancel_goal(robot.name, self._duties.now)
         robot.is_warned_of = bool(warning)
         return True
 
@@ -245,7 +255,8 @@ class TaskManager:
             if saved.robot in self._robots:
                 self._robots[saved.robot].restore(saved, places)
         restored = list(self._records.open.values())
-        self._duties.now = self._latest = max((s.begun or s.submitted for s in restored), default=-math.inf)
+        stamps = (s.ended or s.begun or s.submitted for s in (*restored, *self._records.ended.values()))
+        self._duties.now = self._latest = max(stamps, default=-math.inf)
         for status in sorted(restored, key=lambda s: -math.inf if s.begun is None else s.begun, reverse=True):
             if status.task.robot:
                 self._add(status.task.robot)

@@ -120,8 +120,12 @@ class Records:
     def _follow_renamings(self, statuses: list[TaskStatus]) -> None:
         """A station that is gone is the one that now lies in its place, if there is one."""
         places = {n: p for each in statuses for n, p in zip(each.task.stations, each.places, strict=False)}
-        for name in places.keys() - self._stations.keys():
-            distances = ((math.dist(pose.xy, places[name]), new) for new, pose in self._stations.items())
+        for name, place in places.items():
+            if name in self._stations:
+                if math.dist(self._stations[name].xy, place) > _SAME_PLACE:
+                    self._log.warning(f"the station {name!r} has moved; its open tasks go to the new place")
+                continue
+            distances = ((math.dist(pose.xy, place), new) for new, pose in self._stations.items())
             metres, new = min(distances, default=(math.inf, ""))
             if metres <= _SAME_PLACE:
                 self._renamed[name] = new

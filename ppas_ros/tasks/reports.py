@@ -92,6 +92,7 @@ class TaskStatus:
     begun: float | None = None  # when the first stop was reached
     ended: float | None = None
     places: tuple[Point, ...] = field(default=(), compare=False)  # of its stops, which outlast a renaming
+    confirmed: bool = field(default=False, compare=False)  # its present stop, if its robot leaves to charge
 
 
 @dataclass(frozen=True)

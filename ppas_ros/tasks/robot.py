@@ -86,6 +86,7 @@ class TaskRobot:
         battery = self.battery
         battery.level, battery.charge_to, battery.ordered = saved.battery, saved.charge_to, saved.ordered
         battery.assume_use(saved.energy_use)
+        battery.plug_in(0.0)
         self.holding, self.may_park = self.must_charge_here, saved.may_park
 
     @property

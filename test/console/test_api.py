@@ -198,6 +198,7 @@ def test_tasks_are_searched_and_one_that_the_manager_has_forgotten_is_found(serv
     fleet.history.append([TASK, replace(TASK, task=Task([Stop("pick")], "old"), state=TaskState.DONE)])
     [found] = api.get("tasks?state=ended&station=pick&since=2020-01-01").json["tasks"]
     assert (found["id"], found["number"], found["submitted_at"] > 1e9) == ("old", 2, True)
+    assert [task["id"] for task in api.get("tasks?_=1").json["tasks"]] == ["order-1"]
     fleet.refusal = CommandError("unknown_task", "no such task")
     assert api.get("tasks/old").json["state"] == "done"
     assert api.get("tasks/other").refusal == (404, "unknown_task")

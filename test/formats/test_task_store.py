@@ -126,6 +126,27 @@ def test_one_damaged_page_costs_a_few_rows_and_a_running_store_no_open_task(path
     assert "a copy is kept as state.tasks.damaged-1" in store.warning
 
 
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda data: data[:-4096],
+        lambda data: data.replace(b"CREATE", b"CRAATE"),
+        lambda data: b"?" + data[1:],
+    ],
+    ids=["cut short", "no schema", "no header"],
+)
+def test_open_tasks_outlast_damage_that_keeps_sqlite_from_the_whole_file(path, spoil):
+    filled(path)
+    with closing(TaskStore(path)) as store:
+        for _ in range(200):
+            store.note("warning", "x" * 100)
+        store.flush()
+    path.write_bytes(spoil(path.read_bytes()))
+    store = TaskStore(path)
+    assert [record for record in store.load() if not record.state.is_ended] == [FIRST, SECOND]
+    assert "damaged" in store.warning
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_whatever_is_damaged_the_store_goes_on(path, seed):

@@ -44,7 +44,7 @@ def day():
     history = History(clock=(clock := Clock()))
     history.append([status("first"), status("first", TaskState.DONE, "ada")])
     clock.now = 2000.0
-    history.note("fault", "bob is Silent", "bob", state="silent")
+    history.note("fault", "bob is Silent in Süd", "bob", state="silent")
     history.append([status(ODD, TaskState.CARRYING, "bob", "bc")])
     clock.now = 3000.0
     history.append([status("third", stops="c")])
@@ -67,6 +67,7 @@ def test_a_tasks_change_is_an_event_that_holds_the_task(day):
         ({"robot": "bob", "kind": "fault"}, [2000]),
         ({"task_id": ODD}, [2000]),
         ({"text": "silent"}, [2000]),
+        ({"text": "SÜD"}, [2000]),
         ({"text": "%"}, [2000]),
         ({"since": 2000.0, "until": 3000.0}, [2000, 2000]),
         ({"since": 4000.0}, []),
@@ -113,6 +114,7 @@ def test_a_bad_search_is_refused(make):
 
 def test_a_time_is_a_number_or_iso_8601():
     assert moment("86400") == moment("1970-01-02T00:00Z") == moment("1970-01-02 01:00+01:00") == 86400
+    assert moment("20260301") == moment("2026-03-01")
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)

@@ -89,6 +89,23 @@ def test_a_loaded_robot_that_is_cut_off_keeps_nobody_from_its_station():
     depot.reaches(depot.submit("b", "s", robot="far"), TaskState.DONE)
 
 
+def test_no_load_is_fetched_that_would_have_to_pass_a_robot_which_is_stuck():
+    depot = on_lanes(*FORK, {"held": (3, 0), "ada": (9, 0)})
+    depot.fleet.hold("held", depot.now)
+    depot.run(125)
+    job = depot.submit("k", "a")
+    depot.run(10)
+    assert depot.manager.task(job).state is TaskState.QUEUED
+    assert "past a robot that is stuck" in depot.manager.status(depot.now).warnings[0]
+
+
+def test_a_robots_tasks_keep_their_order_though_the_first_fell_due_later():
+    depot = Depot(1)
+    jobs = [depot.submit("a", dwell=10.0, robot="ada"), depot.submit("b", robot="ada", earliest_start=5.0)]
+    depot.reaches(last := depot.submit("d", robot="ada"), TaskState.DONE)
+    assert [change.task.id for change in depot.changes if change.state.is_ended] == [*jobs, last]
+
+
 def test_no_task_is_kept_back_for_a_robot_whose_stop_is_not_confirmed():
     depot = on_lanes(*FORK, {"near": (0, 0), "far": (20, 0)})
     depot.reaches(depot.submit("a", confirm=True, robot="near"), TaskState.AT_STOP)

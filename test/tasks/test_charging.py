@@ -82,7 +82,7 @@ def test_a_charger_that_gives_nothing_is_reported_and_left():
     depot.takes_up("ada", Duty.CHARGING)
     depot.takes_up("ada", Duty.PARKED)
     [warning] = depot.manager.status(depot.now).warnings
-    assert warning == "charger is not used for now: ada gained no charge there in 20 s"
+    assert warning == "charger is not used for now: ada gained no charge there"
 
 
 @pytest.mark.parametrize("marks", [True, False])

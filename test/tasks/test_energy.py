@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support.depot import Depot, on_lanes
 
+from ppas_ros.model.fleet import Places
 from ppas_ros.tasks import Duty, Stop, Task, TaskSettings, TaskState
 from ppas_ros.tasks.battery import Battery
 
@@ -120,3 +121,43 @@ def test_a_robot_that_only_tops_up_makes_way():
     depot.takes_up("bob", Duty.CHARGING)
     depot.reaches(depot.submit("b", robot="ada"), TaskState.DONE)
     assert (depot.now < 40, depot.wrong_way_meter.metres) == (True, 0)
+
+
+def test_a_robot_that_a_held_one_cuts_off_from_the_nearest_charger_takes_another():
+    nodes = {"p": (0, 0), "j": (2, 0), "a": (4, 0), "q": (12, 0)}
+    depot = on_lanes(nodes, "p-j j-a a-q", {"ada": (4, 0), "held": (2, 0)}, chargers=("p", "q"))
+    depot.fleet.hold("held", depot.now)
+    depot.levels["ada"] = 0.2
+    depot.takes_up("ada", Duty.CHARGING)
+    assert depot.robot("ada").station == "q"
+
+
+def test_a_loaded_robot_whose_own_charger_is_out_of_reach_takes_a_common_one():
+    nodes = {"p": (0, 0), "j": (2, 0), "a": (4, 0), "q": (8, 0)}
+    depot = on_lanes(nodes, "p-j j-a a-q", {"ada": (4, 0)}, chargers=Places(["q"], {"ada": "p"}))
+    depot.fleet.close_zone("p-j", depot.now)
+    depot.reaches(job := depot.submit("a", confirm=True), TaskState.AT_STOP)
+    depot.levels["ada"] = 0.1
+    depot.takes_up("ada", Duty.CHARGING)
+    depot.manager.confirm(job, 0, depot.now)
+    depot.step()
+    depot.restart()
+    depot.levels["ada"] = 0.7
+    depot.reaches(job, TaskState.DONE)
+
+
+def test_a_low_robot_soon_leaves_a_charger_on_which_it_goes_on_falling():
+    depot = Depot(1)
+    depot.levels["ada"] = 0.2
+    depot.takes_up("ada", Duty.CHARGING)
+    depot.levels["ada"] = 0.18
+    depot.until(lambda: depot.robot("ada").duty is not Duty.CHARGING, 35)
+
+
+def test_an_operators_goal_gives_way_once_to_a_battery_that_is_nearly_flat():
+    depot = Depot(1)
+    depot.fleet.set_goal("ada", "c", depot.now)
+    depot.levels["ada"] = 0.1
+    depot.until(lambda: depot.robot("ada").duty is Duty.TO_CHARGER, 3)
+    depot.fleet.set_goal("ada", "c", depot.now)
+    depot.until(lambda: depot.distance("ada", "c") < 0.1)

@@ -200,7 +200,7 @@ paths:
       operationId: listTasks
       summary: Every open task, and the last that have ended.
       description: >-
-        With any parameter, it searches all tasks that are kept, and gives a page of them in the order in which
+        With any of its parameters, it searches all tasks that are kept, and gives a page of them in the order in which
         they came. Ask again with the last `number` as `after`, until a page is empty. A task is found if it was
         open at any time from `since` to `until`.
       parameters:

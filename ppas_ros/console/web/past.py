@@ -37,17 +37,22 @@ class Past:
     async def frames(self, span: Span) -> Excerpt:
         return cast(Excerpt, await self._coordinator.ask(Command(Verb.READ_FRAMES, argument=span)))
 
-    async def streamed(self, after: int) -> list[tuple[int, bytes]] | None:
-        """The next events, each with its id; or None if they cannot be had now."""
+    async def streamed(self, after: int) -> tuple[int, list[bytes]]:
+        """The next events, with the id of the last. There are none if they cannot be had now."""
         if after not in self._shared:
             self._shared[after] = asyncio.ensure_future(self.events(EventSearch(after, _STREAMED_AT_ONCE)))
             self._shared[after].add_done_callback(lambda _: self._shared.pop(after))
         try:
             page = await asyncio.shield(self._shared[after])
         except CommandError:
-            return None
-        missed = [(after, event_bytes("missed", b"{}"))] * page.missed
-        return [*missed, *((event.id, _streamed(event)) for event in page.events)]
+            return after, []
+        missed = [event_bytes("missed", b"{}")] * page.missed
+        return page.events[-1].id if page.events else after, [*missed, *map(_streamed, page.events)]
+
+
+def asks_for(request: web.Request, kind: type[Asked]) -> bool:
+    """A route that once took no parameters still ignores those that a client adds against caching."""
+    return any(field.name in request.query for field in fields(kind))
 
 
 def asked(request: web.Request, kind: type[Asked]) -> Asked:

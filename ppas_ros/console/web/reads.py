@@ -19,8 +19,8 @@ from ppas_ros.console.web.connections import Connections
 from ppas_ros.console.web.events import Events
 from ppas_ros.console.web.guards import Access, Guards
 from ppas_ros.console.web.live import LiveFleet
-from ppas_ros.console.web.past import Past, asked
-from ppas_ros.console.web.queries import number, text, whole_number
+from ppas_ros.console.web.past import Past, asked, asks_for
+from ppas_ros.console.web.queries import number, whole_number
 from ppas_ros.console.web.replies import reply
 from ppas_ros.formats.text import quoted
 from ppas_ros.history import EventSearch, Span, TaskSearch
@@ -102,7 +102,7 @@ class Reads:
         return reply(self._fleet.routes_json())
 
     async def _tasks(self, request: web.Request) -> web.Response:
-        if not request.query:
+        if not asks_for(request, TaskSearch):
             return reply(self._fleet.tasks_json())
         page = await self._past.tasks(asked(request, TaskSearch))
         counts = tasks_document(replace(self._fleet.known_tasks(), tasks=()))
@@ -117,12 +117,7 @@ class Reads:
     async def _stream(self, request: web.Request) -> web.StreamResponse:
         """The history's events are fetched as fast as the client reads them, so none is passed over."""
         fleet, left, transport = self._fleet, number(request, "limit", least=1), request.transport
-        last = request.headers.get("Last-Event-ID", "").strip() or text(request, "after")
-        after = (
-            whole_number(last, "the last event's id", least=0)
-            if last or "after" in request.query
-            else fleet.newest
-        )
+        after = _resumed_after(request, fleet.newest)
         response = web.StreamResponse(
             headers={"Content-Type": "text/event-stream", "X-Accel-Buffering": "no"}
         )
@@ -132,14 +127,9 @@ class Reads:
             written_at, is_behind = time.monotonic(), False
             while left != 0 and transport is not None and not transport.is_closing():
                 events = [event] if (event := await stream.get(0 if is_behind else _LONGEST_WAIT)) else []
-                after, newest = fleet.newest if after is None else after, fleet.newest or 0
-                kept = (
-                    await self._past.streamed(after)
-                    if after is not None and after < newest and not events
-                    else None
-                )
-                if kept:
-                    after, events = kept[-1][0], [data for _, data in kept]
+                after = fleet.newest if after is None else after
+                if after is not None and after < (fleet.newest or 0) and not events:
+                    after, events = await self._past.streamed(after)
                 is_behind = bool(events) and after is not None and after < (fleet.newest or 0)
                 if events or time.monotonic() - written_at >= _HEARTBEAT:
                     await response.write(b"".join(events[:left]) or b": still here\n\n")
@@ -153,18 +143,21 @@ class Reads:
         if self._replaying.locked():
             raise CommandError("too_many_requests", "another replay is being written")
         async with self._replaying:
-            if request.query:
+            if asks_for(request, Span):
                 excerpt = await self._past.frames(asked(request, Span))
                 make, moment = partial(recording_of, excerpt), time.localtime(excerpt.times[0])
             else:
-                layout, frames, moment = (
-                    self._fleet.known_layout(),
-                    list(self._fleet.history.frames),
-                    time.localtime(),
-                )
+                layout, frames = self._fleet.known_layout(), list(self._fleet.history.frames)
+                moment = time.localtime()
                 make = partial(recording, time.strftime("The fleet until %Y-%m-%d %H:%M:%S"), frames, layout)
             page = await asyncio.to_thread(lambda: replay_page(make()))
         headers = {
             "Content-Disposition": time.strftime('attachment; filename="replay-%Y%m%d-%H%M%S.html"', moment)
         }
         return web.Response(text=page, content_type="text/html", headers=headers)
+
+
+def _resumed_after(request: web.Request, newest: int | None) -> int | None:
+    if last := request.headers.get("Last-Event-ID", "").strip():
+        return whole_number(last, "Last-Event-ID", least=0)
+    return number(request, "after", least=0) if "after" in request.query else newest

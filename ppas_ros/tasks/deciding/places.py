@@ -73,10 +73,13 @@ def seconds_to_chargers(
     situation: Situation, robot: RobotSituation, starts: Sequence[Point], travel: TravelTimes
 ) -> NDArray[np.float64]:
     """From each start to the charger that the robot would take, were all of them free."""
-    common = [name for name in situation.chargers if name not in situation.reserved]
-    chargers = [robot.own_charger] if robot.own_charger in situation.chargers else common
-    seconds = travel.to_stations([(start, robot.speed) for start in starts], chargers)
-    return np.asarray(seconds.min(axis=1, initial=math.inf))
+    usable = [name for name in situation.chargers if name not in robot.barred]
+    groups = [n for n in usable if n == robot.own_charger], [n for n in usable if n not in situation.reserved]
+    own, common = (
+        travel.to_stations([(start, robot.speed) for start in starts], names).min(axis=1, initial=math.inf)
+        for names in groups
+    )
+    return np.asarray(np.where(own < math.inf, own, common))
 
 
 def _preferences(

@@ -7,7 +7,7 @@ from ppas_ros.tasks.deciding.energy import Energy
 from ppas_ros.tasks.deciding.matching import Candidate, match_tasks
 from ppas_ros.tasks.deciding.passing import Passing
 from ppas_ros.tasks.deciding.places import GIVING_WAY_GAP, PARKING_DUTIES, share_chargers, share_parking
-from ppas_ros.tasks.deciding.prospects import Prospects
+from ppas_ros.tasks.deciding.prospects import Prospects, Ways
 from ppas_ros.tasks.deciding.situation import (
     STUCK_SECONDS,
     Decisions,
@@ -22,6 +22,7 @@ from ppas_ros.tasks.reports import Duty
 Matcher = Callable[[Situation, Sequence[Candidate], Sequence[OpenTask], TravelTimes], dict[str, OpenTask]]
 
 _MOST_HINDRANCES = 10
+_GIVEN_UP_SECONDS = 120.0  # for which a robot has been stuck, after which no load is fetched to pass it
 
 
 class Policy:
@@ -29,25 +30,29 @@ class Policy:
 
     def __init__(self, roadmap: Roadmap, matcher: Matcher = match_tasks) -> None:
         self.roadmap, self._matcher, self._passing = roadmap, matcher, Passing(roadmap)
-        self._travel: dict[tuple[str, ...], TravelTimes] = {}  # by the zones that are closed
+        self._travel: dict[object, TravelTimes] = {}  # by the zones that are closed, and the obstacles
         self._traps: dict[tuple[str, ...], set[str]] = {}  # among these chargers and parking places
 
     def decide(self, situation: Situation) -> Decisions:
         if not situation.robots:
             return Decisions()
-        self._travel = {
-            closed: self._travel.get(closed)
-            or TravelTimes(self.roadmap, situation.places, closed, situation.one_way_is_strict)
-            for closed in {(), situation.closed}
-        }
-        travel = self._travel[situation.closed]
-        if situation.one_way_is_strict:
-            situation = self._without_traps(situation)
-        self._passing.place(situation.robots, travel, situation.now)
-        prospects, energy = (
-            Prospects(situation, travel, self._travel[()], self._passing),
-            Energy(situation, travel),
+        stuck = tuple(
+            (round(robot.xy[0], 1), round(robot.xy[1], 1))
+            for robot in situation.robots
+            if robot.is_stuck and robot.still_for > _GIVEN_UP_SECONDS
         )
+        keys = ((), ()), (situation.closed, ()), (situation.closed, stuck)
+        self._travel = {
+            key: self._travel.get(key)
+            or TravelTimes(self.roadmap, situation.places, key[0], situation.one_way_is_strict, key[1])
+            for key in set(keys)
+        }
+        ways = Ways(*(self._travel[key] for key in keys))
+        travel = ways.now
+        if situation.one_way_is_strict:
+            situation = self._without_traps(situation, ways.ever)
+        self._passing.place(situation.robots, travel, situation.now)
+        prospects, energy = Prospects(situation, ways, self._passing), Energy(situation, travel)
         breaks = {
             robot.name: level for robot in situation.robots if (level := energy.break_for_charge(robot))
         }
@@ -61,11 +66,11 @@ class Policy:
             tuple(sorted(prospects.hindrances)[:_MOST_HINDRANCES]),
         )
 
-    def _without_traps(self, situation: Situation) -> Situation:
+    def _without_traps(self, situation: Situation, travel: TravelTimes) -> Situation:
         """No robot is sent to charge or park where it could leave only the wrong way."""
         places = (*situation.chargers, *situation.parking)
         if places not in self._traps:
-            self._traps = {places: self._travel[()].traps(places)}
+            self._traps = {places: travel.traps(places)}
         traps = self._traps[places]
         return situation._replace(
             chargers=tuple(name for name in situation.chargers if name not in traps),

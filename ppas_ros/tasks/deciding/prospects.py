@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,6 @@ from ppas_ros.tasks.deciding.passing import Passing
 from ppas_ros.tasks.deciding.places import unoccupied
 from ppas_ros.tasks.deciding.situation import (
     DOUBT_SECONDS,
-    STUCK_SECONDS,
     OpenTask,
     RobotSituation,
     Situation,
@@ -20,25 +20,28 @@ from ppas_ros.tasks.deciding.situation import (
 from ppas_ros.tasks.deciding.travel import TravelTimes
 
 _PLUGGED_SECONDS = 600.0  # that a task costs more while a robot is stuck on one of its stations
-_GIVEN_UP_SECONDS = 120.0  # for which that has been stuck, after which no load is fetched for the station
+
+_HINDERED = ("while zones are closed", "past a robot that is stuck")
 
 Route = tuple[str, ...]
 
 
-class Prospects:
-    """`travel` heeds the zones that are closed, and `open_travel` does not."""
+class Ways(NamedTuple):
+    ever: TravelTimes
+    now: TravelTimes  # round the zones that are closed
+    past_robots: TravelTimes  # and round the robots that have been stuck for long
 
-    def __init__(
-        self, situation: Situation, travel: TravelTimes, open_travel: TravelTimes, passing: Passing
-    ) -> None:
-        self._situation, self._travel, self._passing = situation, travel, passing
+
+class Prospects:
+    def __init__(self, situation: Situation, ways: Ways, passing: Passing) -> None:
+        self._situation, self._travel, self._passing = situation, ways.now, passing
         self._rows = {robot.name: row for row, robot in enumerate(situation.robots)}
         self._walled: dict[tuple[Hashable, Route], bool] = {}
         self.hindrances: set[str] = set()
         self.impossible: dict[str, str] = {}  # by task: why no robot could ever finish it on this roadmap
-        self.tasks = list(self._behind_stuck_robots(self._in_turn(self._possible(open_travel))))
+        self.tasks = list(self._behind_stuck_robots(self._in_turn(self._unjoined(ways))))
         self._costs = self._surcharges()
-        self._lacking = Energy(situation, travel).lacking(situation.robots, self.tasks)
+        self._lacking = Energy(situation, ways.now).lacking(situation.robots, self.tasks)
         columns = {task.id: column for column, task in enumerate(self.tasks)}
         for row, robot in enumerate(situation.robots):
             if robot.task in columns:  # It has set out, and its battery is meant to fall.
@@ -76,15 +79,17 @@ class Prospects:
             return {}
         return {robots[row].name: (robots[row].battery or 0.0) + float(lacking[row, column])}
 
-    def _possible(self, open_travel: TravelTimes) -> dict[str, bool]:
-        """For each task that is not impossible, whether its stops are joined now."""
+    def _unjoined(self, ways: Ways) -> set[Route]:
+        """The stops between which no load can be carried now. It also finds the impossible tasks."""
         situation, speed = self._situation, self._situation.robots[0].speed
         routes = {task.stations for task in situation.tasks}
-        gaps = {route: gap for route in routes if (gap := _gap(route, open_travel, speed))}
-        cut = {r: gap for r in routes if (gap := _gap(r, self._travel, speed))} if situation.closed else {}
-        self.hindrances |= {
-            f"{gap} while zones are closed" for route, gap in cut.items() if route not in gaps
-        }
+        gaps = {route: gap for route in routes if (gap := _gap(route, ways.ever, speed))}
+        unjoined = set(gaps)
+        for (before, travel), why in zip(itertools.pairwise(ways), _HINDERED, strict=True):
+            for route in routes - unjoined if travel is not before else ():
+                if gap := _gap(route, travel, speed):
+                    unjoined.add(route)
+                    self.hindrances.add(f"{gap} {why}")
         kinds = {self._passing.kind(robot.name) for robot in situation.robots}
         for task in situation.tasks:
             able = {self._passing.kind(task.robot)} if task.robot else kinds
@@ -93,39 +98,28 @@ class Prospects:
             elif situation.is_whole and all(self._is_walled_off(kind, task.stations) for kind in able):
                 who = f"{task.robot} cannot" if task.robot else "no robot can"
                 self.impossible[task.id] = f"{who} get past the others to {' and '.join(task.stations[:4])}"
-        return {t.id: t.stations not in cut for t in situation.tasks if t.id not in self.impossible}
+        return unjoined
 
-    def _in_turn(self, possible: dict[str, bool]) -> list[OpenTask]:
-        """Of the tasks that name one robot, only the first. A load is not fetched across a closed zone."""
-        situation, firsts = self._situation, dict[str, OpenTask]()
-        ready = [task for task in situation.tasks if task.ready_at <= situation.now and task.id in possible]
-        for task in ready:
-            first = firsts.setdefault(task.robot, task)
-            if task.rank(situation.settings) > first.rank(situation.settings):
-                firsts[task.robot] = task
+    def _in_turn(self, unjoined: set[Route]) -> list[OpenTask]:
+        """Of the due tasks that name one robot and have one priority, only the first that was sent."""
+        firsts: dict[tuple[str, int], OpenTask] = {}
         return [
-            task for task in ready if possible[task.id] and (not task.robot or firsts[task.robot] is task)
+            task
+            for task in self._situation.tasks
+            if task.ready_at <= self._situation.now
+            if not task.robot or firsts.setdefault((task.robot, task.priority), task) is task
+            if task.stations not in unjoined and task.id not in self.impossible
         ]
 
     def _behind_stuck_robots(self, tasks: list[OpenTask]) -> Iterator[OpenTask]:
         """Work at other stations goes first, so that robots do not pile up behind one that is stuck."""
         situation = self._situation
-        stuck = [
-            r for r in situation.robots if r.still_for > STUCK_SECONDS and (r.at_stop or not r.available)
-        ]
+        stuck = [robot for robot in situation.robots if robot.is_stuck]
         stations = list({name for task in tasks for name in task.stations}) if stuck else []
-        plugged, given_up = (
-            set(stations).difference(unoccupied(situation, stations, robots, self._travel))
-            for robots in (stuck, [robot for robot in stuck if robot.still_for > _GIVEN_UP_SECONDS])
-        )
+        plugged = set(stations).difference(unoccupied(situation, stations, stuck, self._travel))
         for task in tasks:
-            if names := given_up.intersection(task.stations[1:]):
-                self.hindrances.add(f"a robot is stuck on {min(names)}")
-            elif plugged.isdisjoint(task.stations):
-                yield task
-            else:
-                later = task.ready_at + _PLUGGED_SECONDS / situation.settings.waiting_weight
-                yield task._replace(ready_at=later)
+            later = task.ready_at + _PLUGGED_SECONDS / situation.settings.waiting_weight
+            yield task if plugged.isdisjoint(task.stations) else task._replace(ready_at=later)
 
     def _surcharges(self) -> NDArray[np.float64]:
         """A row for each robot and a column for each task, whatever the batteries hold."""

@@ -54,6 +54,11 @@ class RobotSituation(NamedTuple):
     own_charger: str = ""
     own_parking: str = ""
 
+    @property
+    def is_stuck(self) -> bool:
+        """It has stood for long, and would not make way."""
+        return self.still_for > STUCK_SECONDS and (self.at_stop or not self.available)
+
 
 class Situation(NamedTuple):
     now: float

@@ -29,7 +29,9 @@ class TravelTimes:
         places: Mapping[str, Point],
         closed: Collection[str] = (),
         one_way_is_strict: bool = False,
+        obstacles: Collection[Point] = (),
     ) -> None:
+        """No route leads onto the node that is nearest to an obstacle."""
         self.spacing, self._roadmap, self._places, self._closed = roadmap.spacing, roadmap, places, closed
         self._is_strict = one_way_is_strict
         points, self._pieces, edges = _cut(roadmap)
@@ -50,6 +52,9 @@ class TravelTimes:
             for end in (0, 1)
         ]
         self._factors = np.concatenate([by_piece({**way, **shut}, 1.0) for way in wrong])
+        if obstacles:
+            blocked = self._tree.query(list(obstacles))[1]
+            self._factors[np.isin(self._pieces[:, ::-1].T.ravel(), blocked)] = math.inf
         self._towards = lru_cache(max(_CACHED_SECONDS // len(points), 1))(self._table)
         self._graph = lru_cache(8)(self._reversed_graph)
         self._nodes: dict[Point, int] = {}  # the nearest, for the places that were asked about of late
