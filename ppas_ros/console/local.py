@@ -17,7 +17,7 @@ from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.geometry import Pose
 from ppas_ros.roadmap import Roadmap
-from ppas_ros.tasks import Task, TaskManager, TaskRefusal, TaskState, TaskStatus
+from ppas_ros.tasks import Task, TaskError, TaskManager, TaskRefusal, TaskState, TaskStatus
 
 _ASKED_FOR = {ErrorCode.NONE, ErrorCode.CANCELLED, ErrorCode.REPLACED, ErrorCode.ROBOT_REMOVED}
 _TAKING_OVER = {Verb.SET_GOAL, Verb.CANCEL_GOAL, Verb.CHARGE}
@@ -40,6 +40,7 @@ class LocalFleet:
         self._wanted: set[str] = set()  # by tasks; the empty name stands for any robot
         self._shown: Roadmap | None = None
         self._due: dict[str, float] = {}
+        self._unanswered: list[tuple[Answer, TaskStatus | None]] = []
 
     def is_spare(self, name: str) -> bool:
         """Whether neither the operator nor a task has a use for this robot."""
@@ -58,6 +59,7 @@ class LocalFleet:
                 self._ask(command.argument, answer)
             else:
                 self._obey(command, answer, now)
+        self._answer_the_saved()
         if chronicle.is_due:
             deque(chronicle.watch(lambda: now), maxlen=0)
         if chronicle.history.newest != self._newest:
@@ -92,7 +94,7 @@ class LocalFleet:
         verb, subject, argument, refusal = command.verb, command.subject, command.argument, ""
         subject = argument.id if isinstance(argument, Task) else subject
         try:
-            answer.set_result(status := self._carry_out(command, now))
+            self._unanswered.append((answer, status := self._carry_out(command, now)))
             subject = status.task.id if status else subject
         except InputError as error:
             code = error.code if isinstance(error, Refusal | TaskRefusal) else ErrorCode.INVALID_REQUEST
@@ -101,6 +103,16 @@ class LocalFleet:
             words = goal_words(subject, argument) if isinstance(argument, Pose | str) else subject
             about = (subject * (verb in _OF_ROBOTS), subject * (verb in _OF_TASKS))
             self._chronicle.note_command(verb.value, command.origin, words, refusal, *about)
+
+    def _answer_the_saved(self) -> None:
+        waiting, self._unanswered = self._unanswered, []
+        for answer, status in waiting:
+            if status is None or self._tasks.is_saved(status.task.id):
+                answer.set_result(status)
+            elif self._tasks.save_error:
+                answer.set_exception(CommandError(word(TaskError.NOT_SAVED), self._tasks.save_error))
+            else:
+                self._unanswered.append((answer, status))
 
     def _is_due(self, what: str, period: float) -> bool:
         if time.monotonic() < self._due.get(what, 0.0):

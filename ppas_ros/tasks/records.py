@@ -53,7 +53,7 @@ class Records:
 
     def stations(self, status: TaskStatus) -> tuple[str, ...]:
         """Its stops, by the names that they have now."""
-        return tuple(self._renamed.get(name, name) for name in status.task.stations)
+        return tuple(self._renamed.get(stop.station, stop.station) for stop in status.task.stops)
 
     def set_clock(self, before: float, now: float) -> None:
         """The clock may have gone back. What was due stays due, and in its order."""

@@ -34,5 +34,8 @@ class Setbacks:
 
     def doubted(self, time: float) -> frozenset[str]:
         """Those that are barred too."""
-        self._stations = {name: each for name, each in self._stations.items() if each.until + _DOUBTED > time}
+        if self._stations:
+            self._stations = {
+                name: each for name, each in self._stations.items() if each.until + _DOUBTED > time
+            }
         return frozenset(self._stations)
