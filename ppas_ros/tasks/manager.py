@@ -155,9 +155,12 @@ class TaskManager:
         """`outcomes` are those of the fleet's tick. Returns each change of a task, once, when it is saved."""
         duties, since = self._duties, now if self._ticked_at is None else self._ticked_at
         duties.time += min(max(now - since, 0.0), _LONGEST_TICK)
-        if now < self._latest or self._ticked_at is None:
+        is_first = self._ticked_at is None
+        if now < self._latest or is_first:
             self._records.set_clock(max(self._latest, now), now)
         duties.now = self._ticked_at = self._latest = now = float(now)
+        for held in [robot for robot in self._robots.values() if robot.holding] if is_first else ():
+            self._look(held)  # The fleet may not have saved the hold, and would have it make way.
         for outcome in outcomes:
             if robot := self._robots.get(outcome.robot):
                 self._look(robot, outcome)

@@ -184,6 +184,14 @@ def test_a_lost_record_leaves_one_task_on_each_robot():
     assert sum("record was lost" in line for line in log) == 2
 
 
+def test_a_robot_at_a_stop_is_held_from_the_first_tick_though_the_fleet_had_not_saved_that():
+    names, store = [f"r{number}" for number in range(40)], MemoryStore()
+    store.append([TaskStatus(Task([Stop("a", 9.0)], "t"), 1.0, TaskState.AT_STOP, "r39", begun=2.0)])
+    fleet = Fleet(Settings(), names, worker=InlineWorker(), log=Notes(), stations=STATIONS)
+    TaskManager(fleet, TaskSettings(), log=Notes(), store=store).tick(3.0, [])
+    assert fleet.holders("r39") == {"tasks"}
+
+
 def test_tasks_follow_a_station_that_is_renamed_and_wait_for_one_that_is_gone(caplog):
     depot = Depot(1)
     loaded, queued = depot.submit("a", "b", robot="ada"), depot.submit("b", "d", robot="ada")
