@@ -119,8 +119,11 @@ def moment(text: str) -> float:
     try:
         try:  # Eight digits are a date, and no time in 1970.
             seconds = float(text := re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text))
-        except ValueError:
-            seconds = datetime.fromisoformat(text.strip().replace("Z", "+00:00")).timestamp()
+        except ValueError:  # Python 3.10 knows no Z, and only fractions of three or six digits.
+            plain = re.sub(
+                r"\.(\d+)", lambda match: f".{match[1]:0<6.6}", text.strip().replace("Z", "+00:00")
+            )
+            seconds = datetime.fromisoformat(plain).timestamp()
         datetime.fromtimestamp(seconds)
     except (ValueError, OverflowError, OSError):
         raise HistoryError(
