@@ -21,6 +21,7 @@ from task_warehouse import Audit, warehouse
 from ppas_ros.execution import MODES, Fleet, InlineWorker, Settings
 from ppas_ros.execution.saved import StateInMemory
 from ppas_ros.formats.task_store import TaskStore
+from ppas_ros.model.collector import collect_seldom
 from ppas_ros.simulation.batteries import BatteryModel
 from ppas_ros.simulation.demand import ListedDemand, RandomDemand
 from ppas_ros.simulation.faults import Faults
@@ -150,6 +151,7 @@ def tick(options, folder):
         for _ in range(options.tasks):
             manager.submit(replace(demand.next_due(math.inf, 0), earliest_start=0.0), site.now)
         costs, busiest = [], 0
+        collect_seldom()  # as the node does
         for _ in range(round(options.seconds / TICK)):
             outcomes = site.step().outcomes
             for part in range(10):  # The coordinator ticks ten times for each pose.
