@@ -22,6 +22,7 @@ from ppas_ros.history.replays import recording_of
 from ppas_ros.history.searches import KINDS, LONGEST_PAGE, local_time, moment
 from ppas_ros.history.settings import FRAMES_SUFFIX, TASKS_SUFFIX
 from ppas_ros.model.errors import InputError
+from ppas_ros.model.text import printable
 from ppas_ros.views.replay import replay_page
 
 Row = tuple[object, ...]
@@ -73,7 +74,7 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.csv:
             write_atomically(arguments.csv, _csv([columns, *rows]))
         for row in () if arguments.csv else rows:
-            print("  ".join(_printable(str(cell)) or "-" for cell in row))
+            print("  ".join(printable(str(cell)) or "-" for cell in row))
     finally:
         history.close()
     return DONE
@@ -139,9 +140,5 @@ def _cell(value: object) -> object:
     """An apostrophe keeps a spreadsheet from taking a text for a formula."""
     if not isinstance(value, str):
         return value
-    text = _printable(value)
+    text = printable(value)
     return f"'{text}" if text.lstrip().startswith(_FORMULA_MARKS) else text
-
-
-def _printable(text: str) -> str:
-    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)

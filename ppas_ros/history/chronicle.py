@@ -16,6 +16,7 @@ from ppas_ros.history.searches import EventPage, EventSearch, HistoryError, Span
 from ppas_ros.history.store import History
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.limits import MAX_ROBOTS
+from ppas_ros.model.text import printable
 from ppas_ros.model.version import VERSION
 from ppas_ros.roadmap import Roadmap
 from ppas_ros.tasks import TaskError, TaskState, TaskStatus
@@ -213,4 +214,4 @@ def goal_words(robot: str, goal: Pose | str) -> str:
 
 def _line(text: str) -> str:
     """A user's text, so that it cannot forge a line of the log."""
-    return "".join(letter if letter.isprintable() else " " for letter in text[:_LONGEST_TEXT])
+    return printable(text[:_LONGEST_TEXT])

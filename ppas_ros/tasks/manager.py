@@ -11,6 +11,7 @@ from dataclasses import replace
 from ppas_ros.execution import Fleet, Log, Outcome, Refusal
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import Places
+from ppas_ros.model.text import printable
 from ppas_ros.tasks.assigning import Assigner
 from ppas_ros.tasks.battery import Battery
 from ppas_ros.tasks.deciding import Decider, InlineDecider
@@ -111,7 +112,7 @@ class TaskManager:
         )
         is_there = status.stop == stop and (status.state is TaskState.AT_STOP or has_left)
         if is_there and failed:
-            words = "".join(letter if letter.isprintable() else " " for letter in detail[:LONGEST_TEXT])
+            words = printable(detail[:LONGEST_TEXT])
             cause = f"the work at {status.task.stops[stop].station} failed{words and ': '}{words}"
             return self._duties.end(task_id, TaskState.FAILED, TaskError.WORK_FAILED, cause)
         if is_there:

@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from ppas_ros.model.errors import InputError
+from ppas_ros.model.text import printable
 
 MAX_MESSAGE_BYTES = 256 * 1024
 _LARGEST_NUMBER = 1e12
@@ -12,7 +13,7 @@ _LONGEST_TEXT = 200
 
 def shown(text: str) -> str:
     """A vehicle's text as it goes into a log or a status: short, and on one line."""
-    return "".join(letter if letter.isprintable() else " " for letter in text[:_LONGEST_TEXT])
+    return printable(text[:_LONGEST_TEXT])
 
 
 class Fields:
