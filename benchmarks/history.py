@@ -5,7 +5,6 @@ million   how long a page of history, or a task, takes with a million events
 record    what recording a large fleet costs
 """
 
-import argparse
 import contextlib
 import json
 import logging
@@ -13,7 +12,6 @@ import multiprocessing
 import random
 import statistics
 import sys
-import tempfile
 import threading
 import time
 import urllib.request
@@ -21,9 +19,8 @@ from collections import Counter, deque
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from http.client import HTTPException
-from pathlib import Path
 
-from task_warehouse import warehouse
+from task_warehouse import run_chosen, warehouse
 
 from ppas_ros.console.link import Link
 from ppas_ros.console.local import LocalFleet
@@ -239,23 +236,12 @@ def record(options, folder):
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    commands = parser.add_subparsers(required=True)
-    for run, defaults in (
-        (kills, {"kills": 200, "seconds": 0.6}),
-        (million, {"events": 1_000_000, "requests": 30}),
-        (record, {"robots": 500, "seconds": 30}),
-    ):
-        command = commands.add_parser(run.__name__)
-        command.set_defaults(run=run)
-        for name, default in {**defaults, "seed": 0}.items():
-            command.add_argument(
-                f"--{name}", type=type(default), default=default, help="(default: %(default)s)"
-            )
-    options = parser.parse_args()
-    LOG.setLevel(logging.ERROR)
-    with tempfile.TemporaryDirectory() as folder:
-        return int(not options.run(options, Path(folder)))
+    benchmarks = {
+        kills: {"kills": 200, "seconds": 0.6},
+        million: {"events": 1_000_000, "requests": 30},
+        record: {"robots": 500, "seconds": 30},
+    }
+    return run_chosen(__doc__, benchmarks)
 
 
 if __name__ == "__main__":

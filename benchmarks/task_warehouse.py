@@ -1,7 +1,11 @@
-"""The warehouse of tasks.py, and the audit of a shift in it."""
+"""What tasks.py and history.py share: the warehouse, the audit of a shift, and their command line."""
 
+import argparse
+import logging
 import math
+import tempfile
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -77,3 +81,21 @@ class Audit:
             "stops worked twice": sum(count > 1 for count in visits),
             "stops begun or ended away from the station": self.misplaced,
         }
+
+
+def run_chosen(description, benchmarks, **choices):
+    """`benchmarks` has each function with its options' defaults. Each of `choices` is (values, default)."""
+    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawTextHelpFormatter)
+    commands = parser.add_subparsers(required=True)
+    for run, defaults in benchmarks.items():
+        command = commands.add_parser(run.__name__)
+        command.set_defaults(run=run)
+        for name, (values, default) in choices.items():
+            command.add_argument(f"--{name}", choices=values, default=default)
+        for name, default in {**defaults, "seed": 0}.items():
+            flag = "--" + name.replace("_", "-")
+            command.add_argument(flag, type=type(default), default=default, help="(default: %(default)s)")
+    options = parser.parse_args()
+    logging.getLogger("fleet").setLevel(logging.ERROR)
+    with tempfile.TemporaryDirectory() as folder:
+        return int(not options.run(options, Path(folder)))

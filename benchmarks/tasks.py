@@ -5,18 +5,15 @@ backlog   tasks an hour, beside "oldest task to the nearest idle robot"
 tick      what 1,000 open tasks and 200 robots cost the coordinator's thread
 """
 
-import argparse
 import logging
 import math
 import sys
-import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
-from task_warehouse import Audit, warehouse
+from task_warehouse import Audit, run_chosen, warehouse
 
 from ppas_ros.execution import MODES, Fleet, InlineWorker, Settings
 from ppas_ros.execution.saved import StateInMemory
@@ -168,23 +165,12 @@ def tick(options, folder):
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    commands = parser.add_subparsers(required=True)
-    for run, defaults in (
-        (shift, {"robots": 40, "hours": 8.0, "rate": 1000.0, "restarts": 2.0, **BATTERY}),
-        (backlog, {"robots": 20, "minutes": 12.0}),
-        (tick, {"robots": 200, "tasks": 1000, "seconds": 15.0}),
-    ):
-        command = commands.add_parser(run.__name__)
-        command.set_defaults(run=run)
-        command.add_argument("--mode", choices=MODES, default="pipelined")
-        for name, default in {**defaults, "seed": 0}.items():
-            flag = "--" + name.replace("_", "-")
-            command.add_argument(flag, type=type(default), default=default, help="(default: %(default)s)")
-    options = parser.parse_args()
-    LOG.setLevel(logging.ERROR)
-    with tempfile.TemporaryDirectory() as folder:
-        return int(not options.run(options, Path(folder)))
+    benchmarks = {
+        shift: {"robots": 40, "hours": 8.0, "rate": 1000.0, "restarts": 2.0, **BATTERY},
+        backlog: {"robots": 20, "minutes": 12.0},
+        tick: {"robots": 200, "tasks": 1000, "seconds": 15.0},
+    }
+    return run_chosen(__doc__, benchmarks, mode=(MODES, "pipelined"))
 
 
 if __name__ == "__main__":
