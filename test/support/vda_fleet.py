@@ -3,7 +3,7 @@
 import json
 import random
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -64,6 +64,8 @@ class MixedFleet:
         self._tasks = ros.collect(TaskList, "fleet/tasks", conversions.LATCHED)
         self._submitter = ros.node.create_client(SubmitTask, "submit_task")
         self._confirmer, self._confirmed = ros.node.create_client(ConfirmStop, "confirm_stop"), set()
+        # DDS may lose the reply to a client that has only just been made, most of all while a node starts.
+        self._mover = ActionClient(ros.node, MoveFleet, "move_fleet")
         arguments = Arguments(
             map=bundled("warehouse.yaml"), fleet=str(fleet_file), broker=broker.url, mode="pipelined"
         )
@@ -74,6 +76,9 @@ class MixedFleet:
                 ros.start_spec(node)
         ros.until(lambda: self._reports and self._statuses and self._tasks, "the nodes")
 
+    def close(self):
+        self._mover.destroy()
+
     def exchange_places(self, names, patience):
         """Each robot swaps with its neighbour in the list."""
         places = {name: self.starts[names[index ^ 1]] for index, name in enumerate(names)}
@@ -82,11 +87,10 @@ class MixedFleet:
             RobotGoal(robot=name, pose=conversions.stamped_pose_to_ros(place, header))
             for name, place in places.items()
         ]
-        client = ActionClient(self._ros.node, MoveFleet, "move_fleet")
-        self._ros.until(client.server_is_ready, "move_fleet")
-        future = self._ros.result(client.send_goal_async(MoveFleet.Goal(goals=goals))).get_result_async()
+        self._ros.until(self._mover.server_is_ready, "move_fleet")
+        handle = self._ros.result(self._mover.send_goal_async(MoveFleet.Goal(goals=goals)))
+        future = handle.get_result_async()
         self.until(future.done, patience)
-        client.destroy()
         assert future.result().result.error_code == 0, future.result().result
         for name, (x, y, _) in self._vehicles.ask("report")["poses"].items():
             if name in places:
@@ -169,6 +173,5 @@ class MixedFleet:
 def mixed_fleet(ros, folder, without_position):
     with ExitStack() as stack:
         broker = stack.enter_context(Mosquitto(folder))
-        yield MixedFleet(
-            ros, folder, broker, stack.enter_context(VirtualVehicles(broker.url)), without_position
-        )
+        vehicles = stack.enter_context(VirtualVehicles(broker.url))
+        yield stack.enter_context(closing(MixedFleet(ros, folder, broker, vehicles, without_position)))
