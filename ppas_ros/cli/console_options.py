@@ -50,7 +50,7 @@ def console_over(
     from ppas_ros.console.web import serving
 
     site, link, history = workload.site, Link(), History()
-    chronicle = Chronicle(site.fleet, history, FrameStore(), log)
+    chronicle = Chronicle(site.fleet, history, FrameStore(), log, spec)
     if isinstance(workload, TaskWorkload):
         workload.restart(history)
         local = LocalFleet(link, site.fleet, workload.manager, spec, chronicle)
@@ -60,7 +60,11 @@ def console_over(
         local = LocalFleet(link, site.fleet, tasks, spec, chronicle)
         workload.is_spare = local.is_spare
     pacer = _Pacer()
-    site.observers += [lambda output: local.serve(site.now, output), lambda output: pacer.wait()]
+    site.observers += [
+        lambda output: local.serve(site.now, output),
+        lambda output: site.lift_removed(),
+        lambda output: pacer.wait(),
+    ]
     tokens = Tokens.from_environment()
     with (
         closing(chronicle),

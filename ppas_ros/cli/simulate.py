@@ -38,6 +38,7 @@ from ppas_ros.simulation.site import build_site
 from ppas_ros.simulation.task_workload import TaskWorkload
 from ppas_ros.simulation.workload import Workload
 from ppas_ros.simulation.wrong_way import WrongWayMeter
+from ppas_ros.views.landmarks import landmarks, zone_outlines
 from ppas_ros.views.recorder import Recorder
 
 _DEFAULT_ROBOTS = 10
@@ -150,7 +151,9 @@ def _simulate(arguments: argparse.Namespace, tell: Callable[[RunReport], None]) 
     tell(report)
     if recorder is not None and (roadmap := site.fleet.roadmap) is not None:
         title = f"{len(site.names)} robots, {arguments.mode}"
-        write_replays(arguments, recorder.recording(title, grid, *roadmap.lines, spec.robot_radius))
+        recording = recorder.recording(title, grid, *roadmap.lines, spec.robot_radius)
+        marks = landmarks(spec.stations, zone_outlines(roadmap), spec.chargers, spec.parking)
+        write_replays(arguments, dataclasses.replace(recording, landmarks=marks))
     if demand is not None and simulate_tasks.is_listed(arguments) and not demand.is_spent:
         warn("the run ended before the last tasks of the file had come in")
     if workload.is_stuck(patience):

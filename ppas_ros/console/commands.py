@@ -20,6 +20,9 @@ class Verb(Enum):
     RELEASE = "release_robot"
     CONFIRM_POSE = "confirm_pose"
     CHARGE = "send_to_charge"
+    CONFIRM_UNLOADED = "confirm_unloaded"
+    ADD_ROBOT = "add_robot"
+    REMOVE_ROBOT = "remove_robot"
     CLOSE_ZONE = "close_zone"
     OPEN_ZONE = "open_zone"
     SUBMIT_TASK = "submit_task"
@@ -29,6 +32,7 @@ class Verb(Enum):
     READ_HISTORY = "read_history"
     LIST_TASKS = "list_tasks"
     READ_FRAMES = "read_frames"
+    READ_FIGURES = "read_figures"
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from ppas_ros.console.snapshots import Layout, Snapshot
 from ppas_ros.history import replays
 from ppas_ros.history.frames import Backdrop, Frame
 from ppas_ros.model.recording import Recording
+from ppas_ros.views.landmarks import landmarks
 from ppas_ros.views.recorder import frame_limit
 
 REPLAY_SECONDS = 300.0
@@ -53,7 +54,7 @@ class History:
             self._counts.popleft()
 
     def _record(self, snapshot: Snapshot) -> None:
-        frame = Frame.of(self._time, snapshot.robots)
+        frame = Frame.of(self._time, snapshot.robots, snapshot.closed)
         if self.frames and self.frames[-1].names == frame.names:
             frame = frame._replace(names=self.frames[-1].names)  # one copy serves all frames
         self.frames.append(frame)
@@ -64,4 +65,5 @@ class History:
 def recording(title: str, frames: Sequence[Frame], layout: Layout) -> Recording:
     ends = layout.lanes.reshape(-1, 2)
     edges = np.arange(len(ends), dtype=np.int32).reshape(-1, 2)
-    return replays.recording(title, frames, Backdrop(layout.floor, ends, edges, layout.robot_radius))
+    marks = landmarks(layout.stations, layout.zones, layout.chargers, layout.parking)
+    return replays.recording(title, frames, Backdrop(layout.floor, ends, edges, layout.robot_radius, marks))

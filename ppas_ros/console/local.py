@@ -7,7 +7,7 @@ from typing import cast
 
 from ppas_ros.console.commands import Command, CommandError, Confirmation, Verb
 from ppas_ros.console.link import Answer, Link, Newest
-from ppas_ros.console.observing import finished, layout_of, routes_of, snapshot_of
+from ppas_ros.console.observing import Observer, finished, layout_of, routes_of
 from ppas_ros.console.snapshots import routes_period, snapshot_period
 from ppas_ros.execution import ErrorCode, Fleet, Outcome, Output, Refusal
 from ppas_ros.history.chronicle import Chronicle, Question, goal_words
@@ -17,11 +17,18 @@ from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.geometry import Pose
 from ppas_ros.roadmap import Roadmap
-from ppas_ros.tasks import Task, TaskError, TaskManager, TaskRefusal, TaskState, TaskStatus
+from ppas_ros.tasks import Task, TaskError, TaskManager, TaskRefusal, TaskStatus
 
 _ASKED_FOR = {ErrorCode.NONE, ErrorCode.CANCELLED, ErrorCode.REPLACED, ErrorCode.ROBOT_REMOVED}
-_TAKING_OVER = {Verb.SET_GOAL, Verb.CANCEL_GOAL, Verb.CHARGE}
-_OF_ROBOTS = {*_TAKING_OVER, Verb.HOLD, Verb.RELEASE, Verb.CONFIRM_POSE}
+_TAKING_OVER = {Verb.SET_GOAL, Verb.CANCEL_GOAL, Verb.CHARGE, Verb.REMOVE_ROBOT}
+_OF_ROBOTS = {
+    *_TAKING_OVER,
+    Verb.HOLD,
+    Verb.RELEASE,
+    Verb.CONFIRM_POSE,
+    Verb.CONFIRM_UNLOADED,
+    Verb.ADD_ROBOT,
+}
 _OF_TASKS = {Verb.SUBMIT_TASK, Verb.CANCEL_TASK, Verb.CONFIRM_STOP}
 _TASKS_PERIOD = 0.3  # seconds
 _EARLY = 0.8  # of a period, so that a tick which comes a little early is not passed over
@@ -37,18 +44,19 @@ class LocalFleet:
         self._chronicle, self._newest = chronicle, 0
         self._failures: dict[str, Outcome] = {}
         self._taken_over: set[str] = set()
-        self._wanted: set[str] = set()  # by tasks; the empty name stands for any robot
+        self._observer = Observer(fleet, tasks.settings, self._failures)
         self._shown: Roadmap | None = None
         self._due: dict[str, float] = {}
         self._unanswered: list[tuple[Answer, TaskStatus | None]] = []
 
     def is_spare(self, name: str) -> bool:
         """Whether neither the operator nor a task has a use for this robot."""
-        return not (name in self._taken_over or name in self._wanted or "" in self._wanted)
+        return not (name in self._taken_over or self._tasks.has_use_for(name))
 
     def serve(self, now: float, output: Output) -> None:
         fleet, chronicle, tell = self._fleet, self._chronicle, self._link.tell
         chronicle.note_output(output, now)
+        self._observer.note_outcomes(output.outcomes, now)
         for outcome in output.outcomes:
             if outcome.code in _ASKED_FOR:
                 self._failures.pop(outcome.robot, None)
@@ -71,11 +79,11 @@ class LocalFleet:
         if self._is_due("tasks", _TASKS_PERIOD):
             tell(tasks := self._tasks.status(now))
             chronicle.note_warnings([*fleet.summary(now).warnings, *tasks.warnings])
-            self._wanted = {_robot_wanted(status) for status in tasks.tasks if not status.state.is_ended}
+            self._observer.tasks = tasks
         if self._is_due("routes", routes_period(len(self._spec.robots))):
             tell(finished(routes_of(fleet)))
         if self._is_due("snapshot", snapshot_period(len(self._spec.robots))):
-            tell(finished(snapshot_of(fleet, lambda: now, self._failures)))
+            tell(finished(self._observer.snapshot(lambda: now)))
 
     def _ask(self, question: Question, answer: Answer) -> None:
         def pass_on(error: BaseException | None) -> None:
@@ -135,6 +143,9 @@ class LocalFleet:
             Verb.RELEASE: lambda: fleet.release(name, now),
             Verb.CONFIRM_POSE: lambda: fleet.confirm_pose(name, now),
             Verb.CHARGE: lambda: tasks.send_to_charge(name, now),
+            Verb.CONFIRM_UNLOADED: lambda: tasks.confirm_unloaded(name),
+            Verb.ADD_ROBOT: lambda: self._put_back(name, now),
+            Verb.REMOVE_ROBOT: lambda: fleet.remove_robot(name, now),
             Verb.CLOSE_ZONE: lambda: fleet.close_zone(name, now),
             Verb.OPEN_ZONE: lambda: fleet.open_zone(name, now),
             Verb.SUBMIT_TASK: lambda: tasks.submit(cast(Task, argument), now),
@@ -148,6 +159,8 @@ class LocalFleet:
             self._failures.pop(name, None)
         return result if isinstance(result, TaskStatus) else None
 
-
-def _robot_wanted(status: TaskStatus) -> str:
-    return status.task.robot if status.state is TaskState.QUEUED else status.robot
+    def _put_back(self, name: str, now: float) -> None:
+        if name not in self._spec.names:
+            raise InputError(f"this simulation has no robot named {name!r}; only a removed one can be added")
+        self._fleet.add_robot(name, now)
+        self._taken_over.discard(name)

@@ -1,25 +1,28 @@
 """Reads a `Fleet` for a display, through its public methods.
 
-Each function is a generator that yields wherever it may be interrupted, and returns its result, so that
-the coordinator can do the work between its ticks.
+Its longer work is done by generators, each of which yields wherever it may be interrupted and returns its
+result, so that the coordinator can do the work between its ticks.
 """
 
 import contextlib
-import math
 import time
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ppas_ros.console.snapshots import KEPT_OUT, Layout, RobotView, Routes, Snapshot, ZoneOutline
-from ppas_ros.execution import Fleet, Outcome, Refusal
+from ppas_ros.console.attention import Attention
+from ppas_ros.console.snapshots import KEPT_OUT, Arrival, Layout, RobotView, Routes, Snapshot
+from ppas_ros.execution import Fleet, Outcome, Refusal, RobotStatus
+from ppas_ros.execution.reports import OPERATOR
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.grid import FREE, Grid
-from ppas_ros.model.rules import Zone
 from ppas_ros.roadmap import Floor, Roadmap
+from ppas_ros.tasks import TaskList, TaskSettings
+from ppas_ros.views.landmarks import zone_outlines
 
 Result = TypeVar("Result")
 Steps = Generator[None, None, Result]
@@ -38,33 +41,67 @@ def finished(steps: Steps[Result]) -> Result:
             return result
 
 
-def snapshot_of(fleet: Fleet, clock: Callable[[], float], failures: Mapping[str, Outcome]) -> Steps[Snapshot]:
-    """`failures` has, by robot, the last goal that was refused or failed."""
-    taken_at, robots = time.time(), []
-    names = fleet.names
-    for first in range(0, len(names), _AT_ONCE):
+class Observer:
+    """Takes snapshots. Keep `tasks` up to date, and show it the outcomes of every tick."""
+
+    def __init__(self, fleet: Fleet, settings: TaskSettings, failures: Mapping[str, Outcome]) -> None:
+        """`failures` has, by robot, the last goal that was refused or failed."""
+        self.tasks = TaskList((), (), 0, 0, 0, ())
+        self._fleet, self._failures = fleet, failures
+        self._attention = Attention(settings, fleet.settings.robot_radius)
+        self._arrivals: dict[str, Arrival] = {}
+
+    def note_outcomes(self, outcomes: Iterable[Outcome], now: float) -> None:
+        for outcome in outcomes:
+            with contextlib.suppress(Refusal):
+                if not outcome.code and (pose := self._fleet.robot_status(outcome.robot, now).pose):
+                    self._arrivals[outcome.robot] = Arrival(*pose.xy, now)
+
+    def snapshot(self, clock: Callable[[], float], warnings: Sequence[str] = ()) -> Steps[Snapshot]:
+        """`warnings` are those of the caller itself."""
+        fleet, taken_at, robots = self._fleet, time.time(), []
+        names, to_charge = fleet.names, {robot.name for robot in self.tasks.robots if robot.must_charge}
+        for first in range(0, len(names), _AT_ONCE):
+            now = clock()
+            for name in names[first : first + _AT_ONCE]:
+                with contextlib.suppress(Refusal):  # It has been removed since.
+                    robots.append(self._view(fleet.robot_status(name, now), name in to_charge))
+            yield
+        for name in self._arrivals.keys() - names:
+            del self._arrivals[name]
         now = clock()
-        for name in names[first : first + _AT_ONCE]:
-            with contextlib.suppress(Refusal):  # It has been removed since.
-                robot = fleet.robot_status(name, now)
-                error = failures[name].text if name in failures else ""
-                place = (robot.pose, robot.goal, tuple(robot.grant))
-                robots.append(
-                    RobotView(name, robot.state, *place, robot.held, robot.waiting_for, robot.detail, error)
-                )
-        yield
-    now = clock()
-    summary = fleet.summary(now)
-    return Snapshot(
-        time=now,
-        taken_at=taken_at,
-        state=summary.state,
-        robots=tuple(robots),
-        waiting_for=summary.waiting_for,
-        warnings=summary.warnings,
-        goals_reached=summary.goals_reached,
-        closed=tuple(summary.closed),
-    )
+        summary = fleet.summary(now)
+        summary = replace(summary, warnings=(*summary.warnings, *warnings))
+        return Snapshot(
+            time=now,
+            taken_at=taken_at,
+            state=summary.state,
+            robots=tuple(robots),
+            waiting_for=summary.waiting_for,
+            warnings=summary.warnings,
+            goals_reached=summary.goals_reached,
+            closed=tuple(summary.closed),
+            concerns=self._attention.review(summary, robots, fleet.blockages, self.tasks, taken_at),
+        )
+
+    def _view(self, robot: RobotStatus, must_charge: bool) -> RobotView:
+        name = robot.name
+        return RobotView(
+            name,
+            robot.state,
+            robot.pose,
+            robot.goal,
+            tuple(robot.grant),
+            robot.held,
+            robot.waiting_for,
+            robot.detail,
+            self._failures[name].text if name in self._failures else "",
+            robot.reason,
+            robot.held and OPERATOR in self._fleet.holders(name),
+            must_charge,
+            self._arrivals.get(name),
+            robot.obstacle,
+        )
 
 
 def routes_of(fleet: Fleet) -> Steps[Routes]:
@@ -80,12 +117,10 @@ def routes_of(fleet: Fleet) -> Steps[Routes]:
 def layout_of(fleet: Fleet, roadmap: Roadmap, spec: FleetSpec) -> Steps[Layout]:
     floor = yield from _shown_floor(roadmap.floor)
     lanes, one_way = yield from _straight_pieces(roadmap)
-    areas = {zone.name: zone for zone in roadmap.rules.zones}
-    zones = [ZoneOutline(name, True, (zone.corners,), _rules_of(zone)) for name, zone in areas.items()]
-    for name, edges in roadmap.closable.items():
-        if name not in areas:
-            zones.append(ZoneOutline(name, False, tuple(tuple(roadmap.course(edge)) for edge in edges)))
-            yield
+    zones = []
+    for zone in zone_outlines(roadmap):
+        zones.append(zone)
+        yield
     stations = dict(fleet.stations)
     return Layout(
         roadmap.robot_radius, floor, lanes, one_way, stations, tuple(zones), spec.chargers, spec.parking
@@ -122,12 +157,3 @@ def _straight_pieces(roadmap: Roadmap) -> Steps[tuple[NDArray[np.float64], tuple
             yield
     plain = roadmap.xy[np.delete(roadmap.edges, np.array(special, np.intp), axis=0)]
     return np.concatenate([np.reshape(pieces, (-1, 4)), plain.reshape(-1, 4)]), tuple(one_way)
-
-
-def _rules_of(zone: Zone) -> str:
-    rules = [
-        f"at most {zone.speed_limit:g} m/s" if zone.speed_limit else "",
-        f"one way, heading {math.degrees(zone.one_way):.0f}°" if zone.one_way is not None else "",
-        "no waiting" if zone.no_waiting else "",
-    ]
-    return ", ".join(filter(None, rules))

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ppas_ros.execution import FleetState, RobotState
+from ppas_ros.execution import FleetState, Reason, RobotState
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.grid import Grid
+from ppas_ros.views.landmarks import Line, ZoneOutline
 
 KEPT_OUT = 50  # the value of a cell that is free on the map and inside a keep-out zone
 
-Line = tuple[Point, ...]
 Routes = dict[str, Line]  # by robot
 
 
@@ -23,6 +23,12 @@ def snapshot_period(robots: int) -> float:
 
 def routes_period(robots: int) -> float:
     return max(0.3, robots / 250)
+
+
+class Arrival(NamedTuple):
+    x: float
+    y: float
+    time: float  # on the fleet's clock
 
 
 class RobotView(NamedTuple):
@@ -37,6 +43,28 @@ class RobotView(NamedTuple):
     waiting_for: tuple[str, ...] = ()
     detail: str = ""
     error: str = ""
+    reason: Reason = Reason.NONE
+    on_hold: bool = False  # by an operator, and not only for its work
+    must_charge: bool = False
+    arrival: Arrival | None = None  # at the last goal that it reached
+    obstacle: Point | None = None  # It reaches a display as a concern, and not by itself.
+
+
+class Concern(NamedTuple):
+    """One thing that needs a person. msg/Concern.msg explains its fields."""
+
+    key: str
+    code: str
+    since: float
+    is_urgent: bool = True
+    robots: tuple[str, ...] = ()
+    waiting: tuple[str, ...] = ()
+    tasks: tuple[str, ...] = ()
+    task_count: int = 0
+    places: tuple[str, ...] = ()
+    position: Point | None = None
+    stop: int = 0
+    detail: str = ""
 
 
 @dataclass(frozen=True)
@@ -51,15 +79,7 @@ class Snapshot:
     warnings: tuple[str, ...] = ()
     goals_reached: int = 0
     closed: tuple[str, ...] = ()
-
-
-class ZoneOutline(NamedTuple):
-    """Something that can be closed: one polygon if it is an area, and otherwise the courses of lanes."""
-
-    name: str
-    is_area: bool
-    lines: tuple[Line, ...]
-    rules: str = ""
+    concerns: tuple[Concern, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

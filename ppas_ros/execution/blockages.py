@@ -16,6 +16,7 @@ class _Blockage:
     since: float
     is_needed: Callable[[], bool]
     stops: int
+    is_passed: bool = False
 
 
 class Blockages:
@@ -26,6 +27,15 @@ class Blockages:
     @property
     def places(self) -> tuple[Point, ...]:
         return tuple(self._places)
+
+    @property
+    def standing(self) -> tuple[Point, ...]:
+        return tuple(place for place, blockage in self._places.items() if not blockage.is_passed)
+
+    def note_passing(self, place: Point) -> None:
+        """The robot that was stopped there has driven through."""
+        for other, blockage in self._places.items():
+            blockage.is_passed |= math.dist(other, place) < self._settings.spacing
 
     def add(self, place: Point, time: float, is_needed: Callable[[], bool]) -> int:
         """Returns how often robots have been stopped there."""

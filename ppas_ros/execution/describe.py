@@ -9,14 +9,15 @@ from ppas_ros.execution.finishing import shortfall
 from ppas_ros.execution.maps import Maps
 from ppas_ros.execution.persistence import Persistence
 from ppas_ros.execution.replanning import Replanner
-from ppas_ros.execution.reports import FleetState, FleetStatus, RobotState, RobotStatus
+from ppas_ros.execution.reports import FleetState, FleetStatus, Reason, RobotState, RobotStatus
 from ppas_ros.execution.robot import Phase, Robot
 from ppas_ros.execution.traffic import Traffic
 from ppas_ros.safety.ledger import least_gap
+from ppas_ros.scheduling.jobs import Hindrance
 
 _MOST_NAMED = 5
 
-_Words = tuple[RobotState, str, tuple[str, ...]]
+_Words = tuple[RobotState, Reason, str, tuple[str, ...]]  # the last are the robots that it waits for
 
 
 def listed(names: Iterable[str]) -> str:
@@ -56,7 +57,7 @@ class Overview:
             self.persistence.save_error,
             f"poses are stamped far from our clock (check use_sim_time and NTP): {listed(skewed)}"
             * bool(skewed),
-            *(f"{robot.name}: {robot.detail}" for robot in described if robot.state.is_fault),
+            *(f"{robot.name}: {robot.detail}" for robot in described if robot.is_fault),
         )
         texts = tuple(filter(None, warnings))
         return FleetStatus(
@@ -107,7 +108,8 @@ def _is_under_way(robot: Robot) -> bool:
 
 def _describe(traffic: Traffic, maps: Maps, robot: Robot, time: float, holdup: str) -> RobotStatus:
     """`holdup` is what the whole fleet waits for, if anything."""
-    state, detail, others = _condition(traffic, robot, time) or _activity(traffic, maps, robot, time, holdup)
+    words = _condition(traffic, robot, time) or _activity(traffic, maps, robot, time, holdup)
+    state, reason, detail, others = words
     others, grant, goal = (
         tuple(name for name in others if name in traffic.robots),
         robot.grant,
@@ -134,6 +136,8 @@ def _describe(traffic: Traffic, maps: Maps, robot: Robot, time: float, holdup: s
         wrong_way,
         goal.owner if goal else "",
         bool(goal and hindrance and not hindrance.goal_is_taken),
+        reason,
+        robot.obstacle if reason is Reason.OBSTRUCTED else None,
     )
 
 
@@ -141,84 +145,90 @@ def _condition(traffic: Traffic, robot: Robot, time: float) -> _Words | None:
     """What is wrong with the robot itself."""
     pose, recall, leap = robot.pose, robot.recall, robot.holding.witness.leap
     if robot.silent:
-        return (
-            RobotState.SILENT,
-            f"nothing on {robot.name}/pose for {time - robot.heard_at:.0f} s",
-            (),
-        )
+        text = f"nothing on {robot.name}/pose for {time - robot.heard_at:.0f} s"
+        return RobotState.SILENT, Reason.SILENT, text, ()
     if robot.driver_fault:
-        return RobotState.STALLED, f"its driver reports: {robot.driver_fault}", ()
+        return RobotState.STALLED, Reason.DRIVER_FAULT, f"its driver reports: {robot.driver_fault}", ()
     if pose is None:
-        return RobotState.UNSEEN, f"nothing on {robot.name}/pose yet", ()
+        return RobotState.UNSEEN, Reason.UNSEEN, f"nothing on {robot.name}/pose yet", ()
     if leap is not None:
         (x, y), metres = leap.trusted, math.hypot(*leap.offset)
         text = (
             f"its pose leapt {metres:.2f} m from ({x:.2f}, {y:.2f}); call confirm_pose if it really was moved"
         )
-        return RobotState.LOST, text, ()
+        return RobotState.LOST, Reason.LOST, text, ()
     if robot.phase is Phase.STRAYED:
-        return RobotState.STRAYED, f"is {robot.grant.distance_to(pose.xy):.2f} m off its lane", ()
+        text = f"is {robot.grant.distance_to(pose.xy):.2f} m off its lane"
+        return RobotState.STRAYED, Reason.STRAYED, text, ()
     if recall is not None:
         if recall.exits is None:
-            return RobotState.STALLED, f"{shortfall(robot)}, and {recall.cause}", ()
+            return RobotState.STALLED, Reason.OFF_GOAL, f"{shortfall(robot)}, and {recall.cause}", ()
+        reason = Reason.OBSTRUCTED if robot.obstacle else Reason.RECALLED
         if recall.needs is not None:
-            return RobotState.STALLED, f"{recall.cause}, and waits for room to turn back", recall.blockers
-        return (
-            RobotState.STALLED,
-            recall.cause + (", and is recalled" if robot.phase is Phase.RECALLED else ""),
-            (),
-        )
+            text = f"{recall.cause}, and waits for room to turn back"
+            return RobotState.STALLED, reason, text, recall.blockers
+        text = recall.cause + (", and is recalled" if robot.phase is Phase.RECALLED else "")
+        return RobotState.STALLED, reason, text, ()
     if robot.phase is Phase.SETTLING:
-        return RobotState.WAITING, "is told to hold, and not yet seen at rest", ()
+        return RobotState.WAITING, Reason.PLAN, "is told to hold, and not yet seen at rest", ()
     if robot.phase is Phase.RESTING and (robot.orders.is_set_back or not robot.orders.goal):
         near = traffic.kernel.holders_near(robot.grant.start, least_gap(traffic.settings))
         if touching := tuple(name for name in near if name != robot.name):
-            return RobotState.BLOCKED, "cannot be moved safely, as its disc overlaps that of", touching
+            text = "cannot be moved safely, as its disc overlaps that of"
+            return RobotState.BLOCKED, Reason.TOO_CLOSE, text, touching
     return None
 
 
 def _activity(traffic: Traffic, maps: Maps, robot: Robot, time: float, holdup: str) -> _Words:
     orders, route, hindrance = robot.orders, robot.route, robot.orders.hindrance
     if robot.phase is Phase.DRIVING or robot.is_finishing:
-        if orders.goal and hindrance:
-            return RobotState.MOVING, f"drives, but {hindrance.text}", hindrance.robots
-        return RobotState.MOVING, "drives to its goal" if orders.goal else "makes way, or returns", ()
+        if orders.goal is None:
+            return RobotState.MOVING, Reason.MAKING_WAY, "makes way, or returns", ()
+        if hindrance:
+            return RobotState.MOVING, _reason_of(hindrance), f"drives, but {hindrance.text}", hindrance.robots
+        if robot.obstacle:
+            return RobotState.MOVING, Reason.OBSTRUCTED, "tries again to get past what has stopped it", ()
+        return RobotState.MOVING, Reason.NONE, "drives to its goal", ()
     if orders.holders:
-        return RobotState.HELD, f"is held by {listed(sorted(orders.holders))}", ()
+        return RobotState.HELD, Reason.HELD, f"is held by {listed(sorted(orders.holders))}", ()
     if orders.goal is not None and hindrance is not None:
-        return (
-            RobotState.WAITING if hindrance.queued else RobotState.BLOCKED,
-            hindrance.text,
-            hindrance.robots,
-        )
+        state = RobotState.WAITING if hindrance.queued else RobotState.BLOCKED
+        return state, _reason_of(hindrance), hindrance.text, hindrance.robots
     if orders.goal is None and (route is None or route.is_finished):
         if robot.is_home:
-            return RobotState.ARRIVED, "rests on its goal" if orders.reached else "rests on its station", ()
-        return (
-            RobotState.IDLE,
-            "has made way, and cannot yet return" if orders.home else orders.left_because,
-            (),
-        )
+            text = "rests on its goal" if orders.reached else "rests on its station"
+            return RobotState.ARRIVED, Reason.NONE, text, ()
+        if orders.home:
+            return RobotState.IDLE, Reason.MAKING_WAY, "has made way, and cannot yet return", ()
+        return RobotState.IDLE, Reason.NONE, orders.left_because, ()
     if holdup:
-        return RobotState.WAITING, f"waits for {holdup}", ()
-    if orders.rest_until - time > traffic.settings.goal_dwell:
-        return RobotState.BLOCKED, "was stopped by something that is not on the map, and tries again soon", ()
+        return RobotState.WAITING, Reason.FLEET, f"waits for {holdup}", ()
+    if orders.rest_until - time > traffic.settings.goal_dwell * (not robot.obstacle):
+        text = "was stopped by something that is not on the map, and tries again soon"
+        return RobotState.BLOCKED, Reason.OBSTRUCTED, text, ()
+    reason, text, others = _wait(traffic, maps, robot, time)
+    return RobotState.WAITING, Reason.OBSTRUCTED if robot.obstacle else reason, text, others
+
+
+def _wait(traffic: Traffic, maps: Maps, robot: Robot, time: float) -> tuple[Reason, str, tuple[str, ...]]:
+    """What a sound robot that has somewhere to go waits for."""
+    orders, route = robot.orders, robot.route
     if traffic.waiting.get(robot.name):
-        return RobotState.WAITING, "waits for space", traffic.waiting[robot.name]
+        return Reason.TRAFFIC, "waits for space", traffic.waiting[robot.name]
     if robot.name in traffic.waiting and not maps.current:
-        return RobotState.WAITING, "waits for the roadmap of a new map, which has changed its way", ()
+        return Reason.PLAN, "waits for the roadmap of a new map, which has changed its way", ()
     if traffic.barrier and route is not None and not route.is_finished:
-        return (
-            RobotState.WAITING,
-            f"waits for step {traffic.step} to end",
-            tuple(traffic.barrier)[:_MOST_NAMED],
-        )
+        return Reason.TRAFFIC, f"waits for step {traffic.step} to end", tuple(traffic.barrier)[:_MOST_NAMED]
     if time - robot.heard_at > robot.settings.stall_timeout / 4:
-        return RobotState.WAITING, f"waits for a message on {robot.name}/pose", ()
+        return Reason.PLAN, f"waits for a message on {robot.name}/pose", ()
     if route is not None and route.is_finished and route.onward() is not None and not orders.is_outdated:
-        return RobotState.WAITING, "waits for the crowd ahead to move", ()
-    return (
-        RobotState.WAITING,
-        "rests after its last goal" if time < orders.rest_until else "waits for a plan",
-        (),
-    )
+        return Reason.TRAFFIC, "waits for the crowd ahead to move", ()
+    return Reason.PLAN, "rests after its last goal" if time < orders.rest_until else "waits for a plan", ()
+
+
+def _reason_of(hindrance: Hindrance) -> Reason:
+    if hindrance.goal_is_taken:
+        return Reason.GOAL_TAKEN
+    if hindrance.is_closed:
+        return Reason.CLOSED
+    return Reason.TRAFFIC if hindrance.robots or hindrance.queued else Reason.NO_WAY

@@ -22,7 +22,7 @@ from ppas_ros.execution.traffic import Traffic
 from ppas_ros.execution.workers import Worker
 from ppas_ros.model.errors import ErrorCode, InputError
 from ppas_ros.model.fleet import Profile, check_robot_names
-from ppas_ros.model.geometry import Point, Pose, corners
+from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.rules import SiteRules
 from ppas_ros.model.settings import Settings
@@ -94,6 +94,11 @@ class Fleet:
     def closed(self) -> tuple[str, ...]:
         """The zones and lanes that are closed."""
         return self._maps.closed
+
+    @property
+    def blockages(self) -> tuple[Point, ...]:
+        """Where robots were lately stopped by something that is not on the map, and may be again."""
+        return self._traffic.blockages.standing
 
     @property
     def planner(self) -> str:
@@ -275,19 +280,7 @@ class Fleet:
 
     def route(self, name: str) -> list[Point]:
         """The corners of what is left of the robot's route."""
-        robot = self._robot(name)
-        route, goal = robot.route, robot.orders.goal
-        onward = route.onward() if route and goal and not robot.orders.is_outdated else None
-        if route is None or (route.is_finished and robot.grant.is_place and onward is None):
-            return []
-        points = [*robot.grant.points]
-        for visit in range(route.granted + 1, route.last + 1):
-            points += route.course(visit)[1:]
-        if goal and onward is not None:
-            points += onward if onward[-1:] == [goal.place] else [*onward, goal.place]
-        elif goal and goal.place in points[1:] and points[-1] != goal.place:  # Then it only makes way.
-            del points[points.index(goal.place, 1) + 1 :]
-        return corners(points)
+        return self._robot(name).way_ahead()
 
     def plan(self) -> FleetPlan | None:
         """The whole plan as it was last made, if there is one."""

@@ -11,7 +11,7 @@ from ppas_ros.execution.maps import Maps
 from ppas_ros.execution.robot import Exit, Phase, Recall, Robot
 from ppas_ros.execution.traffic import Traffic
 from ppas_ros.execution.ways_out import exits_of, marks_to
-from ppas_ros.model.geometry import Point, bearing
+from ppas_ros.model.geometry import Point, bearing, distance_to_lane
 from ppas_ros.safety import Grant
 
 _RETRY_SECONDS = 0.5  # while others stand in the way
@@ -33,6 +33,7 @@ class Recaller:
             (x, y), ahead = robot.pose.xy, self._settings.spacing / 2
             heading, goal = robot.grant.locate((x, y)).heading, robot.orders.goal
             place = (x + ahead * math.cos(heading), y + ahead * math.sin(heading))
+            robot.obstacle = None if robot.driver_fault else place
             stops = self._traffic.blockages.add(
                 place, time, lambda: goal is not None and robot.orders.goal is goal
             )
@@ -116,6 +117,18 @@ class Recaller:
         return ""
 
     # How it goes on
+
+    def watch_obstacle(self, robot: Robot, place: Point) -> None:
+        """What has stopped a robot is one fault, however often the robot tries again."""
+        spacing = self._settings.spacing
+        if math.dist(robot.believed_place, place) < spacing / 4:
+            self._traffic.blockages.note_passing(place)
+        elif robot.recall is not None or (
+            robot.orders.goal is not None
+            and (robot.phase is not Phase.DRIVING or _comes_within(spacing / 2, place, robot.way_ahead()))
+        ):
+            return
+        robot.obstacle = self._traffic.troubled[robot.name] = None
 
     def watch(self, robot: Robot, time: float) -> None:
         recall, patience = robot.recall, 2 * robot.settings.stall_timeout
@@ -213,3 +226,7 @@ def _may_be_driving(robot: Robot) -> bool:
     return bool(robot.grant.stop) and not (
         robot.recall and robot.phase is Phase.RECALLED and not robot.recall.is_sent
     )
+
+
+def _comes_within(metres: float, place: Point, way: Sequence[Point]) -> bool:
+    return any(distance_to_lane(place, *lane) < metres for lane in pairwise(way))

@@ -35,6 +35,29 @@ class RobotState(IntEnum):
         return self.name in ("STALLED", "SILENT", "STRAYED", "BLOCKED", "LOST")
 
 
+class Reason(IntEnum):
+    """Why a robot is in its state, for a program that would otherwise have to read the `detail`."""
+
+    NONE = 0
+    UNSEEN = 1
+    SILENT = 2
+    DRIVER_FAULT = 3
+    LOST = 4
+    STRAYED = 5
+    OBSTRUCTED = 6  # it has made no progress, and has not got past that place since
+    RECALLED = 7  # its grant was taken back, through no fault of its own
+    OFF_GOAL = 8  # it cannot get onto the last centimetres or degrees of its goal
+    TOO_CLOSE = 9  # to another robot, for either to be moved
+    HELD = 10
+    CLOSED = 11  # every way to its goal leads through a closed zone
+    NO_WAY = 12
+    GOAL_TAKEN = 13
+    TRAFFIC = 14
+    FLEET = 15  # the whole fleet waits
+    PLAN = 16
+    MAKING_WAY = 17
+
+
 class FleetState(IntEnum):
     """What the fleet as a whole is doing."""
 
@@ -92,6 +115,13 @@ class RobotStatus:
     wrong_way: bool = False
     owner: str = ""  # of its goal; empty if it has none, or if a state file did not say
     is_cut_off: bool = False  # it has no route to its goal, and does not merely queue there
+    reason: Reason = Reason.NONE
+    obstacle: Point | None = None  # where it was stopped, while its reason is `OBSTRUCTED`
+
+    @property
+    def is_fault(self) -> bool:
+        """A robot that tries again to get past what has stopped it still has that fault."""
+        return self.state.is_fault or self.obstacle is not None
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from enum import Enum
 from ppas_ros.execution.evidence import Evidence
 from ppas_ros.execution.orders import Orders
 from ppas_ros.execution.routes import Route
-from ppas_ros.model.geometry import Lane, Point, Pose
+from ppas_ros.model.geometry import Lane, Point, Pose, corners
 from ppas_ros.model.settings import Settings
 from ppas_ros.safety import Grant, Holding, Mark
 
@@ -73,6 +73,7 @@ class Robot:
     is_nudged: bool = False  # it is aimed a little beyond its goal
     came_from: Point | None = None  # the mark before its grant's start
     recall: Recall | None = None
+    obstacle: Point | None = None  # the place that has stopped it, until it gets past or goes another way
     route: Route | None = None
     moves: list[int] = field(default_factory=list)  # lanes left of each move that it has begun
     is_followed: bool = False  # another robot waits for the space just behind it
@@ -126,6 +127,21 @@ class Robot:
     @property
     def route_leads_on(self) -> bool:
         return self.route is not None and not self.route.is_finished
+
+    def way_ahead(self) -> list[Point]:
+        """The corners of what is left of its route."""
+        route, goal = self.route, self.orders.goal
+        onward = route.onward() if route and goal and not self.orders.is_outdated else None
+        if route is None or (route.is_finished and self.grant.is_place and onward is None):
+            return []
+        points = [*self.grant.points]
+        for visit in range(route.granted + 1, route.last + 1):
+            points += route.course(visit)[1:]
+        if goal and onward is not None:
+            points += onward if onward[-1:] == [goal.place] else [*onward, goal.place]
+        elif goal and goal.place in points[1:] and points[-1] != goal.place:  # Then it only makes way.
+            del points[points.index(goal.place, 1) + 1 :]
+        return corners(points)
 
     def seat(self) -> None:
         """It starts afresh from where it stands."""

@@ -72,6 +72,8 @@ class Tracker:
             self._recaller.stall(robot, f"has made no progress for {timeout:g} s", time)
         elif robot.recall is not None:
             self._recaller.watch(robot, time)
+        if robot.obstacle is not None:
+            self._recaller.watch_obstacle(robot, robot.obstacle)
         if robot.orders.goal is not None and robot.grant.is_place and not robot.silent:
             self._finisher.watch(robot, time)
         patience = min(timeout / 4, 1.0) if robot.is_sound else timeout / 2

@@ -2,7 +2,17 @@
 
 from ppas_ros.history.chronicle import Chronicle
 from ppas_ros.history.frames import Excerpt, FrameStore
-from ppas_ros.history.searches import Event, EventPage, EventSearch, KeptTask, Span, TaskPage, TaskSearch
+from ppas_ros.history.searches import (
+    Event,
+    EventPage,
+    EventSearch,
+    Figures,
+    KeptTask,
+    Period,
+    Span,
+    TaskPage,
+    TaskSearch,
+)
 from ppas_ros.history.settings import HistorySettings
 from ppas_ros.history.store import History
 
@@ -12,10 +22,12 @@ __all__ = [
     "EventPage",
     "EventSearch",
     "Excerpt",
+    "Figures",
     "FrameStore",
     "History",
     "HistorySettings",
     "KeptTask",
+    "Period",
     "Span",
     "TaskPage",
     "TaskSearch",

@@ -12,17 +12,28 @@ from ppas_ros.execution import ErrorCode, Fleet, Log, Outcome, Output, Refusal, 
 from ppas_ros.history.documents import task_message, word
 from ppas_ros.history.frames import Backdrop, Excerpt, Frame, FrameStore
 from ppas_ros.history.lines import Lines
-from ppas_ros.history.searches import EventPage, EventSearch, HistoryError, Span, TaskPage, TaskSearch
+from ppas_ros.history.searches import (
+    EventPage,
+    EventSearch,
+    Figures,
+    HistoryError,
+    Period,
+    Span,
+    TaskPage,
+    TaskSearch,
+)
 from ppas_ros.history.store import History
+from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.limits import MAX_ROBOTS
 from ppas_ros.model.text import printable
 from ppas_ros.model.version import VERSION
 from ppas_ros.roadmap import Roadmap
 from ppas_ros.tasks import TaskError, TaskState, TaskStatus
+from ppas_ros.views.landmarks import landmarks, zone_outlines
 
-Question = EventSearch | TaskSearch | Span
-Finding = EventPage | TaskPage | Excerpt
+Question = EventSearch | TaskSearch | Span | Period
+Finding = EventPage | TaskPage | Excerpt | Figures
 
 _WRITE_SECONDS, _RETRY_SECONDS = 0.1, 1.0
 _SLOW_SECONDS = 5.0  # for which an event may wait before that is reported
@@ -37,13 +48,19 @@ _ASKED_FOR = {ErrorCode.CANCELLED, ErrorCode.REPLACED, ErrorCode.ROBOT_REMOVED}
 class Chronicle:
     """Call it from the fleet's thread. One thread of its own writes, and another answers questions."""
 
-    def __init__(self, fleet: Fleet, history: History, frames: FrameStore, log: Log) -> None:
+    def __init__(
+        self, fleet: Fleet, history: History, frames: FrameStore, log: Log, spec: FleetSpec | None = None
+    ) -> None:
+        """`spec` says which stations are drawn as chargers and parking places."""
+        self._kinds = (spec.chargers, spec.parking) if spec else ((), ())
         self.history, self._fleet, self._frames, self._lines = history, fleet, frames, Lines(log)
         self._faults: dict[str, RobotState] = {}
         self._warnings: set[str] = set()
         self._repeats: dict[tuple[str, str], tuple[str, float]] = {}
         self._frame_due = 0.0
-        self._unwritten: deque[tuple[float, list[RobotStatus], Roadmap]] = deque(maxlen=_MOST_FRAMES)
+        self._unwritten: deque[tuple[float, list[RobotStatus], tuple[str, ...], Roadmap]] = deque(
+            maxlen=_MOST_FRAMES
+        )
         self._backdrop: tuple[Roadmap, Backdrop] | None = None
         self._errors = {"events": "", "frames": ""}
         self._questions: list[Future[None]] = []
@@ -129,7 +146,7 @@ class Chronicle:
                     self._note_health(robots[-1])
             yield
         if (roadmap := self._fleet.roadmap) and self._frames.settings.replay_hours:
-            self._unwritten.append((taken_at, robots, roadmap))
+            self._unwritten.append((taken_at, robots, self._fleet.closed, roadmap))
 
     def ask(self, question: Question, use: Callable[[Finding], object]) -> "Future[None]":
         """The answer is given to `use`, in another thread. Any failure is a HistoryError."""
@@ -153,6 +170,8 @@ class Chronicle:
                 use(self._frames.excerpt(question))
             elif isinstance(question, TaskSearch):
                 use(self.history.tasks(question))
+            elif isinstance(question, Period):
+                use(self.history.figures(question))
             else:
                 use(self.history.events(question))
         except HistoryError:
@@ -173,7 +192,7 @@ class Chronicle:
             self._lines.add(f"goals {sort}", text, time.monotonic(), sort == "failed")
 
     def _note_health(self, robot: RobotStatus) -> None:
-        name, state = robot.name, robot.state
+        name, state = robot.name, RobotState.STALLED if robot.obstacle else robot.state
         if state.is_fault and self._faults.get(name) is not state:
             self._faults[name] = state
             self.history.note("fault", f"{name} is {word(state)}: {robot.detail}", name, state=word(state))
@@ -201,10 +220,14 @@ class Chronicle:
 
     def _write_frames(self) -> None:
         for _ in range(len(self._unwritten)):
-            taken_at, robots, roadmap = self._unwritten.popleft()
+            taken_at, robots, closed, roadmap = self._unwritten.popleft()
             if self._backdrop is None or self._backdrop[0] is not roadmap:
-                self._backdrop = roadmap, Backdrop(roadmap.floor.grid, *roadmap.lines, roadmap.robot_radius)
-            self._frames.add(Frame.of(taken_at, robots), self._backdrop[1])
+                marks = landmarks(self._fleet.stations, zone_outlines(roadmap), *self._kinds)
+                self._backdrop = (
+                    roadmap,
+                    Backdrop(roadmap.floor.grid, *roadmap.lines, roadmap.robot_radius, marks),
+                )
+            self._frames.add(Frame.of(taken_at, robots, closed), self._backdrop[1])
 
 
 def goal_words(robot: str, goal: Pose | str) -> str:

@@ -13,7 +13,7 @@ Document = dict[str, Any]
 
 _NUMBER, _OPTIONAL_NUMBER = (int, float), (int, float, type(None))
 _TYPES: dict[str, tuple[type, ...]] = {
-    **dict.fromkeys(("id", "robot", "station", "action", "parameters", "detail"), (str,)),
+    **dict.fromkeys(("id", "robot", "station", "action", "parameters", "detail", "load"), (str,)),
     **dict.fromkeys(("awaits_confirmation", "confirmed", "ordered", "may_park"), (bool,)),
     **dict.fromkeys(("stop", "state", "error_code", "duty"), (int,)),
     **dict.fromkeys(("priority", "confirm", "dwell", "earliest_start", "submitted"), _NUMBER),

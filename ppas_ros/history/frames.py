@@ -8,12 +8,12 @@ import zipfile
 import zlib
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ppas_ros.execution import RobotState
+from ppas_ros.execution import Reason, RobotState
 from ppas_ros.history.database import Connection, Database, Schema
 from ppas_ros.history.searches import HistoryError, Span, local_time
 from ppas_ros.history.settings import HistorySettings
@@ -52,6 +52,16 @@ class SeenRobot(Protocol):
     def grant(self) -> Sequence[Point]: ...
     @property
     def detail(self) -> str: ...
+    @property
+    def reason(self) -> Reason: ...
+
+
+def _shown_state(robot: SeenRobot) -> RobotState:
+    """As on the live page, a fault lasts through further tries, and waiting for another robot is none."""
+    if robot.reason is Reason.OBSTRUCTED:
+        return RobotState.STALLED
+    only_waits = robot.reason in (Reason.TRAFFIC, Reason.GOAL_TAKEN, Reason.CLOSED)
+    return RobotState.WAITING if only_waits and robot.state is RobotState.BLOCKED else robot.state
 
 
 class Frame(NamedTuple):
@@ -64,9 +74,12 @@ class Frame(NamedTuple):
     grant_sizes: NDArray[np.int32]  # how many of the points are each robot's
     grant_points: NDArray[np.float64]
     faults: dict[str, str]  # by robot
+    states: bytes  # a RobotState for each robot
+    closed: tuple[str, ...]
 
     @classmethod
-    def of(cls, time: float, robots: Sequence[SeenRobot]) -> "Frame":
+    def of(cls, time: float, robots: Sequence[SeenRobot], closed: Sequence[str] = ()) -> "Frame":
+        states = [_shown_state(robot) for robot in robots]
         places = [(*(robot.pose or _NOWHERE), *(robot.goal or _NOWHERE)[:2]) for robot in robots]
         table = np.array(places, float).reshape(-1, 5)
         grants = [robot.grant if len(robot.grant) > 1 else () for robot in robots]
@@ -77,7 +90,13 @@ class Frame(NamedTuple):
             table[:, 3:],
             np.array([len(grant) for grant in grants], np.int32),
             np.array([point for grant in grants for point in grant], float).reshape(-1, 2),
-            {r.name: f"{r.state.name.lower()}: {r.detail}" for r in robots if r.state.is_fault},
+            {
+                r.name: f"{s.name.lower()}: {r.detail}"
+                for r, s in zip(robots, states, strict=True)
+                if s.is_fault
+            },
+            bytes(states),
+            tuple(closed),
         )
 
     def packed(self) -> bytes:
@@ -87,14 +106,16 @@ class Frame(NamedTuple):
         units = np.concatenate([part.ravel() for part in parts]) / _UNIT
         codes = np.where(np.isnan(units), _UNKNOWN, np.rint(units).clip(_UNKNOWN + 1, -_UNKNOWN - 1))
         planes = codes.astype("<i4").view(np.uint8).reshape(-1, 4).T
-        return zlib.compress(json.dumps([self.names, self.faults]).encode() + b"\n" + planes.tobytes())
+        head = json.dumps([self.names, self.faults, self.states.hex(), self.closed])
+        return zlib.compress(head.encode() + b"\n" + planes.tobytes())
 
     @classmethod
     def unpacked(cls, time: float, data: bytes) -> "Frame | None":
         """None if it is damaged."""
         try:
             head, planes = zlib.decompress(data).split(b"\n", 1)
-            names, faults = json.loads(head)
+            names, faults, states, closed = json.loads(head)
+            states, closed = bytes.fromhex(states), tuple(closed)
             codes = np.frombuffer(np.frombuffer(planes, np.uint8).reshape(4, -1).T.tobytes(), "<i4")
             values, count = np.where(codes == _UNKNOWN, np.nan, codes * _UNIT), len(names)
             table, sizes = values[: 5 * count].reshape(5, count).T, codes[5 * count : 6 * count]
@@ -103,7 +124,7 @@ class Frame(NamedTuple):
             )
         except (zlib.error, ValueError, TypeError):
             return None
-        return cls(time, tuple(names), table[:, :3], table[:, 3:], sizes, points, faults)
+        return cls(time, tuple(names), table[:, :3], table[:, 3:], sizes, points, faults, states, closed)
 
 
 class Backdrop(NamedTuple):
@@ -113,21 +134,24 @@ class Backdrop(NamedTuple):
     vertices: NDArray[np.float64]
     edges: NDArray[np.int32]
     robot_radius: float
+    landmarks: dict[str, Any] | None = None
 
     def packed(self) -> bytes:
         file, measures = io.BytesIO(), [self.robot_radius, self.grid.resolution, *self.grid.origin]
-        np.savez_compressed(file, self.grid.cells, self.vertices, self.edges, measures)
+        marks = np.frombuffer(json.dumps(self.landmarks).encode(), np.uint8)
+        np.savez_compressed(file, self.grid.cells, self.vertices, self.edges, measures, marks)
         return file.getvalue()
 
     @classmethod
     def unpacked(cls, data: bytes) -> "Backdrop":
         try:
             with np.load(io.BytesIO(data)) as arrays:
-                cells, vertices, edges, measures = arrays.values()
+                cells, vertices, edges, measures, marks = arrays.values()
+            landmarks = json.loads(marks.tobytes())
         except (zipfile.BadZipFile, zlib.error, ValueError, EOFError, OSError) as error:
             raise InputError(f"the map of that time is damaged ({error})") from error
         radius, resolution, *origin = measures.tolist()
-        return cls(Grid(cells, resolution, Pose(*origin)), vertices, edges, radius)
+        return cls(Grid(cells, resolution, Pose(*origin)), vertices, edges, radius, landmarks)
 
 
 class Excerpt(NamedTuple):

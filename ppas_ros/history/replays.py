@@ -6,9 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ppas_ros.execution import RobotState
+from ppas_ros.history.documents import word
 from ppas_ros.history.frames import Backdrop, Excerpt, Frame
 from ppas_ros.history.searches import local_time
-from ppas_ros.model.recording import Grants, Recording
+from ppas_ros.model.recording import Grants, Recording, States
 from ppas_ros.views.recorder import Recorder
 
 
@@ -30,8 +32,10 @@ def recording(title: str, frames: Sequence[Frame], backdrop: Backdrop) -> Record
     recorder = Recorder(names, interval=0.0, max_frames=len(frames) + 2)
     before = np.full((len(names), 2), np.nan)
     sizes, points = np.zeros((len(frames), len(names)), np.int32), [np.zeros((0, 2))]
+    states = np.zeros(sizes.shape, np.uint8)
     for index, frame in enumerate(frames):
         own = rows[frame.names]
+        states[index, own] = list(frame.states)
         poses, goals = np.full((len(names), 3), np.nan), np.full((len(names), 2), np.nan)
         poses[own], goals[own], sizes[index, own] = frame.poses, frame.goals, frame.grant_sizes
         points.append(frame.grant_points[np.argsort(np.repeat(own, frame.grant_sizes), kind="stable")])
@@ -42,7 +46,16 @@ def recording(title: str, frames: Sequence[Frame], backdrop: Backdrop) -> Record
         before = goals
     grants = Grants(sizes, np.concatenate(points)) if frames else None
     return replace(
-        recorder.recording(title, *backdrop), faults=_fault_changes(frames, numbers), grants=grants
+        recorder.recording(title, backdrop.grid, backdrop.vertices, backdrop.edges, backdrop.robot_radius),
+        faults=_fault_changes(frames, numbers),
+        grants=grants,
+        states=States(tuple(map(word, RobotState)), states) if frames else None,
+        landmarks=backdrop.landmarks,
+        closures=[
+            (frame.time - frames[0].time, frame.closed)
+            for index, frame in enumerate(frames)
+            if not index or frame.closed != frames[index - 1].closed
+        ],
     )
 
 

@@ -51,6 +51,18 @@ class TaskPage(NamedTuple):
     tasks: tuple[KeptTask, ...]
 
 
+class Figures(NamedTuple):
+    """How the tasks have gone. srv/ReadFigures.srv explains the fields."""
+
+    seconds: float
+    done: int
+    failed: int
+    cancelled: int
+    mean_wait: float
+    longest_wait: float
+    worked: float
+
+
 @dataclass(frozen=True)
 class Search:
     """The first `limit` entries beyond `after`. What is empty or 0 rules nothing out."""
@@ -89,9 +101,13 @@ class TaskSearch(Search):
 
     state: str = ""  # in lower case, or `open` or `ended`
     station: str = ""
+    text: str = ""  # words that are all part of its id, state, robot, stations, priority or detail
+    before: int = 0  # if it is given, the page is of the last tasks below this number, newest first
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if not 0 <= self.before <= _LAST_ID:
+            raise HistoryError("before must be from 0 to 2^63 - 1")
         if not self.states:
             names = ", ".join(state.name.lower() for state in TaskState)
             raise HistoryError(f"state must be open, ended or one of {names}, not {self.state!r}")
@@ -112,6 +128,17 @@ class Span:
         object.__setattr__(self, "until", self.until or self.since + LONGEST_REPLAY)
         if not 0 < round(self.until - self.since, 3) <= LONGEST_REPLAY:
             raise HistoryError(f"a replay must end after it begins, and at most {LONGEST_REPLAY:g} s later")
+
+
+@dataclass(frozen=True)
+class Period:
+    """The time that figures cover, which ends now."""
+
+    since: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not math.isfinite(self.since):
+            raise HistoryError("since must be finite")
 
 
 def moment(text: str) -> float:

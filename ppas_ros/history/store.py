@@ -11,13 +11,24 @@ from pathlib import Path
 from typing import Any
 
 from ppas_ros.history.database import MEGABYTE, Connection, Database, Schema
-from ppas_ros.history.documents import record_from, record_text, task_document, task_message
-from ppas_ros.history.searches import Event, EventPage, EventSearch, KeptTask, Search, TaskPage, TaskSearch
+from ppas_ros.history.documents import record_from, record_text, task_document, task_message, word
+from ppas_ros.history.searches import (
+    Event,
+    EventPage,
+    EventSearch,
+    Figures,
+    KeptTask,
+    Period,
+    Search,
+    TaskPage,
+    TaskSearch,
+)
 from ppas_ros.history.settings import HistorySettings
 from ppas_ros.tasks import TaskState, TaskStatus
 from ppas_ros.tasks.saved import REMEMBERED_TASKS, Record, SavedDuty
 
 _OPEN, _ENDED = (f"state {sign} {int(TaskState.DONE)}" for sign in ("<", ">="))
+_HAS_ROBOT = f"state > {int(TaskState.QUEUED)} AND {_OPEN}"
 _SCHEMA = Schema(
     "task store",
     int.from_bytes(b"ppaT", "big"),
@@ -30,9 +41,11 @@ _SCHEMA = Schema(
     CREATE INDEX events_by_robot ON events (robot);
     CREATE INDEX events_by_task ON events (task_id);
     CREATE TABLE tasks (number INTEGER PRIMARY KEY AUTOINCREMENT, task_id TEXT UNIQUE, state INTEGER,
-                        robot TEXT, submitted_at REAL, changed_at REAL, last_event INTEGER, record TEXT);
+                        robot TEXT, submitted_at REAL, changed_at REAL, last_event INTEGER, waited REAL,
+                        worked REAL DEFAULT 0, words TEXT, record TEXT);
     CREATE INDEX tasks_by_state ON tasks (state);
     CREATE INDEX tasks_by_robot ON tasks (robot);
+    CREATE INDEX tasks_by_change ON tasks (changed_at, state, waited, worked);
     CREATE INDEX ended_tasks ON tasks (last_event) WHERE {_ENDED};
     CREATE TABLE stops (id INTEGER PRIMARY KEY, task INTEGER, station TEXT, UNIQUE (task, station));
     CREATE INDEX stops_by_station ON stops (station, task);
@@ -176,17 +189,38 @@ class History:
             "number IN (SELECT task FROM stops WHERE station = :station AND task > :after)": search.station,
             f"(changed_at >= :since OR {_OPEN})": search.since,
             "submitted_at < :until": search.until,
+            "number < :before": search.before,
         }
+        words = {f"word{index}": each for index, each in enumerate(_searchable(search.text).split())}
+        tests |= {f"instr(words, :{name})": True for name in words}
         columns = "number, CAST(submitted_at AS REAL), CAST(changed_at AS REAL), record"
         tests["json_valid(CAST(record AS TEXT))"] = True
         query = f"SELECT {columns} FROM tasks WHERE number > :after {_all_of(tests)} ORDER BY number"
+        query += " DESC" * bool(search.before)
         kept = []
         for number, submitted_at, changed_at, text in self._database.read(
-            lambda db: [*_page(db, query, search)]
+            lambda db: [*_page(db, query, search, **words)]
         ):
             if isinstance(status := record_from(text), TaskStatus):
                 kept.append(KeptTask(number, submitted_at, changed_at, status))
         return TaskPage(tuple(kept))
+
+    def figures(self, period: Period) -> Figures:
+        """A task's work is counted whole in the period in which it last changed."""
+        ends = ", ".join(f"total(state = {int(state)})" for state in TaskState if state.is_ended)
+        wait = f"iif(state = {int(TaskState.DONE)}, waited, NULL)"
+        queries = (
+            "SELECT ifnull(:now - max(:since, CAST(min(time) AS REAL)), 0) FROM events",
+            f"SELECT {ends}, ifnull(avg({wait}), 0), ifnull(max({wait} + 0), 0), total(worked) "
+            "FROM tasks INDEXED BY tasks_by_change WHERE changed_at >= :since",
+            f"SELECT total(max(:now - max(changed_at, :since), 0)) FROM tasks WHERE {_HAS_ROBOT}",
+        )
+        values = {"now": self._clock(), "since": period.since}
+        seconds, done, failed, cancelled, mean, longest, worked, working = self._database.read(
+            lambda db: [float(value) for query in queries for value in db.execute(query, values).fetchone()]
+        )
+        counts = int(done), int(failed), int(cancelled)
+        return Figures(max(seconds, 0.0), *counts, mean, longest, worked + working)
 
     def _remember(self, records: Iterable[Record]) -> None:
         for record in records:
@@ -228,12 +262,18 @@ class History:
         event = _insert(db, Event(0, now, "task", robot, task_id, task_message(status), details))
         if not status.state.is_ended:  # The id of one that ended long ago may be used again.
             db.execute(f"DELETE FROM tasks WHERE task_id = ? AND {_ENDED}", [task_id])
-        values = (int(status.state), robot or _plain(status.task.robot), now, event, text, task_id)
-        columns = "state, robot, changed_at, last_event, record"
-        if not db.execute(
-            f"UPDATE tasks SET ({columns}) = (?, ?, ?, ?, ?) WHERE task_id = ?", values
-        ).rowcount:
-            insert = f"INSERT INTO tasks ({columns}, task_id, submitted_at) VALUES (?, ?, ?, ?, ?, ?, ?)"
+        task, robot = status.task, robot or _plain(status.task.robot)
+        waited = status.begun and max(status.begun - max(status.submitted, task.earliest_start), 0.0)
+        priority = f"priority {task.priority}" * bool(task.priority)
+        words = _searchable(
+            " ".join((task_id, word(status.state), robot, *task.stations, priority, status.detail))
+        )
+        values = (int(status.state), robot, now, event, waited, words, text, task_id)
+        columns, marks = "state, robot, changed_at, last_event, waited, words, record", "?, ?, ?, ?, ?, ?, ?"
+        worked = f"worked + iif({_HAS_ROBOT}, max(? - changed_at, 0), 0)"
+        update = f"UPDATE tasks SET (worked, {columns}) = ({worked}, {marks}) WHERE task_id = ?"
+        if not db.execute(update, (now, *values)).rowcount:
+            insert = f"INSERT INTO tasks ({columns}, task_id, submitted_at) VALUES ({marks}, ?, ?)"
             number = db.execute(insert, (*values, now)).lastrowid
             stops = [(number, _plain(station)) for station in status.task.stations]
             db.executemany("INSERT OR IGNORE INTO stops (task, station) VALUES (?, ?)", stops)
@@ -292,9 +332,13 @@ def _all_of(tests: dict[str, Any]) -> str:
     return " ".join(f"AND {test}" for test, value in tests.items() if value)
 
 
-def _page(db: Connection, query: str, search: Search) -> Iterator[tuple[Any, ...]]:
+def _searchable(text: str) -> str:
+    return _plain(text).casefold().replace("_", " ")
+
+
+def _page(db: Connection, query: str, search: Search, **values: str) -> Iterator[tuple[Any, ...]]:
     size = 0
-    for row in db.execute(f"{query} LIMIT :limit", vars(search)):
+    for row in db.execute(f"{query} LIMIT :limit", vars(search) | values):
         yield row
         if (size := size + len(row[-1])) > _PAGE_BYTES:
             return

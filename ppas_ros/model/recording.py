@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,13 @@ class Grants(NamedTuple):
 
     sizes: NDArray[np.int32]  # (frames, robots): how many points its line has
     points: NDArray[np.float64]  # (points, 2), frame by frame and robot by robot
+
+
+class States(NamedTuple):
+    """What the coordinator said of each robot in each frame."""
+
+    words: Sequence[str]
+    codes: NDArray[np.uint8]  # (frames, robots), indices into `words`
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,3 +41,6 @@ class Recording:
     time_unit: str = "s"
     faults: Sequence[tuple[float, int, str]] = ()  # from this time, this robot has this fault, or none
     grants: Grants | None = None
+    states: States | None = None
+    landmarks: dict[str, Any] | None = None  # the stations and zones, as `views.landmarks` gives them
+    closures: Sequence[tuple[float, Sequence[str]]] = ()  # from this time, these zones are closed

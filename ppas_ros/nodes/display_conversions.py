@@ -11,11 +11,12 @@ from std_msgs.msg import Header
 
 from ppas_ros import msg
 from ppas_ros.console.observing import Steps
-from ppas_ros.console.snapshots import Layout, Line, RobotView, Routes, Snapshot, ZoneOutline
-from ppas_ros.execution import FleetState, RobotState
+from ppas_ros.console.snapshots import Arrival, Concern, Layout, RobotView, Routes, Snapshot
+from ppas_ros.execution import FleetState, Reason, RobotState
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid, check_grid_size
 from ppas_ros.nodes.conversions import header_to_ros, time_from_ros
+from ppas_ros.views.landmarks import Line, ZoneOutline
 
 _NOWHERE = (math.nan,) * 3
 _BYTES_AT_ONCE = 50_000
@@ -46,10 +47,28 @@ def snapshot_to_ros(snapshot: Snapshot, frame: str) -> msg.FleetSnapshot:
     )
 
 
-def snapshot_from_ros(message: msg.FleetSnapshot) -> Snapshot:
-    names, awaited = message.names, iter(message.awaited)
-    robots = map(
-        RobotView,
+def causes_to_ros(snapshot: Snapshot) -> msg.FleetCauses:
+    robots = snapshot.robots
+    return msg.FleetCauses(
+        concerns=[
+            msg.Concern(**{**concern._asdict(), "position": _flat([concern.position or ()])})
+            for concern in snapshot.concerns
+        ],
+        names=[robot.name for robot in robots],
+        reasons=array.array("B", [robot.reason for robot in robots]),
+        on_hold=[robot.on_hold for robot in robots],
+        must_charge=[robot.must_charge for robot in robots],
+        arrivals=_flat(robot.arrival or _NOWHERE for robot in robots),
+    )
+
+
+def snapshot_from_ros(message: msg.FleetSnapshot, causes: msg.FleetCauses | None = None) -> Snapshot:
+    """`causes` are the last that were heard, and may be of other robots."""
+    names, awaited, causes = message.names, iter(message.awaited), causes or msg.FleetCauses()
+    arrivals = (pose and Arrival(*pose) for pose in _poses(causes.arrivals))
+    own = zip(map(Reason, causes.reasons), causes.on_hold, causes.must_charge, arrivals, strict=True)
+    known = dict(zip(causes.names, own, strict=True))
+    robots = zip(
         names,
         map(RobotState, message.states),
         _poses(message.poses),
@@ -59,16 +78,18 @@ def snapshot_from_ros(message: msg.FleetSnapshot) -> Snapshot:
         [tuple(names[number] for number in islice(awaited, count)) for count in message.awaited_counts],
         message.details,
         message.errors,
+        strict=True,
     )
     return Snapshot(
         time=time_from_ros(message.header.stamp),
         taken_at=message.taken_at,
         state=FleetState(message.state),
-        robots=tuple(robots),
+        robots=tuple(RobotView(*robot, *known.get(robot[0], ())) for robot in robots),
         waiting_for=message.waiting_for,
         warnings=tuple(message.warnings),
         goals_reached=message.goals_reached,
         closed=tuple(message.closed),
+        concerns=tuple(map(_concern_from_ros, causes.concerns)),
     )
 
 
@@ -124,6 +145,12 @@ def layout_from_ros(message: msg.FleetLayout) -> Layout:
         chargers=tuple(message.chargers),
         parking=tuple(message.parking),
     )
+
+
+def _concern_from_ros(message: msg.Concern) -> Concern:
+    values = {name: getattr(message, name) for name in Concern._fields}
+    lists = {name: tuple(values[name]) for name in ("robots", "waiting", "tasks", "places")}
+    return Concern(**{**values, **lists, "position": tuple(message.position) or None})
 
 
 def _flat(rows: Iterable[Sequence[float]]) -> "array.array[float]":

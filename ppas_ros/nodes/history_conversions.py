@@ -6,7 +6,18 @@ from dataclasses import fields
 from typing import Any
 
 from ppas_ros import msg, srv
-from ppas_ros.history import Event, EventPage, EventSearch, Excerpt, KeptTask, Span, TaskPage, TaskSearch
+from ppas_ros.history import (
+    Event,
+    EventPage,
+    EventSearch,
+    Excerpt,
+    Figures,
+    KeptTask,
+    Period,
+    Span,
+    TaskPage,
+    TaskSearch,
+)
 from ppas_ros.history.chronicle import Finding, Question
 from ppas_ros.nodes.conversions import bytes_to_ros
 from ppas_ros.nodes.task_conversions import task_status_from_ros, task_status_to_ros
@@ -15,6 +26,7 @@ SERVICES = {
     EventSearch: (srv.ReadHistory, "read_history"),
     TaskSearch: (srv.ListTasks, "list_tasks"),
     Span: (srv.ReadFrames, "read_frames"),
+    Period: (srv.ReadFigures, "read_figures"),
 }
 
 
@@ -31,6 +43,9 @@ def finding_to_ros(response: Any, finding: Finding) -> None:
     elif isinstance(finding, TaskPage):
         kept = ({**task._asdict(), "status": task_status_to_ros(task.status)} for task in finding.tasks)
         response.tasks = [msg.KeptTask(**values) for values in kept]
+    elif isinstance(finding, Figures):
+        for name, value in finding._asdict().items():
+            setattr(response, name, value)
     else:
         response.backdrop, response.frames = (
             bytes_to_ros(finding.backdrop),
@@ -49,6 +64,8 @@ def finding_from_ros(response: Any) -> Finding:
             (t.number, t.submitted_at, t.changed_at, task_status_from_ros(t.status)) for t in response.tasks
         )
         return TaskPage(tuple(KeptTask(*values) for values in kept))
+    if isinstance(response, srv.ReadFigures.Response):
+        return Figures(*(getattr(response, name) for name in Figures._fields))
     data, ends = bytes(response.frames), itertools.accumulate(response.sizes, initial=0)
     frames = [data[start:end] for start, end in itertools.pairwise(ends)]
     return Excerpt(bytes(response.backdrop), list(response.times), frames)

@@ -100,6 +100,7 @@ class Hindrance(NamedTuple):
     robots: tuple[str, ...] = ()
     queued: bool = False  # it only waits its turn
     goal_is_taken: bool = False
+    is_closed: bool = False  # every way leads through a closed zone
 
 
 @dataclass

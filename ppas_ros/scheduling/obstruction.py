@@ -45,7 +45,8 @@ def what_cuts_off(joins: Joins, robot: int, place: Point) -> Hindrance:
     draft, index = joins.draft, joins.draft.index
     arcs, vertices = quickest_way(joins, robot, place)
     if not vertices and draft.job.closed:
-        return Hindrance(f"the way to its goal leads through what is closed ({', '.join(draft.job.closed)})")
+        text = f"the way to its goal leads through what is closed ({', '.join(draft.job.closed)})"
+        return Hindrance(text, is_closed=True)
     if not vertices and joins.tolls.lawful and index.roadmap.has_one_way:
         return Hindrance("the only way to its goal is against a one-way lane")
     near = [draft.places.point(draft.end(robot)), place]

@@ -57,6 +57,7 @@ class Robots:
             self._accelerations[robot, 0] = own.max_acceleration or model.max_acceleration
         self.commands: NDArray[np.float64] = np.zeros((count, 2))
         self.velocities: NDArray[np.float64] = np.zeros((count, 2))
+        self.absent = np.zeros(count, bool)  # taken off the floor
         self.contacts = 0
         self.closest = math.inf
         self._touching: set[tuple[int, int]] = set()
@@ -109,6 +110,7 @@ class Robots:
         xy, diameter = self.poses[:, :2], 2 * self.model.robot_radius
         tree = cKDTree(xy, balanced_tree=False, compact_nodes=False)
         pairs = tree.query_pairs(max(self.closest, diameter), output_type="ndarray")
+        pairs = pairs[~self.absent[pairs].any(axis=1)] if self.absent.any() else pairs
         if len(pairs) == 0:
             return set()
         distances = np.hypot(*(xy[pairs[:, 0]] - xy[pairs[:, 1]]).T)

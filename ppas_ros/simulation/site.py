@@ -70,10 +70,15 @@ class Site:
     def latency(self) -> float:
         return round(self._lag * TICK, 3)
 
+    def lift_removed(self) -> None:
+        """Take the robots that the fleet no longer has off the floor, and put back any that it regains."""
+        present = set(self.fleet.names)
+        self.robots.absent[:] = [name not in present for name in self.names]
+
     def step(self) -> Output:
         """One tick of everything. Returns what the fleet sent, whether or not it arrived."""
         now, fleet, count = self.now, self.fleet, len(self.names)
-        connected, is_through = self.silent_until <= now, self._ticks >= self._lag
+        connected, is_through = (self.silent_until <= now) & ~self.robots.absent, self._ticks >= self._lag
         heard, reached = (connected & (self._random.random((2, count)) >= self.loss)).tolist()
         measurements = self.localisation.measure(self.robots.poses, now)
         self._uplink.append(measurements)
@@ -90,7 +95,7 @@ class Site:
         for robot, pose, stamp in measurements:
             self._followers[robot].set_pose(pose, now, stamp)
         self.robots.commands[:] = [follower.command(now) for follower in self._followers]
-        self.robots.commands[self.stalled_until > now] = 0
+        self.robots.commands[(self.stalled_until > now) | self.robots.absent] = 0
         self.robots.advance(TICK)
         self._ticks += 1
         for observer in self.observers:

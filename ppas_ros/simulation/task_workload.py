@@ -166,8 +166,6 @@ class TaskWorkload(Workload):
         if self.batteries is not None:
             self.batteries.advance(site.robots, seconds)
             site.stalled_until[self.batteries.empty] = np.inf
-            for name, level, silent_until in zip(
-                site.names, self.batteries.levels.tolist(), site.silent_until.tolist(), strict=True
-            ):
-                if silent_until <= site.now:
-                    self.manager.update_battery(name, level, site.now)
+            is_heard = (site.silent_until <= site.now) & ~site.robots.absent
+            for number in np.flatnonzero(is_heard).tolist():
+                self.manager.update_battery(site.names[number], self.batteries.levels[number], site.now)

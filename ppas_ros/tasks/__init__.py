@@ -2,7 +2,17 @@
 
 from ppas_ros.tasks.deciding import Decider, InlineDecider, ProcessDecider
 from ppas_ros.tasks.manager import TaskManager
-from ppas_ros.tasks.reports import Duty, RobotDuty, TaskError, TaskList, TaskRefusal, TaskState, TaskStatus
+from ppas_ros.tasks.reports import (
+    Duty,
+    Notice,
+    RobotDuty,
+    Snag,
+    TaskError,
+    TaskList,
+    TaskRefusal,
+    TaskState,
+    TaskStatus,
+)
 from ppas_ros.tasks.saved import MemoryStore, Store
 from ppas_ros.tasks.settings import TaskSettings
 from ppas_ros.tasks.task import Stop, Task
@@ -12,8 +22,10 @@ __all__ = [
     "Duty",
     "InlineDecider",
     "MemoryStore",
+    "Notice",
     "ProcessDecider",
     "RobotDuty",
+    "Snag",
     "Stop",
     "Store",
     "Task",

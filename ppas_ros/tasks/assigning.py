@@ -11,13 +11,12 @@ from ppas_ros.tasks.deciding import Decider
 from ppas_ros.tasks.deciding.situation import STUCK_SECONDS, Decisions, Order, RobotSituation, Situation
 from ppas_ros.tasks.duties import Duties
 from ppas_ros.tasks.records import Records
-from ppas_ros.tasks.reports import Duty, TaskError, TaskState
+from ppas_ros.tasks.reports import Duty, Notice, Snag, TaskError, TaskState
 from ppas_ros.tasks.robot import Cause, TaskRobot
 from ppas_ros.tasks.settings import TaskSettings
 
 _SHORTEST_GAP, _LONGEST_GAP = 0.3, 2.0  # seconds between questions: after a change, and with none
 _CHANGES_PER_TICK = 4
-_MOST_NAMED = 10
 _CONFIRMATION_SECONDS = 10.0  # a guess
 _LATENESS = 0.25  # seconds expected still to come, for each that a robot has spent on its last leg or stop
 
@@ -43,14 +42,14 @@ class Assigner:
         self._asked_at = -_LONGEST_GAP
         self._orders: deque[Order] = deque()
         self._impossible: deque[tuple[str, str]] = deque()
-        self._hindrances: tuple[str, ...] = ()
+        self._hindrances: tuple[Notice, ...] = ()
         self._asked_about: list[str] = []
         self._once_possible = set(records.unbegun)  # These wait for a better map, and do not fail.
         self._error = ""
 
     @property
-    def warnings(self) -> list[str]:
-        return [*filter(None, [self._error]), *(f"tasks wait, since {cause}" for cause in self._hindrances)]
+    def notices(self) -> tuple[Notice, ...]:
+        return (Notice(Snag.SYSTEM, self._error), *self._hindrances)
 
     def advance(self, look: Callable[[TaskRobot], bool]) -> None:
         """`look` brings a robot up to date, and says whether it is still in the fleet."""
@@ -170,11 +169,15 @@ class Assigner:
         impossible, unbegun = dict(decisions.impossible), self._records.unbegun
         self._once_possible.update(task for task in self._asked_about if task not in impossible)
         self._once_possible.intersection_update(unbegun)
-        waiting = {
-            impossible[task]
-            for task in impossible.keys() & self._once_possible - self._records.stranded.keys()
-        }
-        self._error, self._hindrances = "", (*decisions.hindrances, *sorted(waiting)[:_MOST_NAMED])
+        waiting = [
+            Notice(Snag.NO_ROUTE, impossible[task], (task,))
+            for task in sorted(impossible.keys() & self._once_possible - self._records.stranded.keys())
+        ]
+        self._error = ""
+        self._hindrances = tuple(
+            notice._replace(text=f"tasks wait, since {notice.text}")
+            for notice in (*decisions.hindrances, *waiting)
+        )
         self._orders.extend(decisions.orders)
         self._impossible.extend(each for each in decisions.impossible if each[0] not in self._once_possible)
 

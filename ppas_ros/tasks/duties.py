@@ -98,6 +98,9 @@ class Duties:
         is_loading = task.begun is not None and len(task.task.stops) > 1 and code is not TaskError.WORK_FAILED
         if state is not TaskState.DONE and (task.stop or is_loading):
             detail += f"; {task.robot} may still carry the load"
+            if robot := self._robots.get(task.robot):
+                robot.load = task_id
+                self._records.note_duty(robot.saved())
         return self._records.update(
             task_id, state=state, error_code=code, detail=detail, awaits_confirmation=False, ended=self.now
         )

@@ -1,9 +1,8 @@
 """Tasks, charging and parking as their user sees them. No method blocks, reads a clock or knows ROS."""
 
-import itertools
 import math
 import uuid
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -17,7 +16,7 @@ from ppas_ros.tasks.battery import Battery
 from ppas_ros.tasks.deciding import Decider, InlineDecider
 from ppas_ros.tasks.duties import Duties
 from ppas_ros.tasks.records import Records
-from ppas_ros.tasks.reports import Duty, TaskError, TaskList, TaskRefusal, TaskState, TaskStatus
+from ppas_ros.tasks.reports import Duty, Notice, Snag, TaskError, TaskList, TaskRefusal, TaskState, TaskStatus
 from ppas_ros.tasks.robot import Cause, TaskRobot
 from ppas_ros.tasks.saved import Store
 from ppas_ros.tasks.settings import TaskSettings
@@ -152,6 +151,22 @@ class TaskManager:
         robot.battery.order()
         self._records.note_duty(robot.saved())
 
+    def confirm_unloaded(self, name: str) -> None:
+        """Say that the robot no longer carries the load of a task that was cancelled or has failed."""
+        robot = self._robot(name)
+        robot.load = ""
+        self._records.note_duty(robot.saved())
+
+    def has_use_for(self, name: str) -> bool:
+        """Whether the robot has a duty, or a task waits that it may be given."""
+        robot = self._robots.get(name)
+        is_wanted = (
+            status.state is TaskState.QUEUED and status.task.robot in ("", name)
+            for status in self._records.open.values()
+        )
+        is_busy = robot is not None and bool(robot.task or robot.battery.charge_to or robot.duty.is_charging)
+        return is_busy or any(is_wanted)
+
     def tick(self, now: float, outcomes: Iterable[Outcome]) -> list[TaskStatus]:
         """`outcomes` are those of the fleet's tick. Returns each change of a task, once, when it is saved."""
         duties, since = self._duties, now if self._ticked_at is None else self._ticked_at
@@ -181,27 +196,32 @@ class TaskManager:
 
     def status(self, now: float) -> TaskList:
         records, time = self._records, self._duties.time
-        barred = (
-            f"{robot.name} cannot reach {station}: {cause}"
-            for robot in self._robots.values()
-            for station, cause in robot.setbacks.barred(time).items()
-        )
-        warnings = (
-            self._store.warning if self._store else "",
-            records.save_error,
-            *self._assigner.warnings,
-            *(text for until, text in self._duties.avoided.values() if until > time),
+        notices = [
+            Notice(Snag.SYSTEM, self._store.warning if self._store else ""),
+            Notice(Snag.SYSTEM, records.save_error),
+            *self._assigner.notices,
+            *(
+                Notice(Snag.DEAD_CHARGER, text, station=station)
+                for station, (until, text) in self._duties.avoided.items()
+                if until > time
+            ),
             *self._stranded(),
-            *itertools.islice(filter(None, map(self._battery_warning, self._robots.values())), _MOST_NAMED),
-            *itertools.islice(barred, _MOST_NAMED),
-        )
+        ]
+        for robot in self._robots.values():
+            if text := self._battery_warning(robot):
+                notices.append(Notice(Snag.BATTERY, text, robot=robot.name))
+            for station, cause in robot.setbacks.barred(time).items():
+                text = f"{robot.name} cannot reach {station}: {cause}"
+                notices.append(Notice(Snag.NO_ROUTE, text, station=station, robot=robot.name))
+        notices = [notice for notice in notices if notice.text]
         return TaskList(
             tasks=records.listed(),
             robots=tuple(robot.report() for robot in self._robots.values()),
             done=records.counts[TaskState.DONE],
             failed=records.counts[TaskState.FAILED],
             cancelled=records.counts[TaskState.CANCELLED],
-            warnings=tuple(filter(None, warnings)),
+            warnings=_first_texts(notices),
+            notices=tuple(notices),
         )
 
     def _look(self, robot: TaskRobot, outcome: Outcome | None = None) -> bool:
@@ -233,10 +253,11 @@ class TaskManager:
         doing = robot.trouble.text if robot.trouble else doing
         return f"{robot.name}'s battery is nearly flat, at {level:.0%}, and it {doing}"
 
-    def _stranded(self) -> list[str]:
+    def _stranded(self) -> list[Notice]:
+        text = "tasks wait, since the station {!r} no longer exists; put it back, or cancel them"
         return [
-            f"tasks wait, since the station {name!r} no longer exists; put it back, or cancel them"
-            for name in dict.fromkeys(self._records.stranded.values())
+            Notice(Snag.STATION_GONE, text.format(name), (task_id,), name)
+            for task_id, name in self._records.stranded.items()
         ]
 
     def _fail_tasks_of(self, name: str) -> None:
@@ -268,7 +289,7 @@ class TaskManager:
                 self._disown(status)
             elif status.robot:
                 self._duties.resume(status, self._robots[status.robot])
-        for text in self._stranded():
+        for text in _first_texts(self._stranded()):
             self._log.warning(text)
         if self._store and self._store.warning:
             self._log.error(self._store.warning)
@@ -306,3 +327,11 @@ class TaskManager:
         if (status := self._records.get(task_id)) is None:
             raise TaskRefusal(TaskError.UNKNOWN_TASK, f"no task has the id {task_id[:LONGEST_NAME]!r}")
         return status
+
+
+def _first_texts(notices: Iterable[Notice]) -> tuple[str, ...]:
+    texts: defaultdict[Snag, dict[str, None]] = defaultdict(dict)
+    for notice in notices:
+        if len(texts[notice.snag]) < _MOST_NAMED:
+            texts[notice.snag][notice.text] = None
+    return tuple(text for own in texts.values() for text in own)

@@ -1,7 +1,8 @@
 """What the task manager tells its user: refusals, where each task stands, and what each robot does."""
 
 from dataclasses import dataclass, field
-from enum import IntEnum
+from enum import Enum, IntEnum, auto
+from typing import NamedTuple
 
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Point
@@ -69,6 +70,29 @@ class Duty(IntEnum):
         return self in (Duty.TO_CHARGER, Duty.CHARGING)
 
 
+class Snag(Enum):
+    """What a notice is about."""
+
+    CLOSED = auto()  # zones, which tasks wait for
+    BEHIND_ROBOT = auto()  # that is stuck
+    NO_ROUTE = auto()
+    NO_CHARGE = auto()  # no robot has enough for a task
+    STATION_GONE = auto()
+    DEAD_CHARGER = auto()
+    BATTERY = auto()
+    SYSTEM = auto()
+
+
+class Notice(NamedTuple):
+    """A warning, with what it is about."""
+
+    snag: Snag
+    text: str
+    tasks: tuple[str, ...] = ()
+    station: str = ""
+    robot: str = ""
+
+
 class TaskRefusal(InputError):  # noqa: N818
     """A request that was turned down, and changed nothing."""
 
@@ -105,6 +129,8 @@ class RobotDuty:
     task: str = ""
     station: str = ""
     detail: str = ""
+    must_charge: bool = field(default=False, compare=False)  # before it takes another task
+    load: str = field(default="", compare=False)  # the ended task whose load it may still carry
 
 
 @dataclass(frozen=True)
@@ -117,3 +143,4 @@ class TaskList:
     failed: int
     cancelled: int
     warnings: tuple[str, ...]
+    notices: tuple[Notice, ...] = field(default=(), compare=False)  # of which `warnings` tells the first few

@@ -41,6 +41,7 @@ class TaskRobot:
     duty: Duty = Duty.IDLE
     station: str = ""  # of its duty; an idle robot remembers its last
     task: str = ""
+    load: str = ""  # the ended task whose load it may still carry
     since: float = 0.0  # when it set out, arrived or became idle
     ticket: int | None = None  # of the goal that we gave it
     holding: bool = False  # whether we want it held
@@ -77,6 +78,7 @@ class TaskRobot:
             battery.ordered,
             self.may_park,
             battery.use,
+            self.load,
         )
 
     def restore(self, saved: SavedDuty, places: set[str]) -> None:
@@ -87,7 +89,7 @@ class TaskRobot:
         battery.level, battery.charge_to, battery.ordered = saved.battery, saved.charge_to, saved.ordered
         battery.assume_use(saved.energy_use)
         battery.plug_in(0.0)
-        self.holding, self.may_park = self.must_charge_here, saved.may_park
+        self.holding, self.may_park, self.load = self.must_charge_here, saved.may_park, saved.load
 
     @property
     def must_charge_here(self) -> bool:
@@ -102,7 +104,8 @@ class TaskRobot:
             waiting = "must charge, and waits for a free charger that it can reach"
             detail = "charges after its task" if self.task else waiting
         station = "" if self.duty is Duty.IDLE else self.station
-        return RobotDuty(self.name, duty, self.battery.level, self.task, station, detail)
+        level, must_charge = self.battery.level, self.battery.charge_to > 0
+        return RobotDuty(self.name, duty, level, self.task, station, detail, must_charge, self.load)
 
 
 class StationLines:

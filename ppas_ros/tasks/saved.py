@@ -19,6 +19,7 @@ class SavedDuty(NamedTuple):
     ordered: bool
     may_park: bool
     energy_use: float = 0.0
+    load: str = ""  # the ended task whose load it may still carry
 
 
 Record = TaskStatus | SavedDuty

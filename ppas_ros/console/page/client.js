@@ -15,7 +15,7 @@ class Refusal extends Error {
 class Client {
   status = null;
   trouble = null; // the Refusal that met the last request for a status
-  outdated = new Map(); // a warning for each document that could not be renewed
+  outdated = new Map(); // since when each document could not be renewed
   #takenAt = { steady: -Infinity, wall: -Infinity }; // the steady clock stops while a tablet sleeps
   #token = sessionStorage.getItem(TOKEN_KEY);
 
@@ -34,6 +34,11 @@ class Client {
 
   useToken(token) {
     sessionStorage.setItem(TOKEN_KEY, (this.#token = token));
+  }
+
+  signOut() {
+    sessionStorage.clear();
+    location.reload();
   }
 
   async request(path, { method = "GET", body, patience = 30 } = {}) {
@@ -77,8 +82,8 @@ class Client {
         this.outdated.delete(name);
       }
       if (!this.isLive || !serial || serial === known || !isWanted()) continue;
-      const fetched = await this.get(name).catch(({ message }) => {
-        this.outdated.set(name, `What is shown of the ${name} is out of date: ${message}.`);
+      const fetched = await this.get(name).catch(() => {
+        if (!this.outdated.has(name)) this.outdated.set(name, this.status.taken_at);
       });
       if (fetched) {
         known = serial;

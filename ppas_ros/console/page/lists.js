@@ -1,115 +1,144 @@
-// The lists of robots, tasks and zones, and the form for a new task.
+// The tabs, the search, and the lists of robots and zones.
 
-const MOST_ROWS = 100; // the search finds the rest
-const TASK_TONES = { queued: "idle", assigned: "moving", carrying: "moving", at_stop: "waiting", interrupted: "fault", done: "arrived", failed: "fault", cancelled: "idle" };
-const TASK_PHRASES = { assigned: "On the way to", at_stop: "Stopped at", carrying: "Carrying to" };
-const isOpen = (task) => task.ended === null;
+const MOST_ROWS = 100; // at first, and for each "Show more"
 
+const searchable = (text) => text.toLowerCase().replaceAll("_", " ");
+
+// A row that is one button, with some lines of text.
+function makeRow(lines, onclick, ...more) {
+  const parts = Array.from({ length: lines }, (_, line) => make(line ? "small" : "b"));
+  const button = make("button", { className: "row", onclick }, make("span", { className: "words" }, ...parts), ...more);
+  const fill = (texts, tone, isChosen) => {
+    setTone(button, tone);
+    parts.forEach((part, line) => write(part, texts[line]));
+    setFlag(button, "ariaPressed", String(isChosen));
+  };
+  return [make("li", {}, button), fill];
+}
+
+// Each list has `rows`, `items()`, `keyOf(item)`, `latest(key)`, `texts(item)` for the search and `choose(item)`.
 class Lists {
+  limit = MOST_ROWS;
+  #found = [];
+
   constructor(page) {
     this.page = page;
-    this.robots = new Rows(element("robot-list"), (name) => this.#robotRow(name));
-    this.tasks = new Rows(element("task-list"), (id) => this.#taskRow(id));
-    this.zones = new Rows(element("zone-list"), (name) => this.#zoneRow(name));
-    this.robotChoices = new Rows(element("task-robot"), (name) => [new Option(name || "Any", name)]);
-    this.stationChoices = [...document.querySelectorAll(".stations")].map((list) => new Rows(list, (name) => [new Option(name, name)]));
-    element("tabs").addEventListener("input", ({ target }) => {
-      if (target.type === "radio") element("search").value = "";
-      this.show();
+    this.lists = { robot: new RobotList(page), task: new TaskList(page, this), zone: new ZoneList(page) };
+    element("tabs").addEventListener("input", () => {
+      element("search").value = "";
+      this.restart();
     });
-    element("new-task").addEventListener("submit", (event) => this.#submit(event));
+    element("search").addEventListener("input", () => this.restart());
+    element("search").addEventListener("keydown", ({ key }) => key === "Enter" && this.#found.length === 1 && this.lists[this.tab].choose?.(this.#found[0]));
+    element("more").addEventListener("click", () => this.restart(this.limit + MOST_ROWS));
+    matchMedia("(min-width: 1200px)").addEventListener("change", () => this.restart());
+    this.restart();
   }
 
-  showStations(stations) {
-    const isFirst = !element("task-to").value;
-    for (const choices of this.stationChoices) choices.show(stations.map((station) => station.name));
-    if (isFirst && stations.length > 1) element("task-to").selectedIndex = 1;
+  get tab() { return document.querySelector("[name=tab]:checked").value; }
+  get sought() { return element("search").value.trim(); }
+
+  open(tab, sought = "") {
+    document.querySelector(`[name=tab][value=${tab}]`).checked = true;
+    element("search").value = sought;
+    this.restart();
   }
 
-  show() {
-    const { status, layout, tasks } = this.page;
-    const tab = document.querySelector("[name=tab]:checked").value;
-    for (const other of ["robot", "task", "zone"]) element(`${other}-tab`).hidden = other !== tab;
-    if (!status) return;
-    const plain = (text) => text.toLowerCase().replaceAll("_", " ");
-    const sought = plain(element("search").value.trim());
-    const found = (items, words) => {
-      const all = items.filter((item) => plain(words(item).join(" ")).includes(sought));
-      write(element("more"), all.length > MOST_ROWS ? `The first ${MOST_ROWS} of ${grouped(all.length)}. Search for the others.` : "");
-      return all.slice(0, MOST_ROWS);
+  restart(limit = MOST_ROWS) {
+    if (this.tab === "concern" && !element("concern-choice").offsetParent) return this.open("robot");
+    [this.limit, document.body.dataset.tab] = [limit, this.tab];
+    this.show({ isAskedFor: true });
+  }
+
+  show({ isAskedFor = false } = {}) {
+    const list = this.lists[this.tab];
+    if (!list || !this.page.world.status) return;
+    const words = searchable(this.sought).split(/\s+/).filter(Boolean);
+    const matches = (item) => {
+      const text = searchable(list.texts(item).join(" "));
+      return item.isFound || words.every((word) => text.includes(word));
     };
-    if (tab === "robot") this.robots.show(found(status.robots, (robot) => [robot.name, robot.state, toneOf(robot)]), (robot) => robot.name);
-    if (tab === "zone") this.zones.show(found(layout?.zones ?? [], (zone) => [zone.name, status.closed.includes(zone.name) ? "closed" : "open"]), (zone) => zone.name);
-    if (tab !== "task") return;
-    const ordered = [...tasks.tasks.filter(isOpen), ...tasks.tasks.filter((task) => !isOpen(task)).sort((a, b) => b.ended - a.ended)];
-    this.tasks.show(found(ordered, (task) => [task.id, task.state, task.robot, ...task.stops.map((stop) => stop.station)]), (task) => task.id);
-    this.robotChoices.show(["", ...status.robots.map((robot) => robot.name)]);
-    write(element("task-counts"), `${grouped(tasks.done)} done, ${grouped(tasks.failed)} failed, ${grouped(tasks.cancelled)} cancelled`);
+    const items = list.items();
+    const isNamed = (item) => searchable(list.keyOf(item)) === words.join(" ");
+    const all = words.length ? items.filter(matches).sort((a, b) => isNamed(b) - isNamed(a)) : items;
+    this.#found = words.length && all.some(isNamed) ? all.slice(0, 1) : all;
+    list.rows.show(all.slice(0, this.limit), list.keyOf, { latest: (key) => list.latest(key), isAskedFor });
+    setFlag(element("more"), "hidden", all.length <= this.limit);
+    write(element("list-note"), list.note || (all.length ? "" : words.length ? `Nothing matches “${this.sought}”.` : list.none));
+  }
+}
+
+class RobotList {
+  none = "The fleet has no robots.";
+  keyOf = ({ name }) => name;
+
+  constructor(page) {
+    this.page = page;
+    this.rows = new SteadyRows(element("robot-list"), (name) => this.#row(name));
+    element("add-robot").addEventListener("click", () => element("new-robot").showModal());
+    element("new-robot").addEventListener("close", () => element("new-robot").firstElementChild.reset());
+    element("new-robot").addEventListener("submit", (event) => {
+      event.preventDefault();
+      page.question.ask({ kind: "add", subject: element("robot-name").value.trim() });
+      element("new-robot").close();
+    });
   }
 
-  #robotRow(name) {
-    const [words, percent] = [make("small"), make("span")];
-    const meter = make("meter", { low: 0.2, high: 0.4, optimum: 1, ariaLabel: "Battery" });
-    const battery = make("span", { className: "battery" }, percent, meter);
-    const text = make("span", { className: "words" }, make("b", {}, name), words);
-    const button = make("button", { className: "row", onclick: () => this.page.choose(name, { reveal: true }) }, text, battery);
+  items() { return this.page.world.robots; }
+  latest(name) { return this.page.world.robot(name); }
+  choose({ name }) { this.page.chooseRobot(name, { reveal: true }); }
+
+  texts(robot) {
+    const { world } = this.page;
+    const battery = robot.battery === null ? "" : percent(robot.battery);
+    return [joined(robot.name, activityText(robot, world)), noteText(robot, world), battery, robot.state, toneOf(robot, world), robot.task];
+  }
+
+  #row(name) {
+    const [level, meter] = [make("span"), make("meter", { low: 0.2, high: 0.4, optimum: 1, ariaHidden: "true" })];
+    const battery = make("span", { className: "battery", title: "Battery" }, level, meter);
+    const [row, fill] = makeRow(2, () => this.choose({ name }), battery);
     const update = (robot) => {
-      setTone(button, toneOf(robot));
-      write(words, [inWords(robot.state), robot.error || robot.detail].filter(Boolean).join(" · "));
-      write(percent, `${Math.round(100 * robot.battery)}%`);
-      if (meter.value !== (robot.battery ?? 0)) meter.value = robot.battery ?? 0;
-      if (battery.hidden !== (robot.battery === null)) battery.hidden = robot.battery === null;
-      if (button.ariaPressed !== String(name === this.page.chosen)) button.ariaPressed = name === this.page.chosen;
+      const texts = this.texts(robot);
+      fill(texts, toneOf(robot, this.page.world), name === this.page.chosenRobot);
+      write(level, texts[2]);
+      setFlag(meter, "value", robot.battery ?? 0);
+      setFlag(battery, "hidden", robot.battery === null);
     };
-    return [make("li", {}, button), update];
+    return [row, update];
+  }
+}
+
+class ZoneList {
+  none = "The site has no zones. They are named in the fleet file.";
+  keyOf = ({ name }) => name;
+
+  constructor(page) {
+    this.page = page;
+    this.rows = new SteadyRows(element("zone-list"), (name) => this.#row(name));
   }
 
-  #taskRow(id) {
-    let stop = 0;
-    const [route, words] = [make("b"), make("small")];
-    const order = (label, path, body, said) =>
-      make("button", { ariaLabel: `${label}: task ${id}`, onclick: () => this.page.order(`tasks/${segment(id)}/${path}`, body(), said) }, label);
-    const done = order("Done", "confirm", () => ({ stop }), `The stop of task ${id} is confirmed.`);
-    const failed = order("Failed", "confirm", () => ({ stop, failed: true, detail: "an operator said so" }), `Task ${id} has failed.`);
-    const cancel = order("Cancel", "cancel", () => undefined, `Task ${id} is cancelled.`);
-    const row = make("div", { className: "row" }, make("span", { className: "words" }, route, words), done, failed, cancel);
-    const update = (task) => {
-      stop = task.stop;
-      setTone(row, TASK_TONES[task.state]);
-      write(route, task.stops.map(({ station }) => station).join(" → "));
-      const phrase = TASK_PHRASES[task.state];
-      write(words, [id, phrase ? `${phrase} ${task.stops[stop].station}` : inWords(task.state), task.robot, task.detail].filter(Boolean).join(" · "));
-      done.hidden = failed.hidden = !task.awaits_confirmation;
-      cancel.hidden = !isOpen(task);
-    };
-    return [make("li", {}, row), update];
+  items() { return this.page.world.layout?.zones ?? []; }
+  latest(name) { return this.items().find((zone) => zone.name === name); }
+  choose({ lines }) { this.page.map.reveal(lines[0]?.[0]); }
+  texts(zone) { return [zone.name, joined(this.#isClosed(zone.name) ? "Closed" : "Open", zone.is_area ? zone.rules : "lane")]; }
+
+  #isClosed(name) {
+    return this.page.world.status.closed.includes(name);
   }
 
-  #zoneRow(name) {
-    let isClosed = false;
-    const words = make("small");
-    const toggle = () => this.page.order(`zones/${segment(name)}/${isClosed ? "open" : "close"}`, undefined, `${name} is ${isClosed ? "open" : "closed"}.`);
-    const button = make("button", { onclick: toggle });
+  #row(name) {
+    const [words, button] = [make("small"), make("button", { className: "order" })];
     const row = make("div", { className: "row" }, make("span", { className: "words" }, make("b", {}, name), words), button);
     const update = (zone) => {
-      isClosed = this.page.status.closed.includes(name);
-      setTone(row, isClosed ? "fault" : "arrived");
-      write(words, [isClosed ? "Closed" : "Open", zone.is_area ? zone.rules : "lane"].filter(Boolean).join(" · "));
-      write(button, isClosed ? "Reopen" : "Close");
-      button.ariaLabel = `${button.textContent} ${name}`;
+      const [kind, verb] = this.#isClosed(name) ? ["open", "Reopen"] : ["close", "Close"];
+      setTone(row, kind === "open" ? "fault" : "arrived");
+      write(words, this.texts(zone)[1]);
+      write(button, `${verb}…`);
+      setFlag(button, "ariaLabel", `${verb} ${name}…`);
+      setFlag(button, "disabled", !this.page.mayOperate);
+      button.onclick = () => this.page.question.ask({ kind, subject: name });
     };
     return [make("li", {}, row), update];
-  }
-
-  // The id is kept until the task is known to be accepted, so that trying again cannot queue it twice.
-  async #submit(event) {
-    event.preventDefault();
-    const confirm = element("task-confirm").checked;
-    const stops = ["from", "to"].map((end) => ({ station: element(`task-${end}`).value, confirm }));
-    const task = { stops, priority: element("task-priority").valueAsNumber, robot: element("task-robot").value };
-    const content = JSON.stringify(task);
-    if (this.unsure?.content !== content) this.unsure = { content, id: `web-${Math.random().toString(36).slice(2, 9)}` };
-    const { id } = this.unsure;
-    if (await this.page.order("tasks", { ...task, id }, `Task ${id} is queued.`)) this.unsure = null;
   }
 }

@@ -1,166 +1,156 @@
-// Holds what the page knows, and joins the client, the map and the panels.
+// Joins the client, the map and the panels, and knows what is chosen.
 
-const LIST_SECONDS = 0.4; // long lists are written less often than the map is drawn
+const PANEL_SECONDS = 0.4; // lists and figures are written less often than the map is drawn
 
 class Page {
   client = new Client();
-  camera = new Camera([0, 0, 1, 1], 1);
-  layout = null;
-  tasks = { tasks: [], done: 0, failed: 0, cancelled: 0 };
-  routes = new Map();
-  chosen = null; // a robot's name
-  #armed = false; // whether a click on the floor sends the chosen robot
-  #hovered = -1;
-  #scene = null;
-  #closed = "";
+  world = new World();
+  chosenRobot = null;
+  isSigningOut = false;
   #requested = false;
 
   constructor() {
-    [this.overview, this.lists, this.card] = [new Overview(this), new Lists(this), new Card(this)];
+    const { client, world } = this;
+    this.outcomes = new Outcomes(this);
+    this.question = new Question(this);
+    this.map = new LiveMap(this);
+    this.card = new Card(this);
+    this.taskCard = new TaskCard(this);
+    this.overview = new Overview(this);
+    this.attention = new AttentionList(this);
+    this.lists = new Lists(this);
     this.#watchControls();
-    this.client.follow(() => this.#hearStatus());
-    this.client.followDocument("layout", 0, (layout) => this.#hearLayout(layout));
-    this.client.followDocument("tasks", 0.3, (tasks) => (this.tasks = tasks));
-    this.client.followDocument("routes", 0.2, ({ routes }) => (this.routes = new Map(Object.entries(routes))), () => this.#scene?.wantsRoutes);
-    setInterval(() => this.overview.showConnection(), 200);
-    setInterval(() => document.hidden || this.lists.show(), 1000 * LIST_SECONDS);
-    document.addEventListener("visibilitychange", () => this.overview.showConnection());
+    client.follow(() => this.#hearStatus());
+    client.followDocument("layout", 0, (layout) => this.map.hearLayout((world.layout = layout)));
+    client.followDocument("tasks", 0.3, ({ tasks }) => world.hearTasks(tasks));
+    client.followDocument("routes", 0.2, ({ routes }) => (world.routes = new Map(Object.entries(routes))), () => this.map.scene?.wantsRoutes);
+    setInterval(() => this.#showControls(), 200);
+    setInterval(() => document.hidden || this.#showPanels(), 1000 * PANEL_SECONDS);
+    document.addEventListener("visibilitychange", () => this.#showControls());
   }
 
-  get status() { return this.client.status; }
-  get robots() { return this.status?.robots ?? []; }
-  get robot() { return this.robots.find((robot) => robot.name === this.chosen); }
-  get #isAiming() { return Boolean(this.#armed && this.robot && this.client.isLive && this.status.may_operate); }
+  get robot() { return this.world.robot(this.chosenRobot); }
+  get mayOperate() { return this.client.isLive && this.client.status.may_operate; }
 
-  choose(name, { reveal = false } = {}) {
-    [this.chosen, this.#armed] = [name, name !== null];
-    const pose = this.robot?.pose;
-    if (reveal && pose && this.#scene && !this.#scene.isVisible(pose[0], pose[1], -20)) this.camera.centre(pose[0], pose[1]);
-    this.card.show();
-    this.lists.show();
-    this.#redraw();
+  chooseRobot(name, { reveal = false } = {}) {
+    this.chosenRobot = name;
+    this.map.stopAiming();
+    this.map.follow();
+    if (reveal) this.map.reveal(this.robot?.pose);
+    this.chooseTask(null);
   }
 
-  // Any order disarms the map, so that a stray touch afterwards moves nothing.
-  async order(path, body, said) {
-    this.#armed = false;
+  chooseTask(task) {
+    this.taskCard.choose(task);
+    this.#showControls();
+    this.#showPanels();
+    this.redraw();
+  }
+
+  showConcern({ robots: [name], tasks: [id], places, position, code }) {
+    if (name) this.chooseRobot(name, { reveal: true });
+    else if (code === "closed") this.lists.open("zone", "closed");
+    else if (id) this.chooseTask({ id });
+    if (!name) this.map.reveal(position ?? this.world.stations.find((station) => station.name === places?.[0])?.pose);
+  }
+
+  // Gives the replay's content and a function that saves it, or tells why there is none.
+  async fetchReplay(title, path) {
     try {
-      await this.client.request(path, { method: "POST", body, patience: 10 });
-      this.overview.tell(said, false);
-      return true;
+      const response = await this.client.request(path, { patience: 120 });
+      const [download, content] = [response.headers.get("Content-Disposition").split('"')[1], await response.blob()];
+      const save = () => {
+        const link = make("a", { href: URL.createObjectURL(content), download });
+        link.click();
+        setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+      };
+      this.outcomes.forget(title);
+      return { content, save };
     } catch (error) {
-      const isUnsure = ["no_console", "no_answer"].includes(error.code);
-      this.overview.tell(`${isUnsure ? "Not confirmed" : "Refused"}: ${error.message}.`, true);
-      return false;
+      this.outcomes.note(title, `There is no replay. ${refusalText(error)}`);
+      return null;
+    } finally {
+      this.outcomes.show();
     }
+  }
+
+  redraw() {
+    if (this.#requested) return;
+    this.#requested = true;
+    requestAnimationFrame(() => {
+      this.#requested = false;
+      if (this.world.status) this.map.draw();
+    });
   }
 
   #hearStatus() {
-    const needsToken = this.client.trouble?.code === "unauthorized";
-    if (needsToken && this.client.hasToken) write(element("sign-in-note"), "That token was not accepted.");
-    if (needsToken && !element("sign-in").open) element("sign-in").showModal();
-    if (!this.client.trouble) element("sign-in").close();
-    this.overview.showConnection();
-    this.#redraw();
-  }
-
-  async #hearLayout(layout) {
-    const image = await loadImage(layout.map.image);
-    const isNewFloor = String(layout.bounds) !== String(this.camera.bounds);
-    Object.assign(this.camera, { bounds: layout.bounds, robotRadius: layout.robot_radius, changed: true });
-    if (isNewFloor) this.camera.fit();
-    [this.layout, this.#scene] = [layout, new TrafficScene(layout, image, this.camera)];
-    this.lists.showStations(layout.stations);
-    this.#redraw();
-  }
-
-  #redraw({ floor = false } = {}) {
-    this.camera.changed ||= floor;
-    if (!this.#requested) requestAnimationFrame(() => this.#draw());
-    this.#requested = true;
-  }
-
-  #draw() {
-    this.#requested = false;
-    if (!this.status) return;
-    this.overview.show();
-    this.card.show();
-    element("hint").hidden = !this.#isAiming;
-    write(element("hint"), `Click a place or a station to send ${this.chosen} there`);
-    element("robots").classList.toggle("armed", this.#isAiming);
-    if (!this.#scene) return;
-    const [showRoadmap, showRoutes, showNames] = ["roadmap", "routes", "names"].map((key) => element(`show-${key}`).checked);
-    const { closed, taken_at } = this.status;
-    if (this.camera.changed || JSON.stringify(closed) !== this.#closed) {
-      this.#scene.drawFloor({ showRoadmap, closed });
-      writeScale(this.camera, (length) => `${length} m`);
-      [this.camera.changed, this.#closed] = [false, JSON.stringify(closed)];
+    const { trouble, status, hasToken, isLive } = this.client;
+    const isFirst = !this.world.status;
+    if (trouble?.code === "unauthorized") {
+      if (hasToken) write(element("sign-in-note"), "That access key was not accepted. Check it, and try again.");
+      if (!element("sign-in").open) element("sign-in").showModal();
     }
-    const chosen = this.robots.indexOf(this.robot);
-    this.#scene.drawTraffic(this.robots, this.routes, { chosen, hovered: this.#hovered, showRoutes, showNames });
-    if (!this.#scene.wantsRoutes) this.routes.clear(); // They are no longer kept up to date.
-    element("robots").dataset.takenAt = taken_at;
+    if (!trouble) {
+      element("sign-in").close();
+      this.world.hearStatus(status);
+    }
+    if (isLive) this.outcomes.follow();
+    this.#showControls();
+    if (isFirst) this.#showPanels();
+    this.redraw();
   }
 
-  #robotAt(x, y) {
-    return this.#scene?.pick(this.robots.map(placed), x, y) ?? -1;
+  #showControls() {
+    this.overview.showConnection();
+    this.question.show();
+    this.map.showAiming();
+    if (this.world.status) this.card.show();
   }
 
-  #click(x, y) {
-    const robot = this.robots[this.#robotAt(x, y)];
-    if (robot || !this.#isAiming || !this.#scene) return this.choose(robot?.name ?? null);
-    const place = [this.camera.mapX(x), this.camera.mapY(y)].map((part) => Number(part.toFixed(2)));
-    this.card.send(this.#scene.pickStation(x, y)?.name ?? place);
+  #showPanels() {
+    if (this.world.status) for (const panel of [this.overview, this.attention, this.lists, this.taskCard, this.outcomes]) panel.show();
   }
 
   #chooseNext(direction, isWanted = () => true) {
-    const robots = direction > 0 ? this.robots : [...this.robots].reverse();
+    const robots = direction > 0 ? this.world.robots : this.world.robots.toReversed();
     const after = robots.indexOf(this.robot) + 1;
     const next = [...robots.slice(after), ...robots.slice(0, after)].find(isWanted);
-    if (next) this.choose(next.name, { reveal: true });
+    if (next) this.chooseRobot(next.name, { reveal: true });
   }
 
-  async #saveReplay() {
-    try {
-      const response = await this.client.request("replay", { patience: 120 });
-      const download = response.headers.get("Content-Disposition").split('"')[1];
-      const link = make("a", { href: URL.createObjectURL(await response.blob()), download });
-      link.click();
-      setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-    } catch (error) {
-      this.overview.tell(`No replay was saved: ${error.message}.`, true);
-    }
+  #escape() {
+    const dialog = document.querySelector("dialog[open]");
+    if (dialog) return dialog.querySelector(".back")?.click();
+    document.activeElement?.blur();
+    if (this.map.isAiming) this.map.stopAiming();
+    else this.chooseRobot(null);
   }
 
   #watchControls() {
-    const viewKeys = watchView(this.camera, {
-      onClick: (x, y) => this.#click(x, y),
-      onHover: (x, y) => {
-        this.#hovered = this.#robotAt(x, y);
-        element("robots").classList.toggle("over-robot", this.#hovered >= 0);
-        this.#redraw();
-      },
-      onPan: () => this.#redraw(),
-      onZoom: () => this.#redraw(),
-    });
     watchKeys({
-      ...viewKeys,
+      ...this.map.keys,
       n: () => this.#chooseNext(1),
       p: () => this.#chooseNext(-1),
-      f: () => this.#chooseNext(1, (robot) => robot.fault),
-      g: () => element("destination").select(),
+      f: () => this.#chooseNext(1, (robot) => hasFault(robot, this.world)),
+      g: () => this.map.aim({ byKeyboard: true }),
       "/": () => element("search").select(),
-      escape: () => {
-        document.activeElement?.blur();
-        this.choose(null);
-      },
+      escape: () => this.#escape(),
     });
-    element("keys").addEventListener("change", () => this.#redraw({ floor: true }));
-    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.#redraw({ floor: true }));
-    element("save").addEventListener("click", () => this.#saveReplay());
-    element("pause").addEventListener("click", ({ target }) => {
-      const [path, said] = target.textContent.startsWith("Resume") ? ["resume", "The fleet runs again."] : ["pause", "The fleet is paused."];
-      this.order(path, undefined, said);
+    // The second click of a double click, and a key that is held down, press no button.
+    const ignore = (isRepeat) => (event) => {
+      if (!isRepeat(event) || !event.target.closest("button:not(#zoom *, #more), dialog label")) return;
+      event.preventDefault();
+      event.stopPropagation();
+    };
+    addEventListener("click", ignore(({ detail }) => detail > 1), { capture: true });
+    addEventListener("keydown", ignore(({ repeat, key }) => repeat && key === "Enter"), { capture: true });
+    for (const back of document.querySelectorAll("dialog .back")) back.addEventListener("click", () => back.closest("dialog").close());
+    element("unchoose").addEventListener("click", () => this.chooseRobot(null));
+    element("unchoose-task").addEventListener("click", () => this.chooseTask(null));
+    element("save").addEventListener("click", async () => (await this.fetchReplay("Save a replay", "replay"))?.save());
+    element("sign-out").addEventListener("click", () => {
+      this.isSigningOut = true;
+      this.client.signOut();
     });
     element("sign-in").addEventListener("submit", (event) => {
       event.preventDefault();

@@ -19,9 +19,13 @@ function setTone(node, tone) {
   if (node.dataset.tone !== tone) node.dataset.tone = tone;
 }
 
+function setFlag(node, name, value) {
+  if (node[name] !== value) node[name] = value;
+}
+
 // One child for each item, kept from call to call, so that a click or the focus never loses its row.
 class Rows {
-  #rows = new Map();
+  rows = new Map();
 
   // `makeRow(key)` returns the row's element, and a function that shows an item in it.
   constructor(list, makeRow) {
@@ -30,16 +34,20 @@ class Rows {
 
   show(items, keyOf = (item) => item) {
     const wanted = new Map(items.map((item) => [keyOf(item), item]));
-    for (const [key, [node]] of this.#rows) {
-      if (!wanted.has(key) && this.#rows.delete(key)) node.remove();
+    for (const [key, [node]] of this.rows) {
+      if (!wanted.has(key) && this.rows.delete(key)) node.remove();
     }
     let next = this.list.firstChild;
     for (const [key, item] of wanted) {
-      if (!this.#rows.has(key)) this.#rows.set(key, this.makeRow(key));
-      const [node, update] = this.#rows.get(key);
+      const [node, update] = this.row(key);
       if (node === next) next = next.nextSibling;
       else this.list.insertBefore(node, next);
       update?.(item);
     }
+  }
+
+  row(key) {
+    if (!this.rows.has(key)) this.rows.set(key, this.makeRow(key));
+    return this.rows.get(key);
   }
 }

@@ -2,10 +2,6 @@
 
 const MOST_ROUTES = 60; // with more robots in view, their routes and goals would hide the map
 
-function toneOf({ fault, state }) {
-  return fault ? "fault" : TONES.includes(state) ? state : "idle";
-}
-
 // A robot of the status, as a Scene takes it.
 function placed({ pose, goal }) {
   const [x, y, yaw] = pose ?? [NaN, NaN, NaN];
@@ -13,13 +9,21 @@ function placed({ pose, goal }) {
 }
 
 class TrafficScene extends FloorScene {
-  drawTraffic(robots, routes, { chosen, hovered, showRoutes, showNames }) {
+  constructor(layout, image, camera) {
+    const site = { radius: layout.robot_radius, image, map: layout.map, lanes: () => layout.lanes, landmarks: layout, names: [], colours: [] };
+    super(site, camera, element("floor"), element("robots"));
+  }
+
+  // `target` is the place of a goal that has not been sent yet.
+  drawTraffic(world, { chosen, hovered, target, showRoutes, showNames }) {
+    const { robots, routes } = world;
     const pen = this.cleared(this.robotPen);
+    const tones = robots.map((robot) => toneOf(robot, world));
     const places = robots.map(placed);
     this.site.names = robots.map((robot) => robot.name);
-    this.site.colours = robots.map((robot) => this.tones[toneOf(robot)]);
+    this.site.colours = tones.map((tone) => this.tones[tone]);
     const seen = [...robots.keys()].filter((robot) => this.isVisible(places[robot].x, places[robot].y));
-    const faulty = seen.filter((robot) => robots[robot].fault);
+    const faulty = seen.filter((robot) => tones[robot] === "fault");
     const awaited = (robots[chosen]?.waiting_for ?? []).map((name) => this.site.names.indexOf(name)).filter((robot) => robot >= 0);
 
     pen.globalAlpha = 0.22;
@@ -36,6 +40,8 @@ class TrafficScene extends FloorScene {
     }
     for (const robot of seen) this.drawRobot(pen, robot, places[robot]);
     for (const robot of faulty) this.#drawAlarm(pen, places[robot]);
+    for (const { position } of world.concerns) if (position) this.#drawBlockage(pen, position);
+    if (target) this.#drawTarget(pen, places[chosen], target);
     for (const robot of awaited) this.#drawWait(pen, places[chosen], places[robot]);
     if (chosen >= 0) this.drawRing(pen, places[chosen], this.theme.ink);
     const named = [hovered, chosen, ...awaited, ...faulty, ...(showNames && this.radius >= 4 ? seen : [])];
@@ -69,6 +75,34 @@ class TrafficScene extends FloorScene {
     pen.fill();
     pen.globalAlpha = 1;
     pen.stroke();
+  }
+
+  #drawBlockage(pen, place) {
+    const [x, y, size] = [this.camera.screenX(place[0]), this.camera.screenY(place[1]), Math.max(0.7 * this.radius, 8)];
+    Object.assign(pen, { fillStyle: "#facc15", strokeStyle: "#1c2430", lineWidth: 1.5 });
+    pen.beginPath();
+    for (const [right, down] of [[0, -1.1], [1.1, 0.8], [-1.1, 0.8]]) pen.lineTo(x + right * size, y + down * size);
+    pen.closePath();
+    pen.fill();
+    pen.stroke();
+    Object.assign(pen, { fillStyle: "#1c2430", font: `800 ${1.3 * size}px system-ui, sans-serif`, textAlign: "center" });
+    pen.fillText("!", x, y + 0.62 * size);
+  }
+
+  #drawTarget(pen, from, [x, y]) {
+    const [screenX, screenY, reach] = [this.camera.screenX(x), this.camera.screenY(y), this.radius + 10];
+    this.drawRing(pen, { x, y }, this.theme.ink);
+    pen.beginPath();
+    for (const [right, down] of [[reach, 0], [0, reach]]) {
+      pen.moveTo(screenX - right, screenY - down);
+      pen.lineTo(screenX + right, screenY + down);
+    }
+    pen.stroke();
+    pen.setLineDash([4, 6]);
+    pen.beginPath();
+    this.trace(pen, [[from?.x, from?.y], [x, y]]);
+    pen.stroke();
+    pen.setLineDash([]);
   }
 
   #drawWait(pen, from, to) {

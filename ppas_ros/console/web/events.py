@@ -10,7 +10,7 @@ from ppas_ros.console.documents import encoded
 from ppas_ros.console.settings import Limits
 from ppas_ros.history.documents import Document
 
-_NEWSWORTHY = ("state", "goal", "held", "error", "duty", "task")  # of a robot; its pose changes all the time
+_NEWSWORTHY = ("state", "goal", "held", "error", "duty", "task", "activity")  # of a robot
 
 
 def event_bytes(kind: str, data: bytes, event_id: int | None = None) -> bytes:

@@ -11,7 +11,7 @@ from aiohttp import web
 from ppas_ros.console.commands import CommandError
 from ppas_ros.console.settings import ConsoleSettings, Limits, Tokens
 
-PUBLIC_PATHS = ("/", "/api/v1/openapi.json")  # they say nothing of the fleet
+PUBLIC_PATHS = ("/", "/api/v1/openapi.json", "/api/v1/health")  # they show nothing of the fleet
 
 _READS = ("GET", "HEAD")
 _HOST = re.compile(r"(\[[^\]]*\]|[^:]*)(:[0-9]{1,5})?")

@@ -14,7 +14,7 @@ from ppas_ros.console.link import LinkReport, Newest
 from ppas_ros.console.snapshots import Layout, Routes, Snapshot, snapshot_period
 from ppas_ros.console.web.events import Events
 from ppas_ros.history.documents import Document
-from ppas_ros.tasks import TaskList
+from ppas_ros.tasks import RobotDuty, TaskList, TaskStatus
 
 _LEAST_PATIENCE = 2.0  # seconds without a snapshot after which the coordinator counts as lost
 
@@ -34,6 +34,7 @@ class LiveFleet:
         self.robots: dict[str, Document] = {}
         self._events = events
         self._routes: Routes = {}
+        self._work: dict[str, tuple[RobotDuty, TaskStatus | None]] = {}  # by robot
         self._serials = itertools.count(time.time_ns() // 1000)
         self.serials = {"serial": 0, "layout_serial": 0, "tasks_serial": 0, "routes_serial": 0}
         self._encoded: dict[str, bytes] = {}
@@ -116,9 +117,11 @@ class LiveFleet:
         return self.layout
 
     def _hear_snapshot(self, snapshot: Snapshot) -> None:
-        duties = {duty.name: duty for duty in self.tasks.robots} if self.tasks else {}
         self.snapshot = snapshot
-        self.robots = {r.name: documents.robot_document(r, duties.get(r.name)) for r in snapshot.robots}
+        self.robots = {
+            robot.name: documents.robot_document(robot, *self._work.get(robot.name, (None, None)))
+            for robot in snapshot.robots
+        }
         self.history.add(snapshot)
         self._outdate("serial")
         if not self._was_live and self.is_live:
@@ -130,6 +133,8 @@ class LiveFleet:
 
     def _hear_tasks(self, tasks: TaskList) -> None:
         before, self.tasks = self.tasks, tasks
+        by_id = {status.task.id: status for status in tasks.tasks}
+        self._work = {duty.name: (duty, by_id.get(duty.task)) for duty in tasks.robots}
         if before is None or before.tasks != tasks.tasks or before.done != tasks.done:
             self._outdate("tasks_serial")
 
@@ -142,6 +147,7 @@ class LiveFleet:
             "stale_after": self.patience,
             **documents.fleet_document(self.snapshot, self.tasks),
             "goals_per_minute": self.history.goals_per_minute(),
+            "concerns": [documents.concern_document(concern) for concern in self.snapshot.concerns],
             "robots": list(self.robots.values()),
         }
 

@@ -40,6 +40,18 @@ x-shared:
   pose: &pose {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: "x, y and yaw."}
 
 paths:
+  /api/v1/health:
+    get:
+      operationId: getHealth
+      summary: Whether the console hears its coordinator. If not, it answers 503.
+      security: []
+      responses:
+        <<: *read
+        "200":
+          description: Both run.
+          content:
+            application/json:
+              schema: {type: object, required: [healthy], properties: {healthy: {const: true}}}
   /api/v1/status:
     get:
       operationId: getStatus
@@ -124,11 +136,34 @@ paths:
                 properties:
                   events: {type: array, items: {$ref: "#/components/schemas/Event"}}
                   missed: {type: boolean, description: Whether some events beyond `after` are no longer kept.}
+  /api/v1/figures:
+    get:
+      operationId: getFigures
+      summary: How the tasks have gone since a time, or for as long as they are kept.
+      parameters: [*since]
+      responses:
+        <<: *searched
+        "200":
+          description: The figures.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [seconds, done, failed, cancelled, mean_wait, longest_wait, worked, robot_use]
+                properties:
+                  seconds: {type: number, description: "That they cover, which are fewer if the history begins later."}
+                  done: {type: integer}
+                  failed: {type: integer}
+                  cancelled: {type: integer}
+                  mean_wait: {type: number, description: Seconds from when a done task fell due until its first stop.}
+                  longest_wait: {type: number}
+                  worked: {type: number, description: "Seconds for which robots had a task, added up."}
+                  robot_use: {type: number, description: That as a share of the time of today's robots.}
   /api/v1/replay:
     get:
       operationId: getReplay
       summary: The last five minutes, or up to ten from `since` on, as a page that needs nothing else.
-      parameters: [*since, *until]
+      parameters: [*since, *until, {<<: *of_robot, description: The robot on which it opens.}]
       responses:
         <<: *searched
         "200": {description: The replay., content: {text/html: {schema: {type: string}}}}
@@ -163,6 +198,14 @@ paths:
         "200":
           description: The robot.
           content: {application/json: {schema: {$ref: "#/components/schemas/Robot"}}}
+    put:
+      operationId: addRobot
+      summary: Add a robot. The whole fleet waits for its first pose.
+      responses: *accepted
+    delete:
+      operationId: removeRobot
+      summary: Forget a robot, fail the tasks that need it and free its space. Take it off the floor first.
+      responses: *accepted
   /api/v1/robots/{name}/goal:
     parameters: *robot
     post:
@@ -187,6 +230,12 @@ paths:
   /api/v1/robots/{name}/charge:
     parameters: *robot
     post: {operationId: chargeRobot, summary: Send a robot to charge., responses: *accepted}
+  /api/v1/robots/{name}/confirm_unloaded:
+    parameters: *robot
+    post:
+      operationId: confirmUnloaded
+      summary: Say that a robot no longer carries the load of a task that was cancelled or has failed.
+      responses: *accepted
 
   /api/v1/zones/{name}/close:
     parameters: *zone
@@ -211,6 +260,8 @@ paths:
         - *of_robot
         - *of_task
         - {<<: *of_robot, name: station}
+        - {<<: *of_robot, name: text, description: "Words that are all part of its id, state, robot, stations or detail."}
+        - {<<: *after, name: before, description: "The page is then of the last tasks below this number, newest first."}
         - name: state
           in: query
           schema: {enum: [open, ended, queued, assigned, at_stop, carrying, interrupted, done, failed, cancelled]}
@@ -363,7 +414,8 @@ components:
         version: {type: string, description: Of the coordinator that has started.}
     Robot:
       type: object
-      required: [name, state, fault, detail, pose, goal, grant, held, waiting_for, error, battery, duty, task]
+      required: [name, state, fault, detail, pose, goal, grant, held, waiting_for, error, battery, duty, task,
+                 activity, station, reason, on_hold, must_charge, arrival]
       properties:
         name: {type: string}
         state: {enum: [unseen, idle, moving, waiting, arrived, stalled, silent, strayed, blocked, held, lost]}
@@ -378,10 +430,40 @@ components:
         battery: {type: [number, "null"], description: From 0 to 1.}
         duty: {enum: [idle, on_task, to_charger, charging, to_parking, parked, unavailable, null]}
         task: {type: string, description: "The id of its task, or empty."}
+        activity:
+          description: What it is busy with, whether or not it gets on.
+          enum: [fetching, loading, carrying, unloading, working, to_charger, charging, to_parking, parked, to_goal,
+                 arrived, making_way, idle]
+        station: {type: string, description: "The station of its duty, or empty."}
+        reason:
+          description: Why it is in its state.
+          enum: [none, unseen, silent, driver_fault, lost, strayed, obstructed, recalled, off_goal, too_close, held,
+                 closed, no_way, goal_taken, traffic, fleet, plan, making_way]
+        on_hold: {type: boolean, description: "Whether an operator holds it, and not only its work."}
+        must_charge: {type: boolean}
+        arrival: {<<: *pose, type: [array, "null"], description: "The x, y and `time` at which it last reached a goal."}
+    Concern:
+      type: object
+      description: One thing that needs a person. Later releases may add codes.
+      required: [key, code, since, is_urgent, robots, waiting, tasks, task_count, places, position, stop, detail]
+      properties:
+        key: {type: string, description: It is the same for as long as the cause lasts.}
+        code: {type: string}
+        since: {type: number, description: On the clock of `taken_at`.}
+        is_urgent: {type: boolean}
+        robots: {<<: *texts, description: Those that it is about.}
+        waiting: {<<: *texts, description: The robots that only wait because of it.}
+        tasks: {<<: *texts, description: The first 100 tasks that it is about or holds up.}
+        task_count: {type: integer}
+        places: {<<: *texts, description: Its zones or its station.}
+        position: {type: [array, "null"], items: {type: number}, description: The x and y of a blockage.}
+        stop: {type: integer, description: The index of a stop that waits for a person.}
+        detail: {type: string}
     Status:
       type: object
       required: [age, waited, may_operate, serial, layout_serial, tasks_serial, routes_serial, time, taken_at,
-                 stale_after, state, waiting_for, warnings, goals_reached, closed, goals_per_minute, robots]
+                 stale_after, state, waiting_for, warnings, goals_reached, closed, goals_per_minute, concerns,
+                 robots]
       properties:
         age: {type: number, description: Seconds since the console heard this.}
         waited: {type: number, description: Seconds for which the request was held.}
@@ -402,6 +484,7 @@ components:
           type: array
           items: {type: integer}
           description: The goals reached in each of up to 15 minutes. The last one ends now.
+        concerns: {type: array, items: {$ref: "#/components/schemas/Concern"}}
         robots: {type: array, items: {$ref: "#/components/schemas/Robot"}}
     Layout:
       type: object

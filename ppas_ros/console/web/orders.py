@@ -23,20 +23,23 @@ from ppas_ros.model.errors import InputError
 from ppas_ros.tasks import TaskStatus
 
 _ROUTES = {
-    Verb.PAUSE: "pause",
-    Verb.RESUME: "resume",
-    Verb.SET_GOAL: "robots/{name}/goal",
-    Verb.CANCEL_GOAL: "robots/{name}/cancel",
-    Verb.HOLD: "robots/{name}/hold",
-    Verb.RELEASE: "robots/{name}/release",
-    Verb.CONFIRM_POSE: "robots/{name}/confirm_pose",
-    Verb.CHARGE: "robots/{name}/charge",
-    Verb.CLOSE_ZONE: "zones/{name}/close",
-    Verb.OPEN_ZONE: "zones/{name}/open",
-    Verb.SUBMIT_TASK: "tasks",
-    Verb.GET_TASK: "tasks/{id}",
-    Verb.CANCEL_TASK: "tasks/{id}/cancel",
-    Verb.CONFIRM_STOP: "tasks/{id}/confirm",
+    Verb.PAUSE: "POST pause",
+    Verb.RESUME: "POST resume",
+    Verb.SET_GOAL: "POST robots/{name}/goal",
+    Verb.CANCEL_GOAL: "POST robots/{name}/cancel",
+    Verb.HOLD: "POST robots/{name}/hold",
+    Verb.RELEASE: "POST robots/{name}/release",
+    Verb.CONFIRM_POSE: "POST robots/{name}/confirm_pose",
+    Verb.CHARGE: "POST robots/{name}/charge",
+    Verb.CONFIRM_UNLOADED: "POST robots/{name}/confirm_unloaded",
+    Verb.ADD_ROBOT: "PUT robots/{name}",
+    Verb.REMOVE_ROBOT: "DELETE robots/{name}",
+    Verb.CLOSE_ZONE: "POST zones/{name}/close",
+    Verb.OPEN_ZONE: "POST zones/{name}/open",
+    Verb.SUBMIT_TASK: "POST tasks",
+    Verb.GET_TASK: "GET tasks/{id}",
+    Verb.CANCEL_TASK: "POST tasks/{id}/cancel",
+    Verb.CONFIRM_STOP: "POST tasks/{id}/confirm",
 }
 _BODIES: dict[Verb, Callable[[object], Any]] = {
     Verb.SET_GOAL: bodies.goal_from,
@@ -50,14 +53,11 @@ class OrderRoutes:
         self._fleet, self._coordinator, self._past, self._limits = fleet, coordinator, past, limits
 
     def routes(self) -> list[web.RouteDef]:
-        return [
-            web.route(
-                "GET" if verb is Verb.GET_TASK else "POST",
-                "/api/v1/" + path.replace("}", ":[^/]+}"),  # a name may hold braces
-                self._handler(verb),
-            )
-            for verb, path in _ROUTES.items()
-        ]
+        routes = []
+        for verb, route in _ROUTES.items():
+            method, path = route.replace("}", ":[^/]+}").split()  # a name may hold braces
+            routes.append(web.route(method, f"/api/v1/{path}", self._handler(verb)))
+        return routes
 
     def _handler(self, verb: Verb) -> Callable[[web.Request], Awaitable[web.Response]]:
         async def handle(request: web.Request) -> web.Response:
@@ -67,6 +67,8 @@ class OrderRoutes:
             self._fleet.check_live()
             if verb in (Verb.CLOSE_ZONE, Verb.OPEN_ZONE):
                 self._check_zone(subject)
+            if verb is Verb.ADD_ROBOT and subject in self._fleet.robots:
+                raise CommandError("name_taken", f"the fleet already has a robot named {quoted(subject)}")
             task = await self._ask(Command(verb, subject, argument, f"http {request.remote}"))
             document = task_document(task) if isinstance(task, TaskStatus) else {"accepted": True}
             return reply(encoded(document), 201 if verb is Verb.SUBMIT_TASK else 200)

@@ -13,12 +13,22 @@ from ppas_ros.console.documents import encoded
 from ppas_ros.console.web.asking import Coordinator
 from ppas_ros.console.web.events import event_bytes
 from ppas_ros.console.web.queries import number, text
-from ppas_ros.history import Event, EventPage, EventSearch, Excerpt, Span, TaskPage, TaskSearch
+from ppas_ros.history import (
+    Event,
+    EventPage,
+    EventSearch,
+    Excerpt,
+    Figures,
+    Period,
+    Span,
+    TaskPage,
+    TaskSearch,
+)
 from ppas_ros.history.documents import event_document
 from ppas_ros.history.searches import moment
 from ppas_ros.model.errors import InputError
 
-Asked = TypeVar("Asked", EventSearch, TaskSearch, Span)
+Asked = TypeVar("Asked", EventSearch, TaskSearch, Span, Period)
 
 _STREAMED_AT_ONCE = 200
 
@@ -36,6 +46,9 @@ class Past:
 
     async def frames(self, span: Span) -> Excerpt:
         return cast(Excerpt, await self._coordinator.ask(Command(Verb.READ_FRAMES, argument=span)))
+
+    async def figures(self, period: Period) -> Figures:
+        return cast(Figures, await self._coordinator.ask(Command(Verb.READ_FIGURES, argument=period)))
 
     async def streamed(self, after: int) -> tuple[int, list[bytes]]:
         """The next events, with the id of the last. There are none if they cannot be had now."""
@@ -55,13 +68,13 @@ def asks_for(request: web.Request, kind: type[Asked]) -> bool:
     return any(field.name in request.query for field in fields(kind))
 
 
-def asked(request: web.Request, kind: type[Asked]) -> Asked:
-    """The search that a request's query describes."""
-    names = [field.name for field in fields(kind)]
-    _check_names(request, names)
+def asked(request: web.Request, kind: type[Asked], *others: str) -> Asked:
+    """The search that a request's query describes. It may also have the `others`."""
+    names: list[str] = [field.name for field in fields(kind)]
+    _check_names(request, [*names, *others])
     values: dict[str, object] = {}
     for name in filter(request.query.__contains__, names):
-        if name in ("after", "limit"):
+        if name in ("after", "before", "limit"):
             values[name] = number(request, name, least=0)
         else:
             values[name] = moment(text(request, name)) if name in ("since", "until") else text(request, name)

@@ -20,10 +20,10 @@ from ppas_ros.console.web.events import Events
 from ppas_ros.console.web.guards import Access, Guards
 from ppas_ros.console.web.live import LiveFleet
 from ppas_ros.console.web.past import Past, asked, asks_for
-from ppas_ros.console.web.queries import number, whole_number
+from ppas_ros.console.web.queries import number, text, whole_number
 from ppas_ros.console.web.replies import reply
 from ppas_ros.formats.text import quoted
-from ppas_ros.history import EventSearch, Span, TaskSearch
+from ppas_ros.history import EventSearch, Period, Span, TaskSearch
 from ppas_ros.history.documents import event_document, kept_task_document
 from ppas_ros.history.replays import recording_of
 from ppas_ros.views.replay import replay_page
@@ -47,12 +47,14 @@ class Reads:
             "/": self._show_page,
             "/metrics": self._metrics,
             "/api/v1/openapi.json": self._openapi,
+            "/api/v1/health": self._health,
             "/api/v1/status": self._status,
             "/api/v1/robots/{name:[^/]+}": self._robot,
             "/api/v1/layout": self._layout,
             "/api/v1/routes": self._routes,
             "/api/v1/tasks": self._tasks,
             "/api/v1/history": self._history,
+            "/api/v1/figures": self._figures,
             "/api/v1/events": self._stream,
             "/api/v1/replay": self._replay,
         }
@@ -64,16 +66,20 @@ class Reads:
 
     async def _metrics(self, request: web.Request) -> web.Response:
         fleet = self._fleet
-        text = exposition(fleet.snapshot if fleet.is_live else None, fleet.tasks, self.answers)
-        return web.Response(text=text, headers={"Content-Type": "text/plain; version=0.0.4; charset=utf-8"})
+        lines = exposition(fleet.snapshot if fleet.is_live else None, fleet.tasks, self.answers)
+        return web.Response(text=lines, headers={"Content-Type": "text/plain; version=0.0.4; charset=utf-8"})
 
     async def _openapi(self, request: web.Request) -> web.Response:
         return reply(self._description)
 
     @cached_property
     def _description(self) -> bytes:
-        text = resources.files(__package__).joinpath("openapi.yaml").read_text(encoding="utf-8")
-        return encoded({key: part for key, part in yaml.safe_load(text).items() if key != "x-shared"})
+        parts = yaml.safe_load(resources.files(__package__).joinpath("openapi.yaml").read_text("utf-8"))
+        return encoded({key: part for key, part in parts.items() if key != "x-shared"})
+
+    async def _health(self, request: web.Request) -> web.Response:
+        self._fleet.check_live()
+        return reply(encoded({"healthy": True}))
 
     async def _status(self, request: web.Request) -> web.Response:
         """A client that asks again after each reply is never sent a backlog, however slow it is."""
@@ -114,6 +120,12 @@ class Reads:
             encoded({"events": [event_document(event) for event in page.events], "missed": page.missed})
         )
 
+    async def _figures(self, request: web.Request) -> web.Response:
+        figures = await self._past.figures(asked(request, Period))
+        robot_seconds = figures.seconds * len(self._fleet.robots)
+        use = min(figures.worked / robot_seconds, 1.0) if robot_seconds else 0.0
+        return reply(encoded({**figures._asdict(), "robot_use": use}))
+
     async def _stream(self, request: web.Request) -> web.StreamResponse:
         """The history's events are fetched as fast as the client reads them, so none is passed over."""
         fleet, left, transport = self._fleet, number(request, "limit", least=1), request.transport
@@ -144,13 +156,14 @@ class Reads:
             raise CommandError("too_many_requests", "another replay is being written")
         async with self._replaying:
             if asks_for(request, Span):
-                excerpt = await self._past.frames(asked(request, Span))
+                excerpt = await self._past.frames(asked(request, Span, "robot"))
                 make, moment = partial(recording_of, excerpt), time.localtime(excerpt.times[0])
             else:
                 layout, frames = self._fleet.known_layout(), list(self._fleet.history.frames)
                 moment = time.localtime()
                 make = partial(recording, time.strftime("The fleet until %Y-%m-%d %H:%M:%S"), frames, layout)
-            page = await asyncio.to_thread(lambda: replay_page(make()))
+            chosen = text(request, "robot")
+            page = await asyncio.to_thread(lambda: replay_page(make(), chosen))
         headers = {
             "Content-Disposition": time.strftime('attachment; filename="replay-%Y%m%d-%H%M%S.html"', moment)
         }

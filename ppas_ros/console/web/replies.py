@@ -20,6 +20,7 @@ _STATUSES = {
     "body_too_slow": 408,
     "cannot_charge": 409,
     "id_taken": 409,
+    "name_taken": 409,
     "queue_full": 409,
     "wrong_state": 409,
     "body_too_large": 413,

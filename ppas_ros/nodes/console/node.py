@@ -28,7 +28,8 @@ class ConsoleNode(Node):  # type: ignore[misc]
         from ppas_ros.console.web import serving
 
         self._link, self._stack = Link(), ExitStack()
-        self._coordinator = Services(self)
+        self._coordinator, self._causes = Services(self), msg.FleetCauses()
+        self.create_subscription(msg.FleetCauses, "fleet/causes", self._on_causes, QoSProfile(depth=1))
         for kind, topic, convert, qos in (
             (msg.FleetSnapshot, "fleet/snapshot", self._snapshot, QoSProfile(depth=1)),
             (msg.FleetRoutes, "fleet/routes", display_conversions.routes_from_ros, QoSProfile(depth=1)),
@@ -47,7 +48,10 @@ class ConsoleNode(Node):  # type: ignore[misc]
 
     def _snapshot(self, message: msg.FleetSnapshot) -> News:
         self._coordinator.frame = message.header.frame_id
-        return display_conversions.snapshot_from_ros(message)
+        return display_conversions.snapshot_from_ros(message, self._causes)
+
+    def _on_causes(self, message: msg.FleetCauses) -> None:
+        self._causes = message
 
     def _on_message(self, convert: Callable[[Any], News], message: Any) -> None:
         self._link.tell(convert(message))

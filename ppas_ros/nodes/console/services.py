@@ -16,7 +16,7 @@ from ppas_ros.console.link import Answer, Link
 from ppas_ros.console.settings import Limits
 from ppas_ros.execution import ErrorCode
 from ppas_ros.history.documents import word
-from ppas_ros.history.searches import Search, Span
+from ppas_ros.history.searches import Period, Search, Span
 from ppas_ros.model.geometry import Pose
 from ppas_ros.nodes import conversions, task_conversions
 from ppas_ros.nodes.history_conversions import SERVICES, finding_from_ros
@@ -32,6 +32,9 @@ _SERVICES = {
     Verb.RELEASE: (srv.ChangeRobot, "robot"),
     Verb.CONFIRM_POSE: (srv.ChangeRobot, "robot"),
     Verb.CHARGE: (srv.ChangeRobot, "robot"),
+    Verb.CONFIRM_UNLOADED: (srv.ChangeRobot, "robot"),
+    Verb.ADD_ROBOT: (srv.ChangeRobot, "robot"),
+    Verb.REMOVE_ROBOT: (srv.ChangeRobot, "robot"),
     Verb.CLOSE_ZONE: (srv.ChangeZone, "zone"),
     Verb.OPEN_ZONE: (srv.ChangeZone, "zone"),
     Verb.SUBMIT_TASK: (srv.SubmitTask, ""),
@@ -94,7 +97,7 @@ class Services:
                 fields["goal"] = msg.RobotGoal(robot=command.subject, station=station)
             case Task() as task:
                 fields["task"] = task_conversions.task_to_ros(task)
-            case Confirmation() | Search() | Span() as values:
+            case Confirmation() | Search() | Span() | Period() as values:
                 fields.update(vars(values))
         return kind.Request(**fields)
 

@@ -1,4 +1,4 @@
-"""What the coordinator offers to displays such as the console: three compact topics, and `set_goal`."""
+"""What the coordinator offers to displays such as the console: compact topics."""
 
 import time
 from collections.abc import Callable
@@ -9,7 +9,7 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
 from ppas_ros import msg
-from ppas_ros.console.observing import layout_of, routes_of, snapshot_of
+from ppas_ros.console.observing import Observer, layout_of, routes_of
 from ppas_ros.console.snapshots import routes_period, snapshot_period
 from ppas_ros.execution import Fleet
 from ppas_ros.model.fleet import FleetSpec
@@ -24,16 +24,19 @@ _LOOK_SECONDS = 0.2  # between looks for a listener, or for a new roadmap
 class Displays:
     """A topic's work is done in slices, and only while somebody listens to it."""
 
-    def __init__(self, node: Node, fleet: Fleet, spec: FleetSpec, frame: str, reporter: Reporter) -> None:
+    def __init__(
+        self, node: Node, fleet: Fleet, spec: FleetSpec, frame: str, reporter: Reporter, observer: Observer
+    ) -> None:
         self._node, self._fleet, self._spec, self._frame = node, fleet, spec, frame
-        self._reporter = reporter
+        self._reporter, self._observer = reporter, observer
+        self._causes = node.create_publisher(msg.FleetCauses, "fleet/causes", QoSProfile(depth=1))
         self._snapshots = node.create_publisher(msg.FleetSnapshot, "fleet/snapshot", QoSProfile(depth=1))
         self._routes = node.create_publisher(msg.FleetRoutes, "fleet/routes", QoSProfile(depth=1))
         self._layouts = node.create_publisher(msg.FleetLayout, "fleet/layout", conversions.LATCHED)
-        self._topics: dict[str, tuple[Any, Callable[[], SlicedWork], Callable[[int], float]]] = {
-            "snapshot": (self._snapshots, self._publish_snapshot, snapshot_period),
-            "routes": (self._routes, self._publish_routes, routes_period),
-            "layout": (self._layouts, self._publish_layout, lambda robots: _LOOK_SECONDS),
+        self._topics: dict[str, tuple[list[Any], Callable[[], SlicedWork], Callable[[int], float]]] = {
+            "snapshot": ([self._snapshots, self._causes], self._publish_snapshot, snapshot_period),
+            "routes": ([self._routes], self._publish_routes, routes_period),
+            "layout": ([self._layouts], self._publish_layout, lambda robots: _LOOK_SECONDS),
         }
         self._due = dict.fromkeys(self._topics, 0.0)
         self._live = SliceRunner(share=0.4)
@@ -42,11 +45,11 @@ class Displays:
     def tick(self, slices: SliceRunner) -> None:
         """The snapshot has slices of its own, so that it does not age behind the slower work in `slices`."""
         now = time.monotonic()
-        for name, (publisher, publish, period) in self._topics.items():
+        for name, (publishers, publish, period) in self._topics.items():
             if now < (due := self._due[name]):
                 continue
             self._due[name] = now + _LOOK_SECONDS
-            if publisher.get_subscription_count():
+            if any(publisher.get_subscription_count() for publisher in publishers):
                 seconds = period(len(self._fleet.names))
                 self._due[name] = max(due + seconds, now + seconds / 2)  # A late tick does not slow the beat.
                 (self._live if name == "snapshot" else slices).start(name, publish())
@@ -56,8 +59,9 @@ class Displays:
         return shell.seconds_now(self._node)
 
     def _publish_snapshot(self) -> SlicedWork:
-        snapshot = yield from snapshot_of(self._fleet, self._now, self._reporter.failures)
-        snapshot = replace(snapshot, warnings=(*snapshot.warnings, *self._reporter.warnings))
+        snapshot = yield from self._observer.snapshot(self._now, self._reporter.warnings_but("tasks"))
+        self._causes.publish(display_conversions.causes_to_ros(snapshot))
+        snapshot = replace(snapshot, warnings=(*snapshot.warnings, *self._observer.tasks.warnings))
         self._snapshots.publish(display_conversions.snapshot_to_ros(snapshot, self._frame))
 
     def _publish_routes(self) -> SlicedWork:

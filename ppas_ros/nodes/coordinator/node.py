@@ -13,6 +13,7 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from std_msgs.msg import String
 
+from ppas_ros.console.observing import Observer
 from ppas_ros.execution import BackgroundStore, ErrorCode, Fleet, Outcome, ProcessWorker, Refusal, Settings
 from ppas_ros.formats.map_file import read_mask
 from ppas_ros.formats.map_yaw import under_yaw_rule
@@ -91,7 +92,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         self._site.lay_floor(self._fleet, settings)
         if keepout:
             self._fleet.set_keepout(self._under_yaw_rule("keepout_filter_mask", keepout))
-        self._chronicle = chronicle = open_chronicle(self, self._fleet, own.state_file)
+        self._chronicle = chronicle = open_chronicle(self, self._fleet, spec, own.state_file)
         self._desk = Desk(self, chronicle)
         self._history = HistoryInterface(self, chronicle, self._desk)
         send_selected = partial(self._order, "the topic fleet/selection/goal")
@@ -99,11 +100,12 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         self._pose_sources = PoseSources(
             2 * settings.margin, lambda name: shell.publishing_nodes(self, f"{name}/pose")
         )
-        self._displays = Displays(self, self._fleet, spec, self._frame, self._reporter)
         self._plan_topic = PlanTopic(self, self._fleet, self._frame)
         self._tasks = TaskInterface(
             self, self._fleet, spec, self._reporter, chronicle, self._desk, bool(state_file)
         )
+        self._observer = Observer(self._fleet, self._tasks.settings, self._reporter.failures)
+        self._displays = Displays(self, self._fleet, spec, self._frame, self._reporter, self._observer)
         self._slices = SliceRunner(share=0.2)
         self._status_due = self._diagnostics_due = 0.0
         self._topics: dict[str, _RobotTopics] = {}
@@ -270,6 +272,8 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             self._slices.start("history", self._chronicle.watch(partial(shell.seconds_now, self)))
         if time.monotonic() >= self._status_due:
             self._report(now)
+        self._observer.note_outcomes(output.outcomes, now)
+        self._observer.tasks = self._tasks.latest
         self._displays.tick(self._slices)
         self._plan_topic.tick(self._slices)
         self._slices.work()
@@ -280,7 +284,9 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         self._reporter.warn("pose sources", self._pose_sources.warning(time.monotonic()))
         status = self._reporter.completed(self._fleet.status(now))
         own = self._reporter.warnings_but("tasks")
-        self._chronicle.note_warnings([*self._fleet.summary(now).warnings, *own, *self._tasks.warnings])
+        self._chronicle.note_warnings(
+            [*self._fleet.summary(now).warnings, *own, *self._tasks.latest.warnings]
+        )
         header, steady = conversions.header_to_ros(self._frame, now), time.monotonic()
         self._status_due = steady + max(_STATUS_PERIOD, len(status.robots) / _ROBOTS_REPORTED)
         self._slices.start("status", self._reporter.publish_status(status, header))

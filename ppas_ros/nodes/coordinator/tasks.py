@@ -21,7 +21,7 @@ from ppas_ros.nodes.coordinator.slices import SlicedWork
 from ppas_ros.nodes.coordinator.task_list import TaskListPublisher
 from ppas_ros.nodes.task_conversions import task_from_ros, task_status_to_ros
 from ppas_ros.srv import ChangeRobot, ConfirmStop, NameTask, SubmitTask
-from ppas_ros.tasks import ProcessDecider, TaskManager, TaskRefusal, TaskSettings, TaskStatus
+from ppas_ros.tasks import ProcessDecider, TaskList, TaskManager, TaskRefusal, TaskSettings, TaskStatus
 
 
 class TaskInterface:
@@ -39,11 +39,12 @@ class TaskInterface:
     ) -> None:
         """`is_kept` says whether the history survives a restart."""
         self._node, self._reporter, self._chronicle, self._desk = node, reporter, chronicle, desk
-        self.warnings: tuple[str, ...] = ()
+        self.latest = TaskList((), (), 0, 0, 0, ())
+        self.settings = shell.declare(node, TaskSettings)
         self._decider, self._writer = ProcessDecider(), ThreadPoolExecutor(1)
         self._manager = manager = TaskManager(
             fleet,
-            shell.declare(node, TaskSettings),
+            self.settings,
             log=node.get_logger(),
             chargers=spec.chargers,
             parking=spec.parking,
@@ -62,6 +63,7 @@ class TaskInterface:
             lambda ask, now: manager.confirm(ask.id, ask.stop, now, ask.failed, ask.detail),
         )
         self._offer(ChangeRobot, "send_to_charge", lambda ask, now: manager.send_to_charge(ask.robot, now))
+        self._offer(ChangeRobot, "confirm_unloaded", lambda ask, now: manager.confirm_unloaded(ask.robot))
 
     def close(self) -> None:
         self._decider.close()
@@ -83,8 +85,7 @@ class TaskInterface:
                 self._node.get_logger().warning("tasks will not survive a restart: set state_file")
 
     def publish(self, now: float, header: Header) -> SlicedWork:
-        tasks = self._manager.status(now)
-        self.warnings = tasks.warnings
+        self.latest = tasks = self._manager.status(now)
         self._reporter.warn("tasks", "; ".join(tasks.warnings))
         yield from self._list.publish(tasks, header)
 

@@ -5,13 +5,12 @@ The nodes are those of fleet.launch.py, in a ROS domain of their own on this mac
 
 import argparse
 import os
-import subprocess
 import sys
 import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -29,12 +28,11 @@ from ppas_ros.nodes.demo.errands import Errands
 from ppas_ros.nodes.demo.spectator import Spectator
 from ppas_ros.nodes.launching.description import Arguments, Description, describe
 from ppas_ros.nodes.launching.isolation import private_domain
-from ppas_ros.nodes.launching.processes import started
+from ppas_ros.nodes.launching.processes import Processes
 from ppas_ros.views.animation import gif
 from ppas_ros.views.replay import replay_page
 
 Own = TypeVar("Own", bound=Node)
-Processes = dict[str, "subprocess.Popen[bytes]"]
 
 _OPTIONS: tuple[str, ...] = ("map", "fleet", "robots", "mode", "keepout", "map_yaw", "seed", "clock_speed")
 _OPTIONS += (
@@ -106,12 +104,8 @@ def _running(description: Description, make_node: Callable[[], Own]) -> Iterator
     """Start the nodes, and one more in this process. Gives that one, its executor and the processes."""
     print(f"starting {', '.join(node.executable for node in description.nodes)}", flush=True)
     with ExitStack() as stack:
-        processes = {
-            node.executable: stack.enter_context(started(node, ["--log-level", "warn"]))
-            for node in description.nodes
-        }
-        for process in processes.values():  # They stop side by side, not one after another.
-            stack.callback(process.terminate)
+        processes = stack.enter_context(closing(Processes(description.nodes, ["--log-level", "warn"])))
+        processes.start()
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
         stack.callback(rclpy.try_shutdown)
         own, executor = make_node(), shell.make_executor()
@@ -121,22 +115,17 @@ def _running(description: Description, make_node: Callable[[], Own]) -> Iterator
         yield own, executor, processes
 
 
-def _ended(processes: Processes) -> str:
-    ended = ((name, process.returncode) for name, process in processes.items() if process.poll() is not None)
-    return next((f"{name} ended with status {status}" for name, status in ended), "")
-
-
 def _stay(arguments: Arguments, description: Description, scratch: Path, stop: threading.Event) -> int:
     """Keep the fleet busy until Ctrl-C: with tasks if the site has stations, and otherwise with goals."""
     make_node: Callable[[], Node] = partial(Errands, arguments.seed)
     if len(description.fleet.work_stations) > 1:
         description, make_node = describe(replace(arguments, tasks="random"), scratch), partial(Node, "demo")
     with _running(description, make_node) as (_, executor, processes):
-        while not (stop.is_set() or _ended(processes)):
+        while not (stop.is_set() or processes.ended()):
             shell.spin_for(executor, 0.1)
         if stop.is_set():
             return 0
-        print(_ended(processes))
+        print(processes.ended())
         return 1
 
 
@@ -157,7 +146,7 @@ def _spin(executor: Any, spectator: Spectator, processes: Processes, stop: threa
         if now - shown >= 2:
             shown = now
             print(spectator.progress(), flush=True)
-        if trouble := _ended(processes):
+        if trouble := processes.ended():
             return trouble
         if now - since > _PATIENCE and (
             not spectator.seconds or spectator.seconds - simulated_since > _PATIENCE

@@ -9,7 +9,7 @@ from launch.actions import DeclareLaunchArgument
 from launch_ros.actions import Node
 
 from ppas_ros.model.parameters import Parameters
-from ppas_ros.nodes.launching.description import Arguments, NodeSpec, describe
+from ppas_ros.nodes.launching.description import RESTART_SECONDS, Arguments, NodeSpec, describe
 from ppas_ros.nodes.launching.ending import end_launch
 from ppas_ros.nodes.launching.gazebo import gazebo_and_bridge
 from ppas_ros.nodes.launching.leftovers import MARK, launch_mark
@@ -63,4 +63,6 @@ def node_action(node: NodeSpec, namespace: str, params_file: str = "") -> Any:
         output="screen",
         additional_env={MARK: launch_mark()},
         on_exit=None if node.executable in ("rviz2", "console") else end_launch,
+        respawn=node.is_started_again,
+        respawn_delay=RESTART_SECONDS,
     )

@@ -25,6 +25,8 @@ from ppas_ros.simulation.batteries import USUAL_BATTERY_MINUTES
 from ppas_ros.simulation.demand import RandomDemand
 from ppas_ros.simulation.placement import default_robot_count, place_robots, random_fleet
 
+RESTART_SECONDS = 2.0
+
 
 @dataclass(frozen=True)
 class _RunArguments(Parameters):
@@ -80,6 +82,11 @@ class NodeSpec:
     parameters: dict[str, object]
     package: str = "ppas_ros"
     arguments: list[str] = field(default_factory=list)
+
+    @property
+    def is_started_again(self) -> bool:
+        """Whether it is, `RESTART_SECONDS` after it has died. The console has nothing to lose."""
+        return self.executable == "console"
 
     def path(self) -> str:
         try:

@@ -21,7 +21,6 @@ from ppas_ros.tasks.reports import Duty
 
 Matcher = Callable[[Situation, Sequence[Candidate], Sequence[OpenTask], TravelTimes], dict[str, OpenTask]]
 
-_MOST_HINDRANCES = 10
 _GIVEN_UP_SECONDS = 120.0  # for which a robot has been stuck, after which no load is fetched to pass it
 
 
@@ -63,7 +62,7 @@ class Policy:
         return Decisions(
             tuple(_orders(situation, matched, breaks, travel)),
             tuple(prospects.impossible.items()),
-            tuple(sorted(prospects.hindrances)[:_MOST_HINDRANCES]),
+            tuple(prospects.hindrances),
         )
 
     def _without_traps(self, situation: Situation, travel: TravelTimes) -> Situation:

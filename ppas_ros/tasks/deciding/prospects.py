@@ -18,10 +18,11 @@ from ppas_ros.tasks.deciding.situation import (
     Situation,
 )
 from ppas_ros.tasks.deciding.travel import TravelTimes
+from ppas_ros.tasks.reports import Notice, Snag
 
 _PLUGGED_SECONDS = 600.0  # that a task costs more while a robot is stuck on one of its stations
 
-_HINDERED = ("while zones are closed", "past a robot that is stuck")
+_HINDERED = ((Snag.CLOSED, "while zones are closed"), (Snag.BEHIND_ROBOT, "past a robot that is stuck"))
 
 Route = tuple[str, ...]
 
@@ -37,7 +38,8 @@ class Prospects:
         self._situation, self._travel, self._passing = situation, ways.now, passing
         self._rows = {robot.name: row for row, robot in enumerate(situation.robots)}
         self._walled: dict[tuple[Hashable, Route], bool] = {}
-        self.hindrances: set[str] = set()
+        self._ever = ways.ever
+        self._hindered: dict[Notice, list[str]] = {}
         self.impossible: dict[str, str] = {}  # by task: why no robot could ever finish it on this roadmap
         self.tasks = list(self._behind_stuck_robots(self._in_turn(self._unjoined(ways))))
         self._costs = self._surcharges()
@@ -46,6 +48,12 @@ class Prospects:
         for row, robot in enumerate(situation.robots):
             if robot.task in columns:  # It has set out, and its battery is meant to fall.
                 self._lacking[row, columns[robot.task]] = 0
+
+    @property
+    def hindrances(self) -> list[Notice]:
+        """Why tasks wait."""
+        notices = (notice._replace(tasks=tuple(tasks)) for notice, tasks in self._hindered.items())
+        return sorted(notices, key=lambda notice: notice.text)
 
     def surcharges(self, robot: RobotSituation) -> dict[str, float]:
         """By task, the seconds that it costs this robot more. That is infinite if it could not finish it."""
@@ -68,7 +76,8 @@ class Prospects:
         if not short:
             return {}
         column = max(short, key=lambda column: self.tasks[column].rank(settings))
-        self.hindrances.add(f"no robot has enough charge for {self.tasks[column].id}")
+        wanting = self.tasks[column]
+        self._hinder(wanting, Notice(Snag.NO_CHARGE, f"no robot has enough charge for {wanting.id}"))
         free = [row for row, robot in enumerate(robots) if not robot.stops_left]
         able = [row for row in free if lacking[row, column] < math.inf]
         if not (able and self._situation.chargers):
@@ -84,21 +93,25 @@ class Prospects:
         situation, speed = self._situation, self._situation.robots[0].speed
         routes = {task.stations for task in situation.tasks}
         gaps = {route: gap for route in routes if (gap := _gap(route, ways.ever, speed))}
-        unjoined = set(gaps)
-        for (before, travel), why in zip(itertools.pairwise(ways), _HINDERED, strict=True):
-            for route in routes - unjoined if travel is not before else ():
+        cut: dict[Route, Notice] = {}
+        for (before, travel), (snag, why) in zip(itertools.pairwise(ways), _HINDERED, strict=True):
+            for route in routes.difference(gaps, cut) if travel is not before else ():
                 if gap := _gap(route, travel, speed):
-                    unjoined.add(route)
-                    self.hindrances.add(f"{gap} {why}")
+                    cut[route] = Notice(snag, f"{gap} {why}")
         kinds = {self._passing.kind(robot.name) for robot in situation.robots}
         for task in situation.tasks:
             able = {self._passing.kind(task.robot)} if task.robot else kinds
+            if task.stations in cut:
+                self._hinder(task, cut[task.stations])
             if task.stations in gaps:
                 self.impossible[task.id] = gaps[task.stations]
             elif situation.is_whole and all(self._is_walled_off(kind, task.stations) for kind in able):
                 who = f"{task.robot} cannot" if task.robot else "no robot can"
                 self.impossible[task.id] = f"{who} get past the others to {' and '.join(task.stations[:4])}"
-        return unjoined
+        return {*gaps, *cut}
+
+    def _hinder(self, task: OpenTask, notice: Notice) -> None:
+        self._hindered.setdefault(notice, []).append(task.id)
 
     def _in_turn(self, unjoined: set[Route]) -> list[OpenTask]:
         """Of the due tasks that name one robot and have one priority, only the first that was sent."""
@@ -131,12 +144,16 @@ class Prospects:
         for column, task in enumerate(tasks):
             if task.robot:
                 costs[np.arange(len(robots)) != self._rows.get(task.robot, -1), column] = math.inf
-        for column in np.flatnonzero(np.isinf(costs).all(axis=0)).tolist():
-            robot, first = tasks[column].robot, tasks[column].stations[0]
-            if np.isinf(seconds[:, column]).all():
-                self.hindrances.add(f"no robot has a route to {first}")
-            elif robot in self._rows:
-                self.hindrances.add(f"{robot} has no route to {first}")
+        if cut_off := np.flatnonzero(np.isinf(costs).all(axis=0)).tolist():
+            ever = np.isfinite(self._ever.to_stations(starts, list(firsts)))
+        for column in cut_off:
+            task, first = tasks[column], tasks[column].stations[0]
+            if task.robot and task.robot not in self._rows:
+                continue
+            rows = [self._rows[task.robot]] if task.robot else slice(None)
+            snag = Snag.CLOSED if ever[rows, firsts[first]].any() else Snag.NO_ROUTE
+            who = "no robot has a" if np.isinf(seconds[:, column]).all() else f"{task.robot} has no"
+            self._hinder(task, Notice(snag, f"{who} route to {first}", station=first))
         for row, each in enumerate(robots):
             if (kind := self._passing.kind(each.name)) not in walled:
                 walled[kind] = [self._is_walled_off(kind, task.stations) for task in tasks]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ppas_ros.model.geometry import Point
-from ppas_ros.tasks.reports import Duty
+from ppas_ros.tasks.reports import Duty, Notice
 from ppas_ros.tasks.settings import TaskSettings
 
 STUCK_SECONDS = 15.0  # Less is usual behind a robot that works at a stop.
@@ -87,4 +87,4 @@ class Order(NamedTuple):
 class Decisions(NamedTuple):
     orders: tuple[Order, ...] = ()
     impossible: tuple[tuple[str, str], ...] = ()  # tasks that no robot could finish, each with the cause
-    hindrances: tuple[str, ...] = ()  # why tasks cannot be begun for now
+    hindrances: tuple[Notice, ...] = ()  # why tasks cannot be begun for now

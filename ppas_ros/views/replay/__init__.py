@@ -10,15 +10,19 @@ from string import Template
 from ppas_ros.model.recording import Recording
 from ppas_ros.views.replay.payload import payload
 
-_DRAWING = ("camera.js", "scene.js", "gestures.js", "controls.js")
+_DRAWING = ("camera.js", "scene.js", "landmarks.js", "gestures.js", "controls.js")
 _PLAYING = ("recording.js", "trips.js", "player.js")
 
 
-def replay_page(recording: Recording) -> str:
-    """The page's own policy lets it load nothing from outside, and run no script but ours."""
-    data = json.dumps(payload(recording), allow_nan=False, separators=(",", ":"))
+def replay_page(recording: Recording, chosen: str = "") -> str:
+    """It opens on the `chosen` robot. Its policy lets it load nothing, and run no script but ours."""
+    data = json.dumps({**payload(recording), "chosen": chosen}, allow_nan=False, separators=(",", ":"))
     data = data.replace("<", "\\u003c")  # so that no name can close the element
     return map_page(__name__, _PLAYING, title=html.escape(recording.title), data=data)[0]
+
+
+def replay_script_hash() -> str:
+    return _script(__name__, _PLAYING)[1]
 
 
 def map_page(package: str, scripts: tuple[str, ...], **fields: str) -> tuple[str, str]:
@@ -26,8 +30,7 @@ def map_page(package: str, scripts: tuple[str, ...], **fields: str) -> tuple[str
 
     The scripts are joined into one module. Its hash, for a Content-Security-Policy, is returned too.
     """
-    script = "\n".join([_assets(__name__, *_DRAWING), _assets(package, *scripts)])
-    script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    script, script_hash = _script(package, scripts)
     page = Template(_assets(package, "page.html")).substitute(
         fields,
         style=_assets(__name__, "theme.css") + _assets(package, "page.css"),
@@ -36,6 +39,11 @@ def map_page(package: str, scripts: tuple[str, ...], **fields: str) -> tuple[str
         script_hash=script_hash,
     )
     return page, script_hash
+
+
+def _script(package: str, scripts: tuple[str, ...]) -> tuple[str, str]:
+    script = "\n".join([_assets(__name__, *_DRAWING), _assets(package, *scripts)])
+    return script, base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
 
 
 def _assets(package: str, *names: str) -> str:

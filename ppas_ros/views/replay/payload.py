@@ -23,7 +23,7 @@ _OPACITIES = bytes([0, 70, 255])  # floor, unknown, wall
 
 def payload(recording: Recording) -> dict[str, Any]:
     """Positions become 16-bit codes: `corner + code * quantum` along each axis."""
-    (corner, quantum), grants = _lattice(recording), recording.grants
+    (corner, quantum), grants, states = _lattice(recording), recording.grants, recording.states
 
     def position_codes(points: "NDArray[np.floating[Any]]") -> NDArray[np.uint16]:
         codes = np.clip(np.rint((points - corner) / quantum), _UNKNOWN + 1, _LARGEST_CODE)
@@ -46,6 +46,10 @@ def payload(recording: Recording) -> dict[str, Any]:
         "faults": [[round(float(time), 3), int(robot), text] for time, robot, text in recording.faults],
         "grantSizes": grants and _pack(grants.sizes, "<u2"),  # [frame][robot]
         "grantPoints": grants and _pack(position_codes(grants.points).T, "<u2"),  # [axis][point]
+        "stateWords": states and states.words,
+        "states": states and _pack(states.codes.T, "<u2"),  # [robot][frame]
+        "landmarks": recording.landmarks or {"stations": [], "zones": []},
+        "closures": [[round(float(time), 3), closed] for time, closed in recording.closures],
         "goals": [
             [round(float(time), 3), int(robot), goal and [round(float(part), 3) for part in goal]]
             for time, robot, goal in sorted(recording.goals, key=lambda change: change[0])

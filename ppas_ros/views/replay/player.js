@@ -7,6 +7,7 @@ class Player {
   chosen = -1;
   hovered = -1;
   robots = [];
+  #closed = null;
   #lastTick = null;
   #requested = false;
 
@@ -19,6 +20,7 @@ class Player {
     this.#watchControls();
     this.#watchMap();
     this.#watchKeys();
+    this.choose(recording.names.indexOf(recording.chosen));
     this.play(!matchMedia("(prefers-reduced-motion: reduce)").matches);
   }
 
@@ -63,8 +65,10 @@ class Player {
     const followed = element("follow").checked && this.robots[this.chosen];
     if (followed?.present) this.camera.centre(followed.x, followed.y);
     const [showRoadmap, showGoals, showNames] = ["roadmap", "goals", "names"].map((key) => element(`show-${key}`).checked);
-    const options = { showRoadmap, showGoals, showNames, chosen: this.chosen, hovered: this.hovered };
-    if (this.camera.changed) {
+    const closed = this.recording.closedAt(this.time);
+    const options = { showRoadmap, showGoals, showNames, closed, chosen: this.chosen, hovered: this.hovered };
+    if (this.camera.changed || closed !== this.#closed) {
+      this.#closed = closed;
       this.scene.drawFloor(options);
       writeScale(this.camera, (length) => (this.recording.isPlan ? counted(length, "cell") : `${length} m`));
       this.camera.changed = false;
@@ -178,7 +182,7 @@ class Player {
     element("swatch").style.background = this.recording.colours[this.chosen];
     element("name").textContent = this.recording.names[this.chosen];
     const doing = !robot.present ? "absent" : robot.moving && !robot.arrived ? "moving" : resting;
-    element("state").textContent = robot.fault || doing;
+    element("state").textContent = robot.fault || robot.state || doing;
     element("position").textContent = robot.present ? this.#placeText(robot.x, robot.y) : "unknown";
     element("goal").textContent = robot.goal ? this.#placeText(...robot.goal) : "none";
   }

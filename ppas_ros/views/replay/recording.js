@@ -2,6 +2,7 @@
 
 const UNKNOWN = 0;
 const HEADINGS = 256;
+const NOTHING_CLOSED = [];
 
 async function unpack(text, UnsignedArray) {
   const letters = atob(text);
@@ -50,6 +51,7 @@ class Playback {
       recording.faultsOf[robot].times.push(time);
       recording.faultsOf[robot].texts.push(text);
     }
+    recording.states &&= await unpack(data.states, Uint16Array);
     if (data.grantSizes) {
       let points = 0;
       const sizes = await unpack(data.grantSizes, Uint16Array);
@@ -68,6 +70,10 @@ class Playback {
 
   frameAt(time) {
     return lastAtMost(this.times, time);
+  }
+
+  closedAt(time) {
+    return this.closures.findLast(([since]) => since <= time)?.[1] ?? NOTHING_CLOSED;
   }
 
   position(robot, frame) {
@@ -116,6 +122,7 @@ class Playback {
         x, y, goal,
         yaw: yaw + share * turn,
         fault: this.faultsOf[robot].texts[lastAtMost(this.faultsOf[robot].times, time)],
+        state: this.stateWords?.[this.states[robot * this.times.length + frame]],
         present: !Number.isNaN(x),
         moving: dx !== 0 || dy !== 0 || turn !== 0,
         arrived: goal !== null && Math.hypot(goal[0] - x, goal[1] - y) < this.radius / 2,

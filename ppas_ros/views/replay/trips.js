@@ -3,9 +3,9 @@
 const LONGEST_TRIP = 3000; // frames drawn before and after the present
 const FAULT_COLOUR = "#e5484d";
 
-class ReplayScene extends Scene {
-  drawFloor({ showRoadmap, chosen }) {
-    const pen = this.drawGround(showRoadmap);
+class ReplayScene extends FloorScene {
+  drawFloor({ showRoadmap, chosen, closed }) {
+    const pen = super.drawFloor({ showRoadmap, closed });
     if (chosen >= 0) {
       pen.globalAlpha = 0.25;
       this.drawRoute(pen, chosen, this.#positions(chosen, 0, this.site.times.length - 1));
@@ -14,6 +14,7 @@ class ReplayScene extends Scene {
 
   drawRobots(robots, time, { showGoals, showNames, chosen, hovered }) {
     const pen = this.cleared(this.robotPen);
+    if (this.site.states) this.site.colours = robots.map(({ state, fault }) => this.tones[fault ? "fault" : state] ?? this.tones.idle);
     const others = [...robots.keys()].filter((robot) => robot !== chosen && this.isVisible(robots[robot].x, robots[robot].y));
     this.#drawGrants(pen, chosen >= 0 ? [chosen] : others, time);
     pen.globalAlpha = chosen >= 0 ? 0.25 : 0.85;

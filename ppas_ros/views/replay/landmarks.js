@@ -1,28 +1,27 @@
-// The part of the live map that stands still: zones, one-way lanes and stations.
+// The part of a map that stands still: zones, one-way lanes and stations.
 
 const TONES = ["moving", "waiting", "arrived", "idle", "held", "fault", "zone", "muted"];
 const STATION_SIGNS = { charger: "ϟ", parking: "P" };
 
+// Its site also has `landmarks`, with `stations`, `zones` and perhaps `one_way`.
 class FloorScene extends Scene {
-  constructor(layout, image, camera) {
-    const site = { radius: layout.robot_radius, image, map: layout.map, lanes: () => layout.lanes, names: [], colours: [] };
-    super(site, camera, element("floor"), element("robots"));
-    this.layout = layout;
-  }
-
   pickStation(screenX, screenY) {
-    const { stations } = this.layout;
+    const { stations } = this.site.landmarks;
     return stations[this.pick(stations.map(({ pose: [x, y] }) => ({ x, y })), screenX, screenY)];
   }
 
   drawFloor({ showRoadmap, closed }) {
     const pen = this.drawGround(showRoadmap);
+    const { stations, zones } = this.site.landmarks;
     const style = getComputedStyle(document.documentElement);
     this.tones = Object.fromEntries(TONES.map((tone) => [tone, style.getPropertyValue(`--${tone}`)]));
     this.labels = [];
     if (showRoadmap) this.#drawOneWays(pen);
-    for (const zone of this.layout.zones) this.#drawZone(pen, zone, closed.includes(zone.name));
-    for (const station of this.layout.stations) this.#drawStation(pen, station);
+    for (const zone of zones) this.#drawZone(pen, zone, closed.includes(zone.name));
+    for (const kind of ["station", "charger", "parking"]) {
+      for (const station of stations) if (station.kind === kind) this.#drawStation(pen, station);
+    }
+    return pen;
   }
 
   trace(pen, points) {
@@ -40,7 +39,7 @@ class FloorScene extends Scene {
     const { camera } = this;
     Object.assign(pen, { globalAlpha: 0.7, strokeStyle: this.tones.muted, lineWidth: 1 });
     pen.beginPath();
-    for (const lane of this.layout.one_way) {
+    for (const lane of this.site.landmarks.one_way ?? []) {
       const [fromX, fromY, toX, toY] = this.lanes.slice(4 * lane, 4 * lane + 4);
       const [x, y] = [(fromX + toX) / 2, (fromY + toY) / 2];
       if (Math.hypot(toX - fromX, toY - fromY) * camera.scale < 14 || !this.isVisible(x, y)) continue;
@@ -80,7 +79,7 @@ class FloorScene extends Scene {
     pen.fill();
     Object.assign(pen, { globalAlpha: 1, font: `700 ${1.3 * half}px system-ui, sans-serif`, textAlign: "center" });
     pen.fillText(STATION_SIGNS[kind] ?? "", x, y + 0.47 * half);
-    if (this.radius >= 4) this.#label(pen, name, x, y + half + 12, this.tones.muted);
+    if (this.radius >= 4 || kind !== "parking") this.#label(pen, name, x, y + half + 12, this.tones.muted);
   }
 
   // A label that would cover an earlier one is left out.
