@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--robot", default="", metavar="NAME")
     add("--task", default="", metavar="ID")
     add("--kind", type=str.lower, choices=KINDS, help="of an event")
-    add("--text", help="a part of an event's message")
+    add("--text", help="a part of an event's message, or words of a task")
     add("--after", type=whole_number(0, 2**53), metavar="ID", help="only events beyond this one")
     add("--state", type=str.lower, help="of a task, or open or ended; implies --tasks")
     add("--station", metavar="NAME", help="one of a task's stops; implies --tasks")
@@ -101,9 +101,10 @@ def _search(
         return _EVENT_COLUMNS, _events(
             history, EventSearch(*common, arguments.kind or "", arguments.text or "")
         )
-    if arguments.kind or arguments.text or arguments.after:
-        raise InputError("--kind, --text and --after are for events, and cannot go with a list of tasks")
-    return _TASK_COLUMNS, _tasks(history, TaskSearch(*common, arguments.state or "", arguments.station or ""))
+    if arguments.kind or arguments.after:
+        raise InputError("--kind and --after are for events, and cannot go with a list of tasks")
+    search = TaskSearch(*common, arguments.state or "", arguments.station or "", arguments.text or "")
+    return _TASK_COLUMNS, _tasks(history, search)
 
 
 def _events(history: History, search: EventSearch) -> Iterator[Row]:

@@ -222,7 +222,7 @@ def _add_waiting_tasks(
         if robot in causes and not status.state.is_ended:
             causes[robot].tasks.append(status.task.id)
     for notice in tasks.notices:
-        if notice.snag is Snag.BATTERY or notice.robot in causes:
+        if notice.snag is Snag.BATTERY or (notice.snag is Snag.NO_ROUTE and not notice.tasks):
             continue
         if notice.snag is Snag.CLOSED:
             draft = closed

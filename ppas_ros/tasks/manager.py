@@ -1,9 +1,10 @@
 """Tasks, charging and parking as their user sees them. No method blocks, reads a clock or knows ROS."""
 
+import functools
 import math
 import uuid
 from collections import defaultdict, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 
@@ -206,13 +207,8 @@ class TaskManager:
                 if until > time
             ),
             *self._stranded(),
+            *self._of_robots(),
         ]
-        for robot in self._robots.values():
-            if text := self._battery_warning(robot):
-                notices.append(Notice(Snag.BATTERY, text, robot=robot.name))
-            for station, cause in robot.setbacks.barred(time).items():
-                text = f"{robot.name} cannot reach {station}: {cause}"
-                notices.append(Notice(Snag.NO_ROUTE, text, station=station, robot=robot.name))
         notices = [notice for notice in notices if notice.text]
         return TaskList(
             tasks=records.listed(),
@@ -244,6 +240,23 @@ class TaskManager:
                 self._fleet.cancel_goal(robot.name, self._duties.now)
         robot.is_warned_of = bool(warning)
         return True
+
+    def _of_robots(self) -> Iterator[Notice]:
+        @functools.cache
+        def queued_for(station: str) -> tuple[str, ...]:
+            queued = (status for status in self._records.open.values() if status.state is TaskState.QUEUED)
+            return tuple(status.task.id for status in queued if station in status.task.stations)
+
+        for name, robot in self._robots.items():
+            if text := self._battery_warning(robot):
+                yield Notice(Snag.BATTERY, text)
+            if robot.trouble and robot.trouble.cause is Cause.REFUSED:
+                yield Notice(
+                    Snag.NO_ROUTE, f"{name} {robot.trouble.text}", (robot.task,), robot.station, name
+                )
+            for station, cause in robot.setbacks.barred(self._duties.time).items():
+                text = f"{name} cannot reach {station}: {cause}"
+                yield Notice(Snag.NO_ROUTE, text, queued_for(station), station)
 
     def _battery_warning(self, robot: TaskRobot) -> str:
         level = robot.battery.level

@@ -90,7 +90,7 @@ class Notice(NamedTuple):
     text: str
     tasks: tuple[str, ...] = ()
     station: str = ""
-    robot: str = ""
+    robot: str = ""  # that waits
 
 
 class TaskRefusal(InputError):  # noqa: N818

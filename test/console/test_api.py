@@ -6,12 +6,12 @@ from dataclasses import replace
 from urllib.parse import quote
 
 import pytest
-from support.console import TASK, small_layout, until
+from support.console import OPERATE, TASK, small_layout, until
 
 from ppas_ros.console.commands import Command, CommandError, Confirmation, Verb
-from ppas_ros.console.settings import ConsoleSettings
+from ppas_ros.console.settings import ConsoleSettings, Tokens
 from ppas_ros.console.snapshots import ZoneOutline
-from ppas_ros.execution import FleetState, RobotState
+from ppas_ros.execution import FleetState, Reason, RobotState
 from ppas_ros.model.geometry import Pose
 from ppas_ros.tasks import Stop, Task, TaskState
 
@@ -225,11 +225,13 @@ def test_the_description_has_every_state_and_command(serve):
     for name, states in (("Robot", RobotState), ("Status", FleetState), ("Task", TaskState)):
         listed = description["components"]["schemas"][name]["properties"]["state"]["enum"]
         assert listed == [state.name.lower() for state in states]
+    reasons = description["components"]["schemas"]["Robot"]["properties"]["reason"]["enum"]
+    assert reasons == [reason.name.lower() for reason in Reason]
     bodies = {"goal": {"station": "dock"}, "tasks": {"stops": ["dock"]}, "confirm": {"stop": 0}}
     for path, methods in description["paths"].items():
-        if "post" in methods:
-            api.post(re.sub("{.*}", "aisle", path), bodies.get(path.split("/")[-1]))
-    reads = {Verb.GET_TASK, Verb.READ_HISTORY, Verb.LIST_TASKS, Verb.READ_FRAMES}
+        for method in methods.keys() & {"post", "put", "delete"}:
+            api.request(method.upper(), re.sub("{.*}", "aisle", path), bodies.get(path.split("/")[-1]))
+    reads = {Verb.GET_TASK, Verb.READ_HISTORY, Verb.LIST_TASKS, Verb.READ_FRAMES, Verb.READ_FIGURES}
     assert {command.verb for command in fleet.commands} == set(Verb) - reads
     assert {command.origin for command in fleet.commands} == {"http 127.0.0.1"}
     assert api.get("nothing").refusal == (404, "not_found")
@@ -242,3 +244,13 @@ def test_a_port_that_is_taken_is_exchanged_for_a_free_one(serve):
     assert second.port != first.port
     assert second.get("status").status == 200
     assert fleet.log == [f"port {first.port} is taken, so the console uses another"]
+
+
+def test_health_needs_no_token_and_fails_while_the_coordinator_is_not_heard(serve):
+    api, fleet = serve(Tokens(OPERATE))
+    assert api.get("health").json == {"healthy": True}
+    fleet.is_up = False
+    assert until(lambda: (reply := api.get("health")).status != 200 and reply).refusal == (
+        503,
+        "no_coordinator",
+    )

@@ -75,11 +75,15 @@ def test_with_tokens_every_route_needs_one_and_the_second_may_only_look(serve):
     assert api.get("/").status == 200
     for path, methods in api.get("openapi.json").json["paths"].items():
         path = path.replace("{name}", "ada").replace("{id}", "x")
-        for method in methods.keys() - {"parameters"} if "openapi" not in path else ():
+        for method in (
+            methods.keys() - {"parameters"} if "openapi" not in path and "health" not in path else ()
+        ):
             for token in (None, OPERATE[:-1], OPERATE + "0", "é" * 18):
                 assert api.request(method.upper(), path, token=token).refusal == (401, "unauthorized")
-        if "post" in methods:
-            assert api.post(path, token=VIEW).refusal == (403, "view_only")
+        for method in methods.keys() & {"post", "put", "delete"}:
+            assert api.request(method.upper(), path, token=VIEW).refusal == (403, "view_only")
+            foreign = api.request(method.upper(), path, token=OPERATE, Origin="http://other.test")
+            assert foreign.refusal == (403, "wrong_origin")
     assert fleet.commands == []
     assert api.get("status", token=VIEW).json["may_operate"] is False
     assert api.post("pause", token=OPERATE).status == 200

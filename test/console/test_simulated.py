@@ -4,12 +4,20 @@ import importlib.util
 import math
 import signal
 import time
+from contextlib import closing
 
 import pytest
 from support.console import until
+from support.depot import LOG, Depot, task
 from support.simulated_console import simulated_console, write_site
 
 from ppas_ros.cli import main
+from ppas_ros.console.commands import Command, Verb
+from ppas_ros.console.link import Link
+from ppas_ros.console.local import LocalFleet
+from ppas_ros.history import Chronicle, FrameStore, History
+from ppas_ros.simulation.faults import Faults
+from ppas_ros.simulation.workload import Workload
 
 
 @pytest.mark.slow
@@ -51,3 +59,21 @@ def test_the_page_outlives_a_file_of_tasks(tmp_path):
         until(lambda: api.get("tasks").json.get("done"))
         ended = api.get("status").json["time"]
         until(lambda: api.get("status").json["time"] > ended + 1)
+
+
+@pytest.mark.parametrize("ticks", range(20, 120, 9))
+def test_no_random_goal_takes_a_robot_from_a_task_whenever_that_is_sent(ticks):
+    depot = Depot(1, marks=False)
+    site, link, history = depot.site, Link(), History()
+    workload = Workload(site, depot.spec, Faults(), seed=ticks)
+    with closing(Chronicle(site.fleet, history, FrameStore(), LOG)) as chronicle:
+        local = LocalFleet(link, site.fleet, depot.manager, depot.spec, chronicle)
+        workload.is_spare, changes = local.is_spare, []
+        site.observers.append(lambda output: changes.extend(depot.manager.tick(site.now, output.outcomes)))
+        site.observers.append(lambda output: local.serve(site.now, output))
+        for tick in range(ticks + 600):
+            if tick == ticks:
+                link.ask(Command(Verb.SUBMIT_TASK, argument=task("a", "c", dwell=1.0)))
+            workload.step()
+    states = ["queued", "assigned", "at_stop", "carrying", "at_stop", "done"]
+    assert [status.state.name.lower() for status in changes] == states

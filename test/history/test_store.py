@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ppas_ros.history import EventSearch, History, HistorySettings, TaskSearch, store
+from ppas_ros.history import EventSearch, History, HistorySettings, Period, TaskSearch, store
 from ppas_ros.history.searches import moment
 from ppas_ros.model.errors import InputError
 from ppas_ros.tasks import Stop, Task, TaskState, TaskStatus
@@ -183,3 +183,34 @@ def test_the_file_stays_near_its_size(tmp_path):
         history.flush()
     assert (tmp_path / "tasks").stat().st_size < 3e6
     assert 2000 < len(all_events(history, limit=1000)) < 7000
+
+
+def test_tasks_are_found_by_any_words_newest_first(day):
+    def found(text, before=2**53):
+        return [kept.status.task.id for kept in day.tasks(TaskSearch(text=text, before=before)).tasks]
+
+    assert found("") == ["third", ODD, "first"]
+    assert found("", before=3) == [ODD, "first"]
+    assert found("ADA done") == ["first"]
+    assert found("%") == [ODD]
+    assert found("ada carrying") == found("stops") == []
+
+
+def test_the_figures_count_ends_waits_and_the_time_with_a_robot():
+    history = History(clock=(clock := Clock()))
+    for now, name, state, begun in [
+        (1000, "old", TaskState.DONE, 99.0),
+        (2000, "a", TaskState.QUEUED, None),
+        (2010, "a", TaskState.ASSIGNED, None),
+        (2030, "a", TaskState.AT_STOP, 30.0),
+        (2050, "a", TaskState.DONE, 30.0),
+        (2050, "b", TaskState.DONE, 10.0),
+        (2060, "c", TaskState.FAILED, 500.0),
+        (2070, "d", TaskState.CARRYING, 1.0),
+    ]:
+        clock.now = now
+        history.append([replace(status(name, state, "ada" * bool(state)), begun=begun)])
+    clock.now = 2100
+    assert history.figures(Period(1500)) == (600, 2, 1, 0, 20.0, 30.0, 40 + 30)
+    assert history.figures(Period())[:2] == (1100, 3)
+    assert History().figures(Period()) == (0,) * 7

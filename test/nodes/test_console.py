@@ -1,12 +1,12 @@
 """The console's node over real DDS, with a real coordinator and simulated robots."""
 
 import importlib.util
-import math
 import os
 import re
 import shutil
 import time
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from support.console import Api, until
@@ -35,53 +35,80 @@ def start_site(ros, folder):
 
 def test_an_operator_runs_the_fleet_from_chromium_through_a_restart(ros, tmp_path):
     from support.browser import chromium, console_tab, expect, on_screen
+    from support.operating import agree, button, concern, fill_task, open_tab, order, outcome, row
 
-    def send(robot, place):
+    def look_at(robot):
         page.mouse.click(*on_screen(page, *api.robot(robot)["pose"][:2]))
         expect(page.locator("#name")).to_have_text(robot)
-        page.mouse.click(*on_screen(page, *place))
 
-    def wait_until_at(robot, place):
-        until(
-            lambda: math.dist(api.robot(robot).get("pose", (99, 99))[:2], place) < 0.1, f"{robot} at {place}"
-        )
-        expect(page.locator("#state")).to_have_text("Arrived")
+    def send(robot, place):
+        look_at(robot)
+        button(page, "Send…").click()
+        page.mouse.dblclick(*on_screen(page, *place))
+        agree(page)
+
+    def commands():
+        return [event["command"] for event in api.get("history?kind=command").json["events"]]
 
     with chromium() as browser:
         api, specs, processes = start_site(ros, tmp_path)
         with console_tab(browser, api.address) as page:
             page.wait_for_selector("#robots[data-taken-at]")
+            look_at("robot1")
+            page.mouse.click(*on_screen(page, 6, 3))
             send("robot1", (3, 5.5))
-            expect(page.locator("#toast")).to_contain_text(re.compile("Refused: .*(wall|obstacle)"))
+            expect(outcome(page)).to_contain_text("Refused. No robot fits there")
+            look_at("robot1")
+            button(page, "Hold").dblclick()
             send("robot1", (1, 1))
-            expect(page.locator("#toast")).to_contain_text("robot1 is sent to dock_a")
-            wait_until_at("robot1", (1, 1))
+            expect(outcome(page, "to dock_a")).to_contain_text("It will not move yet: it is held")
+            order(page, "Release…")
+            expect(outcome(page, "to dock_a")).to_contain_text("It arrived at")
+            expect(row(page, "robot1")).to_contain_text("Arrived at dock_a")
 
-            page.get_by_label("Zones").check()
-            page.get_by_role("button", name="Close aisle").click()
-            expect(page.locator("#zone-list")).to_contain_text("Closed")
-            page.get_by_label("Tasks").check()
-            page.get_by_label("Confirm each stop").check()
-            page.get_by_role("button", name="Submit task").click()
-            expect(page.locator("#task-list")).to_contain_text(
-                re.compile("dock_a → pick_a.*Stopped at dock_a · robot1")
-            )
+            open_tab(page, "Zones")
+            order(page, "Close aisle…")
+            send("robot2", (9, 3))
+            expect(concern(page, "since aisle is closed")).to_contain_text("Waiting: robot2")
+            fill_task(page, "dock_a", "pick_a", confirm=True)
+            button(page, "Submit task").dblclick()
+            expect(row(page, "dock_a → pick_a")).to_contain_text("Stopped at dock_a · robot1")
+            expected = [
+                "set_goal",
+                "hold_robot",
+                "set_goal",
+                "release_robot",
+                "close_zone",
+                "set_goal",
+                "submit_task",
+            ]
+            until(lambda: commands() == expected)
 
             processes["coordinator"].kill()
-            expect(page.locator("#outage")).to_contain_text("Connection lost with the coordinator")
+            expect(page.locator("#outage")).to_contain_text("coordinator does not answer")
+            assert api.get("health").status == 503
             ros.start_spec(specs["coordinator"])
             expect(page.locator("#connection")).to_have_text("Live")
             until(lambda: api.get("tasks/none").status == 404, "the services")
             assert api.get("status").json["closed"] == ["aisle"]
-            task = api.get("tasks").json["tasks"][0]["id"]
-            for stop in (0, 1):
-                at_stop = {"stop": stop, "awaits_confirmation": True}.items()
-                until(lambda at_stop=at_stop: at_stop <= api.get(f"tasks/{task}").json.items())
-                expect(page.locator("#task-list")).to_contain_text(f"at {('dock_a', 'pick_a')[stop]}")
-                page.get_by_role("button", name=f"Done: task {task}").click()
-            expect(page.locator("#task-counts")).to_contain_text("1 done")
-            send("robot2", (5, 4))
-            wait_until_at("robot2", (5, 4))
+            for station in ("dock_a", "pick_a"):
+                concern(page, f"waits for a person at {station}").get_by_text("Done…").click()
+                agree(page)
+                page.mouse.move(600, 5)
+            expect(page.locator("#done")).to_have_text("1")
+            page.locator("#search").fill("done pick a")
+            row(page, "dock_a → pick_a").click()
+            expect(page.locator("#task-events")).to_contain_text("robot1 is at pick_a")
+            button(page, "Replay").click()
+            expect(page.frame_locator("#replay-frame").locator("#name")).to_have_text("robot1")
+            button(page, "Close").click()
+
+            assert api.request("PUT", "robots/robot3").status == 200
+            concern(page, "robot3 has not been heard").get_by_text("Remove robot3…").click()
+            agree(page)
+            expect(outcome(page)).to_contain_text("no longer in the fleet")
+            processes["simulator"].kill()
+            expect(concern(page, "robot1 does not answer")).to_contain_text("Check its power")
 
 
 def test_the_history_outlasts_a_kill_and_says_who_gave_each_command(ros, tmp_path):
@@ -123,6 +150,9 @@ def test_every_command_reaches_the_coordinator_which_outlives_the_console(ros, t
         assert api.post(path).status == 200
     until(lambda: not (api.robot("robot1")["held"] or api.robot("robot2")["goal"]))
     assert api.post("robots/robot9/confirm_pose").refusal == (404, "unknown_robot")
+    assert api.request("DELETE", "robots/robot9").refusal == (404, "unknown_robot")
+    assert api.request("PUT", "robots/no%20name").refusal == (422, "invalid_request")
+    assert api.post("robots/robot1/confirm_unloaded").status == 200
     assert api.post("robots/robot1/charge").refusal == (409, "cannot_charge")
     assert api.post("robots/robot1/goal", {"station": "moon"}).refusal == (422, "unknown_station")
     until(lambda: "moon" in api.robot("robot1")["error"])
@@ -153,16 +183,25 @@ def test_it_starts_by_default_only_with_a_simulator(tmp_path, monkeypatch, capsy
     assert re.fullmatch(r"there is no console: aiohttp is not installed .*\n", capsys.readouterr().err)
 
 
-def test_the_demo_that_stays_keeps_a_fleet_with_no_stations_busy(tmp_path):
+def until_served_again(log):
+    api = Api(until(lambda: re.findall(r"console: (http\S+)", log.read_text())[1:])[0])
+    until(lambda: api.get("health").status == 200)
+
+
+def test_the_demo_that_stays_keeps_a_fleet_with_no_stations_busy_and_its_console_running(tmp_path):
     command = [NodeSpec("demo", {}).path(), "--stay", "--map", write_site(tmp_path)[0], "--robots", "2"]
     with in_terminal([*command, "--clock-speed", "5", "--console-port", "0"], tmp_path) as (demo, log):
         api = Api(until(lambda: re.search(r"console: (http\S+)", log.read_text()))[1])
         until(lambda: api.get("status").json.get("goals_reached", 0) > 2, "more goals than robots")
+        children = Path(f"/proc/{demo.pid}/task/{demo.pid}/children").read_text().split()
+        (console,) = (pid for pid in children if b"/console\0" in Path(f"/proc/{pid}/cmdline").read_bytes())
+        os.kill(int(console), 9)
+        until_served_again(log)
     assert demo.returncode == 0
 
 
 @pytest.mark.skipif(not shutil.which("ros2"), reason="needs upstream's ros2 launch")
-def test_the_launch_prints_the_address_and_outlives_the_console(ros, tmp_path):
+def test_the_launch_prints_the_address_and_starts_a_dead_console_again(ros, tmp_path):
     map_file, fleet_file = write_site(tmp_path)
     command = ["ros2", "launch", "ppas_ros", "fleet.launch.py", f"map:={map_file}", f"fleet:={fleet_file}"]
     with in_terminal([*command, "namespace:=site", "console_port:=0"], tmp_path) as (launch, log):
@@ -170,6 +209,5 @@ def test_the_launch_prints_the_address_and_outlives_the_console(ros, tmp_path):
         until(lambda: api.get("status").status == 200)
         os.kill(int(re.search(r"console-\d+\]: process started with pid \[(\d+)", log.read_text())[1]), 9)
         until(lambda: re.search(r"console-\d+\]: process has died", log.read_text()))
-        snapshots = ros.collect(msg.FleetSnapshot, "/site/fleet/snapshot")
-        ros.until(lambda: len(snapshots) > 20)
+        until_served_again(log)
         assert launch.poll() is None

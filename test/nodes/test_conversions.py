@@ -11,7 +11,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 from support.outside_robots import HEADER
 
 from ppas_ros import msg
-from ppas_ros.execution import ErrorCode, FleetState, RobotState
+from ppas_ros.execution import ErrorCode, FleetState, Reason, RobotState
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid
@@ -20,7 +20,12 @@ from ppas_ros.nodes import conversions
 
 @pytest.mark.parametrize(
     ("enum", "message"),
-    [(ErrorCode, msg.ErrorCode), (RobotState, msg.RobotStatus), (FleetState, msg.FleetStatus)],
+    [
+        (ErrorCode, msg.ErrorCode),
+        (RobotState, msg.RobotStatus),
+        (FleetState, msg.FleetStatus),
+        (Reason, msg.FleetCauses),
+    ],
 )
 def test_message_constants_mirror_the_enums(enum, message):
     constants = {

@@ -32,12 +32,14 @@ def chromium():
 def console_tab(browser, address, **options):
     """A script's error, a breach of the page's policy or a request to anywhere else fails the test."""
     faults = []
-    with browser.new_context(**{"viewport": {"width": 1000, "height": 640}, **options}) as context:
+    with browser.new_context(**{"viewport": {"width": 1300, "height": 700}, **options}) as context:
         page = context.new_page()
         page.set_default_timeout(120_000)
         page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda said: "Failed to load" in said.text or faults.append(said.text))
-        page.on("request", lambda sent: sent.url.startswith(("data:", address)) or faults.append(sent))
+        page.on(
+            "request", lambda sent: sent.url.startswith(("data:", "blob:", address)) or faults.append(sent)
+        )
         page.goto(address)
         yield page
     assert not faults, faults
@@ -53,10 +55,10 @@ def on_screen(page, x, y, bounds=(0, 0, 10, 6)):
     )
 
 
-def colours(page, *places):
+def colours(page, *places, **view):
     page.evaluate("new Promise(requestAnimationFrame)")
     picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-    return [picture.getpixel(tuple(map(int, on_screen(page, *place)))) for place in places]
+    return [picture.getpixel(tuple(map(int, on_screen(page, *place, **view)))) for place in places]
 
 
 def press(page, *keys):

@@ -99,6 +99,7 @@ class ScriptedFleet:
 
     def __init__(self):
         self.link, self.commands, self.log = Link(), [], []
+        self.orders = []  # the commands but those that only read the history
         self.is_up = self.takes_commands = True
         self.refusal, self.history = None, History()
         robots = (
@@ -120,6 +121,7 @@ class ScriptedFleet:
 
     def run(self, stop):
         searches = {Verb.READ_HISTORY: self.history.events, Verb.LIST_TASKS: self.history.tasks}
+        searches[Verb.READ_FIGURES] = self.history.figures
         while not stop.wait(0.05):
             if self.is_up:
                 self.link.tell(self.tasks)
@@ -129,8 +131,11 @@ class ScriptedFleet:
                 self.commands.append(command)
                 if search := searches.get(command.verb):
                     answer.set_result(search(command.argument))
-                elif self.refusal:
-                    answer.set_exception(self.refusal)
+                    continue
+                refusal = self.refusal
+                self.orders.append(command)
+                if refusal:
+                    answer.set_exception(refusal)
                 else:
                     answer.set_result(TASK if command.verb in _ANSWERED_WITH_A_TASK else None)
 

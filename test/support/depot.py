@@ -13,6 +13,7 @@ from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.rules import SiteRules
 from ppas_ros.roadmap import lane_floor
+from ppas_ros.simulation.pallets import Pallet
 from ppas_ros.simulation.site import build_site
 from ppas_ros.simulation.wrong_way import WrongWayMeter
 from ppas_ros.tasks import MemoryStore, Stop, Task, TaskManager, TaskSettings
@@ -107,6 +108,17 @@ class Depot:
     def silence(self, name, seconds):
         number = self.site.numbers[name]
         self.site.silent_until[number] = self.site.stalled_until[number] = self.now + seconds
+
+
+def corridor_depot(**more_starts):
+    """The arguments of a Depot that is one lane from `a` to `b`."""
+    grid = Grid(np.pad(np.zeros((18, 130), np.int8), 2, constant_values=100), 0.05, Pose(-0.1, -0.1))
+    robots = (RobotSpec(name, Pose(*start)) for name, start in {"ada": (1.2, 0.45), **more_starts}.items())
+    return {"grid": grid, "spec": FleetSpec(tuple(robots), {"a": Pose(0.5, 0.45), "b": Pose(5.9, 0.45)})}
+
+
+def put_pallet(depot, x, y):
+    depot.site.robots.pallets.standing.append(Pallet(x, y))
 
 
 def on_lanes(

@@ -39,7 +39,7 @@ class TaskList {
   texts(task) {
     const { came, waited, took } = taskTimes(task, this.page.world);
     return [
-      joined(routeText(task), task.priority && `Priority ${task.priority}`, task.id),
+      joined(task.priority && `Priority ${task.priority}`, routeText(task), task.id),
       taskText(task, this.page.world),
       joined(`Came ${came}`, `waited ${waited}`, took && `${isOpen(task) ? "under way" : "took"} ${took}`),
       `${task.state} ${task.wanted_robot} ${isOpen(task) ? "" : task.detail}`,

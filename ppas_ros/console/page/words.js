@@ -3,7 +3,7 @@
 const RECENT_ARRIVAL = 120; // seconds for which a robot's row tells where it last arrived
 const MOST_NAMES_LISTED = 4;
 
-const sentence = (text) => text && `${text.charAt(0).toUpperCase()}${text.slice(1).replace(/\.?$/, ".")}`;
+const sentence = (text) => text && text.replace(/^[a-z](?=[a-z]*[ :,])/, (first) => first.toUpperCase()).replace(/\.?$/, ".");
 const joined = (...parts) => parts.filter(Boolean).join(" · ");
 const percent = (share) => `${Math.round(100 * share)}%`;
 const pointText = ([x, y]) => `${x.toFixed(1)} m, ${y.toFixed(1)} m`;
