@@ -11,6 +11,7 @@ from ppas_ros.model.geometry import Point
 from ppas_ros.tasks import Duty, Snag, TaskList, TaskSettings, TaskState
 
 _MOST_TASKS = 100  # that a concern names
+_FLAT = 0.005  # of a full charge
 _LINGER = 3.0  # seconds for which a cause may vanish, and still count as the same
 _BRIEF, _LASTING, _LONG = 3.0, 10.0, 60.0  # seconds before what often mends itself is shown
 _SAME_BLOCKAGE = 6.0  # robot radii, since robots meet one pallet from several sides
@@ -46,6 +47,23 @@ class _Draft:
     def key(self) -> str:
         return f"{self.code} {self.subject}".strip()
 
+    def concern(self, since: float) -> Concern:
+        tasks = tuple(dict.fromkeys(self.tasks))
+        return Concern(
+            key=self.key,
+            code=self.code,
+            since=since,
+            is_urgent=self.is_urgent,
+            robots=tuple(self.robots),
+            waiting=tuple(dict.fromkeys(self.waiting)),
+            tasks=tasks[:_MOST_TASKS],
+            task_count=len(tasks),
+            places=tuple(self.places),
+            position=self.position,
+            stop=self.stop,
+            detail=self.detail,
+        )
+
 
 class Attention:
     """It remembers since when each cause has lasted, so call `review` again and again."""
@@ -53,6 +71,7 @@ class Attention:
     def __init__(self, settings: TaskSettings, robot_radius: float) -> None:
         self._settings, self._reach = settings, _SAME_BLOCKAGE * robot_radius
         self._seen: dict[str, tuple[float, float]] = {}  # by key: first and last
+        self._shown: dict[str, Concern] = {}  # those whose causes come and go
         self._blockages: list[Point] = []  # that have a concern
 
     def review(
@@ -67,7 +86,15 @@ class Attention:
         drafts: dict[str, _Draft] = {}
         causes: dict[str, _Draft] = {}  # by robot: why it stands still
         closed = _Draft("closed", only_if_awaited=True, places=fleet.closed)
-        for draft in (closed, *_of_fleet(fleet), *self._of_blockages(robots, blockages), *_of_robots(robots)):
+        flat = {duty.name for duty in tasks.robots if duty.battery is not None and duty.battery < _FLAT}
+        unable = {robot.name for robot in robots if robot.reason is Reason.DRIVER_FAULT} | flat
+        for draft in (
+            closed,
+            *_of_fleet(fleet),
+            *self._of_blockages(robots, blockages, unable),
+            *(_Draft("battery", name, robots=[name]) for name in sorted(flat)),
+            *_of_robots(robots),
+        ):
             same = drafts.setdefault(draft.key, draft)
             if same is not draft:
                 same.robots += draft.robots
@@ -77,12 +104,17 @@ class Attention:
             causes.setdefault(draft.robots[0], draft)
         _add_waiting_robots(robots, closed, causes, drafts)
         _add_waiting_tasks(tasks, closed, causes, drafts)
-        drafts |= {draft.key: draft for draft in self._of_duties(tasks)}
+        drafts = {draft.key: draft for draft in self._of_duties(tasks)} | drafts
         return self._lasting(drafts.values(), time)
 
-    def _of_blockages(self, robots: Sequence[RobotView], blockages: Iterable[Point]) -> Iterator[_Draft]:
-        """A blockage keeps the place at which it was first met, and with that its key."""
-        given_up = [robot.pose.xy for robot in robots if robot.pose and robot.reason is Reason.DRIVER_FAULT]
+    def _of_blockages(
+        self, robots: Sequence[RobotView], blockages: Iterable[Point], unable: set[str]
+    ) -> Iterator[_Draft]:
+        """A blockage keeps the place at which it was first met, and with that its key.
+
+        Nothing is sought in front of a robot that is known to be `unable` to drive.
+        """
+        given_up = [robot.pose.xy for robot in robots if robot.pose and robot.name in unable]
         stopped = [(robot.obstacle, [robot.name]) for robot in robots if robot.obstacle]
         drafts: dict[Point, _Draft] = {}
         for place, names in (*stopped, *((place, []) for place in blockages)):
@@ -116,30 +148,17 @@ class Attention:
 
     def _lasting(self, drafts: Iterable[_Draft], time: float) -> tuple[Concern, ...]:
         seen = self._seen = {key: span for key, span in self._seen.items() if 0 <= time - span[1] < _LINGER}
-        concerns = []
+        self._shown = {key: concern for key, concern in self._shown.items() if key in seen}
+        concerns = dict(self._shown)
         for draft in drafts:
             if draft.only_if_awaited and not (draft.waiting or draft.tasks):
                 continue
             since, _ = seen[draft.key] = seen.get(draft.key, (time,))[0], time
-            tasks = list(dict.fromkeys(draft.tasks))
             if time - since >= draft.patience:
-                concerns.append(
-                    Concern(
-                        key=draft.key,
-                        code=draft.code,
-                        since=since,
-                        is_urgent=draft.is_urgent,
-                        robots=tuple(draft.robots),
-                        waiting=tuple(dict.fromkeys(draft.waiting)),
-                        tasks=tuple(tasks[:_MOST_TASKS]),
-                        task_count=len(tasks),
-                        places=tuple(draft.places),
-                        position=draft.position,
-                        stop=draft.stop,
-                        detail=draft.detail,
-                    )
-                )
-        return tuple(sorted(concerns, key=lambda concern: (not concern.is_urgent, concern.since)))
+                concerns[draft.key] = draft.concern(since)
+                if draft.patience or draft.position or draft.key in self._shown:
+                    self._shown[draft.key] = concerns[draft.key]
+        return tuple(sorted(concerns.values(), key=lambda concern: (not concern.is_urgent, concern.since)))
 
 
 def _of_fleet(fleet: FleetStatus) -> Iterator[_Draft]:
@@ -165,7 +184,7 @@ def _of_robots(robots: Iterable[RobotView]) -> Iterator[_Draft]:
         elif reason is Reason.TOO_CLOSE:
             yield _Draft("too_close", min((name, *robot.waiting_for)), robots=[name])
         elif robot.on_hold:
-            yield _Draft("held", name, False, only_if_awaited=True, robots=[name])
+            yield _Draft("held", name, False, _BRIEF, only_if_awaited=True, robots=[name])
 
 
 def _of_stops(tasks: TaskList) -> Iterator[_Draft]:

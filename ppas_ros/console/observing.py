@@ -17,7 +17,6 @@ from numpy.typing import NDArray
 from ppas_ros.console.attention import Attention
 from ppas_ros.console.snapshots import KEPT_OUT, Arrival, Layout, RobotView, Routes, Snapshot
 from ppas_ros.execution import Fleet, Outcome, Refusal, RobotStatus
-from ppas_ros.execution.reports import OPERATOR
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.grid import FREE, Grid
 from ppas_ros.roadmap import Floor, Roadmap
@@ -97,7 +96,7 @@ class Observer:
             robot.detail,
             self._failures[name].text if name in self._failures else "",
             robot.reason,
-            robot.held and OPERATOR in self._fleet.holders(name),
+            robot.on_hold,
             must_charge,
             self._arrivals.get(name),
             robot.obstacle,

@@ -9,7 +9,7 @@ from ppas_ros.execution.finishing import shortfall
 from ppas_ros.execution.maps import Maps
 from ppas_ros.execution.persistence import Persistence
 from ppas_ros.execution.replanning import Replanner
-from ppas_ros.execution.reports import FleetState, FleetStatus, Reason, RobotState, RobotStatus
+from ppas_ros.execution.reports import OPERATOR, FleetState, FleetStatus, Reason, RobotState, RobotStatus
 from ppas_ros.execution.robot import Phase, Robot
 from ppas_ros.execution.traffic import Traffic
 from ppas_ros.safety.ledger import least_gap
@@ -138,6 +138,7 @@ def _describe(traffic: Traffic, maps: Maps, robot: Robot, time: float, holdup: s
         bool(goal and hindrance and not hindrance.goal_is_taken),
         reason,
         robot.obstacle if reason is Reason.OBSTRUCTED else None,
+        OPERATOR in robot.orders.holders,
     )
 
 

@@ -117,6 +117,7 @@ class RobotStatus:
     is_cut_off: bool = False  # it has no route to its goal, and does not merely queue there
     reason: Reason = Reason.NONE
     obstacle: Point | None = None  # where it was stopped, while its reason is `OBSTRUCTED`
+    on_hold: bool = False  # an operator is among those who hold it
 
     @property
     def is_fault(self) -> bool:

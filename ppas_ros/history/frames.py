@@ -54,12 +54,16 @@ class SeenRobot(Protocol):
     def detail(self) -> str: ...
     @property
     def reason(self) -> Reason: ...
+    @property
+    def on_hold(self) -> bool: ...
 
 
 def _shown_state(robot: SeenRobot) -> RobotState:
     """As on the live page, a fault lasts through further tries, and waiting for another robot is none."""
     if robot.reason is Reason.OBSTRUCTED:
         return RobotState.STALLED
+    if robot.state is RobotState.HELD and not robot.on_hold:  # It works at a stop, or charges.
+        return RobotState.ARRIVED
     only_waits = robot.reason in (Reason.TRAFFIC, Reason.GOAL_TAKEN, Reason.CLOSED)
     return RobotState.WAITING if only_waits and robot.state is RobotState.BLOCKED else robot.state
 

@@ -191,7 +191,7 @@ class History:
             "submitted_at < :until": search.until,
             "number < :before": search.before,
         }
-        words = {f"word{index}": each for index, each in enumerate(_searchable(search.text).split())}
+        words = {f"word{index}": each for index, each in enumerate(map(_searchable, search.text.split()))}
         tests |= {f"instr(words, :{name})": True for name in words}
         columns = "number, CAST(submitted_at AS REAL), CAST(changed_at AS REAL), record"
         tests["json_valid(CAST(record AS TEXT))"] = True

@@ -132,3 +132,12 @@ def test_the_manual_lists_every_code():
     named = re.findall(r'_Draft\(\s*"(\w+)"', Path(attention.__file__).read_text())
     derived = [each.name.lower() for each in (*attention._OWN_FAULTS, *set(Snag) - {Snag.BATTERY})]
     assert sorted(listed) == sorted({*named, *derived})
+
+
+def test_a_robot_with_a_flat_battery_is_one_concern_and_no_blockage(watch):
+    depot = Depot(1, marks=False)
+    run = watch(depot)
+    task = depot.reaches(depot.submit("a", "c"), TaskState.CARRYING).task.id
+    run(3)
+    depot.levels["ada"], depot.site.stalled_until[0] = 0.0, 1e9
+    assert [(c.code, c.robots, c.tasks) for c in run(20)[-1]] == [("battery", ("ada",), (task,))]

@@ -37,6 +37,8 @@ def test_a_charge_that_cannot_begin_names_its_cause_and_stays_in_view_until_it_d
     expect(row(page, "ada")).to_contain_text("Charging at charger")
     choose(page, "ada")
     expect(button(page, "Release…")).to_be_disabled()
+    propose(page, "ada", "a")
+    expect(page.locator("#question li")).to_have_text([re.compile("It leaves off charging")])
 
 
 def test_a_goal_says_why_it_waits_and_then_that_it_was_reached(serve_depot, visit):
@@ -183,6 +185,10 @@ def test_the_load_of_a_cancelled_task_stays_in_view_until_it_is_taken_off(serve_
         "Task t ended before it was delivered"
     )
     until(lambda: api.robot("ada")["on_hold"])
+    choose(page, "ada")
+    button(page, "Release…").click()
+    expect(page.locator("#question")).to_contain_text("may still carry the load of task t")
+    button(page, "Back").click()
     button(page, "It is unloaded…").click()
     expect(page.locator("#question")).to_contain_text("Release ada too")
     agree(page)

@@ -67,7 +67,7 @@ def test_sending_is_a_step_of_its_own_which_lapses(serve, visit):
     propose(page, "ada", "dock")
     expect(page.locator("#question")).to_be_visible()
     page.evaluate("late = 100_000")
-    expect(outcome(page)).to_contain_text("It was not sent")
+    expect(outcome(page)).to_contain_text("the question was not answered")
     assert_nothing_was_ordered(page, fleet)
 
 

@@ -209,3 +209,15 @@ def test_on_a_large_map_stations_have_names_and_zooming_keeps_the_chosen_robot(s
     )
     assert 0 < x < box["width"]
     assert 0 < y < box["height"]
+
+
+def test_search_tells_similar_names_and_the_two_directions_of_a_route_apart(serve, visit):
+    api, fleet = serve(layout=small_layout(stations=dict.fromkeys(("bay_1", "bay_12", "dock_a"), Pose(9, 1))))
+    routes = {"t1": ("bay_1", "dock_a"), "t2": ("dock_a", "bay_1"), "t3": ("bay_12", "dock_a")}
+    tasks = (Task(tuple(map(Stop, stations)), name) for name, stations in routes.items())
+    fleet.tasks = replace(fleet.tasks, tasks=tuple(replace(TASK, task=task) for task in tasks))
+    page = visit(api)
+    open_tab(page, "Tasks")
+    for sought, found in (("bay_1", ["t1", "t2"]), ("dock_a -> bay_1", ["t2"]), ("bay", list(routes))):
+        page.locator("#search").fill(sought)
+        expect(page.locator("#task-list li")).to_have_text([re.compile(name) for name in found])

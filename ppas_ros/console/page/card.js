@@ -36,6 +36,7 @@ class Card {
     write(element("name"), name);
     write(element("state"), activityText(robot, world));
     write(element("holdup"), holdupText(robot, world) || (robot.state === "moving" ? "Drives" : "Stands"));
+    write(element("advice"), world.concernAbout(name) ? concernWords(world.concernAbout(name), world).advice : "");
     write(element("work"), robot.task);
     write(element("battery"), robot.battery === null ? "" : joined(percent(robot.battery), robot.must_charge && "must charge"));
     write(element("position"), robot.pose ? pointText(robot.pose) : "Unknown");

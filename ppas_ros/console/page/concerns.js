@@ -8,7 +8,7 @@ const removal = (name) => offer(`Remove ${name}…`, "remove", name);
 
 function noChargerAdvice(world) {
   const chargers = world.stations.filter(({ kind }) => kind === "charger");
-  const isTaken = ({ name }) => world.robots.some((robot) => robot.station === name && robot.activity.includes("charg"));
+  const isTaken = ({ name, pose }) => world.robots.some((robot) => isNear(robot.pose, pose) || (robot.station === name && robot.activity.includes("charg")));
   if (!chargers.length) return "The site has no charger, so charge by hand.";
   if (chargers.every(isTaken)) return "Every charger is in use. The next free one will be taken.";
   const { closed } = world.status;
@@ -18,11 +18,13 @@ function noChargerAdvice(world) {
 function batteryWords({ robots: [name], is_urgent }, world) {
   const robot = world.robot(name);
   const level = robot?.battery ?? 0;
-  const title = level < 0.005 ? `${name}'s battery is flat` : `${name}'s battery is ${is_urgent ? "nearly flat" : "low"}, at ${percent(level)}`;
-  if (!robot || level < 0.005) return [title, "Charge it by hand, or take it off the floor and remove it.", [removal(name)]];
+  const title = level < FLAT ? `${name}'s battery is flat` : `${name}'s battery is ${is_urgent ? "nearly flat" : "low"}, at ${percent(level)}`;
+  if (world.stationAt(robot?.pose)?.kind === "charger") return [title, "It stands on a charger. Check that it gains charge."];
+  if (!robot || level < FLAT) return [title, "Charge it by hand, or take it off the floor and remove it.", [removal(name)]];
   if (robot.on_hold) return [title, "It cannot go to charge while it is held.", [offer("Release…", "release", name)]];
   if (robot.activity === "to_charger") return [title, "It is on its way to a charger. Keep that way clear."];
   if (robot.activity === "to_goal") return [title, "It goes to charge once its goal is reached or cancelled.", [offer("Cancel its goal…", "cancel", name)]];
+  if (world.taskOf(robot)?.awaits_confirmation) return [title, "It waits at a stop. Confirm that, so that it can go on to charge."];
   if (robot.task) return [title, "It goes to charge after its task, or sooner if it must."];
   return [title, hasFault(robot, world) ? "It cannot go to charge until its fault is mended." : noChargerAdvice(world)];
 }
@@ -60,7 +62,7 @@ const CONCERNS = {
   battery: batteryWords,
   no_charger: ({ robots }, world) => [`${namesText(robots)} ${robots.length > 1 ? "wait" : "waits"} for a charger`, noChargerAdvice(world), reopenings(world.status.closed)],
   dead_charger: ({ places: [name] }) => [`The charger ${name} does not charge`, "Check its power and its contacts. It is not used for now."],
-  behind_robot: () => ["Tasks wait behind a robot that is stuck", "They go on when that robot has moved."],
+  behind_robot: () => ["Tasks wait behind a robot that is stuck", "They go on when that robot has moved. Mend the faults in this list first."],
   no_route: ({ places: [name], detail }) => [name ? `${name} cannot be reached` : "Some tasks cannot be reached", `Clear the way, or cancel the tasks. The cause is that ${detail.replace("tasks wait, since ", "")}.`],
   no_charge: () => ["No robot has enough charge for a task", "It begins when a robot has charged enough."],
   station_gone: ({ places: [name] }) => [`The station ${name} no longer exists`, "Have it put back, or cancel its tasks."],

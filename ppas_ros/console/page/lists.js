@@ -4,6 +4,14 @@ const MOST_ROWS = 100; // at first, and for each "Show more"
 
 const searchable = (text) => text.toLowerCase().replaceAll("_", " ");
 
+// Each word must be found. A robot's or a station's name must be found whole, and a route in its order.
+function searchFor(sought, world) {
+  const names = new Set([...world.robots, ...world.stations].map(({ name }) => searchable(name)));
+  const parts = sought.replace(/\s*(→|->)\s*/g, "_→_").split(/\s+/).filter(Boolean).map(searchable);
+  const isIn = (text) => (part) => (names.has(part) ? ` ${text.replace(/[,:]/g, " ")} `.includes(` ${part} `) : text.includes(part));
+  return (texts) => parts.every(isIn(searchable(texts.join(" "))));
+}
+
 // A row that is one button, with some lines of text.
 function makeRow(lines, onclick, ...more) {
   const parts = Array.from({ length: lines }, (_, line) => make(line ? "small" : "b"));
@@ -27,6 +35,7 @@ class Lists {
     element("tabs").addEventListener("input", () => {
       element("search").value = "";
       this.restart();
+      if (matchMedia("(max-width: 600px)").matches) page.chooseRobot(null); // There, a card covers the list.
     });
     element("search").addEventListener("input", () => this.restart());
     element("search").addEventListener("keydown", ({ key }) => key === "Enter" && this.#found.length === 1 && this.lists[this.tab].choose?.(this.#found[0]));
@@ -53,18 +62,14 @@ class Lists {
   show({ isAskedFor = false } = {}) {
     const list = this.lists[this.tab];
     if (!list || !this.page.world.status) return;
-    const words = searchable(this.sought).split(/\s+/).filter(Boolean);
-    const matches = (item) => {
-      const text = searchable(list.texts(item).join(" "));
-      return item.isFound || words.every((word) => text.includes(word));
-    };
-    const items = list.items();
-    const isNamed = (item) => searchable(list.keyOf(item)) === words.join(" ");
-    const all = words.length ? items.filter(matches).sort((a, b) => isNamed(b) - isNamed(a)) : items;
-    this.#found = words.length && all.some(isNamed) ? all.slice(0, 1) : all;
+    const { sought } = this;
+    const matches = searchFor(sought, this.page.world);
+    const isNamed = (item) => searchable(list.keyOf(item)) === searchable(sought);
+    const all = sought ? list.items().filter((item) => matches(list.texts(item))).sort((a, b) => isNamed(b) - isNamed(a)) : list.items();
+    this.#found = sought && all.some(isNamed) ? all.slice(0, 1) : all;
     list.rows.show(all.slice(0, this.limit), list.keyOf, { latest: (key) => list.latest(key), isAskedFor });
     setFlag(element("more"), "hidden", all.length <= this.limit);
-    write(element("list-note"), list.note || (all.length ? "" : words.length ? `Nothing matches “${this.sought}”.` : list.none));
+    write(element("list-note"), list.note || (all.length ? "" : sought ? `Nothing matches “${sought}”.` : list.none));
   }
 }
 
@@ -91,7 +96,7 @@ class RobotList {
   texts(robot) {
     const { world } = this.page;
     const battery = robot.battery === null ? "" : percent(robot.battery);
-    return [joined(robot.name, activityText(robot, world)), noteText(robot, world), battery, robot.state, toneOf(robot, world), robot.task];
+    return [joined(robot.name, activityText(robot, world)), noteText(robot, world), battery, robot.fault ? robot.state : "", toneOf(robot, world), robot.task];
   }
 
   #row(name) {

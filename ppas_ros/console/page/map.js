@@ -58,8 +58,7 @@ class LiveMap {
 
   get isAiming() {
     const { robot, mayOperate } = this.page;
-    if (this.#aim && !(mayOperate && robot?.name === this.#aim.name && seconds() < this.#aim.until)) this.#aim = null;
-    return this.#aim !== null;
+    return this.#aim !== null && mayOperate && robot?.name === this.#aim.name && seconds() < this.#aim.until;
   }
 
   async hearLayout(layout) {
@@ -86,6 +85,8 @@ class LiveMap {
   }
 
   showAiming() {
+    if (this.#aim && seconds() >= this.#aim.until) this.page.outcomes.note(`Send ${this.#aim.name}`, "It was not sent, since no place was named in time.");
+    if (!this.isAiming) this.#aim = null;
     setFlag(element("send"), "hidden", !this.isAiming);
     write(element("hint"), `Click where ${this.page.chosenRobot} is to go, or type it.`);
     element("robots").classList.toggle("armed", this.isAiming);

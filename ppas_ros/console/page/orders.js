@@ -22,16 +22,22 @@ function ofRobot({ question, progress, ...kind }) {
 
 function interruption(robot, world) {
   const task = world.taskOf(robot);
+  if (robot.must_charge && robot.activity.includes("charg")) return "It leaves off charging, though it needs to charge. If its battery is nearly flat, it turns back.";
   if (isBegun(task)) return `This interrupts ${taskName(task)}. ${robot.name} keeps ${isLoaded(task) ? "its load" : "the task"}, and goes on with it afterwards.`;
   if (task) return `It gives up ${taskName(task)}, which goes back into the queue.`;
-  if (robot.activity.includes("charg")) return "It stops charging, unless its battery is low.";
+  if (robot.activity.includes("charg")) return "It leaves off charging.";
   return robot.goal && robot.activity === "to_goal" ? `It no longer goes to ${placeText(robot.goal, world)}.` : "";
 }
 
 function delay(robot, world) {
   const standstill = standstillText(robot, world);
   if (standstill) return `It will not move yet: it ${standstill.charAt(0).toLowerCase()}${standstill.slice(1)}.`;
-  return robot.held ? "It will not move yet: it first finishes its work or its charge." : "";
+  return world.taskOf(robot)?.state === "at_stop" ? "It will not move yet: it first finishes the work at its stop." : "";
+}
+
+function loadWarning(name, world) {
+  const concern = world.concerns.find(({ code, robots }) => code === "load" && robots[0] === name);
+  return concern && `It may still carry the load of task ${concern.tasks[0]}.`;
 }
 
 const underWay = (robot, world, text) => pending(delay(robot, world) || sentence(holdupText(robot, world)) || text);
@@ -74,6 +80,7 @@ const ORDERS = {
     progress: (robot, world, order) => {
       if (isNear(robot.arrival, order.place) && robot.arrival[2] >= order.time - 0.001) return done(`It arrived at ${clockText(world.wallTime(robot.arrival[2]))}.`);
       if (isNear(robot.goal, order.place)) return underWay(robot, world, "It is on its way.");
+      if (robot.must_charge && !robot.error) return notYet(order, "Its goal was cancelled, since its battery is too low.");
       return notYet(order, robot.error ? `It did not get there: ${robot.error}.` : "Its goal has since been changed or cancelled.");
     },
   }),
@@ -103,7 +110,7 @@ const ORDERS = {
   }),
   release: ofRobot({
     title: ({ subject }) => `Release ${subject}`,
-    question: () => ({ verb: "Release", text: "It may drive off at once. Make sure that nobody is working on it." }),
+    question: ({ name }, world) => ({ verb: "Release", text: "It may drive off at once. Make sure that nobody is working on it.", warnings: [loadWarning(name, world)] }),
     request: postTo("robots", "release"),
     progress: (robot, world, order) => (robot.on_hold ? notYet(order, "It is held again.") : done(`It is released. ${delay(robot, world)}`)),
   }),
@@ -149,7 +156,7 @@ const ORDERS = {
       return world.robot(subject) && {
         verb: "It is off the floor: remove it",
         text: "The fleet forgets it, until it is added again.",
-        warnings: ["Other robots will drive through the place where it stands. Take it off the floor first.", lost.length && `These tasks will fail: ${namesText(lost)}.`],
+        warnings: ["Other robots will drive through the place where it stands. Take it off the floor first.", lost.length && `These tasks will fail: ${namesText(lost)}.`, loadWarning(subject, world)],
       };
     },
     request: ({ subject }) => ["DELETE", `robots/${segment(subject)}`],

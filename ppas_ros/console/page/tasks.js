@@ -25,8 +25,9 @@ class TaskList {
   items() {
     const { world } = this.page;
     const filter = element("task-filter").value;
-    const text = this.lists.sought.replace(/[→·:]/g, " ").replace(/\s/g, " ").slice(0, 200);
-    const search = { state: "ended", text, before: Number.MAX_SAFE_INTEGER, limit: Math.min(this.lists.limit + 1, LONGEST_PAGE) };
+    const text = this.lists.sought.replace(/[→·:]|->/g, " ").replace(/\s/g, " ").slice(0, 200);
+    const robot = text.split(" ").find((word) => world.robot(word)) ?? "";
+    const search = { state: "ended", text, robot, before: Number.MAX_SAFE_INTEGER, limit: Math.min(this.lists.limit + 1, LONGEST_PAGE) };
     const query = filter === "open" ? "" : String(new URLSearchParams(search));
     this.#keepUp(query);
     const older = this.#kept.query === query ? this.#kept.tasks.filter(({ id }) => !world.task(id)) : [];
@@ -56,7 +57,7 @@ class TaskList {
   async #search(query) {
     const { tasks, refusal } = await this.page.client.get(`tasks?${query}`).catch((error) => ({ refusal: refusalText(error) }));
     if (query !== this.#asked.query) return;
-    if (tasks) this.#kept = { query, tasks: tasks.map((task) => ({ ...task, isFound: true })) };
+    if (tasks) this.#kept = { query, tasks };
     this.note = refusal ? `Older tasks are not shown. ${refusal}` : tasks.length === LONGEST_PAGE ? "Search to find older tasks." : "";
     this.lists.show();
   }
@@ -76,6 +77,9 @@ class TaskForm {
     this.robots = new Rows(element("task-robot"), (name) => [new Option(name || "Any robot", name)]);
     this.ends = ["from", "to"].map((end) => new Rows(element(`task-${end}`), (name) => [new Option(name || "Choose…", name)]));
     element("add-task").addEventListener("click", () => this.#open());
+    element("new-task").addEventListener("input", () => {
+      element("task-to").setCustomValidity(element("task-to").value === element("task-from").value ? "Choose another station than the first." : "");
+    });
     element("new-task").addEventListener("submit", (event) => this.#submit(event));
   }
 

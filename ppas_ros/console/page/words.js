@@ -1,6 +1,7 @@
 // Puts the codes of robots, tasks and refusals into an operator's words.
 
 const RECENT_ARRIVAL = 120; // seconds for which a robot's row tells where it last arrived
+const FLAT = 0.005; // of a full charge
 const MOST_NAMES_LISTED = 4;
 
 const sentence = (text) => text && text.replace(/^[a-z](?=[a-z]*[ :,])/, (first) => first.toUpperCase()).replace(/\.?$/, ".");
@@ -79,6 +80,7 @@ function activityText(robot, world) {
 
 // What keeps a robot still until a person acts, or nothing.
 function standstillText(robot, world) {
+  if (robot.reason === "obstructed" && (robot.battery ?? 1) < FLAT) return "Has a flat battery";
   if (hasFault(robot, world) || robot.reason === "unseen") return ROBOT_FAULTS[robot.reason] ?? "Cannot get on";
   if (robot.on_hold) return "Is held by an operator";
   return world.status.state === "paused" ? "Waits, since the fleet is paused" : "";

@@ -163,7 +163,7 @@ paths:
     get:
       operationId: getReplay
       summary: The last five minutes, or up to ten from `since` on, as a page that needs nothing else.
-      parameters: [*since, *until, {<<: *of_robot, description: The robot on which it opens.}]
+      parameters: [*since, *until, {name: robot, in: query, schema: {type: string}, description: The one on which it opens.}]
       responses:
         <<: *searched
         "200": {description: The replay., content: {text/html: {schema: {type: string}}}}
