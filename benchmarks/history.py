@@ -56,7 +56,7 @@ def coordinating(site, spec, history, frames, port=0):
         contextlib.closing(Chronicle(site.fleet, history, frames, LOG)) as own,
     ):
         manager = TaskManager(site.fleet, TaskSettings(), log=LOG, store=history, writer=writer)
-        local = LocalFleet(link, site.fleet, manager, spec, own)
+        local = LocalFleet(link, site.fleet, manager, own)
 
         def tick():
             output = site.step()

@@ -19,8 +19,18 @@ uint8 TRAFFIC=14
 uint8 FLEET=15  # the whole fleet waits
 uint8 PLAN=16
 uint8 MAKING_WAY=17
+uint8 DOOR=18
+uint8 FULL=19  # a zone on its way has no room
+uint8 STEP=20  # the others have yet to end the synchronized step
 
 Concern[] concerns
+
+# The site's doors, and by each of them whether it is asked for, open, not heard, and given up for now.
+string[] doors
+bool[] doors_wanted
+bool[] doors_open
+bool[] doors_silent
+bool[] doors_barred
 
 # The fields below go by robot, in the order of the names.
 string[] names

@@ -18,3 +18,6 @@ uint8 CANNOT_CHARGE=38  # the site has no charger, or the robot reports no batte
 uint8 RECORD_LOST=39  # the task store was damaged, and does not say how the task ended
 uint8 NOT_KEPT=40  # the history has nothing of that time
 uint8 NO_HISTORY=41  # the history cannot be read now
+uint8 CONFLICT=42  # somebody else has changed the site meanwhile
+uint8 WOULD_STRAND=43  # a change of the site would leave a task, a robot or a station cut off
+uint8 NO_SUCH_PLACE=44  # the site has no station or zone of that name to delete

@@ -18,6 +18,7 @@ from ppas_ros.model.version import VERSION
 DONE, NO_PLAN, BAD_INPUT = 0, 1, 2
 
 _COMMANDS = {
+    "edit": "lay out a site's stations and zones on its map, in a browser",
     "history": "search the events and tasks that a coordinator has kept, or replay them",
     "nav2": "write a robot's Nav2 parameters for driving in a fleet",
     "plan": "plan paths for a MovingAI map and scenario",

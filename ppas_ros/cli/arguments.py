@@ -4,6 +4,7 @@ import argparse
 import math
 import os
 from collections.abc import Callable, Iterable
+from pathlib import Path
 
 from ppas_ros.formats.map_yaw import YAW_HELP, YAW_RULES
 from ppas_ros.formats.output import check_writable
@@ -41,6 +42,12 @@ def output_file(word: str) -> str:
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from error
     return str(user_path(word))
+
+
+def png_file(word: str) -> str:
+    if Path(word).suffix.lower() not in ("", ".png"):
+        raise argparse.ArgumentTypeError("the picture is a PNG, so its name must end in .png")
+    return output_file(word)
 
 
 def add_map_yaw(parser: argparse.ArgumentParser) -> None:

@@ -3,6 +3,7 @@
 import argparse
 
 from ppas_ros.cli.arguments import fraction, non_negative_number, positive_number
+from ppas_ros.simulation.doors import DoorModel
 from ppas_ros.simulation.faults import Faults
 from ppas_ros.simulation.localisation import LocalisationModel
 from ppas_ros.simulation.pallets import PalletModel
@@ -26,6 +27,7 @@ _GROUPS = {
         ("--pose-delay", non_negative_number, 0.0, "S", "the age of a pose when the robot has it"),
         ("--latency", non_negative_number, 0.0, "S", "each way between robots and coordinator"),
         ("--speed-spread", non_negative_number, Conditions.speed_spread, "SHARE", "by which speeds differ"),
+        ("--door-seconds", non_negative_number, DoorModel.door_seconds, "S", "that a door takes to open"),
     ),
 }
 
@@ -53,4 +55,6 @@ def conditions_of(arguments: argparse.Namespace) -> Conditions:
         pose_delay=arguments.pose_delay,
     )
     pallets = PalletModel(arguments.pallets, arguments.pallet_seconds)
-    return Conditions(localisation, pallets, arguments.latency, arguments.speed_spread)
+    return Conditions(
+        localisation, pallets, arguments.latency, arguments.speed_spread, DoorModel(arguments.door_seconds)
+    )

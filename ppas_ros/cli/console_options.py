@@ -10,7 +10,8 @@ from ppas_ros.cli.arguments import whole_number
 from ppas_ros.console.link import Link
 from ppas_ros.console.local import LocalFleet
 from ppas_ros.console.settings import DEFAULT_PORT, ConsoleSettings, Tokens, missing_library
-from ppas_ros.execution import Log, Output
+from ppas_ros.editing import SiteFile
+from ppas_ros.execution import Log
 from ppas_ros.history import Chronicle, FrameStore, History
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
@@ -18,6 +19,8 @@ from ppas_ros.simulation.site import TICK
 from ppas_ros.simulation.task_workload import TaskWorkload
 from ppas_ros.simulation.workload import Workload
 from ppas_ros.tasks import TaskManager, TaskSettings
+
+_NEVER = 1e12  # seconds
 
 
 def add_console_options(parser: argparse.ArgumentParser) -> None:
@@ -50,14 +53,19 @@ def console_over(
     from ppas_ros.console.web import serving
 
     site, link, history = workload.site, Link(), History()
-    chronicle = Chronicle(site.fleet, history, FrameStore(), log, spec)
+    chronicle = Chronicle(site.fleet, history, FrameStore(), log)
+    file = SiteFile(arguments.fleet) if arguments.fleet else None
     if isinstance(workload, TaskWorkload):
         workload.restart(history)
-        local = LocalFleet(link, site.fleet, workload.manager, spec, chronicle)
+        local = LocalFleet(link, site.fleet, workload.manager, chronicle, file)
+        site.observers.append(lambda output: chronicle.note_tasks(workload.changes))
     else:  # Tasks come only from the operator, and no robot is sent to park.
-        tasks = TaskManager(site.fleet, TaskSettings(), log=log, chargers=spec.chargers, store=history)
-        site.observers.append(lambda output: _tick(tasks, site.now, output))
-        local = LocalFleet(link, site.fleet, tasks, spec, chronicle)
+        settings = TaskSettings(idle_seconds=_NEVER)
+        tasks = TaskManager(
+            site.fleet, settings, log=log, chargers=spec.chargers, parking=spec.parking, store=history
+        )
+        site.observers.append(lambda output: chronicle.note_tasks(tasks.tick(site.now, output.outcomes)))
+        local = LocalFleet(link, site.fleet, tasks, chronicle, file)
         workload.is_spare = local.is_spare
     pacer = _Pacer()
     site.observers += [
@@ -68,6 +76,7 @@ def console_over(
     tokens = Tokens.from_environment()
     with (
         closing(chronicle),
+        closing(local),
         serving(link, _settings(arguments), tokens, logging.getLogger("console")) as address,
     ):
         print(f"console: {address}", flush=True)
@@ -77,10 +86,6 @@ def console_over(
 
 def _settings(arguments: argparse.Namespace) -> ConsoleSettings:
     return ConsoleSettings(arguments.console_address, arguments.console, arguments.console_hosts)
-
-
-def _tick(tasks: TaskManager, now: float, output: Output) -> None:
-    tasks.tick(now, output.outcomes)
 
 
 class _Pacer:

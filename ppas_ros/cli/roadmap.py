@@ -3,17 +3,17 @@
 import argparse
 import math
 from collections.abc import Iterator
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
 
-from ppas_ros.cli import DONE, warn
+from ppas_ros.cli import DONE, NO_PLAN, warn
 from ppas_ros.cli.arguments import (
     add_map_yaw,
     check_distinct_files,
     non_negative_number,
     output_file,
+    png_file,
     positive_number,
 )
 from ppas_ros.cli.site_options import add_site_options, read_site_fleet, read_site_map, site_inputs
@@ -25,6 +25,7 @@ from ppas_ros.model.fleet import DEFAULT_MARGIN, FleetSpec
 from ppas_ros.model.geometry import Point
 from ppas_ros.model.rules import Treatment
 from ppas_ros.roadmap import Report, Roadmap, build_roadmap, make_report
+from ppas_ros.roadmap.access import Access
 from ppas_ros.roadmap.floor import ROUNDING
 from ppas_ros.views.roadmap_picture import roadmap_picture
 
@@ -45,8 +46,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--keepout", metavar="MASK.yaml", help="a Nav2 keep-out mask; its occupied cells count as walls")
     add_map_yaw(parser)
     add("--unknown-is-free", action="store_true", help="let robots drive on unknown cells")
+    add("--strict", action="store_true", help="exit with status 1 if a station cannot be reached")
     add("--out", type=output_file, metavar="FILE.geojson", help="write the roadmap as a Nav2 route graph")
-    add("--picture", type=_png_file, metavar="FILE.png", help="draw the roadmap and the report over the map")
+    add("--picture", type=png_file, metavar="FILE.png", help="draw the roadmap and the report over the map")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -69,13 +71,13 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.picture:
         write_atomically(arguments.picture, roadmap_picture(roadmap, report))
     print("\n".join(_summary(roadmap, report, fleet)))
-    return DONE
-
-
-def _png_file(word: str) -> str:
-    if Path(word).suffix.lower() not in ("", ".png"):
-        raise argparse.ArgumentTypeError("the picture is a PNG, so its name must end in .png")
-    return output_file(word)
+    access = Access(roadmap)
+    troubles = (
+        (name, access.trouble(pose.xy)) for name, pose in roadmap.stations.items() if arguments.strict
+    )
+    for name in (cut_off := [name for name, trouble in troubles if trouble and trouble.is_fatal]):
+        warn(f"the station {name!r} cannot be reached")
+    return NO_PLAN if cut_off else DONE
 
 
 def _summary(roadmap: Roadmap, report: Report | None, fleet: FleetSpec) -> Iterator[str]:
@@ -144,16 +146,12 @@ def _section(title: str, lines: list[str]) -> Iterator[str]:
 
 
 def _access(roadmap: Roadmap, station: Point) -> str:
-    clearance = roadmap.floor.lane_clearance(station, station)
-    if not roadmap.floor.can_join(station, station, roadmap.robot_radius, roadmap.margin):
-        return f"UNREACHABLE, {clearance:.2f} m from an obstacle, which is less than the robot's radius"
-    if not roadmap.may_wait(station):
-        return "UNREACHABLE, since a robot there would stand in a no-waiting zone"
-    for vertex in roadmap.joins(station, 1):
-        length = math.dist(station, roadmap.xy[vertex])
-        way = f"joined by a lane of {length:.2f} m" if length > ROUNDING else "on a vertex"
-        return way + (", of a SEPARATE ISLAND" if roadmap.islands[vertex] else "")
-    return "UNREACHABLE, no clear straight lane leads to a vertex"
+    if objection := Access(roadmap).objection(station):
+        return f"UNREACHABLE, {objection}"
+    (vertex,) = roadmap.joins(station, 1)
+    length = math.dist(station, roadmap.xy[vertex])
+    way = f"joined by a lane of {length:.2f} m" if length > ROUNDING else "on a vertex"
+    return way + (", of a SEPARATE ISLAND" if roadmap.islands[vertex] else "")
 
 
 def _text(place: Point) -> str:

@@ -22,6 +22,7 @@ from ppas_ros.cli.arguments import (
     seed_number,
     whole_number,
 )
+from ppas_ros.cli.bottlenecks import Bottlenecks, add_bottleneck_options
 from ppas_ros.cli.condition_options import add_condition_options, conditions_of, faults_of
 from ppas_ros.cli.console_options import add_console_options, check_console_options, console_over
 from ppas_ros.cli.replay_options import add_replay_options, wants_replay, write_replays
@@ -73,12 +74,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_condition_options(parser)
     simulate_tasks.add_task_options(parser)
     add_replay_options(parser)
+    add_bottleneck_options(parser)
     add_console_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     inputs = [*site_inputs(arguments), arguments.tasks]
-    check_distinct_files(inputs, [arguments.replay, arguments.gif, arguments.json, arguments.plot])
+    check_distinct_files(
+        inputs, [arguments.replay, arguments.gif, arguments.json, arguments.plot, arguments.heat_map]
+    )
     simulate_tasks.check_task_options(arguments)
     check_console_options(arguments)
     if arguments.fleet_sizes:
@@ -123,7 +127,7 @@ def _simulate(arguments: argparse.Namespace, tell: Callable[[RunReport], None]) 
     )
     if (roadmap := site.fleet.roadmap) and (text := summary_of(roadmap.remarks)):
         warn(text)
-    wrong_way = WrongWayMeter(site)
+    wrong_way, bottlenecks = WrongWayMeter(site), Bottlenecks(workload)
     recorder = Recorder(site.names) if wants_replay(arguments) else None
     is_watched = arguments.console is not None  # An operator may stop the fleet, and ends the run.
     has_end = arguments.count or simulate_tasks.is_listed(arguments) or is_watched
@@ -136,6 +140,7 @@ def _simulate(arguments: argparse.Namespace, tell: Callable[[RunReport], None]) 
     with console_over(arguments, workload, spec, _log(arguments.verbose)):
         while workload.seconds < seconds and workload.reached < count and not workload.is_stuck(patience):
             ordered = workload.step()
+            bottlenecks.look()
             if recorder is not None:
                 for name in ordered:
                     recorder.set_goal(name, workload.goals[name].xy)
@@ -147,12 +152,16 @@ def _simulate(arguments: argparse.Namespace, tell: Callable[[RunReport], None]) 
     has_one_way = site.fleet.roadmap is not None and site.fleet.roadmap.has_one_way
     label = "driven the wrong way" if has_one_way else ""
     report.add("wrong_way_metres", wrong_way.metres, label, f"{wrong_way.metres:.1f} m")
-    has_failed = isinstance(workload, TaskWorkload) and simulate_tasks.add_task_report(report, workload)
+    has_failed = isinstance(workload, TaskWorkload) and simulate_tasks.add_task_report(
+        report, workload, arguments
+    )
+    bottlenecks.add_to(report)
     tell(report)
+    bottlenecks.draw(arguments.heat_map)
     if recorder is not None and (roadmap := site.fleet.roadmap) is not None:
         title = f"{len(site.names)} robots, {arguments.mode}"
         recording = recorder.recording(title, grid, *roadmap.lines, spec.robot_radius)
-        marks = landmarks(spec.stations, zone_outlines(roadmap), spec.chargers, spec.parking)
+        marks = landmarks(site.fleet.stations, zone_outlines(roadmap), spec.chargers, spec.parking)
         write_replays(arguments, dataclasses.replace(recording, landmarks=marks))
     if demand is not None and simulate_tasks.is_listed(arguments) and not demand.is_spent:
         warn("the run ended before the last tasks of the file had come in")

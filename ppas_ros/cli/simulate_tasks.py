@@ -25,6 +25,7 @@ from ppas_ros.views.fleet_size_plot import fleet_size_plot
 _RANDOM = "random"
 _NEARLY_ALL = 0.95
 _SHOWN_CAUSES = 10
+_USUAL_WAIT = 120.0  # seconds
 
 
 def add_task_options(parser: argparse.ArgumentParser) -> None:
@@ -43,6 +44,8 @@ def add_task_options(parser: argparse.ArgumentParser) -> None:
         f"for no batteries (default: {USUAL_BATTERY_MINUTES:g} if the fleet file has chargers)")  # fmt: skip
     add("--charge-minutes", type=positive_number, default=BatteryModel.charge_minutes, metavar="M",
         help="to fill an empty battery (default: %(default)g)")  # fmt: skip
+    add("--max-wait", type=positive_number, default=_USUAL_WAIT, metavar="S", help="within which 95%% of "
+        "the tasks must get a robot, for the demand to be met (default: %(default)g)")  # fmt: skip
     add("--fleet-sizes", type=robot_count, nargs="+", metavar="N", help="compare these numbers of robots")
     add("--plot", type=output_file, metavar="FILE.png", help="draw that comparison")
 
@@ -56,9 +59,9 @@ def check_task_options(arguments: argparse.Namespace) -> None:
         raise InputError(f"--dwell is at most {MAX_DWELL:,.0f} s")
     if arguments.fleet_sizes and not arguments.tasks:
         raise InputError("--fleet-sizes needs --tasks")
-    for single in ("robots", "replay", "gif", "console"):
+    for single in ("robots", "replay", "gif", "heat_map", "console"):
         if arguments.fleet_sizes and getattr(arguments, single, None) is not None:
-            raise InputError(f"--{single} is for one run, and cannot go with --fleet-sizes")
+            raise InputError(f"--{single.replace('_', '-')} is for one run, and cannot go with --fleet-sizes")
 
 
 def task_demand(arguments: argparse.Namespace, spec: FleetSpec) -> Demand:
@@ -114,7 +117,7 @@ def _figures(workload: TaskWorkload) -> dict[str, float]:
     }
 
 
-def add_task_report(report: RunReport, workload: TaskWorkload) -> bool:
+def add_task_report(report: RunReport, workload: TaskWorkload, arguments: argparse.Namespace) -> bool:
     """Returns whether a task failed or a battery ran flat. Why tasks failed goes to the standard error."""
     for cause, count in workload.tally.causes.most_common(_SHOWN_CAUSES):
         warn(f"{count} of the tasks failed: {cause}")
@@ -134,6 +137,9 @@ def add_task_report(report: RunReport, workload: TaskWorkload) -> bool:
     report.lines |= {label: template.format_map(figures) for label, template in templates.items()}
     if batteries is not None:
         report.lines["batteries"] = f"{batteries.flat} flat, lowest {batteries.lowest:.0%}"
+    if arguments.task_rate or is_listed(arguments):
+        shortfall = workload.shortfall(arguments.max_wait, _NEARLY_ALL)
+        report.add("demand_met", not shortfall, "demand", f"not met, as {shortfall}" if shortfall else "met")
     return bool(figures["tasks_failed"] or figures["flat_batteries"])
 
 
@@ -155,13 +161,16 @@ def compare_sizes(
         "flat": "{flat_batteries}",
         "contacts": "{contacts}",
     }
+    if has_demand := bool(arguments.task_rate) or is_listed(arguments):
+        columns["demand met"] = "{met}"
     print("  ".join(columns))
     sizes = sorted(set(arguments.fleet_sizes))
     runs: list[dict[str, Any]] = []
 
     def add_row(report: RunReport) -> None:
         runs.append(report.figures)
-        cells = (cell.format_map(report.figures).rjust(len(title)) for title, cell in columns.items())
+        figures = {**report.figures, "met": "yes" if report.figures.get("demand_met") else "no"}
+        cells = (cell.format_map(figures).rjust(len(title)) for title, cell in columns.items())
         print("  ".join(cells), flush=True)
 
     statuses = [simulate(argparse.Namespace(**{**vars(arguments), "robots": n}), add_row) for n in sizes]
@@ -169,7 +178,14 @@ def compare_sizes(
     sound = {size: rate for size, rate, status in zip(sizes, rates, statuses, strict=True) if status == DONE}
     if failed := [str(size) for size in sizes if size not in sound]:
         print(f"not counted, after a standstill, contact, failed task or flat battery: {', '.join(failed)}")
-    if best := max(sound.values(), default=0):
+    if has_demand:
+        met = [size for size, run in zip(sizes, runs, strict=True) if size in sound and run["demand_met"]]
+        print(
+            f"fewest robots that meet the demand: {met[0]}"
+            if met
+            else "none of these fleets meets the demand"
+        )
+    elif best := max(sound.values(), default=0):
         enough = next(size for size, rate in sound.items() if rate >= _NEARLY_ALL * best)
         more = "; more robots may do more" if enough == sizes[-1] else ""
         print(f"fewest robots within {1 - _NEARLY_ALL:.0%} of the most tasks an hour: {enough}{more}")

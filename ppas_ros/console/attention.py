@@ -166,7 +166,10 @@ def _of_fleet(fleet: FleetStatus) -> Iterator[_Draft]:
         yield _Draft("paused")
     elif fleet.state is FleetState.WAITING_FOR_MAP:
         yield _Draft("no_map", patience=_BRIEF, detail=fleet.waiting_for)
-    yield from map(_of_warning, fleet.warnings)
+    doors = {door.warning: door for door in fleet.doors if door.is_barred}
+    for door in doors.values():
+        yield _Draft("door", door.name, detail="silent" if door.is_silent else "shut", places=[door.name])
+    yield from (_of_warning(text) for text in fleet.warnings if text not in doors)
 
 
 def _of_warning(text: str) -> _Draft:
@@ -211,9 +214,10 @@ def _add_waiting_robots(
     for robot in robots:
         for other in robot.waiting_for if robot.state is not RobotState.MOVING else ():
             waiters.setdefault(other, []).append(robot.name)
-        if robot.reason is Reason.CLOSED and robot.name not in causes:
-            closed.waiting.append(robot.name)
-            causes[robot.name] = closed
+        place = closed if robot.reason is Reason.CLOSED else drafts.get(f"door {robot.gate}")
+        if place and robot.name not in causes:
+            place.waiting.append(robot.name)
+            causes[robot.name] = place
     _spread(list(causes), waiters, causes)
     for robot in robots:
         if robot.state is RobotState.BLOCKED and robot.waiting_for and robot.name not in causes:

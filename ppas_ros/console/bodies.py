@@ -4,7 +4,7 @@ import json
 import math
 from typing import Any
 
-from ppas_ros.console.commands import Confirmation
+from ppas_ros.console.commands import Confirmation, DoorReport
 from ppas_ros.formats.text import quoted, suggestion
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
@@ -19,6 +19,11 @@ _KINDS = {
     bool: "true or false",
     list: "a list",
     dict: "an object",
+}
+_RULES = {"speed_limit": float, "one_way": float, "no_waiting": bool, "door": bool, "capacity": int}
+_OF_PLACES: dict[str, dict[str, type]] = {
+    "stations": {"pose": list, "kind": str, "was": str},
+    "zones": {"box": list, "polygon": list, **_RULES, "was": str},
 }
 
 
@@ -60,6 +65,26 @@ def confirmation_from(body: object) -> Confirmation:
     if not 0 <= fields.get("stop", -1) < MAX_STOPS:
         raise InputError(f'a confirmation needs "stop", an index from 0 to {MAX_STOPS - 1}')
     return Confirmation(**fields)
+
+
+def door_report_from(body: object) -> DoorReport:
+    fields = _fields(body, "a door's state", is_open=bool)
+    if not fields:
+        raise InputError('a door\'s state needs "is_open"')
+    return DoorReport(**fields)
+
+
+def site_change_from(body: object) -> dict[str, Any]:
+    """Only the types are checked here, since the coordinator reads it as it would the fleet file."""
+    change = _fields(body, "a change of the site", stations=dict, zones=dict, version=int, reload=bool)
+    for key, kinds in _OF_PLACES.items():
+        for name, place in change.get(key, {}).items():
+            what = quoted(checked_text(name, "a name"))
+            fields = {} if place is None else _fields(place, what, **kinds)
+            for numbers in (fields.get("pose", []), fields.get("box", []), *fields.get("polygon", [])):
+                for number in _typed(numbers, list, f"each corner of {what}"):
+                    _typed(number, float, f"each coordinate of {what}")
+    return change
 
 
 def checked_text(text: str, what: str) -> str:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from enum import Enum
 
+from ppas_ros.console.settings import Limits
 from ppas_ros.history.chronicle import Question
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
@@ -33,6 +34,9 @@ class Verb(Enum):
     LIST_TASKS = "list_tasks"
     READ_FRAMES = "read_frames"
     READ_FIGURES = "read_figures"
+    READ_WAITS = "read_waits"
+    SET_DOOR = "set_door"
+    CHANGE_SITE = "change_site"
 
 
 @dataclass(frozen=True)
@@ -45,13 +49,30 @@ class Confirmation:
 
 
 @dataclass(frozen=True)
+class DoorReport:
+    is_open: bool
+
+
+@dataclass(frozen=True)
+class SiteChange:
+    """`change` is JSON, as docs/site.md describes it."""
+
+    change: str = "{}"
+    is_preview: bool = False
+
+
+@dataclass(frozen=True)
 class Command:
-    """`subject` names a robot, a zone or a task. A goal given as text names a station."""
+    """`subject` names a robot, a zone, a door or a task. A goal given as text names a station."""
 
     verb: Verb
     subject: str = ""
-    argument: Pose | str | Task | Confirmation | Question | None = None
+    argument: Pose | str | Task | Confirmation | DoorReport | SiteChange | Question | None = None
     origin: str = field(default="", compare=False)  # who gave it
+
+    def patience(self, limits: Limits) -> float:
+        """The seconds for which its answer is awaited."""
+        return limits.site_seconds if self.verb is Verb.CHANGE_SITE else limits.answer_seconds
 
 
 class CommandError(InputError):

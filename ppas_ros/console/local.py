@@ -3,19 +3,22 @@
 import time
 from collections import deque
 from collections.abc import Callable
+from concurrent.futures import CancelledError, Future
+from functools import partial
 from typing import cast
 
-from ppas_ros.console.commands import Command, CommandError, Confirmation, Verb
+from ppas_ros.console.commands import Command, CommandError, Confirmation, DoorReport, SiteChange, Verb
 from ppas_ros.console.link import Answer, Link, Newest
-from ppas_ros.console.observing import Observer, finished, layout_of, routes_of
+from ppas_ros.console.observing import Observer, layout_of, routes_of
 from ppas_ros.console.snapshots import routes_period, snapshot_period
-from ppas_ros.execution import ErrorCode, Fleet, Outcome, Output, Refusal
+from ppas_ros.editing import SiteFile, SiteKeeper
+from ppas_ros.execution import ErrorCode, Fleet, Outcome, Output, Refusal, SiteSpec
 from ppas_ros.history.chronicle import Chronicle, Question, goal_words
 from ppas_ros.history.documents import word
 from ppas_ros.history.searches import HistoryError
 from ppas_ros.model.errors import InputError
-from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.geometry import Pose
+from ppas_ros.model.steps import finished
 from ppas_ros.roadmap import Roadmap
 from ppas_ros.tasks import Task, TaskError, TaskManager, TaskRefusal, TaskStatus
 
@@ -38,14 +41,15 @@ class LocalFleet:
     """Call `serve` from the fleet's thread after each tick."""
 
     def __init__(
-        self, link: Link, fleet: Fleet, tasks: TaskManager, spec: FleetSpec, chronicle: Chronicle
+        self, link: Link, fleet: Fleet, tasks: TaskManager, chronicle: Chronicle, file: SiteFile | None = None
     ) -> None:
-        self._link, self._fleet, self._tasks, self._spec = link, fleet, tasks, spec
+        self._link, self._fleet, self._tasks, self._simulated = link, fleet, tasks, fleet.names
+        self._keeper = SiteKeeper(fleet, tasks, file or SiteFile.holding(fleet.site), chronicle)
         self._chronicle, self._newest = chronicle, 0
         self._failures: dict[str, Outcome] = {}
         self._taken_over: set[str] = set()
         self._observer = Observer(fleet, tasks.settings, self._failures)
-        self._shown: Roadmap | None = None
+        self._shown: tuple[Roadmap, SiteSpec] | None = None
         self._due: dict[str, float] = {}
         self._unanswered: list[tuple[Answer, TaskStatus | None]] = []
 
@@ -65,6 +69,9 @@ class LocalFleet:
         for command, answer in self._link.commands():
             if isinstance(command.argument, Question):
                 self._ask(command.argument, answer)
+            elif isinstance(change := command.argument, SiteChange):
+                site = self._keeper.ask(change.change, change.is_preview, command.origin)
+                site.add_done_callback(partial(_pass_on, answer))
             else:
                 self._obey(command, answer, now)
         self._answer_the_saved()
@@ -73,17 +80,21 @@ class LocalFleet:
         if chronicle.history.newest != self._newest:
             self._newest = chronicle.history.newest
             tell(Newest(self._newest))
-        if fleet.roadmap is not None and fleet.roadmap is not self._shown:
-            self._shown = fleet.roadmap
-            tell(finished(layout_of(fleet, fleet.roadmap, self._spec)))
+        self._keeper.tick(now)
+        if fleet.roadmap is not None and (fleet.roadmap, fleet.site) != self._shown:
+            self._shown = fleet.roadmap, fleet.site
+            tell(finished(layout_of(fleet.site, fleet.roadmap)))
         if self._is_due("tasks", _TASKS_PERIOD):
             tell(tasks := self._tasks.status(now))
             chronicle.note_warnings([*fleet.summary(now).warnings, *tasks.warnings])
             self._observer.tasks = tasks
-        if self._is_due("routes", routes_period(len(self._spec.robots))):
+        if self._is_due("routes", routes_period(len(self._simulated))):
             tell(finished(routes_of(fleet)))
-        if self._is_due("snapshot", snapshot_period(len(self._spec.robots))):
+        if self._is_due("snapshot", snapshot_period(len(self._simulated))):
             tell(finished(self._observer.snapshot(lambda: now)))
+
+    def close(self) -> None:
+        self._keeper.close()
 
     def _ask(self, question: Question, answer: Answer) -> None:
         def pass_on(error: BaseException | None) -> None:
@@ -107,7 +118,7 @@ class LocalFleet:
         except InputError as error:
             code = error.code if isinstance(error, Refusal | TaskRefusal) else ErrorCode.INVALID_REQUEST
             answer.set_exception(CommandError(word(code), refusal := str(error)))
-        if verb is not Verb.GET_TASK:
+        if verb not in (Verb.GET_TASK, Verb.SET_DOOR):
             words = goal_words(subject, argument) if isinstance(argument, Pose | str) else subject
             about = (subject * (verb in _OF_ROBOTS), subject * (verb in _OF_TASKS))
             self._chronicle.note_command(verb.value, command.origin, words, refusal, *about)
@@ -146,6 +157,7 @@ class LocalFleet:
             Verb.CONFIRM_UNLOADED: lambda: tasks.confirm_unloaded(name),
             Verb.ADD_ROBOT: lambda: self._put_back(name, now),
             Verb.REMOVE_ROBOT: lambda: fleet.remove_robot(name, now),
+            Verb.SET_DOOR: lambda: fleet.set_door(name, cast(DoorReport, argument).is_open, now),
             Verb.CLOSE_ZONE: lambda: fleet.close_zone(name, now),
             Verb.OPEN_ZONE: lambda: fleet.open_zone(name, now),
             Verb.SUBMIT_TASK: lambda: tasks.submit(cast(Task, argument), now),
@@ -160,7 +172,16 @@ class LocalFleet:
         return result if isinstance(result, TaskStatus) else None
 
     def _put_back(self, name: str, now: float) -> None:
-        if name not in self._spec.names:
+        if name not in self._simulated:
             raise InputError(f"this simulation has no robot named {name!r}; only a removed one can be added")
         self._fleet.add_robot(name, now)
         self._taken_over.discard(name)
+
+
+def _pass_on(answer: Answer, site: "Future[str]") -> None:
+    try:
+        answer.set_result(site.result())
+    except TaskRefusal as refusal:
+        answer.set_exception(CommandError(word(refusal.code), refusal.text))
+    except CancelledError:
+        answer.set_exception(CommandError("no_coordinator", "the coordinator is shutting down"))

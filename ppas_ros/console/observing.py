@@ -6,38 +6,22 @@ result, so that the coordinator can do the work between its ticks.
 
 import contextlib
 import time
-from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
-from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ppas_ros.console.attention import Attention
 from ppas_ros.console.snapshots import KEPT_OUT, Arrival, Layout, RobotView, Routes, Snapshot
-from ppas_ros.execution import Fleet, Outcome, Refusal, RobotStatus
-from ppas_ros.model.fleet import FleetSpec
+from ppas_ros.execution import Fleet, Outcome, Refusal, RobotStatus, SiteSpec
 from ppas_ros.model.grid import FREE, Grid
+from ppas_ros.model.steps import Steps
 from ppas_ros.roadmap import Floor, Roadmap
 from ppas_ros.tasks import TaskList, TaskSettings
-from ppas_ros.views.landmarks import zone_outlines
+from ppas_ros.views.landmarks import lane_pieces, zone_outlines
 
-Result = TypeVar("Result")
-Steps = Generator[None, None, Result]
-
-_AT_ONCE = 25  # robots or edges between interruptions
+_AT_ONCE = 25  # robots between interruptions
 _CELLS_AT_ONCE = 200_000
-_MOST_EDGES = 200_000  # a larger roadmap is not shown
-
-
-def finished(steps: Steps[Result]) -> Result:
-    while True:
-        try:
-            next(steps)
-        except StopIteration as end:
-            result: Result = end.value
-            return result
 
 
 class Observer:
@@ -80,6 +64,7 @@ class Observer:
             warnings=summary.warnings,
             goals_reached=summary.goals_reached,
             closed=tuple(summary.closed),
+            doors=summary.doors,
             concerns=self._attention.review(summary, robots, fleet.blockages, self.tasks, taken_at),
         )
 
@@ -100,6 +85,7 @@ class Observer:
             must_charge,
             self._arrivals.get(name),
             robot.obstacle,
+            robot.gate,
         )
 
 
@@ -113,16 +99,16 @@ def routes_of(fleet: Fleet) -> Steps[Routes]:
     return routes
 
 
-def layout_of(fleet: Fleet, roadmap: Roadmap, spec: FleetSpec) -> Steps[Layout]:
+def layout_of(site: SiteSpec, roadmap: Roadmap) -> Steps[Layout]:
     floor = yield from _shown_floor(roadmap.floor)
-    lanes, one_way = yield from _straight_pieces(roadmap)
+    lanes, one_way = yield from lane_pieces(roadmap)
     zones = []
     for zone in zone_outlines(roadmap):
         zones.append(zone)
         yield
-    stations = dict(fleet.stations)
+    stations = dict(site.stations)
     return Layout(
-        roadmap.robot_radius, floor, lanes, one_way, stations, tuple(zones), spec.chargers, spec.parking
+        roadmap.robot_radius, floor, lanes, one_way, stations, tuple(zones), site.chargers, site.parking
     )
 
 
@@ -136,23 +122,3 @@ def _shown_floor(floor: Floor) -> Steps[Grid]:
         cells[band] = np.where(floor.blocked[band] & (grid.cells[band] == FREE), KEPT_OUT, grid.cells[band])
         yield
     return Grid(cells, grid.resolution, grid.origin)
-
-
-def _straight_pieces(roadmap: Roadmap) -> Steps[tuple[NDArray[np.float64], tuple[int, ...]]]:
-    """The edges that have bends or a direction come first, each turned the way that it may be driven."""
-    if len(roadmap.edges) > _MOST_EDGES:
-        return np.zeros((0, 4)), ()
-    special = sorted({*roadmap.bends, *roadmap.one_way})
-    pieces: list[tuple[float, ...]] = []
-    one_way: list[int] = []
-    for count, edge in enumerate(special):
-        course = roadmap.course(edge)
-        if edge in roadmap.one_way:
-            one_way += range(len(pieces), len(pieces) + len(course) - 1)
-            if roadmap.one_way[edge] != roadmap.edges[edge, 0]:
-                course.reverse()
-        pieces += [(*start, *end) for start, end in pairwise(course)]
-        if count % _AT_ONCE == 0:
-            yield
-    plain = roadmap.xy[np.delete(roadmap.edges, np.array(special, np.intp), axis=0)]
-    return np.concatenate([np.reshape(pieces, (-1, 4)), plain.reshape(-1, 4)]), tuple(one_way)

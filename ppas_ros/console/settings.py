@@ -99,3 +99,4 @@ class Limits:
     streams: int = 32
     backlog_bytes: int = 4 * 1024 * 1024  # of events that a stream's client has not read
     answer_seconds: float = 5.0  # for the coordinator to answer a command
+    site_seconds: float = 300.0  # and a change of the site, for which it may build two roadmaps

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ppas_ros.execution import FleetState, Reason, RobotState
+from ppas_ros.execution import DoorStatus, FleetState, Reason, RobotState
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.views.landmarks import Line, ZoneOutline
@@ -47,7 +47,8 @@ class RobotView(NamedTuple):
     on_hold: bool = False  # by an operator, and not only for its work
     must_charge: bool = False
     arrival: Arrival | None = None  # at the last goal that it reached
-    obstacle: Point | None = None  # It reaches a display as a concern, and not by itself.
+    obstacle: Point | None = None  # These two reach a display only as concerns.
+    gate: str = ""
 
 
 class Concern(NamedTuple):
@@ -80,6 +81,7 @@ class Snapshot:
     goals_reached: int = 0
     closed: tuple[str, ...] = ()
     concerns: tuple[Concern, ...] = ()
+    doors: tuple[DoorStatus, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 from ppas_ros.execution.fleet import Fleet
 from ppas_ros.execution.reports import (
+    DoorStatus,
     FleetPlan,
     FleetState,
     FleetStatus,
@@ -21,11 +22,13 @@ from ppas_ros.model.fleet import Profile
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.settings import MODES, Settings
+from ppas_ros.model.site import SiteSpec
 from ppas_ros.model.waypoint import GrantedPath, Waypoint
 
 __all__ = [
     "MODES",
     "BackgroundStore",
+    "DoorStatus",
     "ErrorCode",
     "Fleet",
     "FleetPlan",
@@ -46,6 +49,7 @@ __all__ = [
     "RobotState",
     "RobotStatus",
     "Settings",
+    "SiteSpec",
     "Store",
     "Waypoint",
     "Worker",

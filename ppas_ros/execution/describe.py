@@ -4,7 +4,9 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from ppas_ros.execution.capacities import Capacities
 from ppas_ros.execution.clock import Clock
+from ppas_ros.execution.doors import Doors
 from ppas_ros.execution.finishing import shortfall
 from ppas_ros.execution.maps import Maps
 from ppas_ros.execution.persistence import Persistence
@@ -36,20 +38,24 @@ class Overview:
     replanner: Replanner
     persistence: Persistence
     clock: Clock
+    doors: Doors
+    capacities: Capacities
     awaited: dict[str, Robot]  # who may be anywhere, or on the way to anywhere
 
     def robot(self, robot: Robot, time: float) -> RobotStatus:
-        return _describe(self.traffic, self.maps, robot, time, self._holdup()[1])
+        return _describe(self, robot, time, self._holdup()[1])
 
     def fleet(self, robots: Iterable[Robot], time: float) -> FleetStatus:
         traffic, (state, holdup) = self.traffic, self._holdup()
-        described = tuple(_describe(traffic, self.maps, robot, time, holdup) for robot in robots)
+        described = tuple(_describe(self, robot, time, holdup) for robot in robots)
         if state is None:
             state, holdup = self._activity()
         skewed = [r.name for r in traffic.robots.values() if abs(r.evidence.skew) > r.settings.stall_timeout]
+        doors = self.doors.statuses(time)
         warnings = (
             self.clock.warning(),
             self.maps.error,
+            *(door.warning for door in doors),
             "maps come faster than their roadmaps are built, so some are skipped" * self.maps.is_stream,
             self.replanner.planner_fault,
             self.replanner.error,
@@ -69,6 +75,7 @@ class Overview:
             texts,
             described,
             self.maps.closed,
+            doors,
         )
 
     def _holdup(self) -> tuple[FleetState | None, str]:
@@ -106,10 +113,16 @@ def _is_under_way(robot: Robot) -> bool:
     return robot.is_sound and (robot.phase is Phase.DRIVING or robot.is_finishing or on_route)
 
 
-def _describe(traffic: Traffic, maps: Maps, robot: Robot, time: float, holdup: str) -> RobotStatus:
+def _describe(view: Overview, robot: Robot, time: float, holdup: str) -> RobotStatus:
     """`holdup` is what the whole fleet waits for, if anything."""
-    words = _condition(traffic, robot, time) or _activity(traffic, maps, robot, time, holdup)
+    traffic, hindrance = view.traffic, robot.orders.hindrance
+    words = _condition(traffic, robot, time) or _activity(traffic, view.maps, robot, time, holdup)
     state, reason, detail, others = words
+    gate = traffic.gated.get(robot.name) or (hindrance.gate if hindrance and robot.orders.goal else "")
+    if gate := gate * (state is RobotState.WAITING and reason in (Reason.TRAFFIC, Reason.PLAN, Reason.STEP)):
+        reason, detail, others = Reason.DOOR, f"waits for the door {gate} to open", ()
+        if gate not in view.maps.shut_doors:
+            reason, detail, others = Reason.FULL, f"waits for room in {gate}", view.capacities.inside(gate)
     others, grant, goal = (
         tuple(name for name in others if name in traffic.robots),
         robot.grant,
@@ -122,7 +135,7 @@ def _describe(traffic: Traffic, maps: Maps, robot: Robot, time: float, holdup: s
         detail += "; it goes the wrong way, as it has no other"
     seen = robot.phase is not Phase.UNSEEN
     lane, points = ((grant.start, grant.target), grant.points) if seen else (None, ())
-    held, hindrance = bool(robot.orders.holders), robot.orders.hindrance
+    held = bool(robot.orders.holders)
     return RobotStatus(
         robot.name,
         state,
@@ -139,6 +152,7 @@ def _describe(traffic: Traffic, maps: Maps, robot: Robot, time: float, holdup: s
         reason,
         robot.obstacle if reason is Reason.OBSTRUCTED else None,
         OPERATOR in robot.orders.holders,
+        gate,
     )
 
 
@@ -219,7 +233,7 @@ def _wait(traffic: Traffic, maps: Maps, robot: Robot, time: float) -> tuple[Reas
     if robot.name in traffic.waiting and not maps.current:
         return Reason.PLAN, "waits for the roadmap of a new map, which has changed its way", ()
     if traffic.barrier and route is not None and not route.is_finished:
-        return Reason.TRAFFIC, f"waits for step {traffic.step} to end", tuple(traffic.barrier)[:_MOST_NAMED]
+        return Reason.STEP, f"waits for step {traffic.step} to end", tuple(traffic.barrier)[:_MOST_NAMED]
     if time - robot.heard_at > robot.settings.stall_timeout / 4:
         return Reason.PLAN, f"waits for a message on {robot.name}/pose", ()
     if route is not None and route.is_finished and route.onward() is not None and not orders.is_outdated:

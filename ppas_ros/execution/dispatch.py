@@ -6,10 +6,11 @@ Both modes follow the plan's order. Synchronized mode adds a barrier, and sends 
 import math
 from itertools import pairwise
 
+from ppas_ros.execution.capacities import Capacities
 from ppas_ros.execution.following import farthest_behind, leaders_of
 from ppas_ros.execution.maps import Maps
 from ppas_ros.execution.recall import Recaller
-from ppas_ros.execution.robot import Phase, Robot
+from ppas_ros.execution.robot import Phase, Robot, reach_of
 from ppas_ros.execution.routes import Route
 from ppas_ros.execution.traffic import Traffic
 from ppas_ros.model.geometry import bearing, wrap_angle
@@ -17,25 +18,15 @@ from ppas_ros.model.motion import Motion
 from ppas_ros.safety import Grant, Mark
 from ppas_ros.scheduling.schedule import SpurKind
 
-_NOTICE = 0.9  # seconds allowed for a pose to reach us and a longer grant to reach the robot
 _RECHECK = 0.3  # seconds after which a plan is asked for, when the kernel refuses what the plan allows
 _SHORT = 0.6  # of its reach; with more of its grant left, a robot need not yet follow closely
-_SLOWEST_POSES = 1.0  # seconds between poses, beyond which a robot is granted no further ahead
-
-
-def reach_of(robot: Robot) -> float:
-    """How far ahead a robot must be granted to keep its speed, or to fill a synchronized step."""
-    settings, speed = robot.settings, robot.evidence.top_speed
-    if settings.synchronized:
-        return speed * settings.step_seconds
-    late = _NOTICE + 2 * min(robot.pose_gap, _SLOWEST_POSES)
-    return speed * speed / (2 * settings.max_acceleration) + speed * late
 
 
 class Dispatcher:
     """Looks only at the robots that have been woken."""
 
-    def __init__(self, traffic: Traffic, maps: Maps, recaller: Recaller) -> None:
+    def __init__(self, traffic: Traffic, maps: Maps, recaller: Recaller, capacities: Capacities) -> None:
+        self._capacities = capacities
         self._traffic, self._maps, self._recaller, self._settings = traffic, maps, recaller, traffic.settings
         self._time = 0.0
         self._sent: dict[str, None] = {}
@@ -93,6 +84,7 @@ class Dispatcher:
         resting = robot.phase is Phase.RESTING
         may_be_told = resting or not self._settings.synchronized
         self._traffic.waiting.pop(robot.name, None)
+        self._traffic.gated.pop(robot.name, None)
         if not robot.is_sound or self._time - robot.heard_at > robot.settings.stall_timeout / 4:
             return
         if not grant.is_told_whole:
@@ -169,6 +161,8 @@ class Dispatcher:
                 leader.is_followed = True
             if len(course) == 2 and not self._maps.touches_closed(lane):
                 point = farthest_behind(robot, lane, leaders, waits)
+            if point and not (self._maps.roadmap and self._maps.roadmap.may_wait(point)):
+                point = None
         if point != route.point(visit):
             traffic.wait(robot, (other.name for other, _ in waits))
         return [route.marks(visit, robot.settings.max_speed)[0]._replace(point=point)] if point else []
@@ -180,8 +174,14 @@ class Dispatcher:
         if not all(map(maps.allows, pairwise(points))) or maps.touches_unplanned_zone(points):
             traffic.wait(robot, ())
             return False
+        if gate := maps.shut_door_on(points) or self._capacities.full_on(robot, points):
+            traffic.wait(robot, ())
+            traffic.gated[robot.name] = gate
+            self._refused_since.pop(robot.name, None)
+            return False
         veto = traffic.kernel.extend(robot.name, marks, docks=bool(spur and spur.kind is SpurKind.ENTRY))
         if veto is None:
+            self._capacities.count(robot)
             return True
         traffic.wait(robot, veto.blockers)
         if veto.blockers:

@@ -4,11 +4,12 @@ import itertools
 import time as wall
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from types import MappingProxyType
 
+from ppas_ros.execution.capacities import Capacities
 from ppas_ros.execution.clock import Clock
 from ppas_ros.execution.describe import Overview, listed
 from ppas_ros.execution.dispatch import Dispatcher
+from ppas_ros.execution.doors import Doors
 from ppas_ros.execution.goals import GoalIntake, check_pose
 from ppas_ros.execution.maps import Maps
 from ppas_ros.execution.persistence import Persistence
@@ -26,6 +27,7 @@ from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.rules import SiteRules
 from ppas_ros.model.settings import Settings
+from ppas_ros.model.site import SiteSpec
 from ppas_ros.roadmap import Roadmap
 from ppas_ros.scheduling import PlanCounts
 
@@ -55,20 +57,22 @@ class Fleet:
         rules: SiteRules | None = None,
     ) -> None:
         check_robot_names(names)
-        self.settings, self.stations = settings, MappingProxyType(dict(stations or {}))
+        self.settings, self._site = settings, SiteSpec(stations or {}, rules=rules or SiteRules())
         self._own_settings = {
             name: replace(settings, **own.overrides) for name, own in (profiles or {}).items()
         }
         self._clock = Clock(longest_gap=settings.stall_timeout / 2)
-        self._maps = maps = Maps(settings, self.stations, rules)
+        self._maps = maps = Maps(settings, self._site)
         self._traffic = traffic = Traffic(
             settings, log, maps, wall.time_ns() if first_plan_id is None else first_plan_id
         )
         for name in names:
             self._new_robot(name)
-        self._goals, self._recaller = GoalIntake(traffic, maps, self.stations), Recaller(traffic, maps)
-        self._tracker = Tracker(traffic, self._recaller, self.stations)
-        self._dispatcher = Dispatcher(traffic, maps, self._recaller)
+        self._doors, self._capacities = Doors(traffic, maps), Capacities(traffic, maps)
+        self._doors.lay(self._site.rules.zones)
+        self._goals, self._recaller = GoalIntake(traffic, maps), Recaller(traffic, maps, self._capacities)
+        self._tracker = Tracker(traffic, self._recaller, maps)
+        self._dispatcher = Dispatcher(traffic, maps, self._recaller, self._capacities)
         self._replanner, self._persistence = (
             Replanner(traffic, maps, worker),
             Persistence(traffic, maps, store),
@@ -77,7 +81,14 @@ class Fleet:
         traffic.request_plan("the fleet has started")
         self._awaited = dict(traffic.robots)
         self._overview = Overview(
-            traffic, maps, self._replanner, self._persistence, self._clock, self._awaited
+            traffic,
+            maps,
+            self._replanner,
+            self._persistence,
+            self._clock,
+            self._doors,
+            self._capacities,
+            self._awaited,
         )
         self._watch_at = 0.0
         self._stepping = False
@@ -85,6 +96,25 @@ class Fleet:
     @property
     def names(self) -> list[str]:
         return list(self._traffic.robots)
+
+    @property
+    def site(self) -> SiteSpec:
+        """The stations and rules that are in force."""
+        return self._maps.site
+
+    @property
+    def next_site(self) -> SiteSpec:
+        """The site that was last set. It is another than `site` while its roadmap is built."""
+        return self._maps.next_site
+
+    @property
+    def stations(self) -> Mapping[str, Pose]:
+        return self._maps.site.stations
+
+    @property
+    def doors_wanted(self) -> tuple[str, ...]:
+        """The doors that are to open, or to stay open."""
+        return self._doors.wanted
 
     @property
     def roadmap(self) -> Roadmap | None:
@@ -116,6 +146,11 @@ class Fleet:
         return self._stepping and not self._traffic.barrier
 
     @property
+    def map_error(self) -> str:
+        """Why the newest map, mask or site is not in use, if it is not."""
+        return self._maps.error
+
+    @property
     def save_error(self) -> str:
         """Why the state cannot be saved, if it cannot."""
         return self._persistence.save_error
@@ -135,7 +170,23 @@ class Fleet:
             self._recaller.review(self._clock.time)
 
     def set_rules(self, rules: SiteRules) -> None:
-        self._maps.set_rules(rules)
+        if rules is not self.next_site.rules:
+            renamed = {} if self.next_site is self.site else self.next_site.renamed
+            self.set_site(replace(self.next_site, rules=rules, renamed=renamed))
+
+    def set_site(self, site: SiteSpec) -> None:
+        """Take it whole: at once, or when it has its roadmap. `editing.SiteKeeper` checks a site first."""
+        self._maps.set_site(site)
+        self._meet_site(self._clock.time)
+
+    def set_door(self, name: str, is_open: bool, now: float) -> None:
+        """What a door says. One that has said nothing for `stall_timeout` counts as shut."""
+        known = (*self.site.doors, *self.next_site.doors)
+        if name not in known:
+            text = f"no door is named {name!r}; known: {listed(dict.fromkeys(known)) or 'none'}"
+            raise Refusal(ErrorCode.INVALID_REQUEST, text)
+        if self._doors.hear(name, is_open, time := self._clock.read(now)):
+            self._recaller.review(time)
 
     def close_zone(self, name: str, now: float) -> None:
         """Let no robot into the named zone or lane. Those inside drive out."""
@@ -238,8 +289,10 @@ class Fleet:
             self._watch(time)
         roadmap = self.roadmap
         self._replanner.collect(time)
-        if self.roadmap is not roadmap:
-            self._recaller.meet_roadmap(roadmap is None, time)
+        if (new := self.roadmap) is not roadmap and new:
+            self._meet_site(time)
+            self._capacities.lay(new, time)
+            self._recaller.meet_roadmap(roadmap, time)
         if not (self._awaited or self._persistence.save_error):
             self._dispatcher.dispatch(time)
         self._replanner.submit(time, may_plan=not (self._awaited or traffic.paused))
@@ -286,6 +339,12 @@ class Fleet:
         """The whole plan as it was last made, if there is one."""
         return self._replanner.plan(self._clock.offset)
 
+    def _meet_site(self, time: float) -> None:
+        before, self._site = self._site, self.site
+        if self._site is not before:
+            self._doors.lay(self._site.rules.zones)
+            self._goals.follow(self._site.moved_since(before), time)
+
     def _watch(self, time: float) -> None:
         self._watch_at = time + _WATCH_SECONDS
         for robot in self._traffic.robots.values():
@@ -295,6 +354,9 @@ class Fleet:
         for name in [name for name, robot in self._awaited.items() if not self._awaits(robot, time)]:
             del self._awaited[name]
         self._dispatcher.watch(time)
+        self._capacities.watch(time)
+        if self._doors.watch(time):
+            self._recaller.review(time)
         self._traffic.blockages.expire(time)
 
     def _awaits(self, robot: Robot, time: float) -> bool:

@@ -24,8 +24,8 @@ def check_pose(pose: Pose, what: str) -> None:
 
 
 class GoalIntake:
-    def __init__(self, traffic: Traffic, maps: Maps, stations: Mapping[str, Pose]) -> None:
-        self._traffic, self._maps, self._stations, self._settings = traffic, maps, stations, traffic.settings
+    def __init__(self, traffic: Traffic, maps: Maps) -> None:
+        self._traffic, self._maps, self._settings = traffic, maps, traffic.settings
         self._tickets = itertools.count(1)
 
     def new_ticket(self) -> int:
@@ -33,10 +33,10 @@ class GoalIntake:
 
     def check(self, name: str, goal: Pose | str) -> Pose:
         if isinstance(goal, str):
-            if goal not in self._stations:
-                known = listed(self._stations) or "none"
+            if goal not in self._maps.site.stations:
+                known = listed(self._maps.site.stations) or "none"
                 raise Refusal(ErrorCode.UNKNOWN_STATION, f"no station is named {goal!r}; known: {known}")
-            goal = self._stations[goal]
+            goal = self._maps.site.stations[goal]
         check_pose(goal, f"{name}'s goal")
         roadmap = self._maps.roadmap
         if roadmap is not None and self._maps.current and (obstruction := obstruction_at(roadmap, goal)):
@@ -64,6 +64,12 @@ class GoalIntake:
             traffic.end_goal(robot, ErrorCode.REPLACED, "replaced by a new goal", time)
             self._start(robot, ticket, owner, pose, time)
         return ticket
+
+    def follow(self, moved: Mapping[Pose, Pose], time: float) -> None:
+        """A goal on a station goes where that station has gone, with its ticket."""
+        for robot in self._traffic.robots.values():
+            if (goal := robot.orders.goal) and goal.pose in moved:
+                self._start(robot, goal.ticket, goal.owner, moved[goal.pose], time)
 
     def cancel(self, robot: Robot, ticket: int | None, time: float) -> None:
         goal = robot.orders.goal

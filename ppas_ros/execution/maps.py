@@ -1,18 +1,20 @@
-"""The newest map, keep-out mask and rules, and the roadmap that is in use."""
+"""The newest map, keep-out mask and site, the roadmap that is in use, and what is closed on it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ppas_ros.model.geometry import Lane, Point, Pose, distance_to_lane
+from ppas_ros.model.geometry import Lane, Point, distance_to_lane
 from ppas_ros.model.grid import FREE, OCCUPIED, UNKNOWN, Grid
-from ppas_ros.model.rules import SiteRules
+from ppas_ros.model.rules import Zone
 from ppas_ros.model.settings import Settings
+from ppas_ros.model.site import SiteSpec
 from ppas_ros.roadmap import Roadmap
+from ppas_ros.roadmap.access import Access
 from ppas_ros.scheduling.jobs import MapJob
 from ppas_ros.scheduling.links import Links
 
@@ -24,11 +26,11 @@ _LONGEST_PAUSE = 30.0  # seconds between builds
 class Maps:
     """Until a new map has its roadmap, the old one serves wherever the new one forbids nothing more."""
 
-    def __init__(self, settings: Settings, stations: Mapping[str, Pose], rules: SiteRules | None) -> None:
-        self._settings, self._stations = settings, dict(stations)
+    def __init__(self, settings: Settings, site: SiteSpec) -> None:
+        self._settings = settings
+        self.site = self.next_site = self._site_taken = site  # in force, newest, and of the last job
         self._grid: Grid | None = None
         self._keepout: Grid | None = None
-        self._rules = rules
         self._in_use: MapJob | None = None
         self._trials: list[
             tuple[MapJob, str]
@@ -43,6 +45,9 @@ class Maps:
         self.closed: tuple[str, ...] = ()  # zones and lanes
         self._shut_in: tuple[object, set[Point]] = (None, set())  # for what it is known, and the vertices
         self.unplanned_zones: tuple[str, ...] = ()  # are closed, which the routes do not yet know
+        self.shut_doors: dict[str, Zone] = {}  # all that are not known to be open
+        self.jammed: tuple[str, ...] = ()  # doors that plans treat as closed
+        self.full: tuple[str, ...] = ()  # and zones
 
     @property
     def roadmap(self) -> Roadmap | None:
@@ -76,9 +81,16 @@ class Maps:
         self._keepout, self.number = grid, self.number + 1
         return True
 
-    def set_rules(self, rules: SiteRules) -> None:
-        if rules is not self._rules:
-            self._rules, self.number = rules, self.number + 1
+    def set_site(self, site: SiteSpec) -> None:
+        """It is in force at once if the roadmap serves it, and otherwise as soon as one does."""
+        before, self.next_site, roadmap = self.next_site, site, self.roadmap
+        if site.needs_new_roadmap(before, Access(roadmap).is_as_good_as_any if roadmap else lambda _: False):
+            self.number += 1
+        else:
+            self.site = site if before is self.site else self.site
+            self._site_taken = site if before is self._site_taken else self._site_taken
+        if roadmap is None:
+            self.site = site
 
     def wants_roadmap(self, time: float) -> bool:
         return self.outdated and time >= self._not_before
@@ -88,12 +100,15 @@ class Maps:
         self._taken_at = time
         if self._trials:
             return self._trials[0][0]
-        self._number_taken = self.number
-        return MapJob(self._grid, self._keepout, self._stations, self._settings, self._rules, robots)
+        self._number_taken, site = self.number, self.next_site
+        self._site_taken = site
+        return MapJob(self._grid, self._keepout, dict(site.stations), self._settings, site.rules, robots)
 
     def accept(self, job: MapJob, links: Links, time: float) -> None:
         """Under a stream of maps the worker is left as long for plans as it spends on roadmaps."""
         self.links, self._in_use, self.error, self._crashes = links, job, "", 0
+        if job.rules is self._site_taken.rules:
+            self.site = self._site_taken
         self._overtaken = self._overtaken + 1 if self.number != self._number_taken else 0
         self._not_before = time + min(time - self._taken_at, _LONGEST_PAUSE) * self.is_stream
         self._end_trials(self._trials[0][1] if self._trials else "")
@@ -122,7 +137,7 @@ class Maps:
 
     def zone_names(self) -> list[str]:
         """Those that can be closed, as far as they are known before the first roadmap."""
-        rules = self._rules or SiteRules()
+        rules = self.next_site.rules
         lanes = (name for lane in (rules.drawing.lanes if rules.drawing else ()) for name in lane.rule.names)
         closable = self.roadmap.closable if self.roadmap else ()
         return list(dict.fromkeys([*(zone.name for zone in rules.zones), *lanes, *closable]))
@@ -133,6 +148,26 @@ class Maps:
     def open(self, zone: str) -> None:
         self.closed = tuple(other for other in self.closed if other != zone)
         self.note_planned((zone,))
+
+    @property
+    def barred(self) -> tuple[str, ...]:
+        return tuple(gate for gate in dict.fromkeys((*self.jammed, *self.full)) if gate not in self.closed)
+
+    def bar(self, gate: str, is_full: bool) -> None:
+        self.jammed, self.full = (
+            (self.jammed, (*self.full, gate)) if is_full else ((*self.jammed, gate), self.full)
+        )
+        self.unplanned_zones += (gate,)
+
+    def unbar(self, gate: str, is_full: bool) -> bool:
+        """Whether it was barred."""
+        if gate not in (self.full if is_full else self.jammed):
+            return False
+        others = tuple(other for other in (self.full if is_full else self.jammed) if other != gate)
+        self.jammed, self.full = (self.jammed, others) if is_full else (others, self.full)
+        if gate not in (*self.closed, *self.barred):
+            self.note_planned((gate,))
+        return True
 
     def note_planned(self, zones: tuple[str, ...]) -> None:
         self.unplanned_zones = tuple(zone for zone in self.unplanned_zones if zone not in zones)
@@ -165,7 +200,19 @@ class Maps:
 
     def admits(self, points: Sequence[Point]) -> bool:
         """Whether a robot may drive this polyline."""
-        return not (self.closed and self.enters_closed(points)) and self.fits(points)
+        is_shut = (self.closed and self.enters_closed(points)) or self.shut_door_on(points)
+        return not is_shut and self.fits(points)
+
+    def shut_door_on(self, points: Sequence[Point]) -> str:
+        """A robot that is in a doorway may leave it either way, and one that touches a door may draw back."""
+        for name, door in self.shut_doors.items():
+            if near := [
+                lane for lane in pairwise(points) if door.is_within(self._settings.robot_radius, lane)
+            ]:
+                gap = door.distance_to((points[0], points[0]))
+                if min(map(door.distance_to, near)) < gap - _ROUNDING:
+                    return name
+        return ""
 
     def fits(self, points: Sequence[Point]) -> bool:
         """Whether a robot can drive this polyline, by the roadmap's map and by the newest."""
@@ -205,7 +252,8 @@ class Maps:
         if job is not None and kept is not None:
             self._grid = kept.grid if self._grid is job.grid else self._grid
             self._keepout = kept.keepout if self._keepout is job.keepout else self._keepout
-            self._rules = kept.rules if self._rules is job.rules else self._rules
+            if self.next_site.rules is job.rules and job.rules is not kept.rules:
+                self.next_site = self._site_taken = self.site
         if refused:
             self.error = f"{refused} was refused: {self._refusal}"
         self._trials, self._refused, self.number_in_use = [], None, self._number_taken

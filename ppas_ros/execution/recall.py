@@ -7,11 +7,13 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
+from ppas_ros.execution.capacities import Capacities
 from ppas_ros.execution.maps import Maps
 from ppas_ros.execution.robot import Exit, Phase, Recall, Robot
 from ppas_ros.execution.traffic import Traffic
 from ppas_ros.execution.ways_out import exits_of, marks_to
 from ppas_ros.model.geometry import Point, bearing, distance_to_lane
+from ppas_ros.roadmap import Roadmap
 from ppas_ros.safety import Grant
 
 _RETRY_SECONDS = 0.5  # while others stand in the way
@@ -21,9 +23,9 @@ _LONGEST_PAUSE = 4  # times `stall_timeout`, before a robot tries again a way th
 class Recaller:
     """A recall tries its ways out in turn, with the way on between them, until the robot has driven one."""
 
-    def __init__(self, traffic: Traffic, maps: Maps) -> None:
+    def __init__(self, traffic: Traffic, maps: Maps, capacities: Capacities) -> None:
         self._traffic, self._maps, self._settings = traffic, maps, traffic.settings
-        self._kernel = traffic.kernel
+        self._kernel, self._capacities = traffic.kernel, capacities
 
     # Why a recall begins
 
@@ -56,10 +58,15 @@ class Recaller:
             if objection := self._objection(robot, zones):
                 self._stop(robot, objection, time)
 
-    def meet_roadmap(self, is_first: bool, time: float) -> None:
+    def meet_roadmap(self, before: Roadmap | None, time: float) -> None:
         """Until there is one, a grant from before a restart cannot be checked, and is not told."""
-        if not is_first:
-            self.review(time)
+        is_first, roadmap = before is None, self._maps.roadmap
+        if before and roadmap:
+            self.review(time, self._maps.closed if roadmap.rules is not before.rules else ())
+            for robot in filter(_may_be_driving, self._traffic.robots.values()):
+                ahead = robot.grant.from_near(robot.believed_place).lanes
+                if any(roadmap.is_wrong_way(*lane) and not before.is_wrong_way(*lane) for lane in ahead):
+                    self._stop(robot, "has a grant against a new one-way rule", time)
         for robot in filter(_may_be_driving, self._traffic.robots.values()) if is_first else ():
             if robot.phase is not Phase.LOST:
                 self.resume(robot, time)
@@ -97,6 +104,8 @@ class Recaller:
         maps, place = self._maps, robot.believed_place
         if maps.fits((place, place)) and not maps.fits(robot.grant.from_near(place).points):
             return "has a grant that the new map forbids"
+        if maps.shut_doors and (door := maps.shut_door_on(robot.grant.from_near(place).points)):
+            return f"has a grant through the door {door}, which is not open"
         zone = self._too_deep_in(zones, robot.grant, place)
         return f"has a grant through {zone}, which is closed" if zone else ""
 
@@ -207,12 +216,15 @@ class Recaller:
         marks = marks_to(robot, recall, way, self._maps.roadmap)
         if len(marks) < 2 or (self._settings.wrong_way == "never" and any(mark.sense < 0 for mark in marks)):
             return ()
+        if zone := self._capacities.full_on(robot, [mark.point for mark in marks]):
+            return self._capacities.inside(zone)
         end, home = marks[-1].point, robot.orders.home
         yaw = home.yaw if home and home.xy == end else bearing(marks[-2].point, end)
         traffic.plan_id += 1  # so that its driver can tell this instruction from all before it
         if veto := self._kernel.redirect(robot.name, marks, yaw):
             traffic.plan_id -= 1
             return veto.blockers
+        self._capacities.count(robot)
         robot.send_back()
         robot.told_at = time
         robot.evidence.expect_progress(time)

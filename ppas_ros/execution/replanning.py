@@ -3,10 +3,9 @@
 import math
 from itertools import pairwise
 
-from ppas_ros.execution.dispatch import reach_of
 from ppas_ros.execution.maps import Maps
 from ppas_ros.execution.reports import FleetPlan, PlannedRoute
-from ppas_ros.execution.robot import Phase, Robot
+from ppas_ros.execution.robot import Phase, Robot, reach_of
 from ppas_ros.execution.routes import Plan, Route
 from ppas_ros.execution.traffic import Traffic
 from ppas_ros.execution.workers import Worker
@@ -109,8 +108,16 @@ class Replanner:
             self._submitted_at, self._roadmap_is_new, self._jobs = time, False, self._jobs + 1
             if handover.snapshots:
                 self._pending, schedule = handover, self._plan.schedule if self._plan else None
-                site = maps.closed, traffic.blockages.places
-                job = PlanJob(handover.snapshots, schedule, *site, self._jobs, time < self._rest_until)
+                job = PlanJob(
+                    handover.snapshots,
+                    schedule,
+                    handover.closed,
+                    traffic.blockages.places,
+                    self._jobs,
+                    stand_in=time < self._rest_until,
+                    barred=maps.barred,
+                    full=tuple(gate for gate in maps.barred if gate not in maps.jammed),
+                )
                 self._worker.submit(job, time)
 
     def _take_roadmap(self, job: MapJob, result: JobResult, time: float) -> None:
@@ -209,7 +216,7 @@ class Handover:
             robot.leave_plan()
         self._commit(seconds, time)
         self._before = [(r.epoch, r.orders.goal, r.orders.home, r.orders.revision) for r in self._robots]
-        self._closed = maps.closed
+        self.closed = (*maps.closed, *maps.barred)
         self.snapshots = [self._snapshot(robot, time) for robot in self._robots]
 
     def adopt(self, result: PlanResult, time: float) -> Plan:
@@ -237,7 +244,7 @@ class Handover:
                 robot.orders.note_planned(revision)
             if robot.orders.goal is goal and robot.orders.home is home:
                 self._settle_goal(robot, verdicts, robot.name in accepted, time)
-        self._maps.note_planned(self._closed)
+        self._maps.note_planned(self.closed)
         self._traffic.wake_all()
         return plan
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,6 +56,9 @@ class Reason(IntEnum):
     FLEET = 15  # the whole fleet waits
     PLAN = 16
     MAKING_WAY = 17
+    DOOR = 18
+    FULL = 19  # a zone on its way has no room
+    STEP = 20  # the others have yet to end the synchronized step
 
 
 class FleetState(IntEnum):
@@ -118,11 +121,28 @@ class RobotStatus:
     reason: Reason = Reason.NONE
     obstacle: Point | None = None  # where it was stopped, while its reason is `OBSTRUCTED`
     on_hold: bool = False  # an operator is among those who hold it
+    gate: str = ""  # the door or the full zone that it waits for
 
     @property
     def is_fault(self) -> bool:
         """A robot that tries again to get past what has stopped it still has that fault."""
         return self.state.is_fault or self.obstacle is not None
+
+
+class DoorStatus(NamedTuple):
+    """One door. A barred one has stayed shut for so long that plans go round it."""
+
+    name: str
+    is_wanted: bool
+    is_open: bool
+    is_silent: bool
+    is_barred: bool
+
+    @property
+    def warning(self) -> str:
+        return (
+            f"the door {self.name} {'is not heard' if self.is_silent else 'does not open'}" * self.is_barred
+        )
 
 
 @dataclass(frozen=True)
@@ -137,6 +157,7 @@ class FleetStatus:
     warnings: tuple[str, ...]
     robots: tuple[RobotStatus, ...]
     closed: tuple[str, ...] = ()  # the zones and lanes that are closed
+    doors: tuple[DoorStatus, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

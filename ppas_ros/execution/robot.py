@@ -13,6 +13,9 @@ from ppas_ros.safety import Grant, Holding, Mark
 
 Exit = tuple[Point, ...]
 
+_NOTICE = 0.9  # seconds allowed for a pose to reach us and a longer grant to reach the robot
+_SLOWEST_POSES = 1.0  # seconds between poses, beyond which a robot is granted no further ahead
+
 
 class Phase(Enum):
     UNSEEN = "unseen"  # has sent no pose, and holds nothing
@@ -211,3 +214,12 @@ class Robot:
         if phase is not self.phase and phase not in TRANSITIONS[self.phase]:
             raise RuntimeError(f"{self.name} cannot go from {self.phase.value} to {phase.value}")
         self.phase = phase
+
+
+def reach_of(robot: Robot) -> float:
+    """How far ahead a robot must be granted to keep its speed, or to fill a synchronized step."""
+    settings, speed = robot.settings, robot.evidence.top_speed
+    if settings.synchronized:
+        return speed * settings.step_seconds
+    late = _NOTICE + 2 * min(robot.pose_gap, _SLOWEST_POSES)
+    return speed * speed / (2 * settings.max_acceleration) + speed * late

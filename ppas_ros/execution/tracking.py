@@ -1,12 +1,11 @@
 """Follows what the kernel makes of each pose: progress, arrivals and faults."""
 
 import math
-from collections.abc import Mapping
 
-from ppas_ros.execution.dispatch import reach_of
 from ppas_ros.execution.finishing import Finisher
+from ppas_ros.execution.maps import Maps
 from ppas_ros.execution.recall import Recaller
-from ppas_ros.execution.robot import Phase, Robot
+from ppas_ros.execution.robot import Phase, Robot, reach_of
 from ppas_ros.execution.traffic import Traffic
 from ppas_ros.model.geometry import Pose, wrap_angle
 from ppas_ros.safety import Mark, Position, Sighting
@@ -17,8 +16,8 @@ _STOPPED_SECONDS = 0.5  # without progress, after which a robot near its stop ha
 
 
 class Tracker:
-    def __init__(self, traffic: Traffic, recaller: Recaller, stations: Mapping[str, Pose]) -> None:
-        self._traffic, self._settings, self._stations = traffic, traffic.settings, stations
+    def __init__(self, traffic: Traffic, recaller: Recaller, maps: Maps) -> None:
+        self._traffic, self._settings, self._maps = traffic, traffic.settings, maps
         self._kernel, self._recaller, self._finisher = traffic.kernel, recaller, Finisher(traffic)
 
     def observe(self, robot: Robot, pose: Pose, time: float, stamp: float | None) -> None:
@@ -164,7 +163,7 @@ class Tracker:
             self._seat(robot, pose, time)
             robot.settle()
             on_station = any(
-                math.dist(pose.xy, s.xy) <= self._settings.margin for s in self._stations.values()
+                math.dist(pose.xy, s.xy) <= self._settings.margin for s in self._maps.site.stations.values()
             )
             if on_station and robot.orders.goal is None:
                 robot.orders.home = pose

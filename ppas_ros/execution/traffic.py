@@ -5,11 +5,12 @@ from collections.abc import Iterable
 
 from ppas_ros.execution.blockages import Blockages
 from ppas_ros.execution.evidence import Evidence
+from ppas_ros.execution.maps import Maps
 from ppas_ros.execution.reports import Log, Outcome
 from ppas_ros.execution.robot import Phase, Robot
 from ppas_ros.model.errors import ErrorCode
 from ppas_ros.model.settings import Settings
-from ppas_ros.safety import Floor, Kernel
+from ppas_ros.safety import Kernel
 
 
 class PlanRequests:
@@ -36,11 +37,11 @@ class PlanRequests:
 class Traffic:
     """Dictionaries stand in for sets throughout, so that a run is repeatable."""
 
-    def __init__(self, settings: Settings, log: Log, floor: Floor, plan_id: int) -> None:
-        self.settings, self.log = settings, log
+    def __init__(self, settings: Settings, log: Log, maps: Maps, plan_id: int) -> None:
+        self.settings, self.log, self._maps = settings, log, maps
         self.robots: dict[str, Robot] = {}
         self.removed: dict[str, None] = {}
-        self.kernel = Kernel(settings, floor, self._label, plan_id)
+        self.kernel = Kernel(settings, maps, self._label, plan_id)
         self.blockages, self.requests = Blockages(settings), PlanRequests()
         self.paused = False
 
@@ -48,6 +49,7 @@ class Traffic:
         self.barrier: dict[str, None] = {}  # who has not finished the step, in synchronized mode
         self.awake: dict[str, None] = {}  # who may have become free to move
         self.waiting: dict[str, tuple[str, ...]] = {}  # for whom each waits
+        self.gated: dict[str, str] = {}  # the door or the full zone at which each is refused its next move
         self._waiters: dict[str, dict[str, None]] = {}
 
         self.outcomes: list[Outcome] = []
@@ -92,6 +94,18 @@ class Traffic:
 
     def wake_all(self) -> None:
         self.awake.update(dict.fromkeys(self.robots))
+
+    def bar(self, gate: str, is_full: bool = False) -> None:
+        """Plans are to treat a door, or a full zone, as closed."""
+        self._maps.bar(gate, is_full)
+        self.retry_goals(f"{gate} is barred")
+
+    def unbar(self, gate: str, is_full: bool = False) -> None:
+        """It lets robots through again, in the order in which they came."""
+        if gate in self.gated.values():
+            self.awake = {**{name: None for name, other in self.gated.items() if other == gate}, **self.awake}
+        if self._maps.unbar(gate, is_full):
+            self.retry_goals(f"{gate} is no longer barred")
 
     def note_fault(self, robot: Robot, text: str) -> None:
         """The robot has left the plan. The step does not wait for it, and so must be another plan's."""
@@ -138,6 +152,7 @@ class Traffic:
         self.kernel.remove(robot.name)
         self.awake.update(self._waiters.pop(robot.name, {}))
         self.waiting.pop(robot.name, None)
+        self.gated.pop(robot.name, None)
         for names in (self.barrier, *self._waiters.values()):
             names.pop(robot.name, None)
         self.request_save(robot)

@@ -7,12 +7,12 @@ from typing import Any
 
 from ppas_ros.formats.fleet_vehicles import check_vehicles_differ, with_vehicle
 from ppas_ros.formats.fleet_zones import read_zones
-from ppas_ros.formats.text import AnyPath, quoted, suggestion
-from ppas_ros.formats.yaml_file import Value, read_yaml
+from ppas_ros.formats.text import AnyPath, Text, quoted, read_text, suggestion
+from ppas_ros.formats.yaml_file import Value, parse_yaml, read_yaml
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import GRANT_KINDS, FleetSpec, Profile, RobotSpec, check_robot_names
 from ppas_ros.model.geometry import Pose
-from ppas_ros.model.limits import MAX_ROBOTS
+from ppas_ros.model.limits import MAX_ROBOTS, MAX_YAML_BYTES
 from ppas_ros.model.rules import Drawing, SiteRules
 
 _DRIVE = ("max_speed", "max_turn_rate", "max_acceleration", "grants")  # of the fleet, or of one robot
@@ -26,7 +26,11 @@ _POSE = "[x, y] or [x, y, yaw]"
 
 def read_fleet(path: AnyPath, drawing: Drawing | None = None) -> FleetSpec:
     """Every key is checked, and every goal that names a station names one of this file or the drawing."""
-    fields = read_yaml(path).fields(["robots"], [*_OF_FLEET, *_OF_SITE])
+    return parse_fleet(read_text(path, MAX_YAML_BYTES), drawing)
+
+
+def parse_fleet(source: Text, drawing: Drawing | None = None) -> FleetSpec:
+    fields = parse_yaml(source).fields(["robots"], [*_OF_FLEET, *_OF_SITE])
     stations = dict(drawing.stations) if drawing else {}
     stations |= _stations(fields["stations"]) if "stations" in fields else {}
     rules = SiteRules(zones=read_zones(fields["zones"]) if "zones" in fields else ())
@@ -77,7 +81,7 @@ def _stations(section: Value) -> dict[str, Pose]:
         name = _station_name(key, value)
         if name in stations:
             raise value.error("the station name is repeated")
-        stations[name] = _pose(value)
+        stations[name] = read_pose(value)
     return stations
 
 
@@ -109,7 +113,7 @@ def _robots(section: Value, stations: Mapping[str, Pose] | None) -> tuple[RobotS
                 _place(fields[key], stations) if key in fields else None for key in ("start", "goal")
             )
             robot = replace(robot, start=stations[start] if isinstance(start, str) else start, goal=goal)
-        robots.append(with_vehicle(robot, fields["vda5050"], _pose) if "vda5050" in fields else robot)
+        robots.append(with_vehicle(robot, fields["vda5050"], read_pose) if "vda5050" in fields else robot)
     check_vehicles_differ(robots, items)
     return tuple(robots)
 
@@ -152,7 +156,7 @@ def _robot_name(value: Value) -> str:
 
 def _place(value: Value, stations: Mapping[str, Pose]) -> Pose | str:
     if not value.is_text:
-        return _pose(value)
+        return read_pose(value)
     name = _station_name(value.text(), value)
     if name in stations:
         return name
@@ -163,7 +167,7 @@ def _place(value: Value, stations: Mapping[str, Pose]) -> Pose | str:
     raise value.error(f"unknown station {quoted(name)}; {suggestion(name, stations)}")
 
 
-def _pose(value: Value) -> Pose:
+def read_pose(value: Value) -> Pose:
     if value.is_mapping:
         return Pose(**{key: part.coordinate() for key, part in value.fields(["x", "y"], ["yaw"]).items()})
     parts = value.items(_POSE)

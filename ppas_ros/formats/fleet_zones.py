@@ -6,6 +6,7 @@ from ppas_ros.formats.lanes.record import name_of
 from ppas_ros.formats.text import parse_number
 from ppas_ros.formats.yaml_file import Node, Value
 from ppas_ros.model.geometry import Point
+from ppas_ros.model.limits import MAX_ROBOTS
 from ppas_ros.model.rules import Zone
 
 MAX_ZONES, MAX_CORNERS = 1000, 200
@@ -23,21 +24,51 @@ def read_zones(section: Value) -> tuple[Zone, ...]:
         name = name_of(Value(value.source, value.key, Node(value.line, key)))
         if name in zones:
             raise value.error("the zone's name is repeated")
-        fields = value.fields([], ["box", "polygon", "speed_limit", "one_way", "no_waiting"])
-        for field in value.entries().values():
-            if field.is_empty:  # A rule that was begun and forgotten must not pass for none.
-                raise field.expected("a value")
-        if ("box" in fields) == ("polygon" in fields):
-            raise value.error("a zone needs either 'box: [x1, y1, x2, y2]' or 'polygon: [[x, y], ...]'")
-        corners = _box(fields["box"]) if "box" in fields else _polygon(fields["polygon"])
-        zones[name] = Zone(
-            name,
-            corners,
-            fields["speed_limit"].number(_SLOWEST, _FASTEST) if "speed_limit" in fields else 0.0,
-            _heading(fields["one_way"]) if "one_way" in fields else None,
-            "no_waiting" in fields and fields["no_waiting"].flag(),
-        )
+        zones[name] = read_zone(name, value)
     return tuple(zones.values())
+
+
+def read_zone(name: str, value: Value, other_keys: tuple[str, ...] = ()) -> Zone:
+    fields = value.fields(
+        [], ["box", "polygon", "speed_limit", "one_way", "no_waiting", "door", "capacity", *other_keys]
+    )
+    for field in value.entries().values():
+        if field.is_empty:  # A rule that was begun and forgotten must not pass for none.
+            raise field.expected("a value")
+    if ("box" in fields) == ("polygon" in fields):
+        raise value.error("a zone needs either 'box: [x1, y1, x2, y2]' or 'polygon: [[x, y], ...]'")
+    corners = _box(fields["box"]) if "box" in fields else _polygon(fields["polygon"])
+    return Zone(
+        name,
+        corners,
+        fields["speed_limit"].number(_SLOWEST, _FASTEST) if "speed_limit" in fields else 0.0,
+        _heading(fields["one_way"]) if "one_way" in fields else None,
+        "no_waiting" in fields and fields["no_waiting"].flag(),
+        "door" in fields and fields["door"].flag(),
+        _capacity(fields["capacity"]) if "capacity" in fields else 0,
+    )
+
+
+def zone_fields(zone: Zone) -> dict[str, object]:
+    """What `read_zones` reads as this zone."""
+    (x1, y1), _, (x2, y2), *_ = zone.corners
+    is_box = zone.corners == ((x1, y1), (x2, y1), (x2, y2), (x1, y2))
+    fields: dict[str, object] = {
+        "box": is_box and [x1, y1, x2, y2],
+        "polygon": not is_box and [list(corner) for corner in zone.corners],
+        "speed_limit": zone.speed_limit,
+        "one_way": next((axis for axis, angle in _HEADINGS.items() if angle == zone.one_way), zone.one_way),
+        "no_waiting": zone.no_waiting,
+        "door": zone.door,
+        "capacity": zone.capacity,
+    }
+    return {key: value for key, value in fields.items() if value}
+
+
+def _capacity(value: Value) -> int:
+    if not (robots := value.number(1, MAX_ROBOTS)).is_integer():
+        raise value.expected("a whole number of robots")
+    return int(robots)
 
 
 def _numbers(value: Value, count: int, wanted: str) -> list[float]:

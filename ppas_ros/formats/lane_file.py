@@ -1,6 +1,7 @@
 """A file of drawn lanes, in any of three formats, which is recognised by its content."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -21,8 +22,11 @@ _NOT_JSON = re.compile(r"^[ \t]*(?://.*|```\w*[ \t]*)$", re.MULTILINE)  # commen
 _JSON_OPENING = re.compile(r'\s*(\[|\{\s*["}])')
 
 
-def read_lanes(path: AnyPath, floor: str = "", vehicle_type: str = "") -> Drawing:
-    """`floor` and `vehicle_type` are needed only if the file has several."""
+def read_lanes(path: AnyPath, floor: str = "", vehicle_type: str = "", obey: Collection[str] = ()) -> Drawing:
+    """`floor` and `vehicle_type` are needed only if the file has several.
+
+    `obey` may hold `doors` and `mutexes`, which are otherwise only reported.
+    """
     source = read_text(path, MAX_LANE_FILE_BYTES)
     source = replace(source, content=_NOT_JSON.sub("", source.content))
     is_json = bool(_JSON_OPENING.match(source.content))
@@ -31,7 +35,7 @@ def read_lanes(path: AnyPath, floor: str = "", vehicle_type: str = "") -> Drawin
         return read_lif(root, floor, vehicle_type)
     if "levels" in root:
         _refuse_choice(source, "vehicle type", vehicle_type)
-        return read_nav_graph(root, floor)
+        return read_nav_graph(root, floor, obey)
     if is_json and "features" in root:
         _refuse_choice(source, "vehicle type", vehicle_type)
         _refuse_choice(source, "floor", floor)

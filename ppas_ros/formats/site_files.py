@@ -21,6 +21,11 @@ class LaneChoice(Parameters):
     lanes: str = parameter("", "Drawn lanes: Nav2 route GeoJSON, an Open-RMF nav graph or VDMA LIF.")
     lanes_floor: str = parameter("", "The floor to use, if the lane file has several.")
     lanes_vehicle_type: str = parameter("", "The vehicle type to use, if the lane file has several.")
+    lanes_obey: str = parameter(
+        "none",
+        "Which of an Open-RMF nav graph's doors and mutex groups robots wait for.",
+        choices=("none", "doors", "mutexes", "both"),
+    )
 
     def __post_init__(self) -> None:
         for name in ("lanes_floor", "lanes_vehicle_type"):
@@ -29,7 +34,8 @@ class LaneChoice(Parameters):
         super().__post_init__()
 
     def read(self) -> Drawing | None:
-        return read_lanes(self.lanes, self.lanes_floor, self.lanes_vehicle_type) if self.lanes else None
+        obey = ("doors", "mutexes") if self.lanes_obey == "both" else (self.lanes_obey,)
+        return read_lanes(self.lanes, self.lanes_floor, self.lanes_vehicle_type, obey) if self.lanes else None
 
     def read_fleet(self, path: str | None) -> FleetSpec:
         """A fleet file, or else no robots, with the drawing and its stations."""

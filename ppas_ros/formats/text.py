@@ -33,6 +33,10 @@ class Text:
 
 def read_text(path: AnyPath, max_bytes: int) -> Text:
     """Decode UTF-8, UTF-16 or UTF-32, marked or not. At most `max_bytes` + 1 bytes are read."""
+    return decode_text(user_path(path), read_bytes(path, max_bytes))
+
+
+def read_bytes(path: AnyPath, max_bytes: int) -> bytes:
     path = user_path(path)
     try:
         with path.open("rb") as file:
@@ -41,8 +45,12 @@ def read_text(path: AnyPath, max_bytes: int) -> Text:
         raise InputError(f"{path}: cannot read it: {error.strerror}") from error
     if len(data) > max_bytes:
         raise InputError(f"{path}: the file is larger than the limit of {max_bytes // 2**20} MiB")
+    return data
+
+
+def decode_text(path: Path, data: bytes) -> Text:
     try:
-        content, is_unicode = data.decode(_encoding(data)), True
+        content, is_unicode = data.decode(encoding_of(data)), True
     except UnicodeDecodeError:
         content, is_unicode = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), False
     for old, new in _INVISIBLE.items():
@@ -87,7 +95,7 @@ def suggestion(word: str, choices: Collection[str]) -> str:
     return f"the choices are {shown}" if choices else "none is defined"
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
     """Our formats all begin with an ASCII character, which gives a wide encoding away if unmarked."""
     for encoding in _WIDE_ENCODINGS:
         mark = "\ufeff".encode(encoding)

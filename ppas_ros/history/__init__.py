@@ -12,6 +12,7 @@ from ppas_ros.history.searches import (
     Span,
     TaskPage,
     TaskSearch,
+    WaitPeriod,
 )
 from ppas_ros.history.settings import HistorySettings
 from ppas_ros.history.store import History
@@ -31,4 +32,5 @@ __all__ = [
     "Span",
     "TaskPage",
     "TaskSearch",
+    "WaitPeriod",
 ]

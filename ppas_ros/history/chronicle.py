@@ -1,14 +1,26 @@
 """Watches a running fleet, and tells the history and the log what happens. No method waits for a disk."""
 
 import contextlib
+import json
+import math
 import re
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 
-from ppas_ros.execution import ErrorCode, Fleet, Log, Outcome, Output, Refusal, RobotState, RobotStatus
+from ppas_ros.execution import (
+    ErrorCode,
+    Fleet,
+    Log,
+    Outcome,
+    Output,
+    Refusal,
+    RobotState,
+    RobotStatus,
+    SiteSpec,
+)
 from ppas_ros.history.documents import task_message, word
 from ppas_ros.history.frames import Backdrop, Excerpt, Frame, FrameStore
 from ppas_ros.history.lines import Lines
@@ -21,9 +33,10 @@ from ppas_ros.history.searches import (
     Span,
     TaskPage,
     TaskSearch,
+    WaitPeriod,
 )
 from ppas_ros.history.store import History
-from ppas_ros.model.fleet import FleetSpec
+from ppas_ros.history.waits import Waits
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.limits import MAX_ROBOTS
 from ppas_ros.model.text import printable
@@ -33,7 +46,8 @@ from ppas_ros.tasks import TaskError, TaskState, TaskStatus
 from ppas_ros.views.landmarks import landmarks, zone_outlines
 
 Question = EventSearch | TaskSearch | Span | Period
-Finding = EventPage | TaskPage | Excerpt | Figures
+Finding = EventPage | TaskPage | Excerpt | Figures | str  # the last is the JSON of the waits
+_Scene = tuple[Roadmap, SiteSpec]
 
 _WRITE_SECONDS, _RETRY_SECONDS = 0.1, 1.0
 _SLOW_SECONDS = 5.0  # for which an event may wait before that is reported
@@ -41,6 +55,7 @@ _FRAME_SECONDS, _ROBOTS_A_SECOND = 0.5, 500  # A larger fleet gets fewer frames.
 _AT_ONCE = 25  # robots between interruptions
 _MOST_FRAMES, _MOST_QUESTIONS = 60, 64  # that wait
 _REPEAT_SECONDS = 1.0  # A goal that is sent again and again within this time is noted once.
+_LONGEST_LOOK = 30.0  # seconds of waiting that one frame stands for
 _LONGEST_TEXT = 300
 _ASKED_FOR = {ErrorCode.CANCELLED, ErrorCode.REPLACED, ErrorCode.ROBOT_REMOVED}
 
@@ -48,20 +63,17 @@ _ASKED_FOR = {ErrorCode.CANCELLED, ErrorCode.REPLACED, ErrorCode.ROBOT_REMOVED}
 class Chronicle:
     """Call it from the fleet's thread. One thread of its own writes, and another answers questions."""
 
-    def __init__(
-        self, fleet: Fleet, history: History, frames: FrameStore, log: Log, spec: FleetSpec | None = None
-    ) -> None:
-        """`spec` says which stations are drawn as chargers and parking places."""
-        self._kinds = (spec.chargers, spec.parking) if spec else ((), ())
+    def __init__(self, fleet: Fleet, history: History, frames: FrameStore, log: Log) -> None:
         self.history, self._fleet, self._frames, self._lines = history, fleet, frames, Lines(log)
+        self._waits, self._watched_at = Waits(fleet), math.inf
         self._faults: dict[str, RobotState] = {}
         self._warnings: set[str] = set()
         self._repeats: dict[tuple[str, str], tuple[str, float]] = {}
         self._frame_due = 0.0
-        self._unwritten: deque[tuple[float, list[RobotStatus], tuple[str, ...], Roadmap]] = deque(
+        self._unwritten: deque[tuple[float, list[RobotStatus], tuple[str, ...], _Scene]] = deque(
             maxlen=_MOST_FRAMES
         )
-        self._backdrop: tuple[Roadmap, Backdrop] | None = None
+        self._backdrop: tuple[_Scene, Backdrop] | None = None
         self._errors = {"events": "", "frames": ""}
         self._questions: list[Future[None]] = []
         self._reader, self._stop = ThreadPoolExecutor(1, "history"), threading.Event()
@@ -112,8 +124,9 @@ class Chronicle:
             with contextlib.suppress(Refusal):  # It has been removed since.
                 self._note_health(self._fleet.robot_status(name, now))
 
-    def note_tasks(self, changes: Iterable[TaskStatus]) -> None:
-        """For the log. Their events were written with them."""
+    def note_tasks(self, changes: Sequence[TaskStatus]) -> None:
+        """For the log and the waits. Their events were written with them."""
+        self._waits.note_tasks(changes)
         for status in changes:
             if status.state.is_ended or status.state in (TaskState.QUEUED, TaskState.INTERRUPTED):
                 is_warning = status.state in (TaskState.FAILED, TaskState.INTERRUPTED)
@@ -145,15 +158,19 @@ class Chronicle:
                     robots.append(self._fleet.robot_status(name, now))
                     self._note_health(robots[-1])
             yield
+        seconds, self._watched_at = clock() - self._watched_at, clock()
+        self._waits.add(robots, min(max(seconds, 0.0), _LONGEST_LOOK), taken_at)
         if (roadmap := self._fleet.roadmap) and self._frames.settings.replay_hours:
-            self._unwritten.append((taken_at, robots, self._fleet.closed, roadmap))
+            self._unwritten.append((taken_at, robots, self._fleet.closed, (roadmap, self._fleet.site)))
 
     def ask(self, question: Question, use: Callable[[Finding], object]) -> "Future[None]":
         """The answer is given to `use`, in another thread. Any failure is a HistoryError."""
         self._questions = [future for future in self._questions if not future.done()]
         if len(self._questions) >= _MOST_QUESTIONS:
             raise HistoryError(f"the history is busy with {_MOST_QUESTIONS} questions", TaskError.NO_HISTORY)
-        self._questions.append(self._reader.submit(self._answer, question, use))
+        # The waits are added up in this thread, and so are read in it.
+        waits = json.dumps(self._waits.report(question.since)) if isinstance(question, WaitPeriod) else None
+        self._questions.append(self._reader.submit(self._answer, waits or question, use))
         return self._questions[-1]
 
     def close(self) -> None:
@@ -164,9 +181,11 @@ class Chronicle:
         self.history.close()
         self._frames.close()
 
-    def _answer(self, question: Question, use: Callable[[Finding], object]) -> None:
+    def _answer(self, question: Question | str, use: Callable[[Finding], object]) -> None:
         try:
-            if isinstance(question, Span):
+            if isinstance(question, str):
+                use(question)
+            elif isinstance(question, Span):
                 use(self._frames.excerpt(question))
             elif isinstance(question, TaskSearch):
                 use(self.history.tasks(question))
@@ -220,11 +239,12 @@ class Chronicle:
 
     def _write_frames(self) -> None:
         for _ in range(len(self._unwritten)):
-            taken_at, robots, closed, roadmap = self._unwritten.popleft()
-            if self._backdrop is None or self._backdrop[0] is not roadmap:
-                marks = landmarks(self._fleet.stations, zone_outlines(roadmap), *self._kinds)
+            taken_at, robots, closed, scene = self._unwritten.popleft()
+            if self._backdrop is None or self._backdrop[0] != scene:
+                roadmap, site = scene
+                marks = landmarks(site.stations, zone_outlines(roadmap), site.chargers, site.parking)
                 self._backdrop = (
-                    roadmap,
+                    scene,
                     Backdrop(roadmap.floor.grid, *roadmap.lines, roadmap.robot_radius, marks),
                 )
             self._frames.add(Frame.of(taken_at, robots, closed), self._backdrop[1])

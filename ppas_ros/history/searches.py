@@ -141,6 +141,11 @@ class Period:
             raise HistoryError("since must be finite")
 
 
+@dataclass(frozen=True)
+class WaitPeriod(Period):
+    """The same for where robots have waited."""
+
+
 def moment(text: str) -> float:
     """A number of seconds since 1970, or a date and time in ISO 8601, which is local unless it says not."""
     try:

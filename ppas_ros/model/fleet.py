@@ -140,16 +140,17 @@ class FleetSpec:
         }
 
     def on_lanes(self, drawing: Drawing | None) -> "FleetSpec":
-        """With a drawing, and its stations and marks. The fleet's own of the same name stand."""
+        """With a drawing, and its stations, marks and doors. The fleet's own of the same name stand."""
         if drawing is None:
             return self
         marked = {*self.chargers, *self.parking}
+        zones = {zone.name: zone for zone in (*drawing.doors, *self.rules.zones)}
         return replace(
             self,
             stations={**drawing.stations, **self.stations},
             chargers=(*self.chargers, *(name for name in drawing.chargers if name not in marked)),
             parking=(*self.parking, *(name for name in drawing.parking if name not in marked)),
-            rules=replace(self.rules, drawing=drawing),
+            rules=replace(self.rules, drawing=drawing, zones=tuple(zones.values())),
         )
 
     def with_robots(self, robots: Iterable[RobotSpec]) -> "FleetSpec":

@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ppas_ros.model.geometry import Point, Pose
+from ppas_ros.model.geometry import Lane, Point, Pose, gap_between
 from ppas_ros.model.grid import Grid
 
 _SUMMARISED = 5  # remarks of each kind
@@ -99,6 +100,8 @@ class Drawing:
     chargers: tuple[str, ...] = ()  # the names of stations
     parking: tuple[str, ...] = ()
     remarks: tuple[Remark, ...] = ()  # on what the file says and this does not hold
+    doors: tuple["Zone", ...] = ()  # those that are obeyed
+    mutexes: tuple[str, ...] = ()  # the names of lanes that together take one robot at a time
 
 
 @dataclass(frozen=True)
@@ -110,6 +113,30 @@ class Zone:
     speed_limit: float = 0.0  # m/s; 0 is none
     one_way: float | None = None  # the heading of its traffic, in radians
     no_waiting: bool = False
+    door: bool = False
+    capacity: int = 0  # robots at a time; 0 is any number
+
+    @property
+    def forbids_rest(self) -> bool:
+        return self.no_waiting or self.door
+
+    def distance_to(self, lane: Lane) -> float:
+        """0 if the lane reaches into it."""
+        (x, y), sides = lane[0], list(zip(self.corners, (*self.corners[1:], self.corners[0]), strict=True))
+        crossings = (
+            (ay > y) != (by > y) and x < ax + (y - ay) * (bx - ax) / (by - ay) for (ax, ay), (bx, by) in sides
+        )
+        return 0.0 if sum(crossings) % 2 else min(gap_between(side, lane) for side in sides)
+
+    def is_within(self, metres: float, lane: Lane) -> bool:
+        (left, bottom, right, top), ((ax, ay), (bx, by)) = self._box, lane
+        beside = max(left - max(ax, bx), min(ax, bx) - right, bottom - max(ay, by), min(ay, by) - top)
+        return beside < metres and self.distance_to(lane) < metres
+
+    @cached_property
+    def _box(self) -> tuple[float, float, float, float]:
+        xs, ys = zip(*self.corners, strict=True)
+        return min(xs), min(ys), max(xs), max(ys)
 
 
 @dataclass(frozen=True)

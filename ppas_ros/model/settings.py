@@ -104,6 +104,11 @@ class Settings(Parameters):
     follow_closely: bool = parameter(
         True, "In pipelined mode, grant the space behind a robot as it is freed, and not by whole edges."
     )
+    door_timeout: float = parameter(
+        15.0,
+        "Seconds for which a door may stay shut when it is asked for, before plans go round it.",
+        above=0,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

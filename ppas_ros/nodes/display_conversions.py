@@ -10,15 +10,16 @@ import numpy as np
 from std_msgs.msg import Header
 
 from ppas_ros import msg
-from ppas_ros.console.observing import Steps
 from ppas_ros.console.snapshots import Arrival, Concern, Layout, RobotView, Routes, Snapshot
-from ppas_ros.execution import FleetState, Reason, RobotState
+from ppas_ros.execution import DoorStatus, FleetState, Reason, RobotState
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid, check_grid_size
+from ppas_ros.model.steps import Steps
 from ppas_ros.nodes.conversions import header_to_ros, time_from_ros
 from ppas_ros.views.landmarks import Line, ZoneOutline
 
 _NOWHERE = (math.nan,) * 3
+_DOOR_FLAGS = ("wanted", "open", "silent", "barred")
 _BYTES_AT_ONCE = 50_000
 
 
@@ -54,6 +55,8 @@ def causes_to_ros(snapshot: Snapshot) -> msg.FleetCauses:
             msg.Concern(**{**concern._asdict(), "position": _flat([concern.position or ()])})
             for concern in snapshot.concerns
         ],
+        doors=[door.name for door in snapshot.doors],
+        **{f"doors_{flag}": [getattr(door, f"is_{flag}") for door in snapshot.doors] for flag in _DOOR_FLAGS},
         names=[robot.name for robot in robots],
         reasons=array.array("B", [robot.reason for robot in robots]),
         on_hold=[robot.on_hold for robot in robots],
@@ -89,6 +92,9 @@ def snapshot_from_ros(message: msg.FleetSnapshot, causes: msg.FleetCauses | None
         warnings=tuple(message.warnings),
         goals_reached=message.goals_reached,
         closed=tuple(message.closed),
+        doors=tuple(
+            map(DoorStatus, causes.doors, *(getattr(causes, f"doors_{flag}") for flag in _DOOR_FLAGS))
+        ),
         concerns=tuple(map(_concern_from_ros, causes.concerns)),
     )
 

@@ -17,6 +17,7 @@ from ppas_ros.history import (
     Span,
     TaskPage,
     TaskSearch,
+    WaitPeriod,
 )
 from ppas_ros.history.chronicle import Finding, Question
 from ppas_ros.nodes.conversions import bytes_to_ros
@@ -27,6 +28,7 @@ SERVICES = {
     TaskSearch: (srv.ListTasks, "list_tasks"),
     Span: (srv.ReadFrames, "read_frames"),
     Period: (srv.ReadFigures, "read_figures"),
+    WaitPeriod: (srv.ReadWaits, "read_waits"),
 }
 
 
@@ -43,6 +45,8 @@ def finding_to_ros(response: Any, finding: Finding) -> None:
     elif isinstance(finding, TaskPage):
         kept = ({**task._asdict(), "status": task_status_to_ros(task.status)} for task in finding.tasks)
         response.tasks = [msg.KeptTask(**values) for values in kept]
+    elif isinstance(finding, str):
+        response.waits = finding
     elif isinstance(finding, Figures):
         for name, value in finding._asdict().items():
             setattr(response, name, value)
@@ -66,6 +70,8 @@ def finding_from_ros(response: Any) -> Finding:
         return TaskPage(tuple(KeptTask(*values) for values in kept))
     if isinstance(response, srv.ReadFigures.Response):
         return Figures(*(getattr(response, name) for name in Figures._fields))
+    if isinstance(response, srv.ReadWaits.Response):
+        return str(response.waits)
     data, ends = bytes(response.frames), itertools.accumulate(response.sizes, initial=0)
     frames = [data[start:end] for start, end in itertools.pairwise(ends)]
     return Excerpt(bytes(response.backdrop), list(response.times), frames)

@@ -34,6 +34,10 @@ class CoordinatorParameters(RosterParameters):
     keepout_file: str = parameter("", "A Nav2 keep-out mask's YAML file, in force from the start.")
     state_file: str = parameter("", "Where goals and granted lanes are saved; empty for nowhere.")
     map_yaw: str = parameter("warn", YAW_HELP, choices=YAW_RULES)
+    rmf_door_requests: str = parameter(
+        "adapter_door_requests",
+        "Where Open-RMF's doors are asked for, if its messages are installed; empty for nowhere.",
+    )
 
 
 @dataclass(frozen=True)

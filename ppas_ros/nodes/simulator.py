@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from rclpy.node import Node
+from rclpy.qos import QoSProfile
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Header
@@ -17,11 +18,13 @@ from std_msgs.msg import Header
 from ppas_ros.formats.map_file import read_map, read_mask
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
-from ppas_ros.msg import SimulatorReport
+from ppas_ros.msg import DoorRequests, DoorState, SimulatorReport
 from ppas_ros.nodes import conversions, shell
 from ppas_ros.nodes.parameters import SimulatorParameters, declare_fleet
+from ppas_ros.nodes.stations import follow_stations
 from ppas_ros.roadmap import Floor, lane_floor
 from ppas_ros.simulation.batteries import Batteries, BatteryModel
+from ppas_ros.simulation.doors import DoorModel, SimulatedDoors
 from ppas_ros.simulation.localisation import Localisation, LocalisationModel
 from ppas_ros.simulation.pallets import PalletModel, Pallets
 from ppas_ros.simulation.placement import place_robots
@@ -77,6 +80,11 @@ class SimulatorNode(Node):  # type: ignore[misc]
             self.create_publisher(BatteryState, f"{name}/battery_state", conversions.RELIABLE)
             for name in (self._names if self._batteries else ())
         ]
+        if self._batteries:
+            follow_stations(self, self._batteries.meet_site)
+        self._doors, self._door_requests = SimulatedDoors(shell.declare(self, DoorModel)), DoorRequests()
+        self._door_states = self.create_publisher(DoorState, "fleet/door_states", QoSProfile(depth=100))
+        self.create_subscription(DoorRequests, "fleet/doors", self._on_doors, conversions.LATCHED)
         if self.get_parameter("use_sim_time").value:
             self._clock_out = self.create_publisher(Clock, "/clock", conversions.RELIABLE)
             shell.steady_timer(self, _STEP / own.clock_speed, self._step_clock)
@@ -87,6 +95,9 @@ class SimulatorNode(Node):  # type: ignore[misc]
         twist = message.twist if isinstance(message, TwistStamped) else message
         self._robots.command(robot, twist.linear.x, twist.angular.z)
         self._commanded_at[robot] = self._steps
+
+    def _on_doors(self, message: DoorRequests) -> None:
+        self._door_requests = message
 
     def _step_clock(self) -> None:
         moving = self._robots.commands.any(axis=1)
@@ -114,6 +125,9 @@ class SimulatorNode(Node):  # type: ignore[misc]
             self._poses[robot].publish(conversions.stamped_pose_to_ros(pose, stamped))
         if self._steps % _REPORT_STEPS == 0:
             self._publish_report(header)
+            asked = self._door_requests
+            for name, is_open in self._doors.states(asked.doors, asked.wanted, now).items():
+                self._door_states.publish(DoorState(door=name, is_open=is_open))
         if self._batteries and self._steps % _BATTERY_STEPS == 0:
             self._batteries.advance(self._robots, _BATTERY_STEPS * _STEP)
             for publisher, level in zip(self._levels, self._batteries.levels.tolist(), strict=True):

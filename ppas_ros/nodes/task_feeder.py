@@ -10,6 +10,7 @@ from ppas_ros import msg
 from ppas_ros.formats.task_file import DEFAULT_DWELL, read_tasks
 from ppas_ros.nodes import conversions, shell
 from ppas_ros.nodes.parameters import FeederParameters, declare_fleet
+from ppas_ros.nodes.stations import follow_stations
 from ppas_ros.nodes.task_conversions import task_to_ros
 from ppas_ros.simulation.demand import Demand, ListedDemand, RandomDemand
 from ppas_ros.srv import SubmitTask
@@ -27,7 +28,8 @@ class TaskFeederNode(Node):  # type: ignore[misc]
         spec, own = declare_fleet(self), shell.declare(self, FeederParameters)
         self._demand: Demand
         if own.tasks.lower() == "random":
-            self._demand = RandomDemand(spec, DEFAULT_DWELL, seed=own.seed)
+            self._demand = demand = RandomDemand(spec, DEFAULT_DWELL, seed=own.seed)
+            follow_stations(self, demand.meet_site)
         else:
             self._demand = ListedDemand(read_tasks(own.tasks, spec.stations, spec.names))
         self._prefix = uuid.uuid4().hex[:6]  # The coordinator may remember the ids of an earlier run.

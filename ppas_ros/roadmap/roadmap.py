@@ -16,10 +16,10 @@ from scipy.spatial import KDTree
 from ppas_ros.model.fleet import spacing_of
 from ppas_ros.model.geometry import Point, Pose, distance_to_lane
 from ppas_ros.model.rules import LaneRule, Remark, SiteRules, lowest_limit
-from ppas_ros.roadmap.floor import Floor
+from ppas_ros.roadmap.floor import ROUNDING, Floor
 from ppas_ros.roadmap.network import LaneNetwork
 from ppas_ros.roadmap.segments import along
-from ppas_ros.roadmap.zones import mask_limits, may_wait, touches
+from ppas_ros.roadmap.zones import mask_limits, touches
 
 _JOIN_RANGES = (3, 12)  # spacings; the longer is searched only if the shorter has at most a speck in sight
 _SPECK = 8  # vertices
@@ -118,15 +118,18 @@ class Roadmap:
             return np.zeros(len(a), bool)
         allowed = np.ones(len(a), bool)
         for zone in self.rules.zones:
-            if zone.no_waiting or zone.speed_limit or zone.one_way is not None:
-                allowed &= ~touches(zone, a, b, self.robot_radius if zone.no_waiting else 0.0)
+            if zone.forbids_rest or zone.capacity:
+                allowed &= ~touches(zone, a, b, self.robot_radius)
+            elif zone.speed_limit or zone.one_way is not None:
+                allowed &= ~touches(zone, a, b)
         if self.rules.speed_mask:
             allowed &= mask_limits(self.rules.speed_mask, a, b) == 0
         return allowed
 
     def may_wait(self, point: Point) -> bool:
-        """Whether a robot that stands here is wholly outside every no-waiting zone."""
-        return bool(may_wait(self.rules.zones, np.array([point[:2]]), self.robot_radius)[0])
+        """Whether a robot that stands here is wholly outside every no-waiting zone and door."""
+        spot, reach = (point[:2], point[:2]), self.robot_radius + ROUNDING
+        return not any(zone.forbids_rest and zone.is_within(reach, spot) for zone in self.rules.zones)
 
     def speed_limit(self, a: Point, b: Point, top_speed: float) -> float:
         """The limit in m/s on a short straight lane that need not be an edge; 0 is none."""

@@ -47,7 +47,7 @@ def verify(roadmap: Roadmap) -> None:
             own = (roadmap.edges[owners[part]] == vertex[:, None]).any(axis=1)
             _require(apart | own, starts[part], "passes too near a vertex")
 
-    if not roadmap.drawn and not any(zone.no_waiting for zone in roadmap.rules.zones):
+    if not roadmap.drawn and not any(zone.forbids_rest for zone in roadmap.rules.zones):
         # Edges that cross with all four ends clear of the other edge are at least two spacings long.
         long = lengths >= 2 * (spacing - rounding)
         starts, ends = starts[long], ends[long]

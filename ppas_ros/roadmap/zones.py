@@ -34,7 +34,7 @@ def may_wait(zones: Iterable[Zone], points: Points, robot_radius: float) -> NDAr
     """Whether a robot at each point stands wholly outside every no-waiting zone."""
     allowed = np.ones(len(points), bool)
     for zone in zones:
-        if zone.no_waiting:
+        if zone.forbids_rest:
             allowed &= ~touches(zone, points, points, robot_radius)
     return allowed
 

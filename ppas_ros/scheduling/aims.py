@@ -15,13 +15,14 @@ from scipy.spatial import KDTree
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.safety.ledger import ROUNDING, Ledger
 from ppas_ros.scheduling.draft import DraftSchedule
+from ppas_ros.scheduling.gates import waits_at_gates
 from ppas_ros.scheduling.jobs import Hindrance, RobotSnapshot, Verdicts
 
 
 class Purpose(Enum):
     GOAL = "goal"
     HOME = "home"
-    QUEUE = "queue"  # near its goal, which is taken
+    QUEUE = "queue"  # near its goal, which is taken, or near a gate on its way
     ASIDE = "aside"  # anywhere; it moves only to make way
     VERTEX = "vertex"  # on any vertex, from which Parallel Push and Swap can take it
 
@@ -55,10 +56,12 @@ def choose_aims(
     Those that are `sure` are known to have a way.
     """
     robots, aims = draft.robots, [ASIDE] * len(draft.robots)
+    for number, mouth in (gated := waits_at_gates(draft, verdicts)).items():
+        aims[number] = Aim(Purpose.QUEUE, Pose(*mouth))
     wanted = {
         number: Aim(Purpose.GOAL if robot.goal else Purpose.HOME, pose)
         for number, robot in enumerate(robots)
-        if (pose := robot.goal or robot.home) and number not in draft.fixed
+        if (pose := robot.goal or robot.home) and number not in draft.fixed and number not in gated
         if _is_allowed(draft, number, pose, verdicts, number in sure)
     }
     rivals, standing = _rivals(draft, wanted), Ledger(draft.settings)
@@ -122,8 +125,14 @@ def _precedence(draft: DraftSchedule, number: int) -> tuple[float, ...]:
 def _is_allowed(draft: DraftSchedule, number: int, pose: Pose, verdicts: Verdicts, is_sure: bool) -> bool:
     """Whether the site allows the robot's goal or home. One that it once allowed waits for a better map."""
     robot, roadmap = draft.robots[number], draft.index.roadmap
-    if zones := [zone for zone in draft.job.closed if roadmap.in_zone(zone, pose.xy, pose.xy)]:
-        _hinder(robot, f"its goal is in {zones[0]!r}, which is closed", verdicts)
+    zones = [zone for zone in draft.job.closed if roadmap.in_zone(zone, pose.xy, pose.xy)]
+    if closed := [zone for zone in zones if zone not in draft.job.full]:
+        _hinder(robot, f"its goal is in {closed[0]!r}, which is closed", verdicts, is_closed=True)
+        return False
+    if robot.goal is None and (zones or not roadmap.may_wait(pose.xy)):
+        verdicts.evicted[robot.name] = (
+            f"others need room in {zones[0]}" if zones else "no robot may wait there"
+        )
         return False
     if robot.goal is None or (robot.accepted and (is_sure or draft.end(number) == draft.goal_nodes[number])):
         return True
@@ -137,6 +146,6 @@ def _is_allowed(draft: DraftSchedule, number: int, pose: Pose, verdicts: Verdict
     return not text
 
 
-def _hinder(robot: RobotSnapshot, text: str, verdicts: Verdicts) -> None:
+def _hinder(robot: RobotSnapshot, text: str, verdicts: Verdicts, is_closed: bool = False) -> None:
     if robot.goal is not None:
-        verdicts.hindered[robot.name] = Hindrance(text)
+        verdicts.hindered[robot.name] = Hindrance(text, is_closed=is_closed)

@@ -97,9 +97,12 @@ class Fitter:
     def is_unwanted(self, node: int) -> bool:
         """Whether a robot with nowhere to go should leave this place."""
         draft, index = self.draft, self.draft.index
-        if node < index.vertices or not (self.avoided or draft.job.closed):
+        if node < index.vertices:
             return node in self.avoided
-        point = draft.places.point(node)
+        if not index.roadmap.may_wait(point := draft.places.point(node)):
+            return True
+        if not (self.avoided or draft.job.closed):
+            return False
         if any(index.roadmap.in_zone(zone, point, point) for zone in draft.job.closed):
             return True
         return not self.avoided.isdisjoint(index.vertices_near(point, point, 0.75 * index.clear))

@@ -91,6 +91,8 @@ class PlanJob:
     blockages: tuple[Point, ...] = ()  # where something that is not on the map has stopped a robot
     seed: int = 0
     stand_in: bool = False  # the planner has failed of late, and `incremental` is to plan in its place
+    barred: tuple[str, ...] = ()  # of the closed zones: doors that do not open, and those that are `full`
+    full: tuple[str, ...] = ()  # in which the robots that are inside may go on to their goals
 
 
 class Hindrance(NamedTuple):
@@ -101,6 +103,7 @@ class Hindrance(NamedTuple):
     queued: bool = False  # it only waits its turn
     goal_is_taken: bool = False
     is_closed: bool = False  # every way leads through a closed zone
+    gate: str = ""  # the barred door or full zone near which it waits
 
 
 @dataclass

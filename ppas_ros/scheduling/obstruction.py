@@ -1,11 +1,24 @@
 """Names what lies between a robot and a place. The `joins` say by which rules it would drive there."""
 
+import numpy as np
+
 from ppas_ros.model.geometry import Point
 from ppas_ros.planning.constants import FOREVER
-from ppas_ros.planning.timed.fields import SHUT, WEIGHT
+from ppas_ros.planning.timed.fields import ARC, SHUT, WEIGHT
+from ppas_ros.scheduling.draft import DraftSchedule
 from ppas_ros.scheduling.jobs import Hindrance
 from ppas_ros.scheduling.schedule import Spur, SpurKind
 from ppas_ros.scheduling.spurs import Joins
+
+
+def leads_through_closed(draft: DraftSchedule, robot: int) -> bool:
+    """Whether its route does, beyond what is committed."""
+    if not draft.job.closed:
+        return False
+    tolls, arcs = draft.wrong_way_joins.tolls, draft.routes[robot][draft.committed[robot] + 1 :, ARC]
+    fixed = len(tolls.of_site)
+    spurs = (draft.places.spurs[arc - fixed] for arc in arcs[arcs >= fixed].tolist())
+    return bool(np.any(tolls.of_site[arcs[arcs < fixed]] == SHUT)) or SHUT in map(tolls.of_spur, spurs)
 
 
 def is_cut_off(joins: Joins, robot: int, place: Point) -> bool:

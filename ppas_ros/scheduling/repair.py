@@ -2,13 +2,12 @@
 
 from itertools import pairwise
 
-import numpy as np
-
 from ppas_ros.model.geometry import distance_to_lane
 from ppas_ros.planning.timed.fields import ARC, NODE, SHUT
 from ppas_ros.scheduling.aims import Purpose
 from ppas_ros.scheduling.draft import DraftSchedule
 from ppas_ros.scheduling.fitting import Fitter
+from ppas_ros.scheduling.obstruction import leads_through_closed
 from ppas_ros.scheduling.schedule import Spur, SpurKind
 
 
@@ -96,10 +95,6 @@ def _mend(fitter: Fitter, suspects: list[int], work: int) -> None:
 
 def _is_broken(draft: DraftSchedule, robot: int) -> bool:
     route, committed = draft.routes[robot], draft.committed[robot]
-    if draft.job.closed:
-        tolls, arcs = draft.wrong_way_joins.tolls, route[committed + 1 :, ARC]
-        fixed = len(tolls.of_site)
-        spurs = (draft.places.spurs[arc - fixed] for arc in arcs[arcs >= fixed].tolist())
-        if np.any(tolls.of_site[arcs[arcs < fixed]] == SHUT) or SHUT in map(tolls.of_spur, spurs):
-            return True
+    if leads_through_closed(draft, robot):
+        return True
     return bool(draft.table.resting_in_way(robot, route, committed))

@@ -83,7 +83,8 @@ class Tolls:
             toll += _BLOCKAGE
         for zone in self._job.closed:
             if any(roadmap.in_zone(zone, *lane) for lane in (*pairwise(spur.points), (end, end))):
-                if spur.kind is SpurKind.ENTRY or not roadmap.in_zone(zone, start, start):
+                may_end_there = spur.kind is not SpurKind.ENTRY or zone in self._job.full
+                if not may_end_there or not roadmap.in_zone(zone, start, start):
                     return SHUT
                 toll += round(_length(spur.points) * _IN_CLOSED_ZONE)
         return toll

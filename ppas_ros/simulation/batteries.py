@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.parameters import Parameters, parameter
+from ppas_ros.model.site import SiteSpec
 from ppas_ros.simulation.robots import Robots
 
 USUAL_BATTERY_MINUTES = 360.0
@@ -32,7 +33,7 @@ class Batteries:
 
     def __init__(self, spec: FleetSpec, model: BatteryModel, seed: int = 0) -> None:
         self._model = model
-        self._chargers = np.array([spec.stations[name].xy for name in spec.chargers]).reshape(-1, 2)
+        self.meet_site(SiteSpec.of(spec))
         self.levels: NDArray[np.float64] = np.random.default_rng(seed).uniform(
             *_FIRST_LEVELS, len(spec.robots)
         )
@@ -42,6 +43,9 @@ class Batteries:
     def empty(self) -> NDArray[np.bool_]:
         """The robots that can no longer drive."""
         return self.levels <= 0
+
+    def meet_site(self, site: SiteSpec) -> None:
+        self._chargers = np.array([site.stations[name].xy for name in site.chargers]).reshape(-1, 2)
 
     def advance(self, robots: Robots, seconds: float) -> None:
         moving = np.abs(robots.velocities).max(axis=1) > _STANDING

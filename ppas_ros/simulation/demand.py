@@ -9,6 +9,7 @@ import numpy as np
 
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
+from ppas_ros.model.site import SiteSpec
 from ppas_ros.tasks import Stop, Task
 
 BACKLOG_PER_ROBOT = 3  # open tasks
@@ -48,6 +49,10 @@ class RandomDemand:
         self._dwell, self._backlog = dwell, BACKLOG_PER_ROBOT * len(spec.robots)
         self._mean_gap = 3600 / per_hour if per_hour else math.nan
         self._random, self._count, self._due = np.random.default_rng(seed), 0, 0.0
+
+    def meet_site(self, site: SiteSpec) -> None:
+        names = [name for name in site.stations if site.kind_of(name) == "station"]
+        self._stations = names if len(names) > 1 else self._stations
 
     def next_due(self, seconds: float, open_tasks: int) -> Task | None:
         if math.isnan(self._mean_gap):

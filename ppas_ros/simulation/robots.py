@@ -11,7 +11,9 @@ from scipy.spatial import cKDTree
 from ppas_ros.model.fleet import DEFAULT_MAX_SPEED, DEFAULT_MAX_TURN_RATE, DEFAULT_ROBOT_RADIUS, Profile
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.parameters import Parameters, parameter
+from ppas_ros.model.rules import Zone
 from ppas_ros.roadmap import Floor
+from ppas_ros.roadmap.zones import touches
 from ppas_ros.simulation.pallets import PalletModel, Pallets
 
 
@@ -31,7 +33,8 @@ class Robots:
     """The truth about a simulated fleet. Robots pass through each other, and every touch is counted.
 
     `poses` has a row of x, y and yaw for each robot. `contacts` counts each time that a robot begins
-    to touch another or a wall; `closest` is the least distance between two centres so far.
+    to touch another or a wall, or drives into one of the `shut_doors`;
+    `closest` is the least distance between two centres so far.
     """
 
     def __init__(
@@ -58,6 +61,8 @@ class Robots:
         self.commands: NDArray[np.float64] = np.zeros((count, 2))
         self.velocities: NDArray[np.float64] = np.zeros((count, 2))
         self.absent = np.zeros(count, bool)  # taken off the floor
+        self.shut_doors: Sequence[Zone] = ()
+        self._in_doors: set[tuple[int, str]] = set()
         self.contacts = 0
         self.closest = math.inf
         self._touching: set[tuple[int, int]] = set()
@@ -103,6 +108,16 @@ class Robots:
         touching = self._touching_robots() | self._touching_walls()
         self.contacts += len(touching - self._touching)
         self._touching = touching
+        self._count_doors()
+
+    def _count_doors(self) -> None:
+        """Only a robot's centre counts, since a door is drawn thicker than it is."""
+        before, self._in_doors, places = self._in_doors, set(), self.poses[:, :2]
+        for door in self.shut_doors:
+            self._in_doors.update(
+                (robot, door.name) for robot in np.flatnonzero(touches(door, places, places)).tolist()
+            )
+        self.contacts += sum(bool(self.velocities[robot, 0]) for robot, _ in self._in_doors - before)
 
     def _touching_robots(self) -> set[tuple[int, int]]:
         if len(self.poses) < 2:

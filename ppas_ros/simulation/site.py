@@ -13,6 +13,7 @@ from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.waypoint import Instruction
 from ppas_ros.roadmap import Floor
+from ppas_ros.simulation.doors import DoorModel, SimulatedDoors
 from ppas_ros.simulation.localisation import Localisation, LocalisationModel, Measurement
 from ppas_ros.simulation.pallets import PalletModel, Pallets
 from ppas_ros.simulation.placement import place_robots
@@ -29,6 +30,7 @@ class Conditions:
     pallets: PalletModel = field(default_factory=PalletModel)
     latency: float = 0.0
     speed_spread: float = RobotModel.speed_spread
+    doors: DoorModel = field(default_factory=DoorModel)
 
 
 class Site:
@@ -53,6 +55,7 @@ class Site:
         self.localisation = Localisation(len(self.names), conditions.localisation, seed)
         self.stalled_until = np.zeros(len(self.names))  # it does not drive
         self.silent_until = np.zeros(len(self.names))  # it drives, but neither sends nor receives
+        self.doors = SimulatedDoors(conditions.doors)
         self.loss = 0.0  # the share of poses and waypoints that never arrive
         self.observers: list[Callable[[Output], None]] = []
         self._followers = [Follower(own) for own in followers]
@@ -87,6 +90,8 @@ class Site:
                 if (word := self._followers[robot].acknowledgement) and word[1] <= (stamp or 0):
                     fleet.acknowledge(self.names[robot], *word)
                 fleet.update_pose(self.names[robot], pose, now, stamp)
+        if fleet.site.doors or self.robots.shut_doors:
+            self._play_doors()
         output = fleet.tick(now)
         self._downlink.append(output.waypoints)
         for name, waypoint in self._downlink.popleft() if is_through else ():
@@ -101,6 +106,13 @@ class Site:
         for observer in self.observers:
             observer(output)
         return output
+
+    def _play_doors(self) -> None:
+        fleet = self.fleet
+        states = self.doors.states(fleet.site.doors, fleet.doors_wanted, self.now)
+        self.robots.shut_doors = [zone for zone in fleet.site.rules.zones if states.get(zone.name) is False]
+        for name, is_open in states.items():
+            fleet.set_door(name, is_open, self.now)
 
 
 def build_site(

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ppas_ros.execution import ErrorCode, Log
+from ppas_ros.execution import ErrorCode, Log, Pose, SiteSpec
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.simulation.batteries import Batteries, BatteryModel
-from ppas_ros.simulation.demand import Demand
+from ppas_ros.simulation.demand import Demand, RandomDemand
 from ppas_ros.simulation.faults import Faults
 from ppas_ros.simulation.site import TICK, Site
 from ppas_ros.simulation.workload import Durations, Workload
@@ -25,6 +25,7 @@ from ppas_ros.tasks import (
 
 _SAMPLE_TICKS = round(1 / TICK)  # between readings of the batteries and the duties
 _STANDING = 0.01  # m/s
+_FEW = 3  # tasks that may be queued by chance
 
 
 @dataclass
@@ -89,6 +90,7 @@ class TaskWorkload(Workload):
             store=store,
             decider=self._decider,
         )
+        self._site = self.site.fleet.site
 
     @property
     def oldest_goal(self) -> float:
@@ -107,9 +109,27 @@ class TaskWorkload(Workload):
     def is_finished(self) -> bool:
         return self._demand.is_spent and not self.open
 
+    def shortfall(self, longest_wait: float, share: float) -> str:
+        """Why the fleet has not kept up with its demand, if it has not. Open tasks count as they stand."""
+        now, failed = self.site.now, self.tally.ends[TaskState.FAILED]
+        tasks = [status for status in self.manager.status(now).tasks if status.task.id in self.open]
+        waits = [(now if task.begun is None else task.begun) - self.open[task.task.id] for task in tasks]
+        late = sum(count for ticks, count in self.tally.waits.ticks.items() if TICK * ticks > longest_wait)
+        late, total = late + sum(wait > longest_wait for wait in waits), self.done + len(tasks)
+        queued = sum(task.state is TaskState.QUEUED for task in tasks)
+        if failed:
+            return f"{failed} of the tasks failed"
+        if late > (1 - share) * total:
+            return f"{late} of {total} tasks waited over {longest_wait:g} s for a robot"
+        return f"{queued} of {total} tasks had no robot at the end" * (
+            queued > max((1 - share) * total, _FEW)
+        )
+
     def step(self) -> list[str]:
         """One tick. Returns the robots whose task has a new station as its goal."""
         site, now = self.site, self.site.now
+        if site.fleet.site is not self._site:
+            self._follow_site(site.fleet.site)
         self._submit_due()
         self.struck += self.faults.strike(site, self._random)
         outcomes = site.step().outcomes
@@ -117,8 +137,8 @@ class TaskWorkload(Workload):
         self.changes, sent = self.manager.tick(now, outcomes), {}
         for status in self.changes:
             self._count_task(status)
-            if status.state in (TaskState.ASSIGNED, TaskState.CARRYING):
-                sent[status.robot] = self._spec.stations[status.task.stations[status.stop]]
+            if status.state in (TaskState.ASSIGNED, TaskState.CARRYING) and status.places:
+                sent[status.robot] = Pose(*status.places[status.stop])
         self.goals.update(sent)
         metres = TICK * np.abs(site.robots.velocities[:, 0])
         self.tally.loaded_metres += float(metres[self._loaded].sum())
@@ -129,6 +149,12 @@ class TaskWorkload(Workload):
             self._sample(_SAMPLE_TICKS * TICK)
         self._ticks += 1
         return list(sent)
+
+    def _follow_site(self, site: SiteSpec) -> None:
+        self._site = site
+        for follower in (self.batteries, self._demand):
+            if isinstance(follower, Batteries | RandomDemand):
+                follower.meet_site(site)
 
     def _submit_due(self) -> None:
         while len(self.open) < self._settings.max_tasks:

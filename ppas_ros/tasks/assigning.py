@@ -32,12 +32,10 @@ class Assigner:
         records: Records,
         duties: Duties,
         decider: Decider,
-        places: tuple[Places, Places],  # the chargers, and the parking places
         log: Log,
     ) -> None:
         self._fleet, self._settings, self._robots, self._records = fleet, settings, robots, records
-        self._duties, self._decider, (self._chargers, self._parking), self._log = duties, decider, places, log
-        self._places = {name: pose.xy for name, pose in fleet.stations.items()}
+        self._duties, self._decider, self._log = duties, decider, log
         self._answer: Future[Decisions] | None = None
         self._asked_at = -_LONGEST_GAP
         self._orders: deque[Order] = deque()
@@ -46,6 +44,15 @@ class Assigner:
         self._asked_about: list[str] = []
         self._once_possible = set(records.unbegun)  # These wait for a better map, and do not fail.
         self._error = ""
+        self.forget_orders()
+
+    def forget_orders(self) -> None:
+        """The site has changed, so what has been decided may name stations that are gone."""
+        site, self._is_outdated = self._fleet.site, self._answer is not None
+        self._chargers, self._parking = Places(site.chargers), Places(site.parking)
+        self._places = {name: pose.xy for name, pose in site.stations.items()}
+        self._orders.clear()
+        self._impossible.clear()
 
     @property
     def notices(self) -> tuple[Notice, ...]:
@@ -159,6 +166,9 @@ class Assigner:
 
     def _collect(self, answer: Future[Decisions]) -> None:
         self._answer = None
+        if self._is_outdated:
+            self._is_outdated, self._records.changed = False, True
+            return
         try:
             decisions = answer.result()
         except OSError as error:

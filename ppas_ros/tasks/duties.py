@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from ppas_ros.execution import ErrorCode, Fleet, Outcome, Refusal, RobotState, RobotStatus
+from ppas_ros.execution import ErrorCode, Fleet, Outcome, Refusal, RobotState, RobotStatus, SiteSpec
 from ppas_ros.tasks.deciding.places import GIVING_WAY_GAP
 from ppas_ros.tasks.deciding.situation import STUCK_SECONDS, Order
 from ppas_ros.tasks.records import Records
@@ -77,6 +77,20 @@ class Duties:
         if not (task.state is TaskState.INTERRUPTED and robot.duty.is_charging):
             robot.duty, robot.station = Duty.ON_TASK, self._records.stations(task)[task.stop]
             robot.holding = task.state is TaskState.AT_STOP
+
+    def meet_site(self, robot: TaskRobot, before: SiteSpec) -> None:
+        """It follows its station to a new name. The fleet has already moved a goal there."""
+        site, old = self._fleet.site, before.stations.get(robot.station)
+        new = old and site.successor(robot.station, old.xy)
+        if new != robot.station:
+            self._lines.leave(robot.station, robot.name)
+        if robot.duty not in (Duty.IDLE, Duty.ON_TASK):
+            is_kept = new and site.kind_of(new) == before.kind_of(robot.station)
+            if not (new and is_kept and (robot.ticket is not None or site.stations[new] == old)):
+                self.drop(robot)
+        if new and new != robot.station:
+            robot.station = new
+            self._records.note_duty(robot.saved())
 
     def drop(self, robot: TaskRobot, why: str = "") -> None:
         """End what the robot does now. It goes on with a task that it has begun, and gives up any other."""

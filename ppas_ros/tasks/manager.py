@@ -1,10 +1,11 @@
 """Tasks, charging and parking as their user sees them. No method blocks, reads a clock or knows ROS."""
 
+import contextlib
 import functools
 import math
 import uuid
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 
@@ -34,8 +35,8 @@ class TaskManager:
 
     By default all is done in the caller, which suits a virtual clock. Beside real robots, pass a
     `ProcessDecider`, and as `writer` an executor with one thread for the store. A request has reached the
-    store once `is_saved` says so, which without a writer is after the next tick. A fleet file's `chargers`
-    and `parking` also say which of them are a robot's own.
+    store once `is_saved` says so, which without a writer is after the next tick. Any `chargers` and
+    `parking` become those of the fleet's site. A fleet file's also say which of them are a robot's own.
     """
 
     def __init__(
@@ -50,23 +51,23 @@ class TaskManager:
         decider: Decider | None = None,
         writer: Executor | None = None,
     ) -> None:
-        if unknown := [name for name in (*chargers, *parking) if name not in fleet.stations]:
-            raise InputError(f"the charger or parking place {unknown[0]!r} is not a station")
+        if chargers or parking:
+            fleet.set_site(replace(fleet.next_site, chargers=Places(chargers), parking=Places(parking)))
         self.settings, self._fleet, self._log, self._store = settings, fleet, log, store
-        self._chargers = tuple(chargers)
+        self._site = fleet.site
+        self.leaving: Collection[str] = ()  # stations that are about to be deleted, and take no more tasks
         self._robots: dict[str, TaskRobot] = {}
         self._unlooked: deque[str] = deque()
         self._round_at = 0.0
         self._ticked_at: float | None = None
         self._latest = -math.inf  # the latest time that the clock has shown, since it last went back
-        self._records = records = Records(store, writer, log, fleet.stations)
+        self._records = records = Records(store, writer, log, fleet.site)
         self._duties = Duties(fleet, settings, records, self._robots)
         self._enrol()
-        self._restore({*chargers, *parking})
+        self._restore({*fleet.site.chargers, *fleet.site.parking})
         self._assigner = Assigner(
-            fleet, settings, self._robots, records, self._duties, decider or InlineDecider(),
-            (Places(chargers), Places(parking)), log,
-        )  # fmt: skip
+            fleet, settings, self._robots, records, self._duties, decider or InlineDecider(), log
+        )
 
     def submit(self, task: Task, now: float) -> TaskStatus:
         """Queue a task. One whose id is known, and which is the same, only gets its present status."""
@@ -78,6 +79,7 @@ class TaskManager:
             if known.task != task:
                 raise TaskRefusal(TaskError.ID_TAKEN, f"a different task has the id {task.id!r}")
             return known
+        self._follow_site()
         self._check_site(task)
         if self._records.save_error:
             raise TaskRefusal(TaskError.NOT_SAVED, self._records.save_error)
@@ -145,7 +147,7 @@ class TaskManager:
     def send_to_charge(self, name: str, now: float) -> None:
         """The robot finishes a task that it has begun, and then charges until it is full."""
         robot = self._robot(name)
-        if not self._chargers:
+        if not self._fleet.site.chargers:
             raise TaskRefusal(TaskError.CANNOT_CHARGE, "the fleet file lists no chargers")
         if robot.battery.level is None:
             raise TaskRefusal(TaskError.CANNOT_CHARGE, f"{name} has not reported its battery")
@@ -168,6 +170,17 @@ class TaskManager:
         is_busy = robot is not None and bool(robot.task or robot.battery.charge_to or robot.duty.is_charging)
         return is_busy or any(is_wanted)
 
+    def stops_left(self) -> dict[str, tuple[str, tuple[str, ...]]]:
+        """By open task: the robot that it cannot do without, if any, and the stations that it still needs."""
+        self._follow_site()
+        return {
+            task_id: (
+                status.task.robot if status.state.is_unbegun else status.robot,
+                self._records.stations(status)[status.stop :],
+            )
+            for task_id, status in self._records.open.items()
+        }
+
     def tick(self, now: float, outcomes: Iterable[Outcome]) -> list[TaskStatus]:
         """`outcomes` are those of the fleet's tick. Returns each change of a task, once, when it is saved."""
         duties, since = self._duties, now if self._ticked_at is None else self._ticked_at
@@ -176,6 +189,7 @@ class TaskManager:
         if now < self._latest or is_first:
             self._records.set_clock(max(self._latest, now), now)
         duties.now = self._ticked_at = self._latest = now = float(now)
+        self._follow_site()
         for held in [robot for robot in self._robots.values() if robot.holding] if is_first else ():
             self._look(held)  # The fleet may not have saved the hold, and would have it make way.
         for outcome in outcomes:
@@ -220,6 +234,15 @@ class TaskManager:
             notices=tuple(notices),
         )
 
+    def _follow_site(self) -> None:
+        before, self._site = self._site, self._fleet.site
+        if self._site is not before:
+            self._records.meet_site(self._site)
+            self._assigner.forget_orders()
+            for robot in self._robots.values():
+                with contextlib.suppress(Refusal):  # It has been removed.
+                    self._duties.meet_site(robot, before)
+
     def _look(self, robot: TaskRobot, outcome: Outcome | None = None) -> bool:
         try:
             if outcome is not None:
@@ -233,7 +256,7 @@ class TaskManager:
             return False
         if (warning := self._battery_warning(robot)) and not robot.is_warned_of:
             self._log.warning(warning)
-            if self._chargers and robot.trouble and robot.trouble.cause is Cause.SENT_ELSEWHERE:
+            if self._fleet.site.chargers and robot.trouble and robot.trouble.cause is Cause.SENT_ELSEWHERE:
                 self._log.warning(
                     f"{robot.name}'s goal is cancelled, so that it can charge; one sent now stands"
                 )
@@ -321,7 +344,7 @@ class TaskManager:
     def _check_site(self, task: Task) -> None:
         name = self._robot(task.robot).name if task.robot else next(iter(self._fleet.names), None)
         for station in task.stations:
-            if station not in self._fleet.stations:
+            if station not in self._fleet.stations or station in self.leaving:
                 text = f"no station is named {station[:LONGEST_NAME]!r}"
                 raise TaskRefusal(TaskError.UNKNOWN_STATION, text)
             try:

@@ -1,33 +1,30 @@
 """Every task's status, and its way to the disk. Nothing is shown or acted on before it is saved."""
 
+import functools
 import itertools
 import math
 from collections import Counter
-from collections.abc import Mapping
 from concurrent.futures import Executor, Future
 from dataclasses import replace
 from typing import Any
 
 from ppas_ros.execution import Log
 from ppas_ros.model.errors import InputError
-from ppas_ros.model.geometry import Pose
+from ppas_ros.model.site import SAME_PLACE, SiteSpec
 from ppas_ros.tasks.deciding.situation import OpenTask
 from ppas_ros.tasks.reports import TaskState, TaskStatus
 from ppas_ros.tasks.saved import REMEMBERED_TASKS, Record, SavedDuty, Store
 
 _LISTED_ENDS = 100
 _RETRY_SECONDS = 1.0
-_SAME_PLACE = 0.05  # metres
 
 
 class Records:
     """`open` and `ended` are what is true now. `shown` and `listed` lag until the store has caught up."""
 
-    def __init__(
-        self, store: Store | None, writer: Executor | None, log: Log, stations: Mapping[str, Pose]
-    ) -> None:
-        self._store, self._writer, self._log, self._stations = store, writer, log, stations
-        self._renamed: dict[str, str] = {}  # stations, by the names that saved tasks have for them
+    def __init__(self, store: Store | None, writer: Executor | None, log: Log, site: SiteSpec) -> None:
+        self._store, self._writer, self._log, self._site = store, writer, log, site
+        self._renamed: dict[str, tuple[str, ...]] = {}  # by task: its stations, if they have other names now
         self.open: dict[str, TaskStatus] = {}
         self.ended: dict[str, TaskStatus] = {}
         self.unbegun: dict[str, OpenTask] = {}
@@ -45,7 +42,7 @@ class Records:
     def restore(self) -> list[SavedDuty]:
         saved = self._store.load() if self._store else ()
         statuses = [record for record in saved if isinstance(record, TaskStatus)]
-        self._follow_renamings([status for status in statuses if not status.state.is_ended])
+        self._follow_stations([status for status in statuses if not status.state.is_ended])
         for status in statuses:
             self._note(status)
             self._show(status)
@@ -53,7 +50,19 @@ class Records:
 
     def stations(self, status: TaskStatus) -> tuple[str, ...]:
         """Its stops, by the names that they have now."""
-        return tuple(self._renamed.get(stop.station, stop.station) for stop in status.task.stops)
+        return self._renamed.get(status.task.id) or status.task.stations
+
+    def meet_site(self, site: SiteSpec) -> None:
+        """Each open task is saved with the new places of its stations, by which a restart finds them."""
+        self._site, self.changed = site, True
+        self._follow_stations(list(self.open.values()))
+        for task_id, status in list(self.open.items()):
+            stations = self.stations(status)
+            if task_id in self.unbegun:
+                self.unbegun[task_id] = self.unbegun[task_id]._replace(stations=stations)
+            self._note(status)
+            if all(name in site.stations for name in stations):
+                self.update(task_id, places=tuple(site.stations[name].xy for name in stations))
 
     def set_clock(self, before: float, now: float) -> None:
         """The clock may have gone back. What was due stays due, and in its order."""
@@ -117,19 +126,22 @@ class Records:
             self._show(status)
         return saved
 
-    def _follow_renamings(self, statuses: list[TaskStatus]) -> None:
-        """A station that is gone is the one that now lies in its place, if there is one."""
-        places = {n: p for each in statuses for n, p in zip(each.task.stations, each.places, strict=False)}
-        for name, place in places.items():
-            if name in self._stations:
-                if math.dist(self._stations[name].xy, place) > _SAME_PLACE:
-                    self._log.warning(f"the station {name!r} has moved; its open tasks go to the new place")
-                continue
-            distances = ((math.dist(pose.xy, place), new) for new, pose in self._stations.items())
-            metres, new = min(distances, default=(math.inf, ""))
-            if metres <= _SAME_PLACE:
-                self._renamed[name] = new
-                self._log.warning(f"the station {name!r} is now named {new!r}; its open tasks go there")
+    def _follow_stations(self, statuses: list[TaskStatus]) -> None:
+        site, changes, successor = self._site, dict[str, None](), functools.cache(self._site.successor)
+        for status in statuses:
+            stops = list(
+                itertools.zip_longest(self.stations(status), status.places[: len(status.task.stops)])
+            )
+            names = self._renamed[status.task.id] = tuple(successor(*stop) or stop[0] for stop in stops)
+            for (name, place), new in zip(stops, names, strict=True):
+                if new != name:
+                    changes[f"the station {name!r} is now named {new!r}; its open tasks go there"] = None
+                elif (
+                    place and name in site.stations and math.dist(site.stations[name].xy, place) > SAME_PLACE
+                ):
+                    changes[f"the station {name!r} has moved; its open tasks go to the new place"] = None
+        for text in changes:
+            self._log.warning(text)
 
     def _write(self, records: list[Record]) -> Future[None]:
         if self._store is not None and self._writer is not None:
@@ -147,8 +159,10 @@ class Records:
         _file(status, self.open, self.ended, REMEMBERED_TASKS)
         task = status.task
         self.stranded.pop(task.id, None)
+        if status.state.is_ended:
+            self._renamed.pop(task.id, None)
         ahead = () if status.state.is_ended else self.stations(status)[status.stop :]
-        if gone := [name for name in ahead if name not in self._stations]:
+        if gone := [name for name in ahead if name not in self._site.stations]:
             self.stranded[task.id] = gone[0]
         if not status.state.is_unbegun:
             self.unbegun.pop(task.id, None)

@@ -30,6 +30,9 @@ class TaskError(IntEnum):
     RECORD_LOST = 39  # the task store was damaged, and does not say how the task ended
     NOT_KEPT = 40  # the history has nothing of that time
     NO_HISTORY = 41  # the history cannot be read now
+    CONFLICT = 42  # somebody else has changed the site meanwhile
+    WOULD_STRAND = 43  # a change of the site would leave a task, a robot or a station cut off
+    NO_SUCH_PLACE = 44  # the site has no station or zone of that name to delete
 
 
 class TaskState(IntEnum):

@@ -1,14 +1,21 @@
-"""A site's stations and zones, as the live page and replays draw them."""
+"""A site's stations, zones and lanes, as the live page and replays draw them."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.rules import Zone
+from ppas_ros.model.steps import Steps
 from ppas_ros.roadmap import Roadmap
 
 DIGITS = 3  # millimetres
+_AT_ONCE = 25  # edges between interruptions
+_MOST_EDGES = 200_000  # a larger roadmap is not shown
 
 Line = tuple[Point, ...]
 
@@ -29,6 +36,26 @@ def zone_outlines(roadmap: Roadmap) -> Iterator[ZoneOutline]:
     for name, edges in roadmap.closable.items():
         if name not in areas:
             yield ZoneOutline(name, False, tuple(tuple(roadmap.course(edge)) for edge in edges))
+
+
+def lane_pieces(roadmap: Roadmap) -> Steps[tuple[NDArray[np.float64], tuple[int, ...]]]:
+    """The edges that have bends or a direction come first, each turned the way that it may be driven."""
+    if len(roadmap.edges) > _MOST_EDGES:
+        return np.zeros((0, 4)), ()
+    special = sorted({*roadmap.bends, *roadmap.one_way})
+    pieces: list[tuple[float, ...]] = []
+    one_way: list[int] = []
+    for count, edge in enumerate(special):
+        course = roadmap.course(edge)
+        if edge in roadmap.one_way:
+            one_way += range(len(pieces), len(pieces) + len(course) - 1)
+            if roadmap.one_way[edge] != roadmap.edges[edge, 0]:
+                course.reverse()
+        pieces += [(*start, *end) for start, end in pairwise(course)]
+        if count % _AT_ONCE == 0:
+            yield
+    plain = roadmap.xy[np.delete(roadmap.edges, np.array(special, np.intp), axis=0)]
+    return np.concatenate([np.reshape(pieces, (-1, 4)), plain.reshape(-1, 4)]), tuple(one_way)
 
 
 def landmarks(
@@ -60,6 +87,7 @@ def _rules_of(zone: Zone) -> str:
     rules = [
         f"at most {zone.speed_limit:g} m/s" if zone.speed_limit else "",
         f"one way, heading {math.degrees(zone.one_way):.0f}°" if zone.one_way is not None else "",
-        "no waiting" if zone.no_waiting else "",
+        "a door" if zone.door else "no waiting" if zone.no_waiting else "",
+        f"{zone.capacity} at a time" if zone.capacity else "",
     ]
     return ", ".join(filter(None, rules))

@@ -1,10 +1,12 @@
-"""A roadmap and its report, drawn over the map the same way up as the map's image."""
+"""A roadmap and its report, or where robots waited, drawn over the map the same way up as the map's image."""
 
 import io
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from PIL import Image, ImageDraw
 
 from ppas_ros.model.geometry import Point
@@ -31,6 +33,8 @@ _OF_DRAWN = dict(zip(("mended", "one at a time", "left out", "not obeyed"), REMA
 _SPACING_PIXELS, _LABEL_HEIGHT = 20, 13
 _SMALLEST, _LARGEST = 900, 5000  # pixels along the longer side
 _LEGEND_WIDTH, _LEGEND_HEIGHT = 100, 24  # of each entry
+_AXIS_WIDTH, _AXIS_HEIGHT, _MARK_PIXELS = 80, 20, 70
+_HEAT, _HEAT_OPACITY = ((255, 237, 160), (253, 141, 60), (160, 0, 30)), 200
 
 
 def roadmap_picture(roadmap: Roadmap, report: Report | None) -> bytes:
@@ -61,8 +65,32 @@ def roadmap_picture(roadmap: Roadmap, report: Report | None) -> bytes:
     legend = _LEGEND | (_OF_DRAWN if roadmap.drawn else _OF_GENERATED)
     legend |= {"speed limit": SLOW} if roadmap.speed_limits or roadmap.speed_shares else {}
     legend |= {"zone": ZONE} if roadmap.rules.zones else {}
+    return _png(canvas, legend)
+
+
+def heat_picture(roadmap: Roadmap, heat: Sequence[Sequence[float]], cell: float) -> bytes:
+    """`heat` has the x, y and seconds of each square in which robots waited, and `cell` is its side."""
+    canvas, most = _Canvas(roadmap), max((seconds for *_, seconds in heat), default=0.0) or 1.0
+    pen, corners = (
+        ImageDraw.Draw(canvas.image, "RGBA"),
+        cell / 2 * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]),
+    )
+    for x, y, seconds in heat:
+        pen.polygon(canvas.pixels(corners + np.array([x, y])), (*_heat_colour(seconds / most), _HEAT_OPACITY))
+    _draw_stations(canvas, roadmap)
+    legend = {f"{share * most:.3g} s waited": _heat_colour(share) for share in (0.1, 0.5, 1.0)}
+    return _png(canvas, {"station": STATION, **legend})
+
+
+def _heat_colour(share: float) -> Colour:
+    """From pale yellow to dark red."""
+    red, green, blue = (round(np.interp(share, (0, 0.5, 1), part)) for part in zip(*_HEAT, strict=True))
+    return red, green, blue
+
+
+def _png(canvas: "_Canvas", legend: dict[str, Colour]) -> bytes:
     file = io.BytesIO()
-    _with_legend(canvas.image, legend).save(file, "PNG")
+    _with_legend(_with_axes(canvas), legend).save(file, "PNG")
     return file.getvalue()
 
 
@@ -138,11 +166,40 @@ class _Canvas:
         self.pen.rectangle((left - 1, top, left + width, top + _LABEL_HEIGHT - 1), FLOOR)
         self.pen.text((left, top), text, colour)
 
+    def places(self, pixels: ArrayLike) -> NDArray[np.float64]:
+        return self._grid.to_map(np.asarray(pixels, np.float64) / self._scale + self._top_left)
+
     def pixels(self, points: ArrayLike) -> list[tuple[float, float]]:
         cells = self._grid.to_cells(np.asarray(points, np.float64).reshape(-1, 2))
         # A station far off the map must not overflow Pillow's integers.
         pixels = ((cells - self._top_left) * self._scale - 0.5).clip(-_LARGEST, 2 * _LARGEST)
         return [(x, y) for x, y in pixels.tolist()]
+
+
+def _with_axes(canvas: _Canvas) -> Image.Image:
+    """Each mark is where a round x or y of the map frame meets the right or the bottom edge."""
+    picture, (width, height) = canvas.image, canvas.image.size
+    sheet = Image.new("RGB", (width + _AXIS_WIDTH, height + _AXIS_HEIGHT), FLOOR)
+    sheet.paste(picture)
+    pen, ends = ImageDraw.Draw(sheet), np.array([(0, height), (width, height), (width, 0)], float)
+    for first, last in pairwise(ends):
+        start, end = canvas.places([first, last])
+        axis = int(np.argmax(np.abs(end - start)))  # On a turned map, the one that changes more.
+        least = abs(end[axis] - start[axis]) * _MARK_PIXELS / math.dist(first, last)
+        step = next(
+            s for digit in (1, 2, 5, 10) if (s := digit * 10 ** math.floor(math.log10(least))) >= least
+        )
+        low, high = sorted((start[axis], end[axis]))
+        for number in range(math.ceil(low / step), math.floor(high / step) + 1):
+            x, y = first + (last - first) * (number * step - start[axis]) / (end[axis] - start[axis])
+            text, is_bottom = f"{'xy'[axis]}={number * step:.9g} m", first[1] == last[1]
+            pen.line([x, y, x + 5 * (not is_bottom), y + 5 * is_bottom], WALL)
+            pen.text(
+                (max(x - pen.textlength(text) / 2, 0), y + 6) if is_bottom else (x + 7, max(y - 6, 0)),
+                text,
+                WALL,
+            )
+    return sheet
 
 
 def _with_legend(picture: Image.Image, legend: dict[str, Colour]) -> Image.Image:

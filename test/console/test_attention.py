@@ -10,6 +10,7 @@ from support.depot import STARTS, STATIONS, Depot, corridor_depot, put_pallet
 from ppas_ros.console import attention, observing
 from ppas_ros.model.fleet import FleetSpec, RobotSpec
 from ppas_ros.model.rules import SiteRules, Zone
+from ppas_ros.model.steps import finished
 from ppas_ros.tasks import Snag, Stop, Task, TaskState
 
 
@@ -24,7 +25,7 @@ def watch(monkeypatch):
         def step():
             depot.step()
             observer.tasks = depot.manager.status(depot.now)
-            return observing.finished(observer.snapshot(lambda: depot.now)).concerns
+            return finished(observer.snapshot(lambda: depot.now)).concerns
 
         return lambda seconds: [step() for _ in range(round(10 * seconds))]
 

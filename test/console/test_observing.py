@@ -1,13 +1,12 @@
-from types import SimpleNamespace
-
 import numpy as np
 
-from ppas_ros.console.observing import finished, layout_of
+from ppas_ros.console.observing import layout_of
 from ppas_ros.console.snapshots import KEPT_OUT
-from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.rules import SiteRules, Zone
+from ppas_ros.model.site import SiteSpec
+from ppas_ros.model.steps import finished
 from ppas_ros.roadmap import Floor, Roadmap
 
 
@@ -27,7 +26,7 @@ def test_the_layout_has_keep_out_zones_bends_directions_and_all_that_can_be_clos
         closable={"door": (0,), "ramp": (1,)},
         rules=SiteRules(zones=(zone,)),
     )
-    layout = finished(layout_of(SimpleNamespace(stations={}), roadmap, FleetSpec(())))
+    layout = finished(layout_of(SiteSpec(), roadmap))
     assert layout.floor.cells.tolist() == [[0, KEPT_OUT, 100]]
     assert (layout.lanes.tolist(), layout.one_way) == ([[2, 2, 3, 1], [3, 1, 2, 0], [0, 0, 2, 0]], (0, 1))
     assert layout.zones == (

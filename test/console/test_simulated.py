@@ -67,7 +67,7 @@ def test_no_random_goal_takes_a_robot_from_a_task_whenever_that_is_sent(ticks):
     site, link, history = depot.site, Link(), History()
     workload = Workload(site, depot.spec, Faults(), seed=ticks)
     with closing(Chronicle(site.fleet, history, FrameStore(), LOG)) as chronicle:
-        local = LocalFleet(link, site.fleet, depot.manager, depot.spec, chronicle)
+        local = LocalFleet(link, site.fleet, depot.manager, chronicle)
         workload.is_spare, changes = local.is_spare, []
         site.observers.append(lambda output: changes.extend(depot.manager.tick(site.now, output.outcomes)))
         site.observers.append(lambda output: local.serve(site.now, output))

@@ -76,10 +76,10 @@ def last_command(fleet):
 class LiveDepot:
     """A depot that runs in a thread, a few times faster than real time. `do` runs a function there."""
 
-    def __init__(self, depot, history, link):
+    def __init__(self, depot, history, link, file):
         self.depot, self._deeds = depot, queue.SimpleQueue()
-        self.chronicle = Chronicle(depot.fleet, history, FrameStore(), LOG, depot.spec)
-        local = LocalFleet(link, depot.fleet, depot.manager, depot.spec, self.chronicle)
+        self.chronicle = Chronicle(depot.fleet, history, FrameStore(), LOG)
+        local = self.local = LocalFleet(link, depot.fleet, depot.manager, self.chronicle, file)
         depot.site.observers.append(lambda output: local.serve(depot.now, output))
         depot.site.observers.append(lambda output: depot.site.lift_removed())
 
@@ -97,14 +97,18 @@ class LiveDepot:
 
 
 @contextmanager
-def depot_console(*arguments, **options):
+def depot_console(*arguments, file=None, **options):
     """Gives the API and the LiveDepot. The arguments are the Depot's."""
     from ppas_ros.console.web import serving
 
     history, link, stop, errors = History(), Link(), threading.Event(), []
-    live = LiveDepot(Depot(*arguments, store=history, **options), history, link)
+    live = LiveDepot(Depot(*arguments, store=history, **options), history, link, file)
     log = SimpleNamespace(info=print, warning=print, error=errors.append)
-    with closing(live.chronicle), serving(link, ConsoleSettings(port=0), Tokens(), log) as address:
+    with (
+        closing(live.chronicle),
+        closing(live.local),
+        serving(link, ConsoleSettings(port=0), Tokens(), log) as address,
+    ):
         thread = threading.Thread(target=live.run, args=[stop])
         thread.start()
         try:

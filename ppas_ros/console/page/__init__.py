@@ -5,6 +5,7 @@ from ppas_ros.views.replay import map_page, replay_script_hash
 _SCRIPTS = (
     *("client.js", "rows.js", "steady_rows.js", "world.js", "words.js", "concerns.js", "orders.js"),
     *("traffic.js", "map.js", "question.js", "outcomes.js", "attention.js", "lists.js", "tasks.js"),
+    *("delays.js", "draft.js", "editor_scene.js", "editor_form.js", "editor.js"),
     *("card.js", "task_card.js", "overview.js", "main.js"),
 )
 

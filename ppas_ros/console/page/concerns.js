@@ -55,6 +55,7 @@ const CONCERNS = {
   in_the_way: ({ robots: [name] }) => [`${name} is in the way`, "Others cannot get past it. Choose it, and send it elsewhere."],
   held: ({ robots: [name] }) => [`${name} is held, and holds up others`, "Release it when it may move again.", [offer("Release…", "release", name)]],
   closed: ({ places }) => [`Work waits, since ${namesText(places)} ${places.length > 1 ? "are" : "is"} closed`, "Reopen a zone when it is clear.", reopenings(places)],
+  door: ({ places: [name], detail }) => [`The door ${name} ${detail === "silent" ? "does not answer" : "does not open"}`, "Check its power, its network and whether something blocks it. Robots go round it or wait near it, until it has opened."],
   paused: () => ["The fleet is paused", "Resume it when robots may drive again.", [offer("Resume…", "resume", "")]],
   no_map: () => ["The fleet has no map yet", `No robot can drive without one. A large map takes a while. If this stays: ${TELL_SOMEBODY.toLowerCase()}`],
   stop: stopWords,

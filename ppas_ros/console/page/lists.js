@@ -31,7 +31,7 @@ class Lists {
 
   constructor(page) {
     this.page = page;
-    this.lists = { robot: new RobotList(page), task: new TaskList(page, this), zone: new ZoneList(page) };
+    this.lists = { robot: new RobotList(page), task: new TaskList(page, this), zone: new ZoneList(page), delay: new DelayList(page) };
     element("tabs").addEventListener("input", () => {
       element("search").value = "";
       this.restart();
@@ -57,12 +57,14 @@ class Lists {
     if (this.tab === "concern" && !element("concern-choice").offsetParent) return this.open("robot");
     [this.limit, document.body.dataset.tab] = [limit, this.tab];
     this.show({ isAskedFor: true });
+    this.page.redraw();
   }
 
   show({ isAskedFor = false } = {}) {
     const list = this.lists[this.tab];
     if (!list || !this.page.world.status) return;
     const { sought } = this;
+    list.keepUp?.();
     const matches = searchFor(sought, this.page.world);
     const isNamed = (item) => searchable(list.keyOf(item)) === searchable(sought);
     const all = sought ? list.items().filter((item) => matches(list.texts(item))).sort((a, b) => isNamed(b) - isNamed(a)) : list.items();
@@ -126,7 +128,12 @@ class ZoneList {
   items() { return this.page.world.layout?.zones ?? []; }
   latest(name) { return this.items().find((zone) => zone.name === name); }
   choose({ lines }) { this.page.map.reveal(lines[0]?.[0]); }
-  texts(zone) { return [zone.name, joined(this.#isClosed(zone.name) ? "Closed" : "Open", zone.is_area ? zone.rules : "lane")]; }
+  texts(zone) { return [zone.name, joined(this.#isClosed(zone.name) ? "Closed" : "Open", zone.is_area ? zone.rules : "lane", this.#doorText(zone.name))]; }
+
+  #doorText(name) {
+    const door = this.page.world.status.doors.find((each) => each.name === name);
+    return door && (door.is_silent ? "not heard" : door.is_open ? "stands open" : door.is_wanted ? "asked to open" : "shut");
+  }
 
   #isClosed(name) {
     return this.page.world.status.closed.includes(name);

@@ -14,6 +14,7 @@ class Page {
     this.outcomes = new Outcomes(this);
     this.question = new Question(this);
     this.map = new LiveMap(this);
+    this.editor = new Editor(this);
     this.card = new Card(this);
     this.taskCard = new TaskCard(this);
     this.overview = new Overview(this);
@@ -33,7 +34,7 @@ class Page {
   get mayOperate() { return this.client.isLive && this.client.status.may_operate; }
 
   chooseRobot(name, { reveal = false } = {}) {
-    this.chosenRobot = name;
+    this.chosenRobot = this.editor.isOpen ? null : name;
     this.map.stopAiming();
     this.map.follow();
     if (reveal) this.map.reveal(this.robot?.pose);
@@ -104,6 +105,7 @@ class Page {
     this.overview.showConnection();
     this.question.show();
     this.map.showAiming();
+    this.editor.show();
     if (this.world.status) this.card.show();
   }
 
@@ -122,6 +124,7 @@ class Page {
     const dialog = document.querySelector("dialog[open]");
     if (dialog) return dialog.querySelector(".back")?.click();
     document.activeElement?.blur();
+    if (this.editor.isOpen) return this.editor.escape();
     if (this.map.isAiming) this.map.stopAiming();
     else this.chooseRobot(null);
   }
@@ -134,6 +137,7 @@ class Page {
       f: () => this.#chooseNext(1, (robot) => hasFault(robot, this.world)),
       g: () => this.map.aim({ byKeyboard: true }),
       "/": () => element("search").select(),
+      delete: () => this.editor.remove(),
       escape: () => this.#escape(),
     });
     // The second click of a double click, and a key that is held down, press no button.

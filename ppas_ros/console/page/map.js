@@ -27,7 +27,8 @@ class LiveMap {
     this.keys = watchView(this.camera, {
       onClick: (x, y) => this.#click(x, y),
       onHover: (x, y) => {
-        this.#hovered = this.#aim ? -1 : this.#robotAt(x, y);
+        page.editor.hover(x, y);
+        this.#hovered = this.#aim || page.editor.isOpen ? -1 : this.#robotAt(x, y);
         element("robots").classList.toggle("over-robot", this.#hovered >= 0);
         page.redraw();
       },
@@ -40,8 +41,8 @@ class LiveMap {
         page.redraw();
       },
     });
-    element("keys").addEventListener("change", () => this.#renewFloor());
-    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.#renewFloor());
+    element("keys").addEventListener("change", () => this.renewFloor());
+    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.renewFloor());
     element("stop-aiming").addEventListener("click", () => this.stopAiming());
     element("destination").addEventListener("input", ({ target }) => {
       target.setCustomValidity("");
@@ -67,8 +68,9 @@ class LiveMap {
     Object.assign(this.camera, { bounds: layout.bounds, robotRadius: layout.robot_radius });
     if (isNewFloor) this.camera.fit();
     this.scene = new TrafficScene(layout, image, this.camera);
+    this.page.editor.hearLayout(layout, image);
     this.stationNames.show(layout.stations.map(({ name }) => name));
-    this.#renewFloor();
+    this.renewFloor();
   }
 
   aim({ byKeyboard = false } = {}) {
@@ -102,10 +104,12 @@ class LiveMap {
   }
 
   draw() {
-    const { world, robot, question } = this.page;
+    const { world, robot, question, editor, lists } = this.page;
     if (!this.scene) return;
     const [showRoadmap, showRoutes, showNames] = ["roadmap", "routes", "names"].map((key) => element(`show-${key}`).checked);
     const { closed, taken_at } = world.status;
+    element("robots").dataset.takenAt = taken_at;
+    if (editor.isOpen) return editor.draw();
     const hasLeft = this.#isFollowing && robot?.pose && !this.scene.isVisible(robot.pose[0], robot.pose[1], 0);
     if (hasLeft) this.camera.centre(robot.pose[0], robot.pose[1]);
     if (this.camera.changed || JSON.stringify(closed) !== this.#closed) {
@@ -113,12 +117,11 @@ class LiveMap {
       writeScale(this.camera, (length) => `${length} m`);
       [this.camera.changed, this.#closed] = [false, JSON.stringify(closed)];
     }
-    this.scene.drawTraffic(world, { chosen: world.robots.indexOf(robot), hovered: this.#hovered, target: question.order?.place, showRoutes, showNames });
+    this.scene.drawTraffic(world, { chosen: world.robots.indexOf(robot), hovered: this.#hovered, target: question.order?.place, waits: lists.lists[lists.tab]?.waits, showRoutes, showNames });
     if (!this.scene.wantsRoutes) world.routes.clear(); // They are no longer kept up to date.
-    element("robots").dataset.takenAt = taken_at;
   }
 
-  #renewFloor() {
+  renewFloor() {
     this.camera.changed = true;
     this.page.redraw();
   }
@@ -135,6 +138,7 @@ class LiveMap {
   }
 
   #click(x, y) {
+    if (this.page.editor.isOpen) return this.page.editor.click(x, y);
     if (!this.isAiming || !this.scene) return this.page.chooseRobot(this.page.world.robots[this.#robotAt(x, y)]?.name ?? null);
     this.#propose(this.scene.pickStation(x, y) ?? { pose: [this.camera.mapX(x), this.camera.mapY(y)].map((part) => Number(part.toFixed(2))) });
   }

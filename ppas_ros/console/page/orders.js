@@ -4,6 +4,7 @@
 //   title(order, world)     its name in the question and in the list of orders
 //   question(order, world)  what it will do and interrupt; one that only stops something has none
 //   request(order)          its method, path and body
+//   patience                the seconds for which its answer is awaited, if those are not ten
 //   progress(order, world)  what has come of it; `order.isSettled` once the status must show its effect
 
 const pending = (text) => ({ state: "pending", text });
@@ -191,6 +192,17 @@ const ORDERS = {
     question: () => ({ verb: "Reopen", text: "Robots may drive in at once. Make sure that it is clear." }),
     request: postTo("zones", "open"),
     progress: (order, { status }) => (status.closed.includes(order.subject) ? notYet(order, "It has been closed again.") : done("It is open.")),
+  },
+  site: {
+    title: () => "Change the site",
+    question: ({ summary }, { robots }) => ({
+      verb: "Apply",
+      text: `${summary} The fleet file is saved.`,
+      warnings: [robots.length && "Robots that this concerns get new routes at once, and may turn back."],
+    }),
+    request: ({ change }) => ["PATCH", "site", change],
+    patience: 310,
+    progress: () => done("It is in force."),
   },
   submit: {
     title: ({ subject, task }) => `Task ${subject}: ${routeText(task)}`,

@@ -26,7 +26,7 @@ class Outcomes {
     const entry = this.#add(kind.title(order, world), pending("It is being sent."), { ...order, time: world.status.time });
     const [method, path, body] = kind.request(order);
     try {
-      await client.request(path, { method, body, patience: 10 });
+      await client.request(path, { method, body, patience: kind.patience ?? 10 });
       Object.assign(entry, { acceptedAt: Date.now() / 1000, statuses: 0 });
       return null;
     } catch (error) {

@@ -8,6 +8,7 @@ class Question {
   #shown = "";
   #changedAt = 0;
   #extra = null;
+  #onGiven = null;
 
   constructor(page) {
     this.page = page;
@@ -17,10 +18,12 @@ class Question {
     element("question").addEventListener("cancel", () => this.#close());
   }
 
-  ask(order) {
+  // `onGiven` is called when the operator agrees, with a promise of the refusal or of null.
+  ask(order, onGiven = () => null) {
     if (!this.page.mayOperate || this.order) return;
     if (!ORDERS[order.kind].question) return void this.page.outcomes.give(order);
     [this.order, this.#shown, this.#changedAt] = [order, "", seconds()];
+    this.#onGiven = onGiven;
     element("question-extra").checked = true;
     this.show();
     if (!this.order) return;
@@ -36,8 +39,9 @@ class Question {
     const { order, page } = this;
     const kind = ORDERS[order.kind];
     const question = page.mayOperate && kind.question(order, page.world);
-    if (!question || seconds() - this.#changedAt > QUESTION_SECONDS) {
-      page.outcomes.note(kind.title(order, page.world), `It was not sent, since ${question ? "the question was not answered" : page.mayOperate ? "it no longer applies" : "the connection was lost"}.`);
+    const hasLapsed = seconds() - this.#changedAt > QUESTION_SECONDS;
+    if (!question || hasLapsed) {
+      page.outcomes.note(kind.title(order, page.world), `It was not sent, since ${hasLapsed ? "the question was not answered" : page.mayOperate ? "it no longer applies" : "the connection was lost"}.`);
       return this.#close();
     }
     if (JSON.stringify(question) !== this.#shown) [this.#shown, this.#changedAt] = [JSON.stringify(question), seconds()];
@@ -51,13 +55,19 @@ class Question {
     this.warnings.show((question.warnings ?? []).filter(Boolean));
   }
 
-  async #agree() {
+  #agree() {
     this.show();
     if (!this.order || element("question-yes").disabled) return;
     const extra = element("question-extra").checked ? this.#extra : null;
     const orders = extra?.goesFirst ? [extra.order, this.order] : [this.order, extra?.order];
     this.#close();
-    for (const order of orders) if (order && (await this.page.outcomes.give(order))) break;
+    this.#onGiven(this.#give(orders.filter(Boolean)));
+  }
+
+  async #give(orders) {
+    let refusal = null;
+    for (const order of orders) refusal ??= await this.page.outcomes.give(order);
+    return refusal;
   }
 
   #close() {

@@ -15,7 +15,7 @@ class TrafficScene extends FloorScene {
   }
 
   // `target` is the place of a goal that has not been sent yet.
-  drawTraffic(world, { chosen, hovered, target, showRoutes, showNames }) {
+  drawTraffic(world, { chosen, hovered, target, waits, showRoutes, showNames }) {
     const { robots, routes } = world;
     const pen = this.cleared(this.robotPen);
     const tones = robots.map((robot) => toneOf(robot, world));
@@ -26,6 +26,8 @@ class TrafficScene extends FloorScene {
     const faulty = seen.filter((robot) => tones[robot] === "fault");
     const awaited = (robots[chosen]?.waiting_for ?? []).map((name) => this.site.names.indexOf(name)).filter((robot) => robot >= 0);
 
+    if (waits) this.#drawHeat(pen, waits);
+    for (const door of world.status.doors) this.#drawDoor(pen, door);
     pen.globalAlpha = 0.22;
     robots.forEach(({ grant }, robot) => this.#drawGrant(pen, robot, grant));
     const isRoomy = seen.length <= MOST_ROUTES;
@@ -75,6 +77,22 @@ class TrafficScene extends FloorScene {
     pen.fill();
     pen.globalAlpha = 1;
     pen.stroke();
+  }
+
+  #drawHeat(pen, { heat, cell }) {
+    const side = cell * this.camera.scale;
+    pen.fillStyle = this.tones.fault;
+    for (const [x, y, time] of heat) {
+      pen.globalAlpha = 0.08 + (0.75 * time) / heat[0][2];
+      pen.fillRect(this.camera.screenX(x) - side / 2, this.camera.screenY(y) - side / 2, side, side);
+    }
+  }
+
+  #drawDoor(pen, { name, is_open, is_barred }) {
+    Object.assign(pen, { fillStyle: is_barred ? this.tones.fault : is_open ? this.tones.arrived : this.tones.muted, globalAlpha: is_open ? 0.25 : 0.6 });
+    pen.beginPath();
+    this.trace(pen, this.site.landmarks.zones.find((zone) => zone.name === name)?.lines[0] ?? []);
+    pen.fill();
   }
 
   #drawBlockage(pen, place) {

@@ -95,9 +95,11 @@ function holdupText(robot, world) {
   if (robot.reason === "closed") return "Waits, since its way is closed";
   if (robot.reason === "recalled") return "Turns back";
   if (robot.state === "moving") return "";
+  if (robot.reason === "door") return "Waits for a door to open";
+  if (robot.reason === "full") return `Waits for ${others || "another robot"} to leave a zone`;
   if (cause?.robots.length && robot.waiting_for.length) return `Waits behind ${namesText(cause.robots)}`;
   if (robot.reason === "goal_taken") return `Waits for ${others || "another robot"} to leave its goal`;
-  if (robot.reason === "traffic") return `Waits for ${others || "traffic"}`;
+  if (["traffic", "step"].includes(robot.reason)) return `Waits for ${others || "traffic"}`;
   if (robot.reason === "fleet") return "Waits for the fleet to be ready";
   if (robot.reason === "plan") return "Is about to set off";
   if (task?.state === "interrupted" && robot.activity === "carrying") return "Stops for a moment";
@@ -183,7 +185,6 @@ const REFUSALS = {
   goal_in_obstacle: "No robot fits there. The place is off the map, or too near a wall or an obstacle.",
   goal_unreachable: "No way leads there.",
   queue_full: "Too many tasks are open. Wait until some have ended.",
-  wrong_state: "The task has moved on meanwhile.",
   bad_request: "The console did not understand that. Check what you have typed.",
 };
 

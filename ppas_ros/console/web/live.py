@@ -147,6 +147,7 @@ class LiveFleet:
             "stale_after": self.patience,
             **documents.fleet_document(self.snapshot, self.tasks),
             "goals_per_minute": self.history.goals_per_minute(),
+            "doors": [door._asdict() for door in self.snapshot.doors],
             "concerns": [documents.concern_document(concern) for concern in self.snapshot.concerns],
             "robots": list(self.robots.values()),
         }

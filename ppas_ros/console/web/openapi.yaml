@@ -35,6 +35,20 @@ x-shared:
   of_task: &of_task {<<: *of_robot, name: task_id}
   kinds: &kinds {enum: [task, goal, fault, recovery, command, start, warning]}
   searched: &searched {<<: *read, "504": *refusal}
+  site: &site
+    <<: *asked
+    "200":
+      description: The site as it is in force now, or in a preview as it would be.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Site"}}}
+  change: &change
+    required: true
+    content:
+      application/json:
+        schema: {$ref: "#/components/schemas/SiteChange"}
+        example: {stations: {bay: {pose: [4, 2, 0]}}}
+  doors: &doors {type: array, items: {$ref: "#/components/schemas/Door"}}
+  numbers: &numbers {type: array, items: {type: number}}
+  was: &was {type: string, description: "Its name so far, if it is being renamed."}
   texts: &texts {type: array, items: {type: string}}
   line: &line {$ref: "#/components/schemas/Line"}
   pose: &pose {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: "x, y and yaw."}
@@ -159,6 +173,36 @@ paths:
                   longest_wait: {type: number}
                   worked: {type: number, description: "Seconds for which robots had a task, added up."}
                   robot_use: {type: number, description: That as a share of the time of today's robots.}
+  /api/v1/waits:
+    get:
+      operationId: getWaits
+      summary: Where robots have waited and for what, from the full hour before `since`, for up to a day.
+      parameters: [*since]
+      responses:
+        <<: *searched
+        "200":
+          description: The waits. Each share is of the time for which robots were under way.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [seconds, share, worst, cell, heat]
+                properties:
+                  seconds: {type: number, description: "For which robots were under way, added up."}
+                  share: {type: number}
+                  worst:
+                    type: array
+                    items:
+                      type: object
+                      required: [kind, name, position, seconds, share]
+                      properties:
+                        kind: {enum: [station, door, zone, passage]}
+                        name: {type: string, description: "Of a passage: a zone or a station near it, or empty."}
+                        position: {<<: *numbers, type: [array, "null"]}
+                        seconds: {type: number}
+                        share: {type: number}
+                  cell: {type: number, description: The side of a square of the heat map.}
+                  heat: {type: array, items: *numbers, description: "The x, y and seconds of each square."}
   /api/v1/replay:
     get:
       operationId: getReplay
@@ -243,6 +287,56 @@ paths:
   /api/v1/zones/{name}/open:
     parameters: *zone
     post: {operationId: openZone, summary: Reopen a zone or a named lane., responses: *accepted}
+  /api/v1/zones/{name}:
+    parameters: *zone
+    put:
+      operationId: putZone
+      summary: Add a zone, or replace one with all its rules.
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Zone"}, example: {box: [7, 0, 8, 6]}}}
+      responses: *site
+    delete: {operationId: deleteZone, summary: Delete a zone., responses: *site}
+  /api/v1/stations/{name}:
+    parameters: [{name: name, in: path, required: true, schema: {type: string}, example: bay}]
+    put:
+      operationId: putStation
+      summary: Add, move or rename a station.
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Station"}, example: {pose: [4, 2, 0]}}}
+      responses: *site
+    delete: {operationId: deleteStation, summary: Delete a station., responses: *site}
+  /api/v1/site:
+    get: {operationId: getSite, summary: "The stations and zones, with their version.", responses: *site}
+    patch:
+      operationId: changeSite
+      summary: Change several at once, or none. The answer comes when the change is saved and in force.
+      requestBody: *change
+      responses: *site
+  /api/v1/site/preview:
+    post: {operationId: previewSite, summary: What would come of a change., requestBody: *change, responses: *site}
+
+  /api/v1/doors:
+    get:
+      operationId: getDoors
+      summary: Each door, and whether it is asked for.
+      responses:
+        <<: *read
+        "200":
+          description: The doors.
+          content: {application/json: {schema: {type: object, required: [doors], properties: {doors: *doors}}}}
+  /api/v1/doors/{name}:
+    parameters: *zone
+    put:
+      operationId: setDoor
+      summary: Say whether a door is wholly open. Send it at each change, and at least once a second.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {type: object, additionalProperties: false, required: [is_open], properties: {is_open: {type: boolean}}}
+      responses: *accepted
 
   /api/v1/tasks:
     get:
@@ -438,10 +532,64 @@ components:
         reason:
           description: Why it is in its state.
           enum: [none, unseen, silent, driver_fault, lost, strayed, obstructed, recalled, off_goal, too_close, held,
-                 closed, no_way, goal_taken, traffic, fleet, plan, making_way]
+                 closed, no_way, goal_taken, traffic, fleet, plan, making_way, door, full, step]
         on_hold: {type: boolean, description: "Whether an operator holds it, and not only its work."}
         must_charge: {type: boolean}
         arrival: {<<: *pose, type: [array, "null"], description: "The x, y and `time` at which it last reached a goal."}
+    Door:
+      type: object
+      required: [name, is_wanted, is_open, is_silent, is_barred]
+      properties:
+        name: {type: string}
+        is_wanted: {type: boolean, description: "Whether it is to open, or to stay open."}
+        is_open: {type: boolean}
+        is_silent: {type: boolean}
+        is_barred: {type: boolean, description: Whether it has stayed shut for so long that plans go round it.}
+    Station:
+      type: object
+      additionalProperties: false
+      required: [pose]
+      properties:
+        pose: {<<: *pose, minItems: 2}
+        kind: {enum: [station, charger, parking], description: "If left out, it stays what it is."}
+        was: *was
+    Zone:
+      type: object
+      additionalProperties: false
+      description: It has either `box` or `polygon`.
+      properties:
+        box: {<<: *numbers, minItems: 4, maxItems: 4, description: The x and y of two opposite corners.}
+        polygon: *line
+        speed_limit: {type: number, minimum: 0.01, maximum: 20}
+        one_way: {type: number, description: The heading of its traffic.}
+        no_waiting: {type: boolean}
+        door: {type: boolean}
+        capacity: {type: integer, minimum: 1}
+        was: *was
+    SiteChange:
+      type: object
+      additionalProperties: false
+      description: What is null is deleted, and what is not named stays as it is.
+      properties:
+        stations: {type: object, additionalProperties: {oneOf: [{$ref: "#/components/schemas/Station"}, {type: "null"}]}}
+        zones: {type: object, additionalProperties: {oneOf: [{$ref: "#/components/schemas/Zone"}, {type: "null"}]}}
+        version: {type: integer, minimum: 0, description: Refuse the change if the site has another version.}
+        reload: {type: boolean, description: Start from the stations and zones that the fleet file has now.}
+    Site:
+      type: object
+      required: [version, stations, zones, is_kept]
+      properties:
+        version: {type: integer}
+        stations: {type: object, additionalProperties: {$ref: "#/components/schemas/Station"}}
+        zones: {type: object, additionalProperties: {$ref: "#/components/schemas/Zone"}}
+        is_kept: {type: boolean, description: "Whether there is a fleet file, in which changes survive a restart."}
+        objections: {<<: *texts, description: "In a preview: why the change would be refused."}
+        troubles:
+          type: object
+          description: "In a preview: by station, why robots cannot get there."
+          additionalProperties: {type: object, properties: {text: {type: string}, is_fatal: {type: boolean}}}
+        lanes: {<<: *numbers, description: "In a preview: as in the layout."}
+        one_way: {type: array, items: {type: integer}}
     Concern:
       type: object
       description: One thing that needs a person. Later releases may add codes.
@@ -463,7 +611,7 @@ components:
       type: object
       required: [age, waited, may_operate, serial, layout_serial, tasks_serial, routes_serial, time, taken_at,
                  stale_after, state, waiting_for, warnings, goals_reached, closed, goals_per_minute, concerns,
-                 robots]
+                 doors, robots]
       properties:
         age: {type: number, description: Seconds since the console heard this.}
         waited: {type: number, description: Seconds for which the request was held.}
@@ -484,6 +632,7 @@ components:
           type: array
           items: {type: integer}
           description: The goals reached in each of up to 15 minutes. The last one ends now.
+        doors: *doors
         concerns: {type: array, items: {$ref: "#/components/schemas/Concern"}}
         robots: {type: array, items: {$ref: "#/components/schemas/Robot"}}
     Layout:

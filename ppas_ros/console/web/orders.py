@@ -2,13 +2,15 @@
 
 import asyncio
 import contextlib
+import itertools
+import json
 from collections.abc import Awaitable, Callable
 from typing import Any
 
 from aiohttp import web
 
 from ppas_ros.console import bodies
-from ppas_ros.console.commands import Command, CommandError, Verb
+from ppas_ros.console.commands import Command, CommandError, SiteChange, Verb
 from ppas_ros.console.documents import encoded
 from ppas_ros.console.link import Reply
 from ppas_ros.console.settings import Limits
@@ -36,15 +38,23 @@ _ROUTES = {
     Verb.REMOVE_ROBOT: "DELETE robots/{name}",
     Verb.CLOSE_ZONE: "POST zones/{name}/close",
     Verb.OPEN_ZONE: "POST zones/{name}/open",
+    Verb.SET_DOOR: "PUT doors/{name}",
     Verb.SUBMIT_TASK: "POST tasks",
     Verb.GET_TASK: "GET tasks/{id}",
     Verb.CANCEL_TASK: "POST tasks/{id}/cancel",
     Verb.CONFIRM_STOP: "POST tasks/{id}/confirm",
 }
+_SITE_ROUTES = (
+    ("GET", "site"),
+    ("PATCH", "site"),
+    ("POST", "site/preview"),
+    *itertools.product(("PUT", "DELETE"), ("stations/{name:[^/]+}", "zones/{name:[^/]+}")),
+)
 _BODIES: dict[Verb, Callable[[object], Any]] = {
     Verb.SET_GOAL: bodies.goal_from,
     Verb.SUBMIT_TASK: bodies.task_from,
     Verb.CONFIRM_STOP: bodies.confirmation_from,
+    Verb.SET_DOOR: bodies.door_report_from,
 }
 
 
@@ -57,7 +67,20 @@ class OrderRoutes:
         for verb, route in _ROUTES.items():
             method, path = route.replace("}", ":[^/]+}").split()  # a name may hold braces
             routes.append(web.route(method, f"/api/v1/{path}", self._handler(verb)))
+        for method, path in _SITE_ROUTES:
+            routes.append(web.route(method, f"/api/v1/{path}", self._change_site))
         return routes
+
+    async def _change_site(self, request: web.Request) -> web.Response:
+        """A route of one station or zone makes a change that has only that."""
+        body, name = await self._body(request), request.match_info.get("name")
+        change = bodies.parsed(body) if request.method in ("PUT", "PATCH", "POST") else {}
+        if name is not None:
+            place = None if request.method == "DELETE" else change if isinstance(change, dict) else []
+            change = {request.path.split("/")[3]: {name: place}}
+        asked = SiteChange(json.dumps(bodies.site_change_from(change)), request.method == "POST")
+        site = await self._coordinator.ask(Command(Verb.CHANGE_SITE, "", asked, f"http {request.remote}"))
+        return reply(str(site).encode())
 
     def _handler(self, verb: Verb) -> Callable[[web.Request], Awaitable[web.Response]]:
         async def handle(request: web.Request) -> web.Response:
@@ -69,6 +92,8 @@ class OrderRoutes:
                 self._check_zone(subject)
             if verb is Verb.ADD_ROBOT and subject in self._fleet.robots:
                 raise CommandError("name_taken", f"the fleet already has a robot named {quoted(subject)}")
+            if verb is Verb.SET_DOOR and self._fleet.snapshot:
+                _check_name("door", subject, [door.name for door in self._fleet.snapshot.doors])
             task = await self._ask(Command(verb, subject, argument, f"http {request.remote}"))
             document = task_document(task) if isinstance(task, TaskStatus) else {"accepted": True}
             return reply(encoded(document), 201 if verb is Verb.SUBMIT_TASK else 200)
@@ -97,8 +122,7 @@ class OrderRoutes:
     def _check_zone(self, name: str) -> None:
         assert self._fleet.snapshot is not None
         known = [*(zone.name for zone in self._fleet.known_layout().zones), *self._fleet.snapshot.closed]
-        if name not in known:
-            raise CommandError("unknown_zone", f"no zone is named {quoted(name)}; {suggestion(name, known)}")
+        _check_name("zone", name, known)
 
     async def _ask(self, command: Command) -> Reply:
         """A task is sought in the history first, since the task manager forgets the old ones."""
@@ -107,3 +131,8 @@ class OrderRoutes:
                 for kept in (await self._past.tasks(TaskSearch(task_id=command.subject))).tasks:
                     return kept.status
         return await self._coordinator.ask(command)
+
+
+def _check_name(kind: str, name: str, known: list[str]) -> None:
+    if name not in known:
+        raise CommandError(f"unknown_{kind}", f"no {kind} is named {quoted(name)}; {suggestion(name, known)}")

@@ -23,12 +23,13 @@ from ppas_ros.history import (
     Span,
     TaskPage,
     TaskSearch,
+    WaitPeriod,
 )
 from ppas_ros.history.documents import event_document
 from ppas_ros.history.searches import moment
 from ppas_ros.model.errors import InputError
 
-Asked = TypeVar("Asked", EventSearch, TaskSearch, Span, Period)
+Asked = TypeVar("Asked", EventSearch, TaskSearch, Span, Period, WaitPeriod)
 
 _STREAMED_AT_ONCE = 200
 
@@ -49,6 +50,9 @@ class Past:
 
     async def figures(self, period: Period) -> Figures:
         return cast(Figures, await self._coordinator.ask(Command(Verb.READ_FIGURES, argument=period)))
+
+    async def waits(self, period: WaitPeriod) -> str:
+        return cast(str, await self._coordinator.ask(Command(Verb.READ_WAITS, argument=period)))
 
     async def streamed(self, after: int) -> tuple[int, list[bytes]]:
         """The next events, with the id of the last. There are none if they cannot be had now."""

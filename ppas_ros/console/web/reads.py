@@ -23,7 +23,7 @@ from ppas_ros.console.web.past import Past, asked, asks_for
 from ppas_ros.console.web.queries import number, text, whole_number
 from ppas_ros.console.web.replies import reply
 from ppas_ros.formats.text import quoted
-from ppas_ros.history import EventSearch, Period, Span, TaskSearch
+from ppas_ros.history import EventSearch, Period, Span, TaskSearch, WaitPeriod
 from ppas_ros.history.documents import event_document, kept_task_document
 from ppas_ros.history.replays import recording_of
 from ppas_ros.views.replay import replay_page
@@ -55,6 +55,8 @@ class Reads:
             "/api/v1/tasks": self._tasks,
             "/api/v1/history": self._history,
             "/api/v1/figures": self._figures,
+            "/api/v1/waits": self._waits,
+            "/api/v1/doors": self._doors,
             "/api/v1/events": self._stream,
             "/api/v1/replay": self._replay,
         }
@@ -125,6 +127,14 @@ class Reads:
         robot_seconds = figures.seconds * len(self._fleet.robots)
         use = min(figures.worked / robot_seconds, 1.0) if robot_seconds else 0.0
         return reply(encoded({**figures._asdict(), "robot_use": use}))
+
+    async def _waits(self, request: web.Request) -> web.Response:
+        return reply((await self._past.waits(asked(request, WaitPeriod))).encode())
+
+    async def _doors(self, request: web.Request) -> web.Response:
+        self._fleet.check_live()
+        assert self._fleet.snapshot is not None
+        return reply(encoded({"doors": [door._asdict() for door in self._fleet.snapshot.doors]}))
 
     async def _stream(self, request: web.Request) -> web.StreamResponse:
         """The history's events are fetched as fast as the client reads them, so none is passed over."""

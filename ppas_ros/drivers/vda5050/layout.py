@@ -39,9 +39,13 @@ class Landmarks:
     ) -> None:
         drawn = drawn or {}
         self.is_drawn = bool(drawn)
-        self.places = {**(stations or {}), **{name: Pose(*point) for name, point in drawn.items()}}
+        self._drawn = {name: Pose(*point) for name, point in drawn.items()}
+        self.set_stations(stations or {})
         self._ids = list(drawn)
         self._xy = np.array(list(drawn.values()), float).reshape(-1, 2)
+
+    def set_stations(self, stations: Mapping[str, Pose]) -> None:
+        self.stations, self.places = stations, {**stations, **self._drawn}
 
     def drawn_on(self, start: Point, end: Point) -> list[tuple[float, str]]:
         """The drawn nodes on a segment or at its ends, each with its distance from the start."""

@@ -1,25 +1,38 @@
 """The nav graph of Open-RMF."""
 
+import itertools
+import math
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import ConvexHull
+
+from ppas_ros.formats.fleet_zones import MAX_ZONES
 from ppas_ros.formats.lanes.builder import DrawingBuilder, check_feature_count
 from ppas_ros.formats.lanes.record import Record, choose
 from ppas_ros.formats.text import quoted
 from ppas_ros.formats.yaml_file import Value
-from ppas_ros.model.rules import Drawing, LaneRule
+from ppas_ros.model.geometry import Point, bearing
+from ppas_ros.model.rules import Drawing, LaneRule, Zone
 
 # A robot may wait wherever there is room, so a holding point needs no rule. The rest are for simulators.
 _OF_VERTEX = ("name", "is_charger", "is_parking_spot", "is_passthrough_point", "is_holding_point")
 _OF_SIMULATORS = ("spawn_robot_name", "spawn_robot_type", "demo_mock_floor_name", "demo_mock_lift_name")
 _OF_LANE = ("speed_limit", "is_bidirectional", "bidirectional", "graph_idx")
 _MEANINGS = {
-    "door_name": "doors, which robots do not open",
+    "door_name": "doors, which robots do not open without lanes_obey",
     "lift": "lifts, which robots do not call",
-    "mutex": "mutex groups, which several robots may enter",
+    "mutex": "mutex groups, which several robots may enter without lanes_obey",
     "dock_name": "docking routines, which are not started",
     "orientation_constraint": "orientation constraints; robots drive forwards",
 }
+_OBEYABLE = {"doors": "door_name", "mutexes": "mutex"}
+_BEFORE_DOOR, _HALF_DOOR = 0.5, 0.05  # metres of its lane that are left to wait on, and of its least size
 
 
-def read_nav_graph(root: Record, floor: str) -> Drawing:
+def read_nav_graph(root: Record, floor: str, obey: Collection[str] = ()) -> Drawing:
+    obeyed = tuple(key for word, key in _OBEYABLE.items() if word in obey)
     levels = root["levels"].entries()
     level = Record(levels[choose(root.value, "floor", floor, list(levels))])
     if any(key in level for key in ("drawing", "walls", "measurements", "elevation")):
@@ -39,19 +52,42 @@ def read_nav_graph(root: Record, floor: str) -> Drawing:
         if name or any(marks):
             builder.add_station(vertices[index], name or f"vertex_{index}", index)
             builder.mark(name or f"vertex_{index}", *marks)
-        for key in properties.others(_OF_VERTEX + _OF_SIMULATORS):
+        for key in properties.others(_OF_VERTEX + _OF_SIMULATORS + obeyed):
             builder.remark(_MEANINGS.get(key, quoted(key)), f"vertex {node_id}", place)
+    doors, mutexes = dict[str, list[Point]](), dict[str, None]()
     for index, lane in enumerate(lanes):
         *ends, properties = _parts(lane, "[from, to, {properties}]")
         start, end = (_vertex(value, len(vertices)) for value in ends)
         rule = LaneRule(speed_limit=properties.speed("speed_limit"))
         closed_by = [str(index), properties.name("door_name"), properties.name("mutex")]
+        if "mutexes" in obey:  # A vertex of a group brings its lanes into that group.
+            groups = [each.name("mutex") for each in (properties, parsed[start][2], parsed[end][2])]
+            closed_by, mutexes = closed_by + groups, mutexes | dict.fromkeys(filter(None, groups))
+        if "doors" in obey and (door := properties.name("door_name")):
+            doors.setdefault(door, []).extend(_doorway(builder.place(start), builder.place(end)))
         middle = builder.add_lane(start, end, rule, closed_by)
         if properties.flag("is_bidirectional") or properties.flag("bidirectional"):
             builder.add_lane(end, start, rule, closed_by)
-        for key in properties.others(_OF_LANE):
+        for key in properties.others(_OF_LANE + obeyed):
             builder.remark(_MEANINGS.get(key, quoted(key)), f"lane {index}", middle)
-    return builder.drawing()
+    if len(doors) + len(mutexes) > MAX_ZONES:
+        raise root.value.error(f"more doors and mutex groups than the limit of {MAX_ZONES:,}")
+    zones = tuple(Zone(name, _hull(corners), door=True) for name, corners in doors.items())
+    return replace(builder.drawing(), doors=zones, mutexes=tuple(mutexes))
+
+
+def _doorway(start: Point, end: Point) -> list[Point]:
+    """A thin strip along the lane, since the file does not say where on it the door is."""
+    half, angle = max(math.dist(start, end) / 2 - _BEFORE_DOOR, _HALF_DOOR), bearing(start, end)
+    x, y, cos, sin = (start[0] + end[0]) / 2, (start[1] + end[1]) / 2, math.cos(angle), math.sin(angle)
+    offsets = itertools.product((-half, half), (-_HALF_DOOR, _HALF_DOOR))
+    return [
+        (round(x + on * cos - aside * sin, 3), round(y + on * sin + aside * cos, 3)) for on, aside in offsets
+    ]
+
+
+def _hull(points: list[Point]) -> tuple[Point, ...]:
+    return tuple(points[index] for index in ConvexHull(np.array(points) - points[0]).vertices)
 
 
 def _parts(value: Value, wanted: str) -> tuple[Value, Value, Record]:

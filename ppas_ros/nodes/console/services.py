@@ -11,7 +11,7 @@ from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
 from ppas_ros import msg, srv
-from ppas_ros.console.commands import Command, CommandError, Confirmation, Verb
+from ppas_ros.console.commands import Command, CommandError, Confirmation, DoorReport, SiteChange, Verb
 from ppas_ros.console.link import Answer, Link
 from ppas_ros.console.settings import Limits
 from ppas_ros.execution import ErrorCode
@@ -35,6 +35,8 @@ _SERVICES = {
     Verb.CONFIRM_UNLOADED: (srv.ChangeRobot, "robot"),
     Verb.ADD_ROBOT: (srv.ChangeRobot, "robot"),
     Verb.REMOVE_ROBOT: (srv.ChangeRobot, "robot"),
+    Verb.SET_DOOR: (srv.SetDoor, "door"),
+    Verb.CHANGE_SITE: (srv.ChangeSite, ""),
     Verb.CLOSE_ZONE: (srv.ChangeZone, "zone"),
     Verb.OPEN_ZONE: (srv.ChangeZone, "zone"),
     Verb.SUBMIT_TASK: (srv.SubmitTask, ""),
@@ -70,7 +72,7 @@ class Services:
                 relayed = srv.Relay.Request(
                     service=command.verb.value, origin=command.origin, request=request
                 )
-                kind, deadline = _SERVICES[command.verb][0], time.monotonic() + Limits.answer_seconds
+                kind, deadline = _SERVICES[command.verb][0], time.monotonic() + command.patience(Limits())
                 self._calls.append(_Call(kind, self._client.call_async(relayed), answer, deadline))
             else:
                 text = f"the coordinator's service {command.verb.value} cannot be reached"
@@ -97,7 +99,7 @@ class Services:
                 fields["goal"] = msg.RobotGoal(robot=command.subject, station=station)
             case Task() as task:
                 fields["task"] = task_conversions.task_to_ros(task)
-            case Confirmation() | Search() | Span() | Period() as values:
+            case Confirmation() | Search() | Span() | Period() | DoorReport() | SiteChange() as values:
                 fields.update(vars(values))
         return kind.Request(**fields)
 
@@ -109,6 +111,8 @@ def _pass_on(relayed: Any, kind: Any, answer: Answer) -> None:
     response = deserialize_message(bytes(relayed.response), kind.Response)
     if response.success and any(kind is of_history for of_history, _ in SERVICES.values()):
         answer.set_result(finding_from_ros(response))
+    elif response.success and kind is srv.ChangeSite:
+        answer.set_result(response.site)
     elif response.success:
         status = getattr(response, "status", None)
         answer.set_result(task_conversions.task_status_from_ros(status) if status else None)

@@ -28,6 +28,7 @@ class Desk:
 
     def __init__(self, node: Node, chronicle: Chronicle) -> None:
         self._node, self._chronicle = node, chronicle
+        self.origin = ""  # of the request that is being answered
         self._services: dict[str, _Service] = {}
         self._answered: dict[int, IsReady] = {}  # by the response's id, until rclpy would send it
         self._waiting: list[tuple[IsReady, Callable[[], None]]] = []
@@ -57,7 +58,7 @@ class Desk:
         )
 
     def _call(self, name: str, origin: str, request: Any, response: Any) -> IsReady:
-        service = self._services[name]
+        service, self.origin = self._services[name], origin
         is_ready = service.answer(request, response)
         if service.is_command:
             refusal = "" if response.success else response.error_msg

@@ -11,8 +11,7 @@ from rclpy.qos import QoSProfile
 from ppas_ros import msg
 from ppas_ros.console.observing import Observer, layout_of, routes_of
 from ppas_ros.console.snapshots import routes_period, snapshot_period
-from ppas_ros.execution import Fleet
-from ppas_ros.model.fleet import FleetSpec
+from ppas_ros.execution import Fleet, SiteSpec
 from ppas_ros.nodes import conversions, display_conversions, shell
 from ppas_ros.nodes.coordinator.reporting import Reporter
 from ppas_ros.nodes.coordinator.slices import SlicedWork, SliceRunner
@@ -24,10 +23,8 @@ _LOOK_SECONDS = 0.2  # between looks for a listener, or for a new roadmap
 class Displays:
     """A topic's work is done in slices, and only while somebody listens to it."""
 
-    def __init__(
-        self, node: Node, fleet: Fleet, spec: FleetSpec, frame: str, reporter: Reporter, observer: Observer
-    ) -> None:
-        self._node, self._fleet, self._spec, self._frame = node, fleet, spec, frame
+    def __init__(self, node: Node, fleet: Fleet, frame: str, reporter: Reporter, observer: Observer) -> None:
+        self._node, self._fleet, self._frame = node, fleet, frame
         self._reporter, self._observer = reporter, observer
         self._causes = node.create_publisher(msg.FleetCauses, "fleet/causes", QoSProfile(depth=1))
         self._snapshots = node.create_publisher(msg.FleetSnapshot, "fleet/snapshot", QoSProfile(depth=1))
@@ -40,7 +37,7 @@ class Displays:
         }
         self._due = dict.fromkeys(self._topics, 0.0)
         self._live = SliceRunner(share=0.4)
-        self._shown: Roadmap | None = None
+        self._shown: tuple[Roadmap, SiteSpec] | None = None
 
     def tick(self, slices: SliceRunner) -> None:
         """The snapshot has slices of its own, so that it does not age behind the slower work in `slices`."""
@@ -70,8 +67,8 @@ class Displays:
         self._routes.publish(display_conversions.routes_to_ros(routes, header))
 
     def _publish_layout(self) -> SlicedWork:
-        roadmap = self._fleet.roadmap
-        if roadmap is not None and roadmap is not self._shown:
-            self._shown, header = roadmap, conversions.header_to_ros(self._frame, self._now())
-            layout = yield from layout_of(self._fleet, roadmap, self._spec)
+        roadmap, site = self._fleet.roadmap, self._fleet.site
+        if roadmap is not None and (roadmap, site) != self._shown:
+            self._shown, header = (roadmap, site), conversions.header_to_ros(self._frame, self._now())
+            layout = yield from layout_of(site, roadmap)
             self._layouts.publish((yield from display_conversions.layout_to_ros(layout, header)))

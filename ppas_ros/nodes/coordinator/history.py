@@ -13,18 +13,17 @@ from ppas_ros.formats.text import user_path
 from ppas_ros.history import Chronicle, FrameStore, History, HistorySettings
 from ppas_ros.history.searches import HistoryError
 from ppas_ros.history.settings import FRAMES_SUFFIX, TASKS_SUFFIX
-from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.nodes import conversions, shell
 from ppas_ros.nodes.coordinator.desk import Desk, IsReady
 from ppas_ros.nodes.history_conversions import SERVICES, finding_to_ros, question_from_ros
 
 
-def open_chronicle(node: Node, fleet: Fleet, spec: FleetSpec, state_file: str) -> Chronicle:
+def open_chronicle(node: Node, fleet: Fleet, state_file: str) -> Chronicle:
     """With no state file, the history lives in memory."""
     settings = shell.declare(node, HistorySettings)
     history = TaskStore(state_file + TASKS_SUFFIX, settings) if state_file else History(None, settings)
     frames = FrameStore(user_path(state_file + FRAMES_SUFFIX) if state_file else None, settings)
-    return Chronicle(fleet, history, frames, node.get_logger(), spec)
+    return Chronicle(fleet, history, frames, node.get_logger())
 
 
 class HistoryInterface:

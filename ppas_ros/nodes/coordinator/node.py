@@ -14,6 +14,7 @@ from rclpy.qos import QoSProfile
 from std_msgs.msg import String
 
 from ppas_ros.console.observing import Observer
+from ppas_ros.editing import SiteFile, SiteKeeper
 from ppas_ros.execution import BackgroundStore, ErrorCode, Fleet, Outcome, ProcessWorker, Refusal, Settings
 from ppas_ros.formats.map_file import read_mask
 from ppas_ros.formats.map_yaw import under_yaw_rule
@@ -27,6 +28,7 @@ from ppas_ros.msg import Acknowledgement, Waypoint
 from ppas_ros.nodes import conversions, shell
 from ppas_ros.nodes.coordinator.desk import Desk
 from ppas_ros.nodes.coordinator.displays import Displays
+from ppas_ros.nodes.coordinator.doors import DoorInterface
 from ppas_ros.nodes.coordinator.history import HistoryInterface, open_chronicle
 from ppas_ros.nodes.coordinator.markers import Markers
 from ppas_ros.nodes.coordinator.move_fleet import ORIGIN, MoveFleetServer
@@ -36,6 +38,7 @@ from ppas_ros.nodes.coordinator.reporting import Reporter
 from ppas_ros.nodes.coordinator.robot_outputs import RobotOutputs
 from ppas_ros.nodes.coordinator.selection import Selection
 from ppas_ros.nodes.coordinator.services import offer_services
+from ppas_ros.nodes.coordinator.site import SiteInterface
 from ppas_ros.nodes.coordinator.site_rules import SiteRuleKeeper
 from ppas_ros.nodes.coordinator.slices import SlicedWork, SliceRunner
 from ppas_ros.nodes.coordinator.sole_command import SoleCommand
@@ -92,7 +95,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         self._site.lay_floor(self._fleet, settings)
         if keepout:
             self._fleet.set_keepout(self._under_yaw_rule("keepout_filter_mask", keepout))
-        self._chronicle = chronicle = open_chronicle(self, self._fleet, spec, own.state_file)
+        self._chronicle = chronicle = open_chronicle(self, self._fleet, own.state_file)
         self._desk = Desk(self, chronicle)
         self._history = HistoryInterface(self, chronicle, self._desk)
         send_selected = partial(self._order, "the topic fleet/selection/goal")
@@ -105,7 +108,11 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             self, self._fleet, spec, self._reporter, chronicle, self._desk, bool(state_file)
         )
         self._observer = Observer(self._fleet, self._tasks.settings, self._reporter.failures)
-        self._displays = Displays(self, self._fleet, spec, self._frame, self._reporter, self._observer)
+        self._displays = Displays(self, self._fleet, self._frame, self._reporter, self._observer)
+        file = SiteFile(own.fleet_file) if own.fleet_file else SiteFile.holding(self._fleet.site)
+        keeper = SiteKeeper(self._fleet, self._tasks.manager, file, chronicle)
+        self._changes = SiteInterface(self, self._fleet, keeper, self._desk)
+        self._doors = DoorInterface(self, self._fleet, self._desk, self._reporter, own.rmf_door_requests)
         self._slices = SliceRunner(share=0.2)
         self._status_due = self._diagnostics_due = 0.0
         self._topics: dict[str, _RobotTopics] = {}
@@ -132,6 +139,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         return self._sole_command.objection
 
     def destroy_node(self) -> None:
+        self._changes.close()
         self._worker.close()
         self._sole_command.close()
         self._tasks.close()
@@ -147,7 +155,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         on_pose = partial(self._on_pose, name, f"{name}/pose")
         grants = self._fleet.settings_of(name).grants
         outputs = RobotOutputs(self, name, grants)
-        if grants == "lanes" and self._site.rules != SiteRules():
+        if grants == "lanes" and self._fleet.next_site.rules != SiteRules():
             outputs.expect_speed_limits()
         self._topics[name] = _RobotTopics(
             outputs,
@@ -266,6 +274,8 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         self._action.check_arrivals()
         self._chronicle.note_output(output, now)
         self._tasks.tick(now, output.outcomes)
+        self._changes.tick(now)
+        self._doors.tick(now)
         self._desk.tick()
         self._history.tick()
         if self._chronicle.is_due:
@@ -279,6 +289,10 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         self._slices.work()
 
     def _report(self, now: float) -> None:
+        if self._fleet.next_site.rules.zones:
+            for name in self._topics:
+                if self._fleet.settings_of(name).grants == "lanes":
+                    self._topics[name].outputs.expect_speed_limits()
         self._reporter.warn("history", "; ".join(self._chronicle.warnings))
         self._site.log_remarks(self._fleet.roadmap)
         self._reporter.warn("pose sources", self._pose_sources.warning(time.monotonic()))

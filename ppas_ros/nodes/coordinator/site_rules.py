@@ -20,7 +20,7 @@ class RuleParameters(SpeedMaskChoice):
 
 
 class SiteRuleKeeper:
-    """`rules` are those of the files at first, and then have the speed mask that was last heard."""
+    """`rules` are those of the files, which the fleet starts with."""
 
     def __init__(self, node: Node, spec: FleetSpec, yaw_rule: str) -> None:
         self._own, self._log = shell.declare(node, RuleParameters), node.get_logger()
@@ -33,9 +33,9 @@ class SiteRuleKeeper:
             fleet.set_map(lane_floor(self.rules.drawing, settings.robot_radius, settings.margin))
 
     def hear_speed_mask(self, fleet: Fleet, grid: Grid) -> None:
-        if not (self.rules.speed_mask and self.rules.speed_mask.grid.same_as(grid)):
-            self.rules = replace(self.rules, speed_mask=self._own.of_grid(grid))
-            fleet.set_rules(self.rules)
+        rules = fleet.next_site.rules
+        if not (rules.speed_mask and rules.speed_mask.grid.same_as(grid)):
+            fleet.set_rules(replace(rules, speed_mask=self._own.of_grid(grid)))
 
     def log_remarks(self, roadmap: Roadmap | None) -> None:
         """Say once what a roadmap leaves out of the drawing."""

@@ -42,7 +42,7 @@ class TaskInterface:
         self.latest = TaskList((), (), 0, 0, 0, ())
         self.settings = shell.declare(node, TaskSettings)
         self._decider, self._writer = ProcessDecider(), ThreadPoolExecutor(1)
-        self._manager = manager = TaskManager(
+        self.manager = manager = TaskManager(
             fleet,
             self.settings,
             log=node.get_logger(),
@@ -76,7 +76,7 @@ class TaskInterface:
         return self._node.create_subscription(BatteryState, topic, on_battery, conversions.LATEST)
 
     def tick(self, now: float, outcomes: Iterable[Outcome]) -> None:
-        changes = self._manager.tick(now, outcomes)
+        changes = self.manager.tick(now, outcomes)
         self._chronicle.note_tasks(changes)
         for status in changes:
             self._action.record(status)
@@ -85,7 +85,7 @@ class TaskInterface:
                 self._node.get_logger().warning("tasks will not survive a restart: set state_file")
 
     def publish(self, now: float, header: Header) -> SlicedWork:
-        self.latest = tasks = self._manager.status(now)
+        self.latest = tasks = self.manager.status(now)
         self._reporter.warn("tasks", "; ".join(tasks.warnings))
         yield from self._list.publish(tasks, header)
 
@@ -96,7 +96,7 @@ class TaskInterface:
         if 1 < level <= 1.05:  # Gauges overshoot a little when they are full.
             level = 1.0
         try:
-            self._manager.update_battery(name, level, shell.seconds_now(self._node))
+            self.manager.update_battery(name, level, shell.seconds_now(self._node))
         except TaskRefusal as refusal:
             self._reporter.complain(topic, refusal)
         else:
@@ -108,7 +108,7 @@ class TaskInterface:
         self._desk.offer(kind, name, partial(self._answer, act), is_command)
 
     def _answer(self, act: Callable[[Any, float], TaskStatus | None], request: Any, response: Any) -> IsReady:
-        manager, status = self._manager, None
+        manager, status = self.manager, None
         try:
             status, response.success = act(request, shell.seconds_now(self._node)), True
         except TaskRefusal as refusal:

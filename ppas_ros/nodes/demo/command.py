@@ -39,6 +39,7 @@ _OPTIONS += (
     "lanes",
     "lanes_floor",
     "lanes_vehicle_type",
+    "lanes_obey",
     "speed_mask",
     "grants",
     "step_seconds",

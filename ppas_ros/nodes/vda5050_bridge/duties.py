@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from rclpy.node import Node
 
-from ppas_ros.drivers.vda5050 import Action, Vehicle
+from ppas_ros.drivers.vda5050 import Action, Landmarks, Vehicle
 from ppas_ros.model.geometry import Pose
 from ppas_ros.msg import RobotDuty, TaskList, TaskStatus
 from ppas_ros.nodes import conversions
@@ -18,8 +18,8 @@ _WITH_ROBOT = (TaskStatus.ASSIGNED, TaskStatus.AT_STOP, TaskStatus.CARRYING, Tas
 class VehicleDuties:
     """A stop is confirmed until the list of tasks shows it, so a restart of the coordinator loses nothing."""
 
-    def __init__(self, node: Node, vehicles: Mapping[str, Vehicle], stations: Mapping[str, Pose]) -> None:
-        self._vehicles, self._stations = vehicles, stations
+    def __init__(self, node: Node, vehicles: Mapping[str, Vehicle], landmarks: Landmarks) -> None:
+        self._vehicles, self._landmarks = vehicles, landmarks
         self._awaited: dict[str, tuple[str, int]] = {}  # by robot: the task and the stop
         self._confirmed: dict[str, tuple[tuple[str, int] | None, float]] = {}
         self._calls: dict[str, object] = {}
@@ -47,7 +47,7 @@ class VehicleDuties:
         self._awaited.clear()
         for name, vehicle in self._vehicles.items():
             status = statuses.get(name)
-            action = _action(status, self._stations) if status else None
+            action = _action(status, self._landmarks.stations) if status else None
             is_due = bool(status and action and status.awaits_confirmation)
             vehicle.set_action(action, is_due)
             vehicle.set_charging(name in charging)

@@ -9,6 +9,7 @@ from ppas_ros.drivers.vda5050 import Landmarks, Vehicle, VehicleSettings
 from ppas_ros.model.errors import InputError
 from ppas_ros.nodes import conversions, shell
 from ppas_ros.nodes.parameters import RosterParameters, declare_fleet
+from ppas_ros.nodes.stations import follow_stations
 from ppas_ros.nodes.vda5050_bridge.access import read_access
 from ppas_ros.nodes.vda5050_bridge.broker import Broker, Message
 from ppas_ros.nodes.vda5050_bridge.duties import VehicleDuties
@@ -42,7 +43,8 @@ class BridgeNode(Node):  # type: ignore[misc]
                 self._robots[spec.manufacturer, spec.serial_number] = bridged
         if not vehicles:
             raise InputError("no vehicles: give a robot of the fleet file the key vda5050")
-        self._duties = VehicleDuties(self, vehicles, fleet.stations)
+        self._duties = VehicleDuties(self, vehicles, landmarks)
+        follow_stations(self, lambda site: landmarks.set_stations(site.stations))
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", conversions.RELIABLE)
         self._broker = Broker(
             access, [topic for vehicle in vehicles.values() for topic in vehicle.subscriptions]

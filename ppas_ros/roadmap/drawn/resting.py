@@ -24,7 +24,7 @@ _TRIES = 12  # places to a spacing, on a lane that cannot be divided evenly
 class RestingPlaces:
     def __init__(self, layout: LaneLayout, zones: Sequence[Zone], robot_radius: float) -> None:
         self._layout, self._robot_radius = layout, robot_radius
-        self._zones = [zone for zone in zones if zone.no_waiting]
+        self._zones = [zone for zone in zones if zone.forbids_rest]
         self._apart = layout.spacing - ROUNDING / 2
         self._pairs, self._lanes = layout.index()
         self._links: dict[int, list[int]] = {}  # each node's lanes

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
+from ppas_ros.model.geometry import Point
 from ppas_ros.roadmap import Roadmap
 from ppas_ros.tasks.deciding.energy import Energy
 from ppas_ros.tasks.deciding.matching import Candidate, match_tasks
@@ -31,10 +32,14 @@ class Policy:
         self.roadmap, self._matcher, self._passing = roadmap, matcher, Passing(roadmap)
         self._travel: dict[object, TravelTimes] = {}  # by the zones that are closed, and the obstacles
         self._traps: dict[tuple[str, ...], set[str]] = {}  # among these chargers and parking places
+        self._places: Mapping[str, Point] = {}
 
     def decide(self, situation: Situation) -> Decisions:
         if not situation.robots:
             return Decisions()
+        if situation.places != self._places:
+            self._places, self._travel, self._traps = situation.places, {}, {}
+            self._passing = Passing(self.roadmap)
         stuck = tuple(
             (round(robot.xy[0], 1), round(robot.xy[1], 1))
             for robot in situation.robots

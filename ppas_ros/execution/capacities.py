@@ -1,0 +1,99 @@
+"""Admits only so many robots to a zone, or to a drawing's mutex group, at a time.
+
+A schedule knows nothing of capacities, so those inside may be waiting for one who is kept out. A full zone in
+which nobody moves is therefore barred: plans then take its idle robots out, and send no others in.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import pairwise
+
+from ppas_ros.execution.maps import Maps
+from ppas_ros.execution.robot import Phase, Robot
+from ppas_ros.execution.traffic import Traffic
+from ppas_ros.model.geometry import Lane, Point
+from ppas_ros.roadmap import Roadmap
+
+_PATIENCE = 1.0  # seconds for which a robot is kept out while nobody inside moves
+_LONGEST_BAR = 20.0  # seconds for which those inside may fail to get on, since they may need the room outside
+
+
+@dataclass
+class _Room:
+    capacity: int
+    holds: Callable[[Lane], bool]
+    inside: dict[str, None] = field(default_factory=dict)  # all who hold space in it
+    moved_at: float = 0.0
+
+
+class Capacities:
+    def __init__(self, traffic: Traffic, maps: Maps) -> None:
+        self._traffic, self._maps = traffic, maps
+        self._rooms: dict[str, _Room] = {}
+        self._counted: dict[str, tuple[Lane, ...]] = {}  # by robot: what it held when it was last looked at
+
+    def lay(self, roadmap: Roadmap, time: float) -> None:
+        rules = roadmap.rules
+        for name in self._rooms:
+            self._traffic.unbar(name, is_full=True)
+        self._rooms, self._counted = {}, {}
+        for name in rules.drawing.mutexes if rules.drawing else ():
+            self._rooms[name] = _Room(1, partial(_on_lanes, roadmap, name), moved_at=time)
+        for zone in (zone for zone in rules.zones if zone.capacity):
+            holds = partial(zone.is_within, roadmap.robot_radius)
+            self._rooms[zone.name] = _Room(zone.capacity, holds, moved_at=time)
+        self.watch(time)
+
+    def inside(self, name: str) -> tuple[str, ...]:
+        return tuple(self._rooms[name].inside) if name in self._rooms else ()
+
+    def full_on(self, robot: Robot, points: Sequence[Point]) -> str:
+        """A zone on this way that has no room for the robot."""
+        for name, room in self._rooms.items():
+            is_full = len(room.inside) >= room.capacity and robot.name not in room.inside
+            if is_full and any(map(room.holds, pairwise(points))):
+                return name
+        return ""
+
+    def count(self, robot: Robot) -> None:
+        """Call this when it has been given more space."""
+        if self._rooms and self._counted.get(robot.name) != (lanes := robot.holding.lanes):
+            self._counted[robot.name] = lanes
+            for room in self._rooms.values():
+                if any(map(room.holds, lanes)):
+                    room.inside[robot.name] = None
+                else:
+                    room.inside.pop(robot.name, None)
+
+    def watch(self, time: float) -> None:
+        traffic, maps = self._traffic, self._maps
+        for robot in traffic.robots.values() if self._rooms else ():
+            self.count(robot)
+        for name in self._counted.keys() - traffic.robots.keys():
+            del self._counted[name]
+            for room in self._rooms.values():
+                room.inside.pop(name, None)
+        for name, room in self._rooms.items():
+            inside = [traffic.robots[other] for other in room.inside]
+            if len(inside) < room.capacity:
+                room.moved_at = time
+                traffic.unbar(name, is_full=True)
+            elif any(
+                robot.is_sound and (robot.phase is Phase.DRIVING or robot.is_finishing) for robot in inside
+            ):
+                room.moved_at = time
+            elif name not in maps.full:
+                if time - room.moved_at >= _PATIENCE and name in traffic.gated.values():
+                    traffic.bar(name, is_full=True)
+            elif time - room.moved_at > _LONGEST_BAR and any(map(_could_move, inside)):
+                room.moved_at = time
+                traffic.unbar(name, is_full=True)
+
+
+def _on_lanes(roadmap: Roadmap, name: str, lane: Lane) -> bool:
+    return roadmap.in_zone(name, *lane)
+
+
+def _could_move(robot: Robot) -> bool:
+    return robot.is_sound and not robot.orders.holders
