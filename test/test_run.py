@@ -22,6 +22,9 @@ BUILDER = """#!/usr/bin/env bash
 site=$(echo .run/*/)install/local/lib/python3/dist-packages
 mkdir -p "$site" && cp -r ppas_ros "$site"
 """
+NPM = """#!/bin/sh
+mkdir -p .run/web-tools/node_modules/.bin && ln -sf /bin/true .run/web-tools/node_modules/.bin/eslint
+"""
 SHOW = ["bash", "-c", 'read -r; cat "${PYTHONPATH%%:*}/ppas_ros/module.py"']
 
 
@@ -37,7 +40,7 @@ def project(tmp_path, monkeypatch):
     (project / "CMakeLists.txt").touch()
     tools.mkdir()
     scripts = {"python3": PYTHON, "colcon": BUILDER, "cmake": BUILDER}
-    scripts |= dict.fromkeys(["npm", "ruff"], "#!/bin/sh\n")
+    scripts |= {"npm": NPM, "ruff": "#!/bin/sh\n"}
     for name, text in {**scripts, "pytest": "#!/bin/sh\necho the system ran pytest\n"}.items():
         (tools / name).write_text(text)
         (tools / name).chmod(0o755)

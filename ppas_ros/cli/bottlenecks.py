@@ -36,10 +36,10 @@ class Bottlenecks:
     def add_to(self, report: RunReport) -> None:
         waits = self._waits.report()
         worst = [place for place in waits["worst"] if place["share"] >= _LEAST_SHARE]
-        lines = "".join(f"\n  {place['share']:5.1%}  {_words(**place)}" for place in worst[:_NAMED])
-        text = f"{waits['share']:.1%} of the time under way is spent waiting{lines}"
-        report.add("waiting_share", waits["share"], "bottlenecks" if worst else "", text)
-        report.add("bottlenecks", worst)
+        text = f"{waits['share']:.1%} of the time under way"
+        report.add("waiting_share", waits["share"], "waiting" if worst else "", text)
+        text = "; ".join(f"{place['share']:.1%} {_words(**place)}" for place in worst[:_NAMED])
+        report.add("bottlenecks", worst, "bottlenecks" if worst else "", text)
 
     def draw(self, path: str | None) -> None:
         if path and (roadmap := self._workload.site.fleet.roadmap):

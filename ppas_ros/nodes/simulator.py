@@ -80,8 +80,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
             self.create_publisher(BatteryState, f"{name}/battery_state", conversions.RELIABLE)
             for name in (self._names if self._batteries else ())
         ]
-        if self._batteries:
-            follow_stations(self, self._batteries.meet_site)
+        follow_stations(self, self._batteries.meet_site if self._batteries else lambda _: None)
         self._doors, self._door_requests = SimulatedDoors(shell.declare(self, DoorModel)), DoorRequests()
         self._door_states = self.create_publisher(DoorState, "fleet/door_states", QoSProfile(depth=100))
         self.create_subscription(DoorRequests, "fleet/doors", self._on_doors, conversions.LATCHED)

@@ -87,7 +87,8 @@ def test_the_picture_shows_a_keepout_zone_where_it_is(folder, capsys):
     assert ppas_roadmap("map.yaml --robot-radius 0.2 --keepout mask.yaml --picture out.png") == 0
     assert "separate islands: 1\n" in capsys.readouterr().out
     with Image.open(folder / "out.png") as image:
-        pixels = np.asarray(image)[: image.width * 6 // 8]  # without the legend
+        width = image.width - picture._AXIS_WIDTH
+        pixels = np.asarray(image)[: width * 6 // 8, :width]  # without the axes and the legend
 
     def middle_of(colour):
         row, column = np.argwhere((pixels == colour).all(axis=2)).mean(axis=0) * 8 / pixels.shape[1]

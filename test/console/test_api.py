@@ -230,9 +230,10 @@ def test_the_description_has_every_state_and_command(serve):
     bodies = {"goal": {"station": "dock"}, "tasks": {"stops": ["dock"]}, "confirm": {"stop": 0}}
     for path, methods in description["paths"].items():
         for method in methods.keys() & {"post", "put", "delete"}:
-            api.request(method.upper(), re.sub("{.*}", "aisle", path), bodies.get(path.split("/")[-1]))
+            body = {"is_open": True} if "doors" in path else bodies.get(path.split("/")[-1])
+            api.request(method.upper(), re.sub("{.*}", "aisle", path), body)
     reads = {Verb.GET_TASK, Verb.READ_HISTORY, Verb.LIST_TASKS, Verb.READ_FRAMES, Verb.READ_FIGURES}
-    assert {command.verb for command in fleet.commands} == set(Verb) - reads
+    assert {command.verb for command in fleet.commands} == set(Verb) - reads - {Verb.READ_WAITS}
     assert {command.origin for command in fleet.commands} == {"http 127.0.0.1"}
     assert api.get("nothing").refusal == (404, "not_found")
     assert api.get("pause").refusal == (405, "method_not_allowed")

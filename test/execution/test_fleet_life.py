@@ -5,12 +5,13 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 from support.fleet import tile
-from support.fleet_life import DOORS, KINDS, NAMES, OFFSETS, PLANNED, TILES, FleetLife
+from support.fleet_life import DOORS, GATES, KINDS, NAMES, OFFSETS, PLANNED, TILES, FleetLife
 
 names, tiles, offsets = st.sampled_from(NAMES), st.sampled_from(TILES), st.sampled_from(OFFSETS)
 places = st.builds(lambda at, x, y: tile(at[0] + x, at[1] + y, x), tiles, offsets, offsets)
 few_names, doors = st.sets(names, max_size=2), st.sets(st.sampled_from(DOORS), max_size=2)
 pauses, signs = st.sampled_from([0.05, 0.3, 1, 3, 7]), st.sampled_from([-1, 1])
+gates = st.sets(st.sampled_from(sorted(GATES)))
 EVENTS = {
     "repeat_goals": [st.sampled_from([0, 1e-3])],
     "cancel": [names],
@@ -31,6 +32,8 @@ EVENTS = {
     "change_map": [doors],
     "change_mask": [doors, st.booleans()],
     "close_zone": [st.booleans()],
+    "change_site": [gates, tiles],
+    "fail_doors": [gates, gates],
     "crash_worker": [st.integers(1, 3)],
     "restart": [],
 }

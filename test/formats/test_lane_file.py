@@ -83,7 +83,12 @@ def test_an_rmf_vertex_may_be_a_parking_place_with_no_name_or_no_place_to_wait(t
         (nav2, "features.3.properties.metadata.speed_limt", 30, "'speed_limt': edge 20"),
         (nav2, "features.3.geometry.coordinates", [[1, 1], [3, 2], [5.5, 1]], "lines that bend"),
         (nav2, "features.0.properties.frame", "odom", "taken to be the map's: odom"),
-        (rmf, "levels.L1.lanes.1.2.door_name", "gate", "doors, which robots do not open: lane 1"),
+        (
+            rmf,
+            "levels.L1.lanes.1.2.door_name",
+            "gate",
+            "doors, which robots do not open without lanes_obey: lane 1",
+        ),
         (rmf, "levels.L1.lanes.1.2.mutex", "m", "mutex groups"),
         (rmf, "levels.L1.vertices.1.2.lift", "north", "lifts, which robots do not call: vertex pick"),
         (lif, "layouts.0.edges.1.vehicleTypeEdgeProperties.0.trajectory", {"degree": 2}, "curves"),

@@ -6,10 +6,10 @@ from rclpy.serialization import deserialize_message, serialize_message
 from std_msgs.msg import Header
 from support.console import small_layout
 
-from ppas_ros.console.observing import finished
 from ppas_ros.console.snapshots import RobotView, Snapshot
 from ppas_ros.execution import FleetState, RobotState
 from ppas_ros.model.geometry import Pose
+from ppas_ros.model.steps import finished
 from ppas_ros.nodes import display_conversions as convert
 
 NAMES = ("ada", "bo", "cy")

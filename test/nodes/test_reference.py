@@ -20,6 +20,7 @@ from ppas_ros.nodes.launching.robot_description import RobotArguments
 from ppas_ros.nodes.nav2_driver.parameters import DriverParameters
 from ppas_ros.nodes.vda5050_bridge.parameters import BrokerParameters
 from ppas_ros.simulation.batteries import BatteryModel
+from ppas_ros.simulation.doors import DoorModel
 from ppas_ros.simulation.localisation import LocalisationModel
 from ppas_ros.simulation.pallets import PalletModel
 from ppas_ros.simulation.robots import RobotModel
@@ -34,7 +35,14 @@ DECLARED = {
     "follower": [own.FollowerParameters, FollowerSettings],
     "nav2_driver": [DriverParameters, Nav2Settings],
     "vda5050_bridge": [own.RosterParameters, BrokerParameters, VehicleSettings],
-    "simulator": [own.SimulatorParameters, RobotModel, LocalisationModel, PalletModel, BatteryModel],
+    "simulator": [
+        own.SimulatorParameters,
+        RobotModel,
+        LocalisationModel,
+        PalletModel,
+        BatteryModel,
+        DoorModel,
+    ],
     "task_feeder": [own.FeederParameters],
     "map_publisher": [own.MapParameters],
 }

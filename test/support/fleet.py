@@ -10,7 +10,9 @@ import numpy as np
 from ppas_ros.execution import ErrorCode, Fleet, InlineWorker, Settings
 from ppas_ros.model.geometry import Pose, distance_to_lane, nearest_on_lane
 from ppas_ros.model.grid import Grid
+from ppas_ros.model.rules import Zone
 from ppas_ros.roadmap import Floor
+from ppas_ros.simulation.doors import DoorModel, SimulatedDoors
 
 TICK = 0.05
 TILE = 0.7  # metres to a character: one lane, with a little to spare
@@ -42,6 +44,12 @@ def tile(column, row, yaw=0.0):
     return Pose(column * TILE, row * TILE, yaw)
 
 
+def zone(name, left, bottom, right, top, **rules):
+    """Over whole tiles, less a little."""
+    (x1, y1), (x2, y2) = tile(left - 0.4, bottom - 0.4).xy, tile(right + 0.4, top + 0.4).xy
+    return Zone(name, ((x1, y1), (x2, y1), (x2, y2), (x1, y2)), **rules)
+
+
 class Notes(list):
     """A log that keeps its lines."""
 
@@ -70,6 +78,8 @@ class Bench:
         self.waypoints, self.history, self.paths = {}, [], {}
         self._sent = {}
         self.closest = math.inf
+        self.doors, self.silent_doors = SimulatedDoors(DoorModel(1.0)), set()
+        self._shut_doors, self.stopped_by_doors = [], set()
         self.restart(worker)
 
     def restart(self, worker=None):
@@ -136,6 +146,7 @@ class Bench:
                 self.uplinks[name].append((self.now + self.pose_lags[name], Pose(x, y, yaw), self.clock))
             for _, pose, stamp in self._arrived(self.uplinks[name]):
                 self.fleet.update_pose(name, pose, self.clock, stamp if self.stamped else None)
+        self._play_doors()
         output = self.fleet.tick(self.clock)
         for name, waypoint in output.waypoints:
             self._audit(name, waypoint)
@@ -169,6 +180,13 @@ class Bench:
             self.step()
         self.stalled.discard(name)
 
+    def _play_doors(self):
+        site = self.fleet.site
+        states = self.doors.states(site.doors, self.fleet.doors_wanted, self.now)
+        self._shut_doors = [door for door in site.rules.zones if states.get(door.name) is False]
+        for name in sorted(states.keys() - self.silent_doors):
+            self.fleet.set_door(name, states[name], self.clock)
+
     def _arrived(self, link):
         while link and link[0][0] <= self.now:
             yield link.popleft()
@@ -187,6 +205,12 @@ class Bench:
         if any(math.dist(place, pallet) < min(0.45, math.dist(pose.xy, pallet)) for pallet in self.pallets):
             self.excused.add(name)
             return
+        for door in self._shut_doors:
+            gap, before = (door.distance_to((at, at)) for at in (place, pose.xy))
+            if gap < min(self.settings.robot_radius, before) - 1e-3:
+                self.excused.add(name)
+                self.stopped_by_doors.add(name)
+                return
         there = math.dist(place, waypoint.pose.xy) <= short + 1e-9
         self.poses[name], radius = (
             Pose(*place, waypoint.pose.yaw if there else 0.0),

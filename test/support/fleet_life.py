@@ -5,9 +5,9 @@ from collections import deque
 from concurrent.futures import Future
 
 from support.drawings import drawing
-from support.fleet import TICK, Bench, drawn, off_grant, tile
+from support.fleet import TICK, Bench, drawn, off_grant, tile, zone
 
-from ppas_ros.execution import ErrorCode, InlineWorker, Pose, Profile, Refusal
+from ppas_ros.execution import ErrorCode, InlineWorker, Pose, Profile, Refusal, SiteSpec
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.rules import SiteRules, Zone
 from ppas_ros.scheduling.jobs import Failure
@@ -39,7 +39,17 @@ _NODES = {
 _PLACES = {name: tile(*at).xy for name, at in _NODES.items()}
 _LANES = {"lanes": "a-b b-c c-d d-a d-e e-f f-c b-g g-h", "one-way": "a>b b-c c>d d-a d>e e>f f-c b-g g-h"}
 _ON_LANES = [(x, y) for x, y in TILES if x in (1, 7) or (x == 9 and y < 3) or (1 < x < 7 and y % 2 == 0)]
-KINDS = ("map", "docks", "lanes", "one-way", "tasks")
+KINDS = ("map", "docks", "lanes", "one-way", "tasks", "gates")
+GATES = {
+    gate.name: gate
+    for gate in (
+        zone("lower door", 4, 0, 4, 0, door=True),
+        zone("middle door", 4, 2, 4, 2, door=True),
+        zone("upper aisle", 3, 4, 6, 4, capacity=1),
+        zone("left hall", 0, 2, 2, 4, capacity=2),
+        zone("slow", 6, 0, 7, 2, speed_limit=0.5),
+    )
+}
 PLANNED = (("synchronized", "auto"), ("pipelined", "incremental"), ("pipelined", "windowed"))
 STATIONS = {
     f"s{x}{y}": tile(x, y) for x, y in ((0, 0), (0, 2), (0, 4), (9, 0), (9, 2), (7, 4), (5, 0), (2, 3))
@@ -86,6 +96,7 @@ class FleetLife:
     """Each method is an event. The bench fails on a contact or a second outcome, `end` on a standstill.
 
     On the kind `docks` robots dock tightly, `lanes` and `one-way` are drawn, and `tasks` has tasks for goals.
+    `gates` begins with the doors and capacities that `change_site` may bring to any kind.
     """
 
     def __init__(self, mode, starts, seed=0, delay=0.1, kind="map", **settings):
@@ -95,7 +106,8 @@ class FleetLife:
             name: tile(*start)
             for name, start in zip(NAMES, filter(self.tiles.__contains__, starts), strict=False)
         }
-        site = {"profiles": dict.fromkeys("ace", Profile("paths")), "rules": SiteRules(lanes, (ZONE,))}
+        rules = SiteRules(lanes, (ZONE, *(GATES.values() if kind == "gates" else ())))
+        site = {"profiles": dict.fromkeys("ace", Profile("paths")), "rules": rules}
         if kind == "tasks":
             site["stations"] = STATIONS
         self.store, self.delay, self.kind = SlowStore(), delay, kind
@@ -261,6 +273,18 @@ class FleetLife:
     def close_zone(self, closed):
         (self.bench.fleet.close_zone if closed else self.bench.fleet.open_zone)(ZONE.name, self.bench.clock)
 
+    def change_site(self, gates, extra):
+        """A restart finds the new site, as it would in the fleet file."""
+        site = self.bench.site
+        site["stations"] = {**site["stations"], "extra": tile(*extra) if extra in self.tiles else tile(1, 0)}
+        zones = (ZONE, *(GATES[name] for name in sorted(gates)))
+        if zones != site["rules"].zones:
+            site["rules"] = SiteRules(site["rules"].drawing, zones)
+        self.bench.fleet.set_site(SiteSpec(site["stations"], rules=site["rules"]))
+
+    def fail_doors(self, jammed, silent):
+        self.bench.doors.jammed, self.bench.silent_doors = set(jammed), set(silent)
+
     def crash_worker(self, times):
         self.bench.worker.crashes = times
 
@@ -287,6 +311,7 @@ class FleetLife:
         self.bench.lags.clear()
         self.bench.pose_lags.clear()
         self.stall_and_silence((), ())
+        self.fail_doors((), ())
         self.bench.misreported = {}
         for end in (self.hold, self.give_up, self.drop_pallets, self.change_map, self.change_mask):
             end(())
@@ -404,6 +429,8 @@ def random_event(life, random):
             lambda: life.change_map(some(DOORS)),
             lambda: life.change_mask(some(DOORS), flip),
             lambda: life.close_zone(flip),
+            lambda: life.change_site(some(GATES, 5), random.choice(TILES)),
+            lambda: life.fail_doors(some(GATES), some(GATES, 1)),
             lambda: life.crash_worker(random.randint(1, 3)),
             life.restart,
             stall_unheard,

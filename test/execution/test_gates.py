@@ -1,0 +1,161 @@
+"""Doors, and zones for only so many robots."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support.fleet import ROOM, TWO_DOORS, Bench, tile, zone
+
+from ppas_ros.execution import ErrorCode, Reason, Refusal, RobotState, SiteSpec
+from ppas_ros.execution.saved import StateInMemory
+from ppas_ros.model.rules import SiteRules
+
+LONG = ["." * 24]
+HALLS = ["...#####...", "...........", "...#####..."]
+modes = pytest.mark.parametrize("mode", ["synchronized", "pipelined"])
+
+
+def site(rows, starts, *zones, **more):
+    bench = Bench(rows, starts, site={"rules": SiteRules(None, zones), "stations": {}}, **more)
+    bench.speeds.update(dict.fromkeys(starts, 1.0))
+    bench.run(1)
+    return bench
+
+
+def door_at(column, row=0):
+    return zone("door", column, row, column, row, door=True)
+
+
+def inside(bench, room):
+    return {name for name, pose in bench.poses.items() if room.is_within(0.19, (pose.xy, pose.xy))}
+
+
+@modes
+def test_a_door_is_asked_for_in_time_and_let_go_afterwards(mode):
+    seconds = []
+    for zones in ((), (door_at(15),)):
+        bench = site(LONG, {"a": tile(0, 0)}, *zones, mode=mode)
+        assert bench.fleet.doors_wanted == ()
+        bench.reach(a=tile(23, 0))
+        seconds.append(bench.now)
+    assert seconds[1] == pytest.approx(seconds[0], abs=0.2)
+    assert (bench.fleet.doors_wanted, bench.stopped_by_doors) == ((), set())
+
+
+def test_a_door_that_lies_far_ahead_is_not_asked_for_yet():
+    bench = site(["." * 60], {"a": tile(0, 0)}, door_at(55), mode="pipelined")
+    bench.send("a", tile(59, 0))
+    bench.run(8)
+    assert bench.poses["a"].x > 5
+    assert bench.fleet.doors_wanted == ()
+
+
+@modes
+@pytest.mark.parametrize("fault", ["jammed", "silent"])
+def test_a_robot_waits_near_a_door_that_is_not_known_to_be_open(mode, fault):
+    rows = [*LONG, *["." * 12 + "#" + "." * 11] * 3]
+    bench = site(rows, {"a": tile(0, 0)}, door_at(12), mode=mode, door_timeout=4.0)
+    faulty = bench.doors.jammed if fault == "jammed" else bench.silent_doors
+    faulty.add("door")
+    ticket = bench.send("a", tile(20, 0))
+    bench.run(90)
+    robot, [door] = bench.status("a"), bench.status().doors
+    assert (robot.reason, robot.gate, ticket in bench.outcomes) == (Reason.DOOR, "door", False)
+    assert "door" in robot.detail
+    assert tile(7, 0).x < bench.poses["a"].x < tile(11.4, 0).x
+    assert (door.is_barred, door.is_wanted, door.is_silent) == (True, True, fault == "silent")
+    faulty.clear()
+    assert bench.code(ticket) is ErrorCode.NONE
+    assert not bench.stopped_by_doors
+
+
+@modes
+def test_robots_go_round_a_door_that_stays_shut(mode):
+    bench = site(TWO_DOORS, {"a": tile(0, 0)}, door_at(4), mode=mode, door_timeout=3.0)
+    bench.doors.jammed.add("door")
+    bench.reach(a=tile(8, 0))
+    assert not bench.stopped_by_doors
+    assert any("does not open" in line for line in bench.log)
+
+
+@modes
+def test_a_robot_that_is_bound_through_a_door_that_shuts_is_recalled(mode):
+    bench = site(LONG, {"a": tile(8, 0)}, door := door_at(12), mode=mode)
+    ticket = bench.send("a", tile(20, 0))
+    bench.until(lambda: "a" in bench.waypoints and door.is_within(0.2, bench.waypoints["a"].points[-2:]))
+    bench.speeds["a"] = 0.2
+    bench.doors.jammed.add("door")
+    bench.run(1)
+    assert bench.waypoints["a"].pose.x <= tile(11.6, 0).x - 0.15
+    bench.doors.jammed.clear()
+    bench.speeds["a"] = 1.0
+    assert bench.code(ticket) is ErrorCode.NONE
+
+
+def test_a_door_is_held_for_a_silent_robot_in_it_even_across_a_restart():
+    bench = site(LONG, {"a": tile(8, 0)}, door := door_at(12), mode="pipelined", store=StateInMemory())
+    bench.send("a", tile(20, 0))
+    bench.until(lambda: door.distance_to((bench.poses["a"].xy,) * 2) == 0)
+    bench.stalled.add("a")
+    bench.run(10)
+    bench.silent.add("a")
+    bench.run(10)
+    assert bench.fleet.doors_wanted == ("door",)
+    bench.restart()
+    for _ in range(60):
+        bench.step()
+        assert bench.fleet.doors_wanted == ("door",)
+
+
+def test_nobody_is_sent_to_rest_in_a_door_and_no_other_door_is_believed():
+    bench = site(LONG, {"a": tile(0, 0)}, door_at(12))
+    with pytest.raises(Refusal, match="no robot may wait"):
+        bench.send("a", tile(12, 0))
+    with pytest.raises(Refusal, match="hatch"):
+        bench.fleet.set_door("hatch", True, bench.clock)
+
+
+@modes
+def test_a_robot_that_stops_in_a_door_is_moved_out(mode):
+    bench = site(LONG, {"a": tile(12, 0)}, door := door_at(12), mode=mode)
+    bench.until(lambda: not inside(bench, door) and not bench.fleet.doors_wanted)
+    assert bench.status("a").state is RobotState.IDLE
+
+
+@modes
+def test_an_idle_robot_leaves_a_full_zone_to_one_that_has_work_there(mode):
+    room = zone("cell", 4, 0, 7, 5, capacity=1)
+    bench = site(ROOM, {"a": tile(0, 0), "b": tile(7, 5)}, room, mode=mode)
+    ticket = bench.send("a", tile(6, 1))
+    while ticket not in bench.outcomes and bench.now < 60:
+        bench.step()
+        assert len(inside(bench, room)) <= 1
+    assert bench.is_at("a", tile(6, 1))
+
+
+def test_a_robot_that_is_kept_out_says_so():
+    room = zone("cell", 4, 0, 7, 5, capacity=1)
+    bench = site(ROOM, {"a": tile(0, 0), "b": tile(7, 5)}, room, mode="pipelined")
+    bench.fleet.hold("b", bench.clock)
+    ticket = bench.send("a", tile(6, 1))
+    bench.run(60)
+    assert (bench.status("a").reason, bench.status("a").gate) == (Reason.FULL, "cell")
+    bench.fleet.set_site(SiteSpec())
+    assert bench.code(ticket) is ErrorCode.NONE
+
+
+@modes
+@settings(max_examples=12)
+@given(seed=st.integers(0, 999), capacity=st.integers(1, 2), has_door=st.booleans())
+def test_two_crowds_change_sides_through_an_aisle_that_admits_few(mode, seed, capacity, has_door):
+    sides = {"a": (0, 0), "b": (0, 2), "c": (1, 1), "d": (10, 0), "e": (10, 2), "f": (9, 1)}
+    aisle = zone("aisle", 3, 1, 7, 1, capacity=capacity)
+    starts = {name: tile(*at) for name, at in sides.items()}
+    bench = site(HALLS, starts, aisle, *[door_at(5, 1)] * has_door, mode=mode, seed=seed)
+    bench.speeds.clear()
+    tickets = {bench.send(name, tile(10 - x, y)) for name, (x, y) in sides.items()}
+    while not tickets <= set(bench.outcomes):
+        bench.step()
+        assert len(inside(bench, aisle)) <= capacity
+        assert bench.now < 600, bench.status()
+    assert {bench.outcomes[ticket].code for ticket in tickets} == {ErrorCode.NONE}
+    assert not bench.stopped_by_doors
