@@ -52,11 +52,18 @@ class SiteFile:
         meant, encoding = edited(found, edit), encoding_of(content)
         try:
             after = written(content.decode(encoding), found, meant, edit).encode(encoding)
+        except yaml.composer.ComposerError:
+            raise InputError(
+                "that has a YAML anchor which is used elsewhere; change it in the file"
+            ) from None
         except (yaml.YAMLError, UnicodeError):
             raise InputError(
                 f"{self.path} cannot be edited as it is; save it as UTF-8, with no tabs"
             ) from None
-        new = self._parse(after, site)
+        try:
+            new = self._parse(after, site)
+        except InputError as error:
+            raise InputError(f"after this change the fleet file could not be read: {error}") from None
         _check_same(new, meant)
         return Draft(replace(new, renamed=edit.renamed), before, after)
 

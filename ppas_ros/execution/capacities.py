@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 from ppas_ros.execution.maps import Maps
 from ppas_ros.execution.robot import Phase, Robot
@@ -17,6 +18,16 @@ from ppas_ros.roadmap import Roadmap
 
 _PATIENCE = 1.0  # seconds for which a robot is kept out while nobody inside moves
 _LONGEST_BAR = 20.0  # seconds for which those inside may fail to get on, since they may need the room outside
+_TOO_LONG = 120.0  # seconds for which a robot is kept out, again and again, before a person is told
+
+
+class _Refusals(NamedTuple):
+    """Of one robot with one goal."""
+
+    goal: object
+    zone: str
+    first: float
+    last: float
 
 
 @dataclass
@@ -32,6 +43,12 @@ class Capacities:
         self._traffic, self._maps = traffic, maps
         self._rooms: dict[str, _Room] = {}
         self._counted: dict[str, tuple[Lane, ...]] = {}  # by robot: what it held when it was last looked at
+        self._refusals: dict[str, _Refusals] = {}
+
+    @property
+    def warnings(self) -> list[str]:
+        refusals = self._refusals.items()
+        return [_too_long(name, each) for name, each in refusals if each.last - each.first > _TOO_LONG]
 
     def lay(self, roadmap: Roadmap, time: float) -> None:
         rules = roadmap.rules
@@ -74,6 +91,7 @@ class Capacities:
             del self._counted[name]
             for room in self._rooms.values():
                 room.inside.pop(name, None)
+        self._note_refusals(time)
         for name, room in self._rooms.items():
             inside = [traffic.robots[other] for other in room.inside]
             if len(inside) < room.capacity:
@@ -89,6 +107,24 @@ class Capacities:
             elif time - room.moved_at > _LONGEST_BAR and any(map(_could_move, inside)):
                 room.moved_at = time
                 traffic.unbar(name, is_full=True)
+
+    def _note_refusals(self, time: float) -> None:
+        robots = self._traffic.robots
+        for name, each in list(self._refusals.items()):
+            is_same = name in robots and robots[name].orders.goal is each.goal and each.zone in self._rooms
+            if not is_same or (time - each.last > _TOO_LONG / 2 and each.zone not in self._maps.full):
+                del self._refusals[name]
+            elif each.zone in self._maps.full and name not in self._rooms[each.zone].inside:
+                self._refusals[name] = now = each._replace(last=time)
+                if each.last - each.first <= _TOO_LONG < now.last - now.first:
+                    self._traffic.log.warning(_too_long(name, now))
+        for name, zone in self._traffic.gated.items():
+            if zone in self._rooms and (goal := robots[name].orders.goal):
+                self._refusals.setdefault(name, _Refusals(goal, zone, time, time))
+
+
+def _too_long(robot: str, refusals: _Refusals) -> str:
+    return f"{robot} has found no room in {refusals.zone} for minutes; its capacity may be too small"
 
 
 def _on_lanes(roadmap: Roadmap, name: str, lane: Lane) -> bool:

@@ -56,6 +56,7 @@ class Overview:
             self.clock.warning(),
             self.maps.error,
             *(door.warning for door in doors),
+            *self.capacities.warnings,
             "maps come faster than their roadmaps are built, so some are skipped" * self.maps.is_stream,
             self.replanner.planner_fault,
             self.replanner.error,

@@ -48,6 +48,15 @@ class SiteSpec:
     def doors(self) -> tuple[str, ...]:
         return tuple(zone.name for zone in self.rules.zones if zone.door)
 
+    @cached_property
+    def usable_parking(self) -> tuple[str, ...]:
+        """Parked robots must not fill a zone, since they would come back as soon as they had made room."""
+        places = list(self.parking)
+        for zone in (zone for zone in self.rules.zones if zone.capacity):
+            inside = [name for name in places if zone.is_within(SAME_PLACE, (self.stations[name].xy,) * 2)]
+            places = [name for name in places if name not in inside[zone.capacity - 1 :]]
+        return tuple(places)
+
     def needs_new_roadmap(self, before: "SiteSpec", is_served: Callable[[Point], bool]) -> bool:
         """A new station needs none if the old roadmap leads there, and then no route is disturbed."""
         places = {pose.xy for pose in self.stations.values()} - {pose.xy for pose in before.stations.values()}

@@ -72,6 +72,12 @@ class DraftSchedule:
     def last(self, robot: int) -> int:
         return len(self.routes[robot]) - 1
 
+    @property
+    def limited(self) -> list[int]:
+        """The vertices of zones with a capacity, if all robots have room to wait elsewhere."""
+        limited = self.index.limited
+        return limited if self.index.vertices - len(limited) >= 2 * len(self.robots) else []
+
     def end(self, robot: int) -> int:
         return self.routes[robot].item(-1, NODE)
 

@@ -89,23 +89,23 @@ class Fitter:
             return draft.places.point(end) == aim.pose.xy
         if aim.purpose is Purpose.VERTEX:
             return end < draft.index.vertices
-        return robot in draft.fixed or not self.is_unwanted(end)
+        return robot in draft.fixed or not self.is_unwanted(robot, end)
 
     def unserved(self, robots: Iterable[int]) -> list[int]:
         return [robot for robot in robots if not self.is_served(robot)]
 
-    def is_unwanted(self, node: int) -> bool:
+    def is_unwanted(self, robot: int, node: int) -> bool:
         """Whether a robot with nowhere to go should leave this place."""
-        draft, index = self.draft, self.draft.index
+        draft, index, avoided = self.draft, self.draft.index, self._avoided_by(robot)
         if node < index.vertices:
-            return node in self.avoided
+            return node in avoided
         if not index.roadmap.may_wait(point := draft.places.point(node)):
             return True
-        if not (self.avoided or draft.job.closed):
+        if not (avoided or draft.job.closed):
             return False
         if any(index.roadmap.in_zone(zone, point, point) for zone in draft.job.closed):
             return True
-        return not self.avoided.isdisjoint(index.vertices_near(point, point, 0.75 * index.clear))
+        return not avoided.isdisjoint(index.vertices_near(point, point, 0.75 * index.clear))
 
     def serve(self, robot: int) -> bool:
         return self.fit(robot, BOLD) or self.fit(robot, PATIENT)
@@ -120,6 +120,12 @@ class Fitter:
     def find(self, robot: int, style: Style, bound: int = FOREVER, alone: bool = False) -> Found | None:
         """A way on from what the style keeps of its route, which changes nothing."""
         return self._find(robot, self.aims[robot], self._kept(robot, style), style, bound, alone)
+
+    def _avoided_by(self, robot: int) -> frozenset[int]:
+        """One that has no business in a zone with a capacity takes up none of it."""
+        own = self.draft.robots[robot]
+        limited = () if own.goal or own.home else self.draft.limited
+        return self.avoided.union(limited) if limited else self.avoided
 
     def _kept(self, robot: int, style: Style) -> int:
         return self.draft.last(robot) if style.at_ends else self.draft.committed[robot]
@@ -144,8 +150,8 @@ class Fitter:
             query.ends = [vertex for vertex in places if vertex not in self.avoided]
             query.most_states //= 4
         else:
-            query.any_vertex, query.avoid = True, list(self.avoided)
-            query.ends = [node] if aim.purpose is Purpose.ASIDE and not self.is_unwanted(node) else []
+            query.any_vertex, query.avoid = True, list(self._avoided_by(robot))
+            query.ends = [node] if aim.purpose is Purpose.ASIDE and not self.is_unwanted(robot, node) else []
             query.most_states //= 20
         draft.index.search.work += _SETTING_UP
         return draft.index.search.find(draft.table, query) if query.ends or query.any_vertex else None

@@ -21,6 +21,7 @@ from ppas_ros.planning.timed.fields import ARC_SIZE, HEAD, IN, LEAST, LINK, OUT,
 from ppas_ros.planning.timed.network import Network
 from ppas_ros.planning.timed.search import TimedSearch
 from ppas_ros.roadmap import Roadmap
+from ppas_ros.roadmap.zones import touches
 from ppas_ros.safety.ledger import ROUNDING, SLIP
 from ppas_ros.scheduling.links import Links
 from ppas_ros.scheduling.pace import heading, headings, thousandths
@@ -76,6 +77,16 @@ class RoadmapIndex:
         arcs, is_single = self.arcs_between(*ends.T), np.zeros(self.links.pairs.size, bool)
         is_single[arcs] = is_single[arcs ^ 1] = True
         return is_single
+
+    @cached_property
+    def limited(self) -> list[int]:
+        """The vertices on which a robot takes up some of a zone's capacity, or holds a mutex group."""
+        roadmap, rules = self.roadmap, self.roadmap.rules
+        inside = np.zeros(len(roadmap.xy), bool)
+        for zone in (zone for zone in rules.zones if zone.capacity):
+            inside |= touches(zone, roadmap.xy, roadmap.xy, roadmap.robot_radius)
+        groups = rules.drawing.mutexes if rules.drawing else ()
+        return [*np.flatnonzero(inside).tolist(), *(v for g in groups for v in self.links.closed_by([g])[1])]
 
     def depth_at(self, place: Point) -> int:
         return min((self.depths.get(vertex, 0) for vertex in self.vertices_beside(place)[:1]), default=0)

@@ -22,7 +22,7 @@ def waiting_places(draft: DraftSchedule, robot: int, goal: Point, estimates: Int
     """Where the floor near the goal is all single lanes, a robot waits in one, and makes way when it must."""
     index, spacing = draft.index, draft.settings.spacing
     near = np.argsort(estimates, kind="stable")[:_LOOKED_AT]
-    near = near[(estimates[near] < FOREVER) & ~np.isin(near, draft.tolls.closed_vertices)]
+    near = near[(estimates[near] < FOREVER) & ~np.isin(near, [*draft.tolls.closed_vertices, *draft.limited])]
     xy = index.roadmap.xy[near]
     others = [draft.places.point(draft.end(other)) for other in {*draft.queued_for, *draft.fixed} - {robot}]
     busy = [*others, *draft.queued_for.values(), *(pose.xy for pose in index.roadmap.stations.values())]

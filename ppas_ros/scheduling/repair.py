@@ -74,7 +74,7 @@ def _stop_in_passing(fitter: Fitter, robot: int) -> None:
 def _earlier_ends(fitter: Fitter, robot: int) -> list[int]:
     draft, aim, committed = fitter.draft, fitter.aims[robot], fitter.draft.committed[robot]
     if aim.purpose is Purpose.ASIDE:
-        return [] if fitter.is_unwanted(int(draft.routes[robot][committed, NODE])) else [committed]
+        return [] if fitter.is_unwanted(robot, int(draft.routes[robot][committed, NODE])) else [committed]
     if not aim.is_exact:
         return []
     nodes, end = draft.routes[robot][committed:-1, NODE].tolist(), draft.places.node(aim.pose.xy)

@@ -50,6 +50,7 @@ class Assigner:
         """The site has changed, so what has been decided may name stations that are gone."""
         site, self._is_outdated = self._fleet.site, self._answer is not None
         self._chargers, self._parking = Places(site.chargers), Places(site.parking)
+        self._unusable = set(site.parking).difference(site.usable_parking, self._parking.own.values())
         self._places = {name: pose.xy for name, pose in site.stations.items()}
         self._orders.clear()
         self._impossible.clear()
@@ -93,7 +94,9 @@ class Assigner:
             robots=tuple(self._view(robot, usual_use) for robot in self._robots.values() if robot.xy),
             tasks=tuple(records.unbegun.values()),
             chargers=tuple(name for name in self._chargers if name not in avoided),
-            parking=tuple(name for name in self._parking if name not in avoided),
+            parking=tuple(
+                name for name in self._parking if name not in avoided and name not in self._unusable
+            ),
             closed=tuple(sorted(self._fleet.closed)),
             one_way_is_strict=self._fleet.settings.wrong_way == "never",
             reserved=frozenset([*self._chargers.own.values(), *self._parking.own.values()]),

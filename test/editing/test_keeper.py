@@ -131,3 +131,12 @@ def test_a_new_charger_is_used(works):
     works.change(stations={"charger": None, "d": {"pose": list(STATIONS["d"]), "kind": "charger"}})
     works.levels["bob"] = 0.1
     works.until(lambda: works.robot("bob").station == "d" and works.distance("bob", "d") < 0.1)
+
+
+def test_parked_robots_never_fill_a_zone(works):
+    parking = {"pose": [5.0, 2.9], "kind": "parking"}
+    works.change(stations={"park": parking}, zones={"bay": {"box": [4, -1, 7, 5], "capacity": 1}})
+    for _ in range(2):
+        works.run(30)
+        assert works.robot("ada").station != "park" != works.robot("bob").station
+        works.reaches(works.submit("a", "b"), TaskState.DONE)

@@ -189,3 +189,9 @@ def test_a_link_stays_a_link_and_a_missing_file_is_begun(path):
         SiteSpec(),
     )
     assert read_fleet(new).parking == ("a",)
+
+
+def test_a_station_that_an_alias_shares_is_refused_for_that(path):
+    path.write_text("stations: {a: &A [1, 1, 0]}\nrobots: [{name: ada, start: *A}]\n")
+    with pytest.raises(InputError, match="anchor"):
+        save(path, {"stations": {"a": {"pose": [2, 1]}}})

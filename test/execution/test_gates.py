@@ -159,3 +159,21 @@ def test_two_crowds_change_sides_through_an_aisle_that_admits_few(mode, seed, ca
         assert bench.now < 600, bench.status()
     assert {bench.outcomes[ticket].code for ticket in tickets} == {ErrorCode.NONE}
     assert not bench.stopped_by_doors
+
+
+@pytest.mark.parametrize("planner", ["pps", "incremental", "windowed"])
+def test_a_robot_that_has_left_a_zone_does_not_make_way_back_into_it(planner):
+    rows, aisle = ["..........", "#######.##", "........##"], zone("aisle", 3, 2, 6, 2, capacity=1)
+    bench = site(rows, {"a": tile(7, 2), "b": tile(5, 2)}, aisle, mode="pipelined", planner=planner)
+    bench.reach(a=tile(6, 2))
+    assert inside(bench, aisle) == {"a"}
+
+
+def test_a_swap_that_the_capacities_forbid_is_reported():
+    rooms = zone("left", 0, 0, 2, 2, capacity=1), zone("right", 8, 0, 10, 2, capacity=1)
+    bench = site(HALLS, {"a": tile(0, 0), "b": tile(10, 0)}, *rooms, mode="pipelined")
+    bench.send("a", tile(10, 2))
+    bench.send("b", tile(0, 2))
+    bench.until(lambda: any("has found no room in" in text for text in bench.status().warnings), 200)
+    bench.fleet.set_site(SiteSpec())
+    bench.until(lambda: len(bench.outcomes) == 2 and not bench.status().warnings)

@@ -144,7 +144,8 @@ class FleetLife:
                 self._judge(outcome)
 
     def send(self, name, goal):
-        if name not in self.present:
+        goal = goal if self.tiles is TILES else self._on_a_lane(goal)
+        if name not in self.present or _is_in_a_door(goal, self.bench.site["rules"].zones):
             return
         try:
             if self._manager:
@@ -152,7 +153,6 @@ class FleetLife:
                 task = Task((Stop(nearest[0], 0.2), Stop(nearest[-1], 0.0)))
                 self.tasks[self._manager.submit(task, self.bench.clock).task.id] = name
             else:
-                goal = goal if self.tiles is TILES else self._on_a_lane(goal)
                 self._tickets[name] = self.bench.send(name, goal)
         except (Refusal, TaskRefusal):
             return
@@ -274,10 +274,12 @@ class FleetLife:
         (self.bench.fleet.close_zone if closed else self.bench.fleet.open_zone)(ZONE.name, self.bench.clock)
 
     def change_site(self, gates, extra):
-        """A restart finds the new site, as it would in the fleet file."""
+        """A restart finds the new site, as in the fleet file. The editor refuses a door on a goal."""
         site = self.bench.site
         site["stations"] = {**site["stations"], "extra": tile(*extra) if extra in self.tiles else tile(1, 0)}
         zones = (ZONE, *(GATES[name] for name in sorted(gates)))
+        goals = [*self.goals.values(), *(robot.goal for robot in self.bench.status().robots if robot.goal)]
+        zones = tuple(each for each in zones if not any(_is_in_a_door(goal, [each]) for goal in goals))
         if zones != site["rules"].zones:
             site["rules"] = SiteRules(site["rules"].drawing, zones)
         self.bench.fleet.set_site(SiteSpec(site["stations"], rules=site["rules"]))
@@ -389,6 +391,10 @@ class FleetLife:
                 math.dist(place, point) >= 0.55 for point in (*granted, *(bench.poses[n].xy for n in others))
             )
         )
+
+
+def _is_in_a_door(goal, zones):
+    return any(each.door and each.is_within(0.25, (goal.xy, goal.xy)) for each in zones)
 
 
 def _with_doors(shut):
