@@ -36,6 +36,7 @@ class _Room:
     holds: Callable[[Lane], bool]
     inside: dict[str, None] = field(default_factory=dict)  # all who hold space in it
     moved_at: float = 0.0
+    leaving: tuple[str, ...] = ()  # who was inside when it was barred
 
 
 class Capacities:
@@ -95,14 +96,17 @@ class Capacities:
         for name, room in self._rooms.items():
             inside = [traffic.robots[other] for other in room.inside]
             if len(inside) < room.capacity:
-                room.moved_at = time
-                traffic.unbar(name, is_full=True)
+                leaving = (traffic.robots.get(other) for other in room.leaving)
+                if time - room.moved_at > _LONGEST_BAR or not any(map(_is_making_room, leaving)):
+                    room.moved_at, room.leaving = time, ()
+                    traffic.unbar(name, is_full=True)
             elif any(
                 robot.is_sound and (robot.phase is Phase.DRIVING or robot.is_finishing) for robot in inside
             ):
                 room.moved_at = time
             elif name not in maps.full:
                 if time - room.moved_at >= _PATIENCE and name in traffic.gated.values():
+                    room.leaving = tuple(room.inside)
                     traffic.bar(name, is_full=True)
             elif time - room.moved_at > _LONGEST_BAR and any(map(_could_move, inside)):
                 room.moved_at = time
@@ -133,3 +137,10 @@ def _on_lanes(roadmap: Roadmap, name: str, lane: Lane) -> bool:
 
 def _could_move(robot: Robot) -> bool:
     return robot.is_sound and not robot.orders.holders
+
+
+def _is_making_room(robot: Robot | None) -> bool:
+    """Until it is well away, a plan for one who enters might push it back in."""
+    return bool(
+        robot and _could_move(robot) and robot.orders.goal is None and len(set(robot.way_ahead())) > 1
+    )

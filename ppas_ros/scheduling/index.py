@@ -80,13 +80,23 @@ class RoadmapIndex:
 
     @cached_property
     def limited(self) -> list[int]:
-        """The vertices on which a robot takes up some of a zone's capacity, or holds a mutex group."""
+        """The vertices of mutex groups and zones with a capacity, and of the single lanes that lead there.
+
+        A robot that rested in such a lane could only make way into the zone, and would then fill it.
+        """
         roadmap, rules = self.roadmap, self.roadmap.rules
         inside = np.zeros(len(roadmap.xy), bool)
         for zone in (zone for zone in rules.zones if zone.capacity):
             inside |= touches(zone, roadmap.xy, roadmap.xy, roadmap.robot_radius)
         groups = rules.drawing.mutexes if rules.drawing else ()
-        return [*np.flatnonzero(inside).tolist(), *(v for g in groups for v in self.links.closed_by([g])[1])]
+        found = [*np.flatnonzero(inside).tolist(), *(v for g in groups for v in self.links.closed_by([g])[1])]
+        inside[found] = True
+        for vertex in found:  # which grows
+            for _, other in self.neighbours(vertex):
+                if not inside[other] and len(self.neighbours(other)) <= 2:
+                    inside[other] = True
+                    found.append(other)
+        return found
 
     def depth_at(self, place: Point) -> int:
         return min((self.depths.get(vertex, 0) for vertex in self.vertices_beside(place)[:1]), default=0)

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.fleet import ROOM, TWO_DOORS, Bench, tile, zone
+from support.fleet_life import PLANNED
 
 from ppas_ros.execution import ErrorCode, Reason, Refusal, RobotState, SiteSpec
 from ppas_ros.execution.saved import StateInMemory
@@ -177,3 +178,11 @@ def test_a_swap_that_the_capacities_forbid_is_reported():
     bench.until(lambda: any("has found no room in" in text for text in bench.status().warnings), 200)
     bench.fleet.set_site(SiteSpec())
     bench.until(lambda: len(bench.outcomes) == 2 and not bench.status().warnings)
+
+
+@pytest.mark.parametrize(("mode", "planner"), PLANNED)
+def test_an_idle_robot_clears_the_whole_corridor_to_a_room_for_one(mode, planner):
+    rows, room = ["....#######...", "." * 14, "....#######..."], zone("room", 11, 0, 13, 2, capacity=1)
+    bench = site(rows, {"a": tile(0, 0), "b": tile(13, 0)}, room, mode=mode, planner=planner)
+    bench.reach(a=tile(13, 2))
+    assert bench.poses["b"].x < tile(4, 0).x

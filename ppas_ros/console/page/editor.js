@@ -30,7 +30,7 @@ class Editor {
     this.form = new PlaceForm(this);
     this.troubles = new Rows(element("editor-troubles"), (text) => [make("li", {}, text)]);
     this.list = new Rows(element("place-list"), (id) => this.#row(id));
-    element("edit").addEventListener("click", () => this.#open());
+    element("edit").addEventListener("click", () => this.show((this.#wantsToOpen = true))); // once there is a map
     element("leave-editor").addEventListener("click", () => (this.draft.summary ? this.#discard() : this.#close()));
     element("apply").addEventListener("click", () => this.#apply(this.draft.change, `This changes ${this.draft.summary}.`));
     element("reload-site").addEventListener("click", () => this.#apply({ reload: true }, "The site becomes what its file now says, and your changes here are dropped."));
