@@ -11,7 +11,7 @@ from support.console import OPERATE, TASK, small_layout, until
 from ppas_ros.console.commands import Command, CommandError, Confirmation, Verb
 from ppas_ros.console.settings import ConsoleSettings, Tokens
 from ppas_ros.console.snapshots import ZoneOutline
-from ppas_ros.execution import FleetState, Reason, RobotState
+from ppas_ros.execution import DoorStatus, FleetState, Reason, RobotState
 from ppas_ros.model.geometry import Pose
 from ppas_ros.tasks import Stop, Task, TaskState
 
@@ -228,6 +228,8 @@ def test_the_description_has_every_state_and_command(serve):
     reasons = description["components"]["schemas"]["Robot"]["properties"]["reason"]["enum"]
     assert reasons == [reason.name.lower() for reason in Reason]
     bodies = {"goal": {"station": "dock"}, "tasks": {"stops": ["dock"]}, "confirm": {"stop": 0}}
+    fleet.change(doors=(DoorStatus("aisle", False, False, False, False),))
+    until(lambda: api.get("doors").json["doors"])
     for path, methods in description["paths"].items():
         for method in methods.keys() & {"post", "put", "delete"}:
             body = {"is_open": True} if "doors" in path else bodies.get(path.split("/")[-1])
