@@ -186,3 +186,18 @@ def test_an_idle_robot_clears_the_whole_corridor_to_a_room_for_one(mode, planner
     bench = site(rows, {"a": tile(0, 0), "b": tile(13, 0)}, room, mode=mode, planner=planner)
     bench.reach(a=tile(13, 2))
     assert bench.poses["b"].x < tile(4, 0).x
+
+
+@modes
+def test_a_new_zone_costs_a_robot_far_from_it_no_time(mode):
+    seconds = []
+    for zones in ((), (zone("slow", 1, 4, 2, 5, speed_limit=0.3),)):
+        bench = site(LONG * 6, {"a": tile(0, 0)}, mode=mode)
+        ticket = bench.send("a", tile(23, 0))
+        bench.run(5)
+        if zones:
+            bench.fleet.set_site(SiteSpec(rules=SiteRules(None, zones)))
+        assert bench.code(ticket) is ErrorCode.NONE
+        seconds.append(bench.now)
+    assert bench.fleet.roadmap.rules.zones == zones
+    assert seconds[1] == pytest.approx(seconds[0], abs=0.1)
