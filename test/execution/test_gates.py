@@ -1,5 +1,7 @@
 """Doors, and zones for only so many robots."""
 
+import json
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -8,6 +10,8 @@ from support.fleet_life import PLANNED
 
 from ppas_ros.execution import ErrorCode, Reason, Refusal, RobotState, SiteSpec
 from ppas_ros.execution.saved import StateInMemory
+from ppas_ros.formats.lane_file import read_lanes
+from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.rules import SiteRules
 
 LONG = ["." * 24]
@@ -201,3 +205,28 @@ def test_a_new_zone_costs_a_robot_far_from_it_no_time(mode):
         seconds.append(bench.now)
     assert bench.fleet.roadmap.rules.zones == zones
     assert seconds[1] == pytest.approx(seconds[0], abs=0.1)
+
+
+@modes
+@pytest.mark.parametrize("obey", [(), ("doors", "mutexes")])
+def test_a_drawings_doors_and_mutex_groups_count_only_when_they_are_turned_on(tmp_path, mode, obey):
+    vertices = [[*tile(column, row).xy, {}] for row in (0, 3) for column in (0, 2, 6, 8, 11)]
+    rules = {1: {"mutex": "narrows"}, 6: {"mutex": "narrows"}, 3: {"door_name": "gate"}}
+    pairs = [(first, first + 1) for first in (0, 1, 2, 3, 5, 6, 7, 8)] + [(0, 5)]
+    lanes = [[*ends, rules.get(a, {})] for a, b in pairs for ends in ((a, b), (b, a))]
+    (path := tmp_path / "graph.yaml").write_text(
+        json.dumps({"building_name": "x", "levels": {"L1": {"vertices": vertices, "lanes": lanes}}})
+    )
+    drawing = read_lanes(path, obey=obey)
+    rules = SiteSpec.of(FleetSpec(()).on_lanes(drawing)).rules
+    bench = Bench(["." * 12] * 4, {"a": tile(0, 0), "b": tile(0, 3)}, site={"rules": rules}, mode=mode)
+    bench.speeds.update(a=1.0, b=1.0)
+    tickets, most, wanted = {bench.send("a", tile(11, 0)), bench.send("b", tile(11, 3))}, 0, set()
+    while not tickets <= set(bench.outcomes):
+        bench.step()
+        most = max(most, sum(tile(2.2, 0).x < pose.x < tile(5.8, 0).x for pose in bench.poses.values()))
+        wanted.update(bench.fleet.doors_wanted)
+        assert bench.now < 120
+    assert (most, wanted) == ((1, {"gate"}) if obey else (2, set()))
+    assert bench.is_at("a", tile(11, 0))
+    assert bench.is_at("b", tile(11, 3))
