@@ -14,6 +14,7 @@ import numpy as np
 from ppas_ros.console.attention import Attention
 from ppas_ros.console.snapshots import KEPT_OUT, Arrival, Layout, RobotView, Routes, Snapshot
 from ppas_ros.execution import Fleet, Outcome, Refusal, RobotStatus, SiteSpec
+from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import FREE, Grid
 from ppas_ros.model.steps import Steps
 from ppas_ros.roadmap import Floor, Roadmap
@@ -33,6 +34,7 @@ class Observer:
         self._fleet, self._failures = fleet, failures
         self._attention = Attention(settings, fleet.settings.robot_radius)
         self._arrivals: dict[str, Arrival] = {}
+        self._goals: dict[str, Pose | None] = {}  # as they were last shown
 
     def note_outcomes(self, outcomes: Iterable[Outcome], now: float) -> None:
         for outcome in outcomes:
@@ -50,8 +52,9 @@ class Observer:
                 with contextlib.suppress(Refusal):  # It has been removed since.
                     robots.append(self._view(fleet.robot_status(name, now), name in to_charge))
             yield
-        for name in self._arrivals.keys() - names:
-            del self._arrivals[name]
+        for known in (self._arrivals, self._goals):
+            for name in known.keys() - names:
+                del known[name]
         now = clock()
         summary = fleet.summary(now)
         summary = replace(summary, warnings=(*summary.warnings, *warnings))
@@ -69,12 +72,15 @@ class Observer:
         )
 
     def _view(self, robot: RobotStatus, must_charge: bool) -> RobotView:
+        """A goal is shown until its outcome is, or it would seem to have been cancelled meanwhile."""
         name = robot.name
+        if robot.goal or not (self._goals.get(name) and name in self._fleet.untold):
+            self._goals[name] = robot.goal
         return RobotView(
             name,
             robot.state,
             robot.pose,
-            robot.goal,
+            self._goals[name],
             tuple(robot.grant),
             robot.held,
             robot.waiting_for,

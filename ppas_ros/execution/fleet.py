@@ -155,6 +155,11 @@ class Fleet:
         """Why the state cannot be saved, if it cannot."""
         return self._persistence.save_error
 
+    @property
+    def untold(self) -> set[str]:
+        """The robots whose goal has ended, while its outcome still waits for the state to be saved."""
+        return {outcome.robot for outcome in self._traffic.outcomes}
+
     def saving(self) -> Callable[[], bool]:
         """A test that becomes true once a restart would keep all the orders given so far."""
         return self._persistence.saving()
