@@ -9,16 +9,18 @@ from ppas_ros.formats.fleet_vehicles import check_vehicles_differ, with_vehicle
 from ppas_ros.formats.fleet_zones import read_zones
 from ppas_ros.formats.text import AnyPath, Text, quoted, read_text, suggestion
 from ppas_ros.formats.yaml_file import Value, parse_yaml, read_yaml
+from ppas_ros.model.body import checked_outline, footprint_text, parse_footprint
 from ppas_ros.model.errors import InputError
-from ppas_ros.model.fleet import GRANT_KINDS, FleetSpec, Profile, RobotSpec, check_robot_names
+from ppas_ros.model.fleet import GRANT_KINDS, FleetSpec, Profile, RobotSpec, check_robot_names, classes_of
 from ppas_ros.model.geometry import Pose
-from ppas_ros.model.limits import MAX_ROBOTS, MAX_YAML_BYTES
+from ppas_ros.model.limits import MAX_APPROACH, MAX_ROBOTS, MAX_YAML_BYTES
 from ppas_ros.model.rules import Drawing, SiteRules
 
 _DRIVE = ("max_speed", "max_turn_rate", "max_acceleration", "grants")  # of the fleet, or of one robot
-_OF_FLEET = ("robot_radius", "margin", *_DRIVE)
+_BODY = ("robot_radius", "footprint", "reverses")
+_OF_FLEET = (*_BODY, "margin", *_DRIVE)
 _OF_SITE = ("stations", "chargers", "parking", "zones")
-_OF_ROBOT = (*_DRIVE, "stall_timeout")
+_OF_ROBOT = (*_BODY, *_DRIVE, "stall_timeout")
 _LONGEST_TIMEOUT = 3600.0
 _SMALLEST, _LARGEST = 0.001, 20.0  # of each quantity; a value outside is in millimetres or degrees
 _POSE = "[x, y] or [x, y, yaw]"
@@ -32,11 +34,16 @@ def read_fleet(path: AnyPath, drawing: Drawing | None = None) -> FleetSpec:
 def parse_fleet(source: Text, drawing: Drawing | None = None) -> FleetSpec:
     fields = parse_yaml(source).fields(["robots"], [*_OF_FLEET, *_OF_SITE])
     stations = dict(drawing.stations) if drawing else {}
-    stations |= _stations(fields["stations"]) if "stations" in fields else {}
-    rules = SiteRules(zones=read_zones(fields["zones"]) if "zones" in fields else ())
+    own, approaches = _stations(fields["stations"]) if "stations" in fields else ({}, {})
+    stations |= own
+    rules = SiteRules(zones=read_zones(fields["zones"]) if "zones" in fields else (), approaches=approaches)
     marks = _marks(fields, stations)
     robots = _with_own_places(_robots(fields["robots"], stations), fields["robots"], stations, marks)
     fleet = FleetSpec(robots, stations, **_settings(fields, _OF_FLEET), **marks, rules=rules)
+    try:
+        classes_of(fleet.bodies.values())
+    except InputError as error:
+        raise fields["robots"].error(str(error)) from error
     return fleet.on_lanes(drawing)
 
 
@@ -67,6 +74,10 @@ def _settings(fields: Mapping[str, Value], keys: tuple[str, ...]) -> dict[str, A
 
 
 def _setting(key: str, value: Value) -> float | str:
+    if key == "footprint":
+        return _footprint(value)
+    if key == "reverses":
+        return value.flag()
     if key != "grants":
         return value.number(_SMALLEST, _LONGEST_TIMEOUT if key == "stall_timeout" else _LARGEST)
     kind = value.text(" or ".join(GRANT_KINDS)).lower()
@@ -75,14 +86,47 @@ def _setting(key: str, value: Value) -> float | str:
     return kind
 
 
-def _stations(section: Value) -> dict[str, Pose]:
-    stations = {}
+def _footprint(value: Value) -> str:
+    """Nav2's files give the list in quotes, and either is taken."""
+    text, corners = value.text() if value.is_text else "", []
+    for item in () if text else value.items("a list of corners, each as [x, y]"):
+        if len(parts := item.items("a corner as [x, y]")) != 2:
+            raise item.expected("a corner as [x, y]")
+        corners.append((parts[0].number(), parts[1].number()))
+    try:
+        return footprint_text(checked_outline(corners) if corners else parse_footprint(text))
+    except InputError as error:
+        raise value.error(str(error)) from error
+
+
+def _stations(section: Value) -> tuple[dict[str, Pose], dict[Pose, float]]:
+    """Their poses, and the approaches of those that have one."""
+    stations, approaches = {}, dict[Pose, float]()
     for key, value in section.entries().items():
         name = _station_name(key, value)
         if name in stations:
             raise value.error("the station name is repeated")
-        stations[name] = read_pose(value)
-    return stations
+        stations[name], metres = _station(value)
+        if metres:
+            if any(pose.xy == stations[name].xy and pose != stations[name] for pose in approaches):
+                raise value.error("another station on this spot is approached from another side")
+            approaches[stations[name]] = max(metres, approaches.get(stations[name], 0.0))
+    return stations, approaches
+
+
+def _station(value: Value) -> tuple[Pose, float]:
+    if not value.is_mapping:
+        return read_pose(value), 0.0
+    fields = value.fields(["x", "y"], ["yaw", "approach"])
+    metres = read_approach(fields["approach"]) if "approach" in fields else 0.0
+    if metres and "yaw" not in fields:
+        raise value.error("a station with an approach needs a yaw, along which that is driven")
+    return Pose(**{key: part.coordinate() for key, part in fields.items() if key != "approach"}), metres
+
+
+def read_approach(value: Value) -> float:
+    """In metres, where 0 is none."""
+    return value.number(0, MAX_APPROACH)
 
 
 def _station_name(name: str, place: Value) -> str:

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from ppas_ros.model.body import Body
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
-from ppas_ros.model.limits import MAX_ROBOTS
+from ppas_ros.model.limits import MAX_CLASSES, MAX_ROBOTS
 from ppas_ros.model.rules import Drawing, SiteRules
 from ppas_ros.model.vehicle import VehicleSpec
 
@@ -26,6 +27,16 @@ _LONGEST_NAME = 100
 def spacing_of(robot_radius: float, margin: float) -> float:
     """The least distance between the places that two robots are sent through."""
     return 2 * (robot_radius + margin)
+
+
+def classes_of(bodies: Iterable[Body]) -> tuple[Body, ...]:
+    """The different ones, the smallest first."""
+    classes = sorted(set(bodies), key=lambda body: (body.radius, body.outline, body.reverses))
+    if len(classes) > MAX_CLASSES:
+        raise InputError(
+            f"the robots have {len(classes):,} different sizes or shapes; the limit is {MAX_CLASSES}"
+        )
+    return tuple(classes)
 
 
 def check_robot_count(count: int) -> None:
@@ -56,11 +67,16 @@ class Profile:
     max_acceleration: float | None = None
     stall_timeout: float | None = None  # for a robot that reports seldom
     follow_closely: bool | None = None
+    robot_radius: float | None = None
+    footprint: str | None = None  # in Nav2's notation
+    reverses: bool | None = None
 
     @property
     def overrides(self) -> dict[str, Any]:
         """By the name of the parameter that each replaces."""
-        return {name: value for name, value in vars(self).items() if value is not None}
+        is_disc = self.robot_radius is not None and self.footprint is None
+        own = {**vars(self), "footprint": "" if is_disc else self.footprint}
+        return {name: value for name, value in own.items() if value is not None}
 
 
 @dataclass(frozen=True)
@@ -90,7 +106,7 @@ class Places(tuple[str, ...]):
 
 @dataclass(frozen=True)
 class FleetSpec:
-    """Robots of one size, and the stations that they can be sent to."""
+    """Robots, and the stations that they can be sent to. A robot may have its own size and limits."""
 
     robots: tuple[RobotSpec, ...]
     stations: Mapping[str, Pose] = field(default_factory=dict)
@@ -103,8 +119,11 @@ class FleetSpec:
     chargers: tuple[str, ...] = ()  # the names of stations
     parking: tuple[str, ...] = ()
     rules: SiteRules = field(default_factory=SiteRules)
+    footprint: str = ""
+    reverses: bool = False
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "robot_radius", self.body_of(Profile()).radius)
         for key, role in (("chargers", "charger"), ("parking", "parking")):
             own = {robot.name: place for robot in self.robots if (place := getattr(robot, role))}
             object.__setattr__(self, key, Places(getattr(self, key), own))
@@ -112,6 +131,16 @@ class FleetSpec:
     @property
     def names(self) -> list[str]:
         return [robot.name for robot in self.robots]
+
+    @property
+    def bodies(self) -> dict[str, Body]:
+        """By robot."""
+        return {robot.name: self.body_of(robot.profile) for robot in self.robots}
+
+    @property
+    def classes(self) -> tuple[Body, ...]:
+        """The robots' different bodies, the smallest first. With no robots it is the fleet's own."""
+        return classes_of(self.bodies.values()) or (self.body_of(Profile()),)
 
     @property
     def goals(self) -> dict[str, Pose | str]:
@@ -136,8 +165,17 @@ class FleetSpec:
             "margin": self.margin,
             "max_speed": self.max_speed,
             "max_turn_rate": self.max_turn_rate,
-            **Profile(self.grants, max_acceleration=self.max_acceleration).overrides,
+            **Profile(
+                self.grants,
+                max_acceleration=self.max_acceleration,
+                footprint=self.footprint or None,
+                reverses=self.reverses or None,
+            ).overrides,
         }
+
+    def body_of(self, profile: Profile) -> Body:
+        own = {**vars(self), **profile.overrides}
+        return Body.of(own["robot_radius"], own["footprint"], own["reverses"])
 
     def on_lanes(self, drawing: Drawing | None) -> "FleetSpec":
         """With a drawing, and its stations, marks and doors. The fleet's own of the same name stand."""

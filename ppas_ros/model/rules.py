@@ -167,3 +167,4 @@ class SiteRules:
     drawing: Drawing | None = None
     zones: tuple[Zone, ...] = ()
     speed_mask: SpeedMask | None = None
+    approaches: Mapping[Pose, float] = field(default_factory=dict)  # metres, by the pose of their station

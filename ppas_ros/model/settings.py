@@ -2,7 +2,9 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
+from ppas_ros.model.body import DEFAULT_HEADING_MARGIN, Body
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import (
     DEFAULT_MARGIN,
@@ -24,6 +26,7 @@ PLANNER_HELP = (
 )
 SOLVER_HELP = "What plans in steps. `auto` is Parallel Push and Swap, with complete search behind it."
 
+_WIDEST_HEADING_MARGIN = 0.5
 _OWN_PLANNER = re.compile(r"\w+(\.\w+)*:\w+")
 
 
@@ -109,15 +112,35 @@ class Settings(Parameters):
         "Seconds for which a door may stay shut when it is asked for, before plans go round it.",
         above=0,
     )
+    footprint: str = parameter("", "A robot's corners, as in Nav2. If given, it replaces `robot_radius`.")
+    reverses: bool = parameter(False, "Robots may be sent backwards.")
+    heading_margin: float = parameter(
+        DEFAULT_HEADING_MARGIN, "Radians allowed for heading error where an outline may not turn.", above=0
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        try:
+            object.__setattr__(self, "robot_radius", self.body.radius)
+        except InputError as error:
+            raise InputError(f"parameter footprint: {error}") from None
+        if self.heading_margin > _WIDEST_HEADING_MARGIN:
+            raise InputError(f"parameter heading_margin must be at most {_WIDEST_HEADING_MARGIN:g} radians")
         object.__setattr__(self, "planner", checked_planner(self.planner))
         if self.margin <= self.arrival_tolerance:
             raise InputError(
                 f"parameter margin ({self.margin:g}) must exceed "
                 f"arrival_tolerance ({self.arrival_tolerance:g})"
             )
+
+    @cached_property
+    def body(self) -> Body:
+        return Body.of(self.robot_radius, self.footprint, self.reverses, self.heading_margin)
+
+    @property
+    def takes_paths(self) -> bool:
+        """Whether its instructions are numbered paths, even if those are all straight."""
+        return self.grants == "paths" or self.body.is_directed
 
     @property
     def spacing(self) -> float:

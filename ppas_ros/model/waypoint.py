@@ -1,4 +1,4 @@
-"""What a robot is told: a straight lane, or a path."""
+"""What a robot is told: a straight lane, a path, or a path and which way to face on it."""
 
 import math
 from dataclasses import dataclass
@@ -57,6 +57,16 @@ class GrantedPath:
     def is_overtaken(self, latest: float) -> bool:
         """By the path with this number, which came first."""
         return 0 < latest - self.number < _ONE_RUN
+
+
+@dataclass(frozen=True)
+class DirectedPath(GrantedPath):
+    """The path of a robot that has an outline or reverses. msg/DirectedGrant.msg has its rules."""
+
+    backwards: bool = False
+    keep_heading: bool = False
+    turn_at_start: bool = True
+    turn_at_end: bool = True
 
 
 Instruction = Waypoint | GrantedPath

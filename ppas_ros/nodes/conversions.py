@@ -4,6 +4,7 @@ import array
 import math
 import struct
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from builtin_interfaces.msg import Time
@@ -16,9 +17,9 @@ from std_msgs.msg import Header
 from ppas_ros import msg
 from ppas_ros.execution import ErrorCode, FleetStatus, Outcome, Refusal, RobotStatus
 from ppas_ros.model.errors import InputError
-from ppas_ros.model.geometry import Point, Pose
+from ppas_ros.model.geometry import Point, Pose, bearing, wrap_angle
 from ppas_ros.model.grid import Grid, check_grid_size
-from ppas_ros.model.waypoint import GrantedPath, Waypoint
+from ppas_ros.model.waypoint import DirectedPath, GrantedPath, Waypoint
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 RELIABLE = QoSProfile(depth=10)
@@ -124,20 +125,52 @@ def waypoint_from_ros(message: msg.Waypoint) -> Waypoint:
 
 
 def grant_to_ros(path: GrantedPath, header: Header) -> msg.Grant:
-    return msg.Grant(
-        header=header,
-        number=path.number,
-        plan_id=path.plan_id,
-        step=path.step,
-        points=[point_to_ros(point) for point in path.points],
-        speed_limits=[float(limit) for limit in path.speed_limits],
-        yaw=float(path.yaw),
+    return msg.Grant(**_path_fields(path, header))
+
+
+def directed_grant_to_ros(path: DirectedPath, header: Header) -> msg.DirectedGrant:
+    return msg.DirectedGrant(
+        **_path_fields(path, header),
+        backwards=[path.backwards] * (len(path.points) - 1),
+        keep_heading=path.keep_heading,
+        turn_at_start=path.turn_at_start,
+        turn_at_end=path.turn_at_end,
     )
 
 
-def grant_from_ros(message: msg.Grant) -> GrantedPath:
+def _path_fields(path: GrantedPath, header: Header) -> dict[str, object]:
+    return {
+        "header": header,
+        "number": path.number,
+        "plan_id": path.plan_id,
+        "step": path.step,
+        "points": [point_to_ros(point) for point in path.points],
+        "speed_limits": [float(limit) for limit in path.speed_limits],
+        "yaw": float(path.yaw),
+    }
+
+
+def grant_from_ros(message: msg.Grant | msg.DirectedGrant) -> GrantedPath:
     points, limits = tuple((point.x, point.y) for point in message.points), tuple(message.speed_limits)
     return GrantedPath(message.plan_id, message.step, message.number, points, message.yaw, limits)
+
+
+def directed_grant_from_ros(message: msg.DirectedGrant) -> DirectedPath:
+    """As far as it leads in one direction."""
+    path, senses = grant_from_ros(message), [bool(sense) for sense in message.backwards]
+    backwards, turn_at_end = any(senses[:1]), message.turn_at_end
+    if (not backwards) in senses[: len(path.points) - 1]:
+        count, turn_at_end = senses.index(not backwards), False
+        points, limits = path.points[: count + 1], path.speed_limits[:count]
+        yaw = wrap_angle(bearing(*points[-2:]) + math.pi * backwards)
+        path = replace(path, points=points, yaw=yaw, speed_limits=limits)
+    return DirectedPath(
+        **vars(path),
+        backwards=backwards,
+        keep_heading=message.keep_heading,
+        turn_at_start=message.turn_at_start,
+        turn_at_end=turn_at_end,
+    )
 
 
 def path_to_ros(points: Sequence[Point], header: Header) -> Path:

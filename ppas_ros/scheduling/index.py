@@ -220,6 +220,7 @@ def _segments(links: Links) -> NDArray[np.float64]:
     lanes = np.column_stack([ends, count + straight, np.full(len(straight), LANE)])
     bent = [(*a, *b, count + link, LANE) for link in bends for a, b in pairwise(links.course(2 * link))]
     segments = np.concatenate([rests, lanes, np.reshape(bent, (-1, 6))])
+    segments = np.column_stack([segments, np.zeros(len(segments))])
     return np.asarray(segments[np.argsort(segments[:, 4], kind="stable")])
 
 

@@ -16,7 +16,7 @@ cdef class Proximity:
 
     @cython.locals(counted="int[::1]", element=int, begin=int)
     cpdef tuple table(self, int elements)
-    cdef int write(self, start, end, int element, double kind) except -1
+    cdef int write(self, start, end, int element, double kind, double excess) except -1
     @cython.locals(column=cython.longlong, line=cython.longlong)
     cdef void file(self, int segment) noexcept
     @cython.locals(column=cython.longlong, line=cython.longlong)

@@ -2,9 +2,10 @@
 # cython: cdivision=True, auto_pickle=False, binding=False, initializedcheck=False
 """Which lanes and places come within a spacing of each other, found through a spatial hash.
 
-Each *segment* belongs to an element, and is a row of: its two ends, its element, and its kind. The kind is
-LANE, REST, or a positive distance. A distance marks a *tight* lane, whose first end is a place where a robot
-may stand that near to a resting robot. It does not conflict with one that it draws no nearer to.
+Each *segment* belongs to an element, and is a row of: its two ends, its element, its kind and its excess.
+The kind is LANE, REST, or a positive distance. A distance marks a *tight* lane, whose first end is a place
+where a robot may stand that near to a resting robot. It does not conflict with one that it draws no nearer
+to. The excess is by how much its radius exceeds the one that the spacing is for.
 """
 
 from __future__ import annotations
@@ -29,7 +30,7 @@ class Proximity:
     def __init__(self, segments: NDArray[np.float64], clear: float, slack: float) -> None:
         """`segments` stay for good, and are sorted by their element. `slack` is the rounding allowed."""
         self.clear, self.slack, self.cell = clear, slack, 2 * clear
-        self.rows = np.concatenate([segments, np.zeros((1024, 6))])
+        self.rows = np.concatenate([segments, np.zeros((1024, 7))])
         self.seen = np.zeros(len(self.rows), np.longlong)
         self.mask = max(_BUCKETS, 1 << len(segments).bit_length()) - 1
         self.first = np.full(self.mask + 1, -1, np.int32)
@@ -56,12 +57,12 @@ class Proximity:
         self.found = IntList()
         return np.maximum.accumulate(ends).astype(np.int32), conflicts
 
-    def add(self, element: int, segments: list[tuple[Point, Point, float]]) -> list[int]:
-        """File an element's (start, end, kind) segments until `reset`, and return its rivals."""
+    def add(self, element: int, segments: list[tuple[Point, Point, float, float]]) -> list[int]:
+        """File an element's (start, end, kind, excess) segments until `reset`, and return its rivals."""
         first = self.count
         self.found.size = 0
-        for start, end, kind in segments:
-            self.search(self.write(start, end, element, kind), self.clear, 0)
+        for start, end, kind, excess in segments:
+            self.search(self.write(start, end, element, kind, excess), self.clear, 0)
             self.count += 1
         for segment in range(first, self.count):
             self.file(segment)
@@ -70,7 +71,7 @@ class Proximity:
     def near(self, start: Point, end: Point, reach: float) -> list[int]:
         """The elements within `reach` of a lane."""
         self.found.size = 0
-        self.search(self.write(start, end, -1, LANE), reach, 0)
+        self.search(self.write(start, end, -1, LANE, 0.0), reach, 0)
         return [self.found.items[index] for index in range(self.found.size)]
 
     def reset(self) -> None:
@@ -80,16 +81,16 @@ class Proximity:
             self.first[self.entries.pop()] = following
         self.count = self.fixed
 
-    def write(self, start: Point, end: Point, element: int, kind: float) -> int:
+    def write(self, start: Point, end: Point, element: int, kind: float, excess: float) -> int:
         """Into the first free row."""
         row = self.count
         if row == len(self.rows):
             more = row - self.fixed
-            self.rows = np.concatenate([self.rows, np.zeros((more, 6))])
+            self.rows = np.concatenate([self.rows, np.zeros((more, 7))])
             self.seen = np.zeros(row + more, np.longlong)
         self.rows[row, 0], self.rows[row, 1] = start[0], start[1]
         self.rows[row, 2], self.rows[row, 3] = end[0], end[1]
-        self.rows[row, 4], self.rows[row, 5] = element, kind
+        self.rows[row, 4], self.rows[row, 5], self.rows[row, 6] = element, kind, excess
         return row
 
     def file(self, segment: int) -> None:
@@ -123,6 +124,8 @@ class Proximity:
     def conflict(self, one: int, other: int, reach: float) -> bool:
         if self.rows[one, 5] < self.rows[other, 5]:
             one, other = other, one
+        excess: float = self.rows[one, 6] + self.rows[other, 6]
+        reach += excess
         if (
             self.rows[one, 5] < 0
             or self.are_apart(one, other, 0, reach)
@@ -136,7 +139,7 @@ class Proximity:
         if gap >= reach:
             return False
         if self.rows[one, 5] > 0 and self.rows[other, 5] < 0:
-            least: float = self.rows[one, 5]
+            least: float = self.rows[one, 5] + excess
             return gap < max(least, self.to_end(other, one, 0) - self.slack)
         return True
 
@@ -167,9 +170,11 @@ class Proximity:
         return first * second < -1e-18
 
     def low(self, segment: int, axis: int, reach: float) -> int:
+        reach += max(self.rows[segment, 6], 0.0)
         return self.cell_at(min(self.rows[segment, axis], self.rows[segment, axis + 2]) - reach)
 
     def high(self, segment: int, axis: int, reach: float) -> int:
+        reach += max(self.rows[segment, 6], 0.0)
         return self.cell_at(max(self.rows[segment, axis], self.rows[segment, axis + 2]) + reach) + 1
 
     def cell_at(self, metres: float) -> int:

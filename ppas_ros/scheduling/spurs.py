@@ -248,7 +248,9 @@ class Places:
 
     def _add(self, segments: Sequence[tuple[Point, Point, float]]) -> int:
         network = self._network
-        return network.add_element(self._index.proximity.add(network.element_count, list(segments)))
+        return network.add_element(
+            self._index.proximity.add(network.element_count, [(*s, 0.0) for s in segments])
+        )
 
 
 class Joins:

@@ -153,9 +153,9 @@ class CoordinatorNode(Node):  # type: ignore[misc]
 
     def _connect(self, name: str) -> None:
         on_pose = partial(self._on_pose, name, f"{name}/pose")
-        grants = self._fleet.settings_of(name).grants
-        outputs = RobotOutputs(self, name, grants)
-        if grants == "lanes" and self._fleet.next_site.rules != SiteRules():
+        settings = self._fleet.settings_of(name)
+        outputs, takes_lanes = RobotOutputs(self, name, settings), not settings.takes_paths
+        if takes_lanes and self._fleet.next_site.rules != SiteRules():
             outputs.expect_speed_limits()
         self._topics[name] = _RobotTopics(
             outputs,

@@ -7,16 +7,19 @@ from rclpy.node import Node
 from std_msgs.msg import Float32, Header
 
 from ppas_ros import msg
-from ppas_ros.model.waypoint import GrantedPath, Instruction
+from ppas_ros.model.settings import Settings
+from ppas_ros.model.waypoint import DirectedPath, GrantedPath, Instruction
 from ppas_ros.nodes import conversions
 
 
 class RobotOutputs:
-    """A robot has either `waypoint` or `grant`. It gets `lane_speed` only where the site has rules."""
+    """A robot has `waypoint`, `grant` or `directed_grant`. Only a site with rules adds `lane_speed`."""
 
-    def __init__(self, node: Node, name: str, grants: str) -> None:
+    def __init__(self, node: Node, name: str, settings: Settings) -> None:
         self._node, self._name = node, name
-        kind, topic = (msg.Grant, "grant") if grants == "paths" else (msg.Waypoint, "waypoint")
+        kind, topic = (msg.Grant, "grant") if settings.grants == "paths" else (msg.Waypoint, "waypoint")
+        if settings.body.is_directed:
+            kind, topic = msg.DirectedGrant, "directed_grant"
         self._instructions = node.create_publisher(kind, f"{name}/{topic}", conversions.LATCHED)
         self.path = node.create_publisher(Path, f"{name}/path", conversions.LATCHED)
         self._lane_speed: Any = None
@@ -29,6 +32,9 @@ class RobotOutputs:
             self._lane_speed = self._node.create_publisher(Float32, topic, conversions.LATCHED)
 
     def send(self, instruction: Instruction, header: Header, reuse: msg.Waypoint) -> None:
+        if isinstance(instruction, DirectedPath):
+            self._instructions.publish(conversions.directed_grant_to_ros(instruction, header))
+            return
         if isinstance(instruction, GrantedPath):
             self._instructions.publish(conversions.grant_to_ros(instruction, header))
             return
