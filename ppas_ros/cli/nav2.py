@@ -3,6 +3,7 @@
 import argparse
 import itertools
 import json
+import math
 import os
 import sys
 from typing import Any
@@ -14,6 +15,7 @@ from ppas_ros.drivers.nav2.tuning import DISTRIBUTIONS
 from ppas_ros.formats.output import STANDARD_OUTPUT, write_atomically
 from ppas_ros.formats.ros_parameters import read_ros_parameters, ros_parameters_text
 from ppas_ros.formats.text import quoted
+from ppas_ros.model.body import footprint_text
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import check_robot_names
 
@@ -35,6 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="follow_path",
         help="the driver's action; navigate_to_pose also changes the planner (default: follow_path)",
     )
+    parser.add_argument("--reverses", action="store_true", help="the fleet may send the robot backwards")
     parser.add_argument(
         "--distro",
         type=str.lower,
@@ -63,14 +66,14 @@ def run(arguments: argparse.Namespace) -> int:
             speed=arguments.speed,
             plans=arguments.action == "navigate_to_pose",
             shared_topics=[f"/{topic.lstrip('/')}" for topic in arguments.shared],
+            reverses=arguments.reverses,
         )
     except InputError as error:
         raise InputError(f"{arguments.parameters}: {error}") from None
     heading = "# Nav2 parameters for driving in a fleet, written by `ppas nav2`.\n"
     write_atomically(arguments.out, heading + ros_parameters_text(result.parameters))
-    print(
-        _account(result, arguments.out), file=sys.stderr if arguments.out == STANDARD_OUTPUT else sys.stdout
-    )
+    account = "\n".join([_account(result, arguments.out), *_body_lines(result, arguments)])
+    print(account, file=sys.stderr if arguments.out == STANDARD_OUTPUT else sys.stdout)
     for warning in result.warnings:
         warn(warning)
     return DONE
@@ -95,6 +98,20 @@ def _account(result: Adaptation, path: str) -> str:
         f"the robot drives at {result.speed:g} m/s: put `max_speed: {result.speed:g}` in the fleet file"
     )
     return "\n".join(lines)
+
+
+def _body_lines(result: Adaptation, arguments: argparse.Namespace) -> list[str]:
+    lines = []
+    if body := result.body:
+        key = f"robot_radius: {math.ceil(round(body.radius * 1000, 6)) / 1000:g}"
+        if body.outline and arguments.action == "follow_path":
+            key = f"footprint: {footprint_text(body.outline)}"
+        elif body.outline:
+            lines.append("navigate_to_pose may turn the robot anywhere, so it must count as a disc")
+        lines.append(f"the robot is {body}: put `{key}` in the fleet file")
+    if arguments.reverses:
+        lines.append("the robot may be sent backwards: put `reverses: true` in the fleet file")
+    return lines
 
 
 def _lines(change: Change) -> list[str]:

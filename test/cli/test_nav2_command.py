@@ -31,6 +31,7 @@ planner_server: {ros__parameters: {GridBased: {plugin: other, tolerance: 0.5}}}
 collision_monitor:
   ros__parameters: {zone: {footprint_topic: /local_costmap/published_footprint}, label: "7", gain: 1e-3}
 """
+DISC = OWN.replace('footprint: "[[0.2, 0.1], [0, -0.1], [-0.2, 0.1]]"', "robot_radius: 0.22")
 
 
 @pytest.fixture
@@ -93,6 +94,33 @@ def test_a_robot_that_brakes_gently_begins_to_brake_and_looks_for_obstacles_furt
     assert controller["rotate_to_heading_angular_vel"] == 0.5
 
 
+def test_a_footprint_is_printed_for_the_fleet_file_and_gets_a_controller_that_never_turns(convert, capsys):
+    server = of(convert(), "controller_server")
+    assert "put `footprint: [[-0.2, 0.1], [0.0, -0.1], [0.2, 0.1]]`" in capsys.readouterr().out
+    assert server["controller_plugins"] == ["FollowPath", "Straight"]
+    straight = server["Straight"]
+    assert (straight["use_rotate_to_heading"], straight["desired_linear_vel"]) == (False, 0.7)
+
+
+def test_a_disc_gets_that_controller_only_if_it_reverses(convert, capsys):
+    assert "Straight" not in of(convert(DISC), "controller_server")
+    assert "put `robot_radius: 0.22`" in capsys.readouterr().out
+    reversing = convert(DISC, "--reverses")
+    assert of(reversing, "controller_server")["Straight"]["allow_reversing"] is True
+    assert "put `reverses: true`" in capsys.readouterr().out
+    assert convert(ros_parameters_text(reversing)) == reversing
+
+
+def test_under_a_tree_an_outline_counts_as_its_turning_circle(convert, capsys):
+    assert "Straight" not in of(convert(OWN, "--action", "navigate_to_pose"), "controller_server")
+    assert "put `robot_radius: 0.224`" in capsys.readouterr().out
+
+
+def test_a_footprint_that_crosses_itself_is_named(convert, capsys):
+    convert(OWN.replace("[0, -0.1]", "[-0.2, -0.1], [0.2, -0.1]"))
+    assert "cross or touch" in capsys.readouterr().err
+
+
 def test_a_second_run_changes_nothing(convert, capsys):
     first = convert(OWN, "--action", "navigate_to_pose")
     assert convert(ros_parameters_text(first), "--action", "navigate_to_pose") == first
@@ -134,6 +162,12 @@ def test_namespaced_nodes_dotted_names_and_bringups_placeholder_are_understood(c
         ("a: {b", (), "not valid YAML"),
         (OWN, ("--namespace", "two words"), "cannot use the namespace"),
         (OWN.replace("planner_server", "other"), ("--action", "navigate_to_pose"), "no planner_server"),
+        (OWN, ("--reverses", "--action", "navigate_to_pose"), "needs the action follow_path"),
+        (
+            OWN + "velocity_smoother: {ros__parameters: {min_velocity: [0, 0, -1]}}",
+            ("--reverses",),
+            "negative",
+        ),
     ],
 )
 def test_bad_input_is_refused_and_nothing_is_written(convert, capsys, text, options, cause):

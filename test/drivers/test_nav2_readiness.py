@@ -7,12 +7,14 @@ import pytest
 
 from ppas_ros.drivers.nav2.readiness import HeardPose, Observation, findings, margin_for
 from ppas_ros.drivers.nav2.tuning import PURE_PURSUIT
+from ppas_ros.model.body import Body
 
 
 def poses(period=0.05, age=0.03, frame="map", jitter=0.002):
     return [HeardPose(n * period, n * period - age, frame, (1 + jitter * (-1) ** n, 2)) for n in range(40)]
 
 
+CARRIER = "[[0.5, 0.3], [0.5, -0.3], [-0.5, -0.3], [-0.5, 0.3]]"
 CONTROLLER = {"plugin": PURE_PURSUIT, "lookahead_dist": 0.3, "xy_goal_tolerance": 0.03}
 HEALTHY = Observation(poses(), "idle", {}, "/ada", "active", True, CONTROLLER, {}, {"/ada/scan": 9})
 
@@ -54,6 +56,22 @@ def test_a_healthy_robot_has_its_figures_and_no_problem():
 def test_each_fault_is_named_alone(changes, problem):
     [found] = problems(**changes)
     assert found.startswith(problem)
+
+
+@pytest.mark.parametrize(
+    ("changes", "problem"),
+    [
+        ({}, ""),
+        ({"costmap": {"footprint": "[]", "robot_radius": 0.3}}, ""),
+        ({"costmap": {"footprint": CARRIER.replace("-0.5", "-0.7")}}, "body: Nav2's reaches 0.20 m further"),
+        ({"costmap": {"footprint": "[[1, 2]]"}}, "body: the local costmap's footprint cannot"),
+        ({"hears_directed_grants": False}, "body: nothing listens"),
+        ({"shortcoming": "it cannot"}, "body: it cannot"),
+    ],
+)
+def test_a_declared_body_is_compared_with_what_nav2_has_and_can_do(changes, problem):
+    carrier = {"body": Body.of(0, CARRIER), "hears_directed_grants": True, "costmap": {"footprint": CARRIER}}
+    assert [found[: len(problem)] for found in problems(**carrier | changes)] == [problem] * bool(problem)
 
 
 def test_a_robot_with_the_follower_needs_no_nav2():

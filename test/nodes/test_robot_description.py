@@ -13,6 +13,7 @@ from ppas_ros.execution import Settings
 from ppas_ros.model.errors import InputError
 from ppas_ros.nodes.launching.description import bundled
 from ppas_ros.nodes.launching.robot_description import RobotArguments, describe_robot
+from ppas_ros.nodes.nav2_driver.parameters import DriverParameters
 
 
 def described(**arguments):
@@ -29,6 +30,25 @@ def test_the_driver_brakes_from_its_own_robots_speed(tmp_path):
     (tmp_path / "fleet.yaml").write_text("max_speed: 0.5\nrobots: [{name: ada, max_speed: 1.2}, bob]\n")
     drivers = [described(robot=name, fleet=str(tmp_path / "fleet.yaml")) for name in ("ada", "bob")]
     assert [nodes["nav2_driver"].parameters["max_speed"] for nodes in drivers] == [1.2, 0.5]
+
+
+def test_the_driver_is_told_its_own_robots_body(tmp_path):
+    (tmp_path / "fleet.yaml").write_text(
+        "footprint: [[1, 0], [0, 1], [-1, -1]]\n"
+        "robots: [{name: ada, reverses: true}, {name: bob, robot_radius: 0.2}]\n"
+    )
+    ada, bob = (
+        described(robot=name, fleet=str(tmp_path / "fleet.yaml"))["nav2_driver"].parameters
+        for name in ("ada", "bob")
+    )
+    assert (ada["footprint"], ada["reverses"]) == ("[[-1.0, -1.0], [1.0, 0.0], [0.0, 1.0]]", True)
+    assert not {"footprint", "reverses"} & set(bob)
+
+
+@pytest.mark.parametrize("tree", [{"action": "navigate_to_pose"}, {"behavior_tree": "mine.xml"}])
+def test_a_robot_that_reverses_cannot_be_driven_by_a_tree(tree):
+    with pytest.raises(InputError, match=r"ada is declared to reverse.*need the action follow_path"):
+        DriverParameters(robot="ada", reverses=True, **tree)
 
 
 def test_the_follower_gets_its_pose_from_a_driver_that_does_not_navigate():

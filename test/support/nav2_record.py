@@ -13,6 +13,7 @@ class Robot:
     def __init__(self, end=END, paths=True, **settings):
         self.paths, self.poses, self.halts, self.limit, self._number = paths, [], 0, 0, 0
         self.sent, self.cancelled, self.ready, self.now = {}, [], True, 100.0
+        self.straight, self.lack = set(), ""
         self.driver = Nav2Driver(Nav2Settings(**{"retries": 2, **settings}), self)
         self.grant(end)
 
@@ -24,6 +25,13 @@ class Robot:
 
     def send(self, attempt, poses):
         self.sent[attempt], self.poses = poses[-1], poses
+
+    def send_straight(self, attempt, poses):
+        self.send(attempt, poses)
+        self.straight.add(attempt)
+
+    def shortcoming(self, backwards):
+        return self.lack
 
     def halt(self):
         self.halts += 1

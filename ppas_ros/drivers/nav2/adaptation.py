@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ppas_ros.drivers.nav2 import tuning
+from ppas_ros.drivers.nav2.abilities import CANNOT_REVERSE, can_reverse
+from ppas_ros.model.body import Body
 from ppas_ros.model.errors import InputError
 
 Tree = dict[str, Any]
@@ -34,6 +36,7 @@ class Adaptation:
     speed: float
     changes: list[Change] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    body: Body | None = None  # as its costmaps have it
 
 
 def distribution_of(parameters: Tree) -> str | None:
@@ -55,6 +58,7 @@ def adapt(
     speed: float | None = None,
     plans: bool = False,
     shared_topics: Collection[str] = (),
+    reverses: bool = False,
 ) -> Adaptation:
     """`namespace` is absolute, or empty for none. With `plans`, NavigateToPose can drive a lane too."""
     parameters = copy.deepcopy(parameters)
@@ -66,7 +70,18 @@ def adapt(
         raise InputError(f"these are not Nav2's parameters: there is no controller_server with {_VALUES}")
     robot = _dynamics(by_name, speed)
     result = Adaptation(parameters, distribution, robot.speed)
-    settings = tuning.driving_settings(distribution, robot)
+    try:
+        result.body = body_in(by_name.get("local_costmap", {})) or body_in(by_name.get("global_costmap", {}))
+    except InputError as error:
+        result.warnings.append(f"the costmap's footprint cannot go into a fleet file: {error}")
+    if reverses and plans:
+        raise InputError("a robot that reverses needs the action follow_path")
+    if reverses and not can_reverse(by_name.get("velocity_smoother", {})):
+        raise InputError(f"{CANNOT_REVERSE}; make its first number negative if the robot can reverse")
+    controllers = by_name["controller_server"].get("controller_plugins")
+    was_directed = isinstance(controllers, list) and tuning.STRAIGHT in controllers
+    directed = reverses or was_directed or bool(result.body and result.body.outline and not plans)
+    settings = tuning.driving_settings(distribution, robot, directed)
     for setting in settings + (tuning.planning_settings(distribution) if plans else []):
         if setting.node not in by_name and setting.node not in _OPTIONAL_NODES:
             raise InputError(f"there is no {setting.node}, which navigate_to_pose needs")
@@ -80,6 +95,13 @@ def adapt(
     if result.speed > (smoothed := _smoother_limit(by_name, "max_velocity", 0) or result.speed):
         result.warnings.append(f"velocity_smoother's max_velocity holds the robot to {smoothed:g} m/s")
     return result
+
+
+def body_in(costmap: Tree) -> Body | None:
+    """The robot's outline or radius, if a costmap's parameters give one."""
+    footprint, radius = str(costmap.get("footprint") or ""), _size(costmap.get("robot_radius"))
+    body = Body.of(radius or 0.0, footprint)
+    return body if body.radius else None
 
 
 def _nodes(tree: Tree, name: str = "") -> Iterator[tuple[str, Tree]]:

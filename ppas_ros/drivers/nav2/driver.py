@@ -11,11 +11,12 @@ from enum import Enum
 from typing import NamedTuple
 
 from ppas_ros.drivers.nav2.goals import Goals, Navigator
+from ppas_ros.drivers.nav2.moves import FOLLOW, Motion, Move, next_move
 from ppas_ros.drivers.nav2.poses import RestWatch, seconds_since
 from ppas_ros.drivers.nav2.route import Nav2Route, same_corners
 from ppas_ros.drivers.nav2.settings import Nav2Settings
 from ppas_ros.model.geometry import Pose, wrap_angle
-from ppas_ros.model.waypoint import GrantedPath, Instruction
+from ppas_ros.model.waypoint import DirectedPath, GrantedPath, Instruction
 
 _PROGRESS = 0.02  # metres
 
@@ -64,6 +65,7 @@ class Nav2Driver:
         self._grant: Instruction | None = None
         self._route: Nav2Route | None = None
         self._current: _Attempt | None = None
+        self._move = FOLLOW  # of the latest attempt
         self._rest: RestWatch | None = None
         self._failure: _Failure | None = None
         self._failures = 0
@@ -133,30 +135,39 @@ class Nav2Driver:
         return status
 
     def _decide(self, pose: Pose | None, now: float) -> DriverStatus:
-        route, settings = self._route, self._settings
-        if pose is None or route is None:
+        grant, route, settings = self._grant, self._route, self._settings
+        if pose is None or grant is None or route is None:
             self._give_up(now)
             return DriverStatus(DriverState.IDLE if pose else DriverState.NO_POSE)
         offset, along = route.locate(pose.xy)
         if not offset <= settings.margin:
             self._give_up(now)
             return DriverStatus(DriverState.OFF_LANE, f"{offset:.2f} m from it")
+        if isinstance(grant, DirectedPath) and (lack := self._navigator.shortcoming(grant.backwards)):
+            self._give_up(now)
+            return DriverStatus(DriverState.FAULT, lack)
         self._navigator.limit_speed(route.speed_limit(along, settings.braking_distance))
+        move = next_move(grant, route, pose, settings, self._move if self._current else None)
         corners = route.corners_after(along + settings.margin / 2)
         left = route.length - along + offset
-        if self._current and self._serves(self._current, corners):
+        if self._current and move == self._move and (move.end or self._serves(self._current, corners)):
             self._watch(self._current, left, now)
             if self._current:
                 return DriverStatus(DriverState.DRIVING)
+        if status := self._reason_to_stand(move, pose, route.end, now):
+            return status
+        if self._failure and self._failure.succeeded and not move.is_same(self._move):
+            self.retry()  # It ended one move of several.
         if status := self._reason_not_to_send(pose, route.end, left, now):
             self._give_up(now)
             return status
         whole = self._navigator.follows_paths()
         raced = bool(self._goals.open) or seconds_since(self._last_end, now) < settings.start_timeout
         self.retries += self._failure is not None
-        number = self._goals.send(route.poses_after(along) if whole else corners[:1])
+        poses = move.poses(route, pose.xy, settings.heading_margin) if whole else corners[:1]
+        number = self._goals.send(poses, move.is_straight)
         sent = route.corners_after(along) if whole else corners[:1]
-        self._current = _Attempt(number, sent, raced, now, left)
+        self._current, self._move = _Attempt(number, sent, raced, now, left), move
         self._rest = self._failure = None
         return DriverStatus(DriverState.DRIVING)
 
@@ -181,12 +192,27 @@ class Nav2Driver:
             self._failures, self._current = 1, None
             self._failure = _Failure("Nav2 never started the goal", now, raced=True)
 
+    def _reason_to_stand(self, move: Move, pose: Pose, end: Pose, now: float) -> DriverStatus | None:
+        """The robot has arrived, may not go on, or must come to rest before a move of another kind."""
+        is_near = math.dist(pose.xy, end.xy) <= self._settings.arrival_tolerance
+        is_facing = abs(wrap_angle(pose.yaw - end.yaw)) <= self._settings.heading_tolerance
+        is_done = move.motion is Motion.STAY and not move.why
+        if is_near and (is_done or (is_facing and move.motion is Motion.FOLLOW)):
+            self.retry()
+            self._give_up(now)
+            return DriverStatus(DriverState.ARRIVED)
+        if self._move.runs_on_into(move):
+            return None
+        self._give_up(now)
+        if self._rest:
+            return DriverStatus(DriverState.STOPPING)
+        if move.motion is Motion.STAY:
+            return DriverStatus(DriverState.FAULT if move.why else DriverState.IDLE, move.why)
+        return None
+
     def _reason_not_to_send(self, pose: Pose, end: Pose, left: float, now: float) -> DriverStatus | None:
         settings, failure = self._settings, self._failure
         distance, angle = math.dist(pose.xy, end.xy), abs(wrap_angle(pose.yaw - end.yaw))
-        if distance <= settings.arrival_tolerance and angle <= settings.heading_tolerance:
-            self.retry()
-            return DriverStatus(DriverState.ARRIVED)
         if failure:
             text = f"{failure.why}, {distance:.2f} m and {angle:.2f} rad from the waypoint"
             # A success near the end is mostly the truth, which the pose needs a moment to catch up with.

@@ -19,6 +19,13 @@ class Navigator(Protocol):
         """If not, `send` is given one pose, to which Nav2 must find a straight way."""
 
     def send(self, attempt: int, poses: Sequence[Pose]) -> None: ...
+
+    def send_straight(self, attempt: int, poses: Sequence[Pose]) -> None:
+        """To the controller that never turns on the spot, and goes backwards to poses behind the robot."""
+
+    def shortcoming(self, backwards: bool) -> str:
+        """Why it cannot drive a directed grant, or nothing. Called at each tick on such a grant."""
+
     def cancel(self, attempt: int) -> None: ...
 
     def halt(self) -> None:
@@ -43,12 +50,12 @@ class Goals:
         self.open: set[int] = set()  # not cancelled, though some may have been pre-empted
         self._cancels: dict[int, _Cancel] = {}
 
-    def send(self, poses: Sequence[Pose]) -> int:
+    def send(self, poses: Sequence[Pose], straight: bool = False) -> int:
         """A goal that is under way is left for Nav2 to pre-empt, so that the robot does not brake."""
         self.last += 1
         self.open.add(self.last)
         self._cancels.clear()  # None was confirmed, and the new goal replaces theirs.
-        self._navigator.send(self.last, poses)
+        (self._navigator.send_straight if straight else self._navigator.send)(self.last, poses)
         return self.last
 
     def accepted(self, attempt: int) -> None:

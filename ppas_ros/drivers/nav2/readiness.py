@@ -8,11 +8,16 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ppas_ros.drivers.nav2 import tuning
+from ppas_ros.drivers.nav2.adaptation import body_in
 from ppas_ros.drivers.nav2.settings import Nav2Settings
+from ppas_ros.model.body import Body
+from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Point
 
 DEFAULT_LOCALISATION_ERROR = 0.15  # metres; docs/benchmarks/nav2.md has what AMCL reached
 _LEAST_RATE = 9.0  # poses a second: ten, less what a short count may miss
+_OVERHANG = 0.01  # metres by which Nav2's outline may exceed the fleet's, for rounding
+_DIRECTIONS = 32  # in which the two are compared
 _DEFAULTS = Nav2Settings()
 
 
@@ -36,6 +41,9 @@ class Observation:
     controller: dict[str, Any] = field(default_factory=dict)  # parameters, by the end of their names
     costmap: dict[str, Any] = field(default_factory=dict)
     sensors: dict[str, int] = field(default_factory=dict)  # messages on each topic that the costmap reads
+    body: Body | None = None  # from the fleet file, if it has a footprint or reverses
+    hears_directed_grants: bool = False
+    shortcoming: str = ""  # of its Nav2, for such grants
 
     @property
     def uses_nav2(self) -> bool:
@@ -67,6 +75,8 @@ def findings(seen: Observation, map_frame: str) -> Iterator[Finding]:
         yield _nav2(seen)
         if seen.controller_state:
             yield _sensors(seen)
+    if seen.body:
+        yield _body(seen, seen.body)
 
 
 def margin_for(seen: Observation, localisation_error: float) -> tuple[float, str]:
@@ -129,6 +139,27 @@ def _sensors(seen: Observation) -> Finding:
     text = ", ".join(f"{topic} is {'heard' if count else 'silent'}" for topic, count in seen.sensors.items())
     blind = "the costmap is blind there: `ppas nav2` mends the topics of a robot in a namespace"
     return Finding("sensors", text, "" if all(seen.sensors.values()) else blind)
+
+
+def _body(seen: Observation, body: Body) -> Finding:
+    try:
+        own = body_in(seen.costmap)
+    except InputError as error:
+        return Finding(
+            "body", str(body), f"the local costmap's footprint cannot be compared with it: {error}"
+        )
+    angles = [math.tau * step / _DIRECTIONS for step in range(_DIRECTIONS)]
+    overhang = max(_extent(own, angle) - _extent(body, angle) for angle in angles) if own else 0.0
+    problems = {
+        seen.shortcoming: bool(seen.shortcoming),
+        "nothing listens to directed_grant: start a driver of this release": not seen.hears_directed_grants,
+        f"Nav2's reaches {overhang:.2f} m further: give both the same size": overhang > _OVERHANG,
+    }
+    return Finding("body", f"{body}; Nav2 has {own}" if own else str(body), _first(problems))
+
+
+def _extent(body: Body, angle: float) -> float:
+    return max((x * math.cos(angle) + y * math.sin(angle) for x, y in body.outline), default=body.radius)
 
 
 def _first(problems: dict[str, bool]) -> str:

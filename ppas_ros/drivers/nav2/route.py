@@ -1,7 +1,8 @@
-"""A grant of either kind, measured along its length."""
+"""A grant of any kind, measured along its length."""
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from ppas_ros.model.geometry import Point, Pose, distance_to_lane, wrap_angle
@@ -24,6 +25,31 @@ class _Segment(NamedTuple):
         return Pose(x + (along - self.begins) * math.cos(yaw), y + (along - self.begins) * math.sin(yaw), yaw)
 
 
+class Leg(NamedTuple):
+    """From one corner of a route to the next."""
+
+    begins: float
+    ends: float
+    start: Pose
+    end: Point
+
+    def points_from(self, place: Point, slope: float) -> list[Point]:
+        """At least two. From beside the leg they join it at this `slope`."""
+        x, y, yaw = self.start
+        cos, sin, length = math.cos(yaw), math.sin(yaw), self.ends - self.begins
+        along, aside = (
+            (place[0] - x) * cos + (place[1] - y) * sin,
+            (place[1] - y) * cos - (place[0] - x) * sin,
+        )
+        first = max(0.0, min(along, length - _SPACING))
+        count = math.ceil(min(length - first, _LONGEST_SAMPLED) / _SPACING)
+        points = []
+        for metres in (first + (length - first) * index / count for index in range(count + 1)):
+            shift = math.copysign(max(0.0, abs(aside) - slope * (metres - along)), aside)
+            points.append((x + metres * cos - shift * sin, y + metres * sin + shift * cos))
+        return points
+
+
 class Nav2Route:
     """A grant's polyline. One that is empty or not finite is infinitely far from every robot."""
 
@@ -34,6 +60,16 @@ class Nav2Route:
         self.end = grant.pose if self._usable else Pose(math.nan, math.nan)
         self._segments = list(_segments(grant)) if self._usable else []
         self.length = self._segments[-1].ends if self._segments else 0.0
+
+    @cached_property
+    def legs(self) -> list[Leg]:
+        legs: list[Leg] = []
+        for segment in self._segments:
+            if legs and abs(wrap_angle(segment.start.yaw - legs[-1].start.yaw)) <= _SAME:
+                legs[-1] = legs[-1]._replace(ends=segment.ends, end=segment.end)
+            else:
+                legs.append(Leg(segment.begins, segment.ends, segment.start, segment.end))
+        return legs
 
     def locate(self, point: Point) -> tuple[float, float]:
         """The metres from the route to the point, and along the route to where it is nearest."""

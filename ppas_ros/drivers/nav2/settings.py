@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ppas_ros.model.body import DEFAULT_HEADING_MARGIN
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import DEFAULT_MARGIN, DEFAULT_MAX_ACCELERATION, DEFAULT_MAX_SPEED
 from ppas_ros.model.parameters import Parameters, parameter
@@ -27,6 +28,7 @@ class Nav2Settings(Parameters):
     stop_timeout: float = parameter(3.0, "Seconds for a cancelled robot to be seen at rest.", above=0)
     max_speed: float = parameter(DEFAULT_MAX_SPEED, "The m/s from which it brakes for a limit.", above=0)
     max_acceleration: float = parameter(DEFAULT_MAX_ACCELERATION, "How hard it can brake, in m/s².", above=0)
+    heading_margin: float = parameter(DEFAULT_HEADING_MARGIN, "As the coordinator's.", above=0)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 DISTRIBUTIONS = ("humble", "jazzy", "kilted")
 PURE_PURSUIT = "nav2_regulated_pure_pursuit_controller::RegulatedPurePursuitController"
+STRAIGHT = "Straight"  # the name of the controller that never turns on the spot
+STRAIGHT_LOOKAHEAD = 0.6  # metres; it is long, so that the robot steers gently
 # What pure pursuit, MPPI, DWB and the graceful controller call their top speed.
 TOP_SPEED_NAMES = ("desired_linear_vel", "vx_max", "max_vel_x", "v_linear_max")
 
@@ -40,8 +42,14 @@ class Setting(NamedTuple):
     values: dict[str, Any]
 
 
-def driving_settings(distribution: str, robot: Dynamics) -> list[Setting]:
+def driving_settings(distribution: str, robot: Dynamics, directed: bool = False) -> list[Setting]:
     """A value that is a mapping replaces the whole block of that name."""
+    controllers = ["FollowPath", STRAIGHT] if directed else ["FollowPath"]
+    straight = Setting(
+        "controller_server",
+        "a robot that has a footprint or reverses needs a controller that never turns on the spot",
+        {STRAIGHT: _straight_pursuit(distribution, robot)},
+    )
     progress_checker: dict[str, Any] = {"progress_checker_plugins": ["progress_checker"]}
     if distribution == "humble":
         progress_checker = {"progress_checker_plugin": "progress_checker"}
@@ -78,8 +86,9 @@ def driving_settings(distribution: str, robot: Dynamics) -> list[Setting]:
         Setting(
             "controller_server",
             "pure pursuit stops for an obstacle, where MPPI and DWB steer round it and out of the lane",
-            {"controller_plugins": ["FollowPath"], "FollowPath": _pure_pursuit(robot)},
+            {"controller_plugins": controllers, "FollowPath": _pure_pursuit(robot)},
         ),
+        *([straight] if directed else []),
     ]
 
 
@@ -134,4 +143,25 @@ def _pure_pursuit(robot: Dynamics) -> dict[str, Any]:
         "use_collision_detection": True,
         "max_allowed_time_to_collision_up_to_carrot": round(collision_seconds, 2),
         "use_cost_regulated_linear_velocity_scaling": False,
+    }
+
+
+def _straight_pursuit(distribution: str, robot: Dynamics) -> dict[str, Any]:
+    """Reversing is on for every robot: without it, one that passed beside its path's end would drive on."""
+    lookahead = max(STRAIGHT_LOOKAHEAD, robot.lookahead)
+    # Steer for a point beyond the end. Steering for the end itself swerves in the last centimetres.
+    beyond_the_end = {
+        "use_fixed_curvature_lookahead": True,
+        "curvature_lookahead_dist": lookahead,
+        "interpolate_curvature_after_goal": True,
+    }
+    return {
+        **{name: value for name, value in _pure_pursuit(robot).items() if not name.startswith("rotate_")},
+        "lookahead_dist": lookahead,
+        # Arrive slowly, since a robot that overshoots may not come back.
+        "approach_velocity_scaling_dist": round(max(0.3, 2 * robot.braking_distance), 2),
+        "min_approach_linear_velocity": 0.05,
+        "use_rotate_to_heading": False,
+        "allow_reversing": True,
+        **({} if distribution == "humble" else beyond_the_end),
     }

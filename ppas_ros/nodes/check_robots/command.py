@@ -17,6 +17,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from ppas_ros.drivers.nav2.readiness import DEFAULT_LOCALISATION_ERROR, Observation, findings, margin_for
 from ppas_ros.formats.fleet_file import read_robots
+from ppas_ros.model.body import Body
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import check_robot_names
 from ppas_ros.nodes import shell
@@ -34,7 +35,8 @@ def main() -> int:
         if not names:
             raise InputError("name the robots, or give --fleet FILE")
         check_robot_names(names)
-        seen = _observe(names, options, stop)
+        bodies = fleet.bodies if fleet else {}
+        seen = _observe({name: bodies.get(name) for name in names}, options, stop)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
@@ -47,7 +49,7 @@ def _parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="ros2 run ppas_ros check_robots", description=__doc__)
     add = parser.add_argument
     add("robots", nargs="*", metavar="ROBOT", help="default: all of the fleet file")
-    add("--fleet", metavar="FILE", help="the fleet file, for its robots and its margin")
+    add("--fleet", metavar="FILE", help="the fleet file, for its robots, their bodies and its margin")
     add("--seconds", type=_positive, default=5.0, help="for how long to measure (default: %(default)g)")
     add(
         "--wait",
@@ -77,12 +79,14 @@ def _positive(word: str) -> float:
     raise argparse.ArgumentTypeError(f"expected a number above 0, found {word!r}")
 
 
-def _observe(names: list[str], options: argparse.Namespace, stop: threading.Event) -> dict[str, Observation]:
+def _observe(
+    bodies: dict[str, Body | None], options: argparse.Namespace, stop: threading.Event
+) -> dict[str, Observation]:
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     try:
         clock = Parameter("use_sim_time", value=options.use_sim_time)
         node = rclpy.create_node("check_robots", namespace=options.namespace, parameter_overrides=[clock])
-        probes = {name: Probe(node, name) for name in names}
+        probes = {name: Probe(node, name, body) for name, body in bodies.items()}
         executor = SingleThreadedExecutor()
         executor.add_node(node)
 

@@ -9,19 +9,25 @@ from rclpy.node import Node
 from rclpy.task import Future
 from sensor_msgs.msg import LaserScan, PointCloud2, Range
 
+from ppas_ros.drivers.nav2.abilities import Abilities
 from ppas_ros.drivers.nav2.readiness import HeardPose, Observation
+from ppas_ros.drivers.nav2.tuning import STRAIGHT
+from ppas_ros.model.body import DEFAULT_HEADING_MARGIN, Body
 from ppas_ros.nodes import conversions, shell
+from ppas_ros.nodes.nav2_driver.abilities import AbilityCheck
 from ppas_ros.nodes.nav2_driver.remote import RemoteParameters
 
 _SENSORS = {f"sensor_msgs/msg/{kind.__name__}": kind for kind in (LaserScan, PointCloud2, Range)}
+_SIZES = ("footprint", "robot_radius")
 
 
 class Probe:
     """Call `ask` now and then while the node spins; `seen` fills meanwhile."""
 
-    def __init__(self, node: Node, robot: str) -> None:
+    def __init__(self, node: Node, robot: str, body: Body | None = None) -> None:
         self._node, self._robot = node, robot
         self.seen = Observation(nav2_namespace=node.resolve_topic_name(robot))
+        self.seen.body = body if body and body.is_directed else None
         self._nav2: _Nav2 | None = None
         node.create_subscription(PoseStamped, f"{robot}/pose", self._on_pose, conversions.LATEST)
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 100)
@@ -31,12 +37,16 @@ class Probe:
         """Whether all has been found that a healthy robot has."""
         seen = self.seen
         nav2 = seen.controller_state and seen.has_action and seen.controller and seen.costmap and seen.sensors
-        return bool(seen.poses and (nav2 or not seen.uses_nav2))
+        is_able = not seen.body or (self._nav2 and self._nav2.knows_abilities)
+        listens = seen.hears_directed_grants or not seen.body
+        return bool(seen.poses and listens and ((nav2 and is_able) or not seen.uses_nav2))
 
     def ask(self) -> None:
         if not self._nav2 or self._nav2.namespace != self.seen.nav2_namespace:
             self._nav2 = _Nav2(self._node, self.seen)
         self._nav2.ask()
+        topic = self._node.resolve_topic_name(f"{self._robot}/directed_grant")
+        self.seen.hears_directed_grants = self._node.count_subscribers(topic) > 0
 
     def _on_pose(self, message: PoseStamped) -> None:
         stamp, place = (
@@ -61,6 +71,12 @@ class _Nav2:
         self._state = node.create_client(GetState, f"{self.namespace}/controller_server/get_state")
         self._controller = RemoteParameters(node, f"{self.namespace}/controller_server")
         self._costmap = RemoteParameters(node, f"{self.namespace}/local_costmap/local_costmap")
+        self._abilities: AbilityCheck | None = None
+        self._named_by_driver = False
+
+    @property
+    def knows_abilities(self) -> bool:
+        return bool(self._abilities and self._abilities.is_complete)
 
     def ask(self) -> None:
         seen, known = self._seen, self._controller.values
@@ -70,11 +86,27 @@ class _Nav2:
         tolerances = [f"{name}.xy_goal_tolerance" for name in known.get("goal_checker_plugins", [])[:1]]
         names = [f"{controller}.plugin", f"{controller}.lookahead_dist", "goal_checker_plugins", *tolerances]
         self._controller.ask(name for name in names if name not in known)
-        self._costmap.ask({"robot_base_frame"} - self._costmap.values.keys())
+        self._costmap.ask({"robot_base_frame", *(_SIZES if seen.body else ())} - self._costmap.values.keys())
         seen.controller = {name.rpartition(".")[2]: value for name, value in known.items()}
         seen.costmap = self._costmap.values
         seen.has_action = self._node.count_publishers(f"{self.namespace}/follow_path/_action/status") > 0
         self._find_sensors()
+        if seen.body and seen.uses_nav2:
+            self._check_abilities(controller, seen.body)
+
+    def _check_abilities(self, controller: str, body: Body) -> None:
+        """By the default names until a driver is heard, since one that finds a shortcoming has ended."""
+        driver = self._seen.driver
+        if not self._abilities or self._named_by_driver != bool(driver):
+            abilities = Abilities(
+                controller,
+                driver.get("straight_controller_id", STRAIGHT),
+                driver.get("goal_checker_id", ""),
+                float(driver.get("heading_margin", DEFAULT_HEADING_MARGIN)),
+            )
+            self._abilities = AbilityCheck(self._node, self.namespace, abilities)
+            self._named_by_driver = bool(driver)
+        self._seen.shortcoming = self._abilities.shortcoming(body.reverses)
 
     def _find_sensors(self) -> None:
         """The topics that the costmap has really subscribed to, whatever its parameters meant."""

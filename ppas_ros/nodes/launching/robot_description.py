@@ -71,7 +71,8 @@ def describe_robot(arguments: RobotArguments) -> list[NodeSpec]:
 def _limits(fleet: FleetSpec, robot: str) -> dict[str, object]:
     """What the fleet file says of this robot that the Nav2 driver needs."""
     values = {**fleet.parameters, **fleet.profiles.get(robot, Profile()).overrides}
-    return {name: values[name] for name in ("margin", "max_speed", "max_acceleration") if name in values}
+    names = ("margin", "max_speed", "max_acceleration", "footprint", "reverses")
+    return {name: values[name] for name in names if values.get(name)}
 
 
 def _remapped(**names: str) -> list[str]:

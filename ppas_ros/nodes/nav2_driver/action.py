@@ -16,10 +16,12 @@ from rclpy.task import Future
 from unique_identifier_msgs.msg import UUID
 
 from ppas_ros.drivers.nav2 import Nav2Driver, Nav2Settings
+from ppas_ros.drivers.nav2.abilities import Abilities
 from ppas_ros.model.geometry import Pose
 from ppas_ros.nodes import conversions, shell
 from ppas_ros.nodes.launching.description import bundled
-from ppas_ros.nodes.nav2_driver.parameters import DriverParameters
+from ppas_ros.nodes.nav2_driver.abilities import AbilityCheck
+from ppas_ros.nodes.nav2_driver.parameters import NEEDS_PATHS, DriverParameters
 from ppas_ros.nodes.nav2_driver.speed import SpeedLimiter
 
 _KINDS = {"follow_path": FollowPath, "navigate_to_pose": NavigateToPose}
@@ -58,7 +60,11 @@ class Nav2Action:
             for name in _KINDS
         }
         self._speed = SpeedLimiter(node, own)
-        self._action = ""
+        abilities = Abilities(
+            own.controller_id, own.straight_controller_id, own.goal_checker_id, settings.heading_margin
+        )
+        self._abilities = AbilityCheck(node, own.in_nav2("").removesuffix("/"), abilities)
+        self._action, self._controller = "", own.controller_id
         self._first_found: float | None = None
         self.driver = Nav2Driver(settings, self)
 
@@ -76,10 +82,15 @@ class Nav2Action:
         return self._action == "follow_path"
 
     def send(self, attempt: int, poses: Sequence[Pose]) -> None:
-        answer = self._clients[self._action].send_goal_async(
-            self._goal(poses), lambda _: self.driver.started(attempt), self._goal_id(attempt)
-        )
-        answer.add_done_callback(partial(self._on_answer, attempt))
+        self._send(attempt, poses, self._own.controller_id)
+
+    def send_straight(self, attempt: int, poses: Sequence[Pose]) -> None:
+        self._send(attempt, poses, self._own.straight_controller_id)
+
+    def shortcoming(self, backwards: bool) -> str:
+        if self._action and not self.follows_paths():
+            return NEEDS_PATHS
+        return self._abilities.shortcoming(backwards)
 
     def cancel(self, attempt: int) -> None:
         request = CancelGoal.Request(goal_info=GoalInfo(goal_id=self._goal_id(attempt)))
@@ -90,12 +101,19 @@ class Nav2Action:
             self._cancels["follow_path"].call_async(CancelGoal.Request())  # No id means every goal.
 
     def limit_speed(self, limit: float) -> None:
-        self._speed.limit(limit)
+        self._speed.limit(limit, self._controller)
 
     def _answers(self, name: str) -> bool:
         return bool(self._clients[name].server_is_ready() and self._cancels[name].service_is_ready())
 
-    def _goal(self, poses: Sequence[Pose]) -> Any:
+    def _send(self, attempt: int, poses: Sequence[Pose], controller: str) -> None:
+        self._controller, goal = controller, self._goal(poses, controller)
+        answer = self._clients[self._action].send_goal_async(
+            goal, lambda _: self.driver.started(attempt), self._goal_id(attempt)
+        )
+        answer.add_done_callback(partial(self._on_answer, attempt))
+
+    def _goal(self, poses: Sequence[Pose], controller: str) -> Any:
         own = self._own
         if self.follows_paths():
             # A stamp of zero makes Nav2's goal checker use the latest localisation, not that of the stamp.
@@ -103,9 +121,7 @@ class Nav2Action:
             path = Path(
                 header=header, poses=[conversions.stamped_pose_to_ros(pose, header) for pose in poses]
             )
-            return FollowPath.Goal(
-                path=path, controller_id=own.controller_id, goal_checker_id=own.goal_checker_id
-            )
+            return FollowPath.Goal(path=path, controller_id=controller, goal_checker_id=own.goal_checker_id)
         header = conversions.header_to_ros(own.map_frame, shell.seconds_now(self._node))
         tree = own.behavior_tree or bundled_tree(NavigateToPose.Result)
         return NavigateToPose.Goal(

@@ -1,4 +1,4 @@
-"""Hears a robot's grants, of either kind."""
+"""Hears a robot's grants, of any kind."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -23,6 +23,9 @@ class GrantListener:
         node.create_subscription(msg.Waypoint, f"{robot}/waypoint", self._on_waypoint, conversions.LATCHED)
         node.create_subscription(Float32, f"{robot}/lane_speed", self._on_lane_speed, conversions.LATCHED)
         node.create_subscription(msg.Grant, f"{robot}/grant", self._on_grant, conversions.LATCHED)
+        node.create_subscription(
+            msg.DirectedGrant, f"{robot}/directed_grant", self._on_directed_grant, conversions.LATCHED
+        )
 
     def _on_waypoint(self, message: msg.Waypoint) -> None:
         if self._in_map_frame(message, "waypoint"):
@@ -38,6 +41,11 @@ class GrantListener:
         if self._in_map_frame(message, "grant"):
             self._lane = None
             self._deliver(conversions.grant_from_ros(message))
+
+    def _on_directed_grant(self, message: msg.DirectedGrant) -> None:
+        if self._in_map_frame(message, "directed grant"):
+            self._lane = None
+            self._deliver(conversions.directed_grant_from_ros(message))
 
     def _in_map_frame(self, message: Any, topic: str) -> bool:
         try:

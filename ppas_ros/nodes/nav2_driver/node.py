@@ -40,7 +40,7 @@ class Nav2DriverNode(Node):  # type: ignore[misc]
         self._own = own = shell.declare(self, DriverParameters)
         self._settings = settings = shell.declare(self, Nav2Settings)
         self._nav2: Nav2Action | None = None
-        self._fault = ""
+        self._fault = self.failure = ""
         try:
             self._connect(settings)
         except ModuleNotFoundError as error:
@@ -83,6 +83,8 @@ class Nav2DriverNode(Node):  # type: ignore[misc]
         pose = self._watch.fresh(now)
         if self._nav2:
             self._nav2.is_ready()  # It chooses its action before the first grant needs one.
+            if self._own.is_directed and (lack := self._nav2.shortcoming(self._own.reverses)):
+                self.failure = f"{self._own.robot} {self._own.declared}, but {lack}"
             state, detail = self._nav2.driver.tick(pose, now)
             self._tell_coordinator(detail if state is DriverState.FAULT else "")
         else:
@@ -118,6 +120,9 @@ class Nav2DriverNode(Node):  # type: ignore[misc]
             "nav2_namespace": self.resolve_topic_name(own.in_nav2("tf")).removesuffix("/tf"),
             "base_frame": own.robot_frame,
             "controller_id": own.controller_id if self._nav2 else "",
+            "straight_controller_id": own.straight_controller_id,
+            "goal_checker_id": own.goal_checker_id,
+            "heading_margin": self._settings.heading_margin,
             "margin": self._settings.margin,
             "arrival_tolerance": self._settings.arrival_tolerance,
             "retries": self._nav2.driver.retries if self._nav2 else 0,

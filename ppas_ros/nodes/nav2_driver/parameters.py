@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 
+from ppas_ros.drivers.nav2.tuning import STRAIGHT
+from ppas_ros.model.body import parse_footprint
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import check_robot_names
 from ppas_ros.model.parameters import parameter
 from ppas_ros.nodes.parameters import FrameParameters
 
 ACTIONS = ("auto", "follow_path", "navigate_to_pose")
+NEEDS_PATHS = "directed grants need the action follow_path, since a tree turns the robot wherever it likes"
 
 
 @dataclass(frozen=True)
@@ -35,12 +38,32 @@ class DriverParameters(FrameParameters):
     )
     navigate: bool = parameter(True, "Send grants to Nav2. If false, only publish the pose.")
     rate: float = parameter(20.0, "Poses and lane checks per second.", above=0)
+    footprint: str = parameter("", "As in the fleet file. If given, Nav2 must be able to keep a heading.")
+    reverses: bool = parameter(False, "As in the fleet file. If true, Nav2 must be able to go backwards.")
+    straight_controller_id: str = parameter(
+        STRAIGHT, "The controller that drives backwards, and wherever the robot may not turn."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if not self.robot:
             raise InputError("parameter robot is missing: give the robot's name")
         check_robot_names([self.robot])
+        try:
+            is_directed = self.is_directed
+        except InputError as error:
+            raise InputError(f"parameter footprint: {error}") from None
+        if is_directed and self.navigate and "follow_path" not in self.actions:
+            cause = "action:=navigate_to_pose" if self.action != "auto" else "parameter behavior_tree"
+            raise InputError(f"{self.robot} {self.declared}, which {cause} rules out: {NEEDS_PATHS}")
+
+    @property
+    def is_directed(self) -> bool:
+        return bool(parse_footprint(self.footprint) or self.reverses)
+
+    @property
+    def declared(self) -> str:
+        return "is declared to reverse" if self.reverses else "is declared with a footprint"
 
     def in_nav2(self, name: str) -> str:
         """The name of one of the robot's own topics or actions."""
@@ -51,7 +74,9 @@ class DriverParameters(FrameParameters):
         """Those that may be used, the preferred one first."""
         if self.action != "auto":
             return (self.action,)
-        return ("navigate_to_pose",) if self.behavior_tree else ACTIONS[1:]
+        if self.behavior_tree:
+            return ("navigate_to_pose",)
+        return ("follow_path",) if self.is_directed else ACTIONS[1:]
 
     def tf_topic(self, name: str) -> str:
         return f"/{name}" if self.tf == "prefixed" else self.in_nav2(name)

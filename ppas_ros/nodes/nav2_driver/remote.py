@@ -1,5 +1,6 @@
 """Reads another node's parameters without waiting for it."""
 
+from array import array
 from collections.abc import Iterable
 from functools import partial
 from typing import Any
@@ -14,6 +15,7 @@ _FIELDS = {
     ParameterType.PARAMETER_INTEGER: "integer_value",
     ParameterType.PARAMETER_DOUBLE: "double_value",
     ParameterType.PARAMETER_STRING: "string_value",
+    ParameterType.PARAMETER_DOUBLE_ARRAY: "double_array_value",
     ParameterType.PARAMETER_STRING_ARRAY: "string_array_value",
 }
 
@@ -34,4 +36,5 @@ class RemoteParameters:
     def _on_answer(self, name: str, answer: Future) -> None:
         for value in answer.result().values:
             if value.type in _FIELDS:
-                self.values[name] = getattr(value, _FIELDS[value.type])
+                found = getattr(value, _FIELDS[value.type])
+                self.values[name] = list(found) if isinstance(found, array) else found

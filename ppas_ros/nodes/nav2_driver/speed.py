@@ -20,16 +20,16 @@ class SpeedLimiter:
     def __init__(self, node: Node, own: DriverParameters) -> None:
         self._publisher = node.create_publisher(SpeedLimit, own.in_nav2("speed_limit"), conversions.RELIABLE)
         self._controller = RemoteParameters(node, own.in_nav2("controller_server"))
-        self._names = [f"{own.controller_id}.{name}" for name in TOP_SPEED_NAMES]
         self._sent, self._sent_at, self._asked_at = 0.0, -math.inf, -math.inf
 
-    def limit(self, limit: float) -> None:
-        """Nav2 takes a limit as the speed to drive at, so one above its own top speed is not passed on."""
-        now, known = time.monotonic(), self._controller.values
+    def limit(self, limit: float, controller: str) -> None:
+        """Nav2 takes a limit as the speed to drive at, so one above the controller's own is not passed on."""
+        now, names = time.monotonic(), [f"{controller}.{name}" for name in TOP_SPEED_NAMES]
+        known = [speed for name, speed in self._controller.values.items() if name in names]
         if not known and now > self._asked_at + _REPEAT:
             self._asked_at = now
-            self._controller.ask(self._names)
-        limit = limit if limit < min(known.values(), default=math.inf) else 0.0
+            self._controller.ask(names)
+        limit = limit if limit < min(known, default=math.inf) else 0.0
         if limit != self._sent or (limit and now > self._sent_at + _REPEAT):
             self._sent, self._sent_at = limit, now
             self._publisher.publish(SpeedLimit(percentage=False, speed_limit=float(limit)))
