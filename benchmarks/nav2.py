@@ -1,4 +1,4 @@
-"""Run whatever Nav2 is sourced against simulated lidar robots on `depot`, under the coordinator.
+"""Run whatever Nav2 is sourced against simulated lidar robots, under the coordinator.
 
 Prints the figures last, and exits with 0 only if all of them hold. Times are simulated: the clock waits for
 Nav2, the drivers and the coordinator, so a busy machine makes a run longer and not worse.
@@ -14,7 +14,7 @@ from ppas_ros.cli.arguments import fraction, seed_number, whole_number
 from ppas_ros.formats.map_file import read_map
 from ppas_ros.model.errors import InputError
 
-NAMES = ("trip", "fleet", "obstacle", "stop", "orphan")
+NAMES = ("trip", "fleet", "obstacle", "stop", "orphan", "carrier")
 
 
 def parse() -> argparse.Namespace:

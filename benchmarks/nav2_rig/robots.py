@@ -49,6 +49,7 @@ class Robot:
         node.create_subscription(PoseStamped, f"{name}/pose", self._on_pose, conversions.LATEST)
         for kind, topic, read in (
             (msg.Grant, "grant", conversions.grant_from_ros),
+            (msg.DirectedGrant, "directed_grant", conversions.directed_grant_from_ros),
             (msg.Waypoint, "waypoint", conversions.waypoint_from_ros),
         ):
             node.create_subscription(

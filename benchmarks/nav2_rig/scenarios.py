@@ -1,4 +1,4 @@
-"""The scenarios on `depot`. Each yields its figures, with whether they hold."""
+"""The scenarios, all but `carrier` on `depot`. Each yields its figures, with whether they hold."""
 
 import itertools
 import math
@@ -12,9 +12,11 @@ import numpy as np
 from nav2_msgs.action import FollowPath, NavigateToPose
 from rclpy.action import ActionClient
 
+from nav2_rig import store
 from nav2_rig.session import Session, press_ctrl_c, session
 from nav2_rig.world import ACCELERATION
 from ppas_ros import msg
+from ppas_ros.model.body import DEFAULT_HEADING_MARGIN
 from ppas_ros.model.geometry import Pose, wrap_angle
 from ppas_ros.nodes import conversions
 
@@ -131,6 +133,35 @@ def orphan(options: Namespace) -> Iterator[Figure]:
     yield _ctrl_c(options, "navigate_to_pose", 1, orphaned=True)
 
 
+def carrier(options: Namespace) -> Iterator[Figure]:
+    """A rectangle serves a dead end in which it cannot turn, and a dock."""
+    with session(store.prepare(options), "carrier", {"ada": store.START}, store.SIZE) as run:
+        run.fleet_keys = store.FLEET_KEYS
+        run.start_nav2()
+        run.start_fleet()
+        print(run.check_robots(), flush=True)
+        began, body, reached, miss = run.now, run.robots["ada"].body, 0, 0.0
+        for station in store.TOUR:
+            reached += _reached(run, run.send({"ada": station}))
+            run.wait(1)
+            miss = max(miss, math.dist(body.pose.xy, store.STATIONS[station].xy))
+            print(f"  {station} after {run.now - began:.0f} s; {_record(run)}", flush=True)
+        yield Figure(
+            reached == len(store.TOUR) and miss <= store.MARGIN and not (run.world.contacts or _faults(run)),
+            f"carrier: {reached} of {len(store.TOUR)} goals in {run.now - began:.0f} s, "
+            f"missed by at most {miss:.2f} m; {_record(run)}",
+        )
+        for station, length in store.STRAIGHTS.items():
+            aside, askew, backed = store.straightness(body.trail, store.STATIONS[station], length)
+            yield Figure(
+                aside <= store.MARGIN
+                and askew <= DEFAULT_HEADING_MARGIN
+                and backed >= 0.9 * length * store.TOUR.count(station),
+                f"carrier, in the last {length:g} m before {station}: at most {aside:.2f} m aside and "
+                f"{askew:.2f} rad askew; {backed:.1f} m backwards",
+            )
+
+
 def _ctrl_c(options: Namespace, action: str, timeout: int, orphaned: bool = False) -> Figure:
     start, end = _on_map(options, TRIP)
     with session(options, "orphan" if orphaned else f"stop-{action}-{timeout}", {"ada": start}) as run:
@@ -209,4 +240,4 @@ def _record(run: Session) -> str:
     )
 
 
-SCENARIOS = {scenario.__name__: scenario for scenario in (trip, fleet, obstacle, stop, orphan)}
+SCENARIOS = {scenario.__name__: scenario for scenario in (trip, fleet, obstacle, stop, orphan, carrier)}

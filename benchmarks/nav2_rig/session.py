@@ -25,7 +25,7 @@ from nav2_rig.world import RADIUS, World
 from ppas_ros import msg
 from ppas_ros.action import MoveFleet
 from ppas_ros.formats.ros_parameters import read_ros_parameters
-from ppas_ros.model.geometry import Pose
+from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.nodes import conversions, shell
 from ppas_ros.nodes.launching.description import bundled
 from ppas_ros.nodes.launching.isolation import private_domain
@@ -45,7 +45,12 @@ class Session:
     """Owns the clock. Time passes only inside `until`, and never faster than real time."""
 
     def __init__(
-        self, stack: ExitStack, options: argparse.Namespace, folder: Path, starts: dict[str, Pose]
+        self,
+        stack: ExitStack,
+        options: argparse.Namespace,
+        folder: Path,
+        starts: dict[str, Pose],
+        size: Point | None,
     ) -> None:
         self._stack, self._options, self._folder = stack, options, folder
         context = rclpy.Context()
@@ -56,7 +61,7 @@ class Session:
         self._executor = shell.make_executor(context)
         self._executor.add_node(self.node)
         stack.callback(self._executor.shutdown)
-        self.world = World(options.grid, starts, options.seed)
+        self.world = World(options.grid, starts, options.seed, size)
         self.robots = {name: Robot(self.node, self.world, name) for name in starts}
         self.now, self._stepped_at, self._status_at = 1.0, 0.0, float("inf")
         self.status = msg.FleetStatus()
@@ -64,6 +69,7 @@ class Session:
         self.drivers: dict[str, subprocess.Popen[bytes]] = {}
         self._needed: dict[str, subprocess.Popen[bytes]] = {}  # by the name of its log
         self._speed = 0.0
+        self.fleet_keys: dict[str, Any] = {}  # for the fleet file, beyond those of the guide
         self._clock = self.node.create_publisher(Clock, "/clock", 1)
         self._move_fleet = ActionClient(self.node, MoveFleet, "move_fleet")
         stack.callback(self._move_fleet.destroy)
@@ -73,9 +79,8 @@ class Session:
     def start_nav2(self, action: str = "follow_path", plans: bool = False, **navigator: Any) -> None:
         for name, robot in self.robots.items():
             path = self._folder / f"{name}_fleet.yaml"
-            self._finish(
-                "ppas", "nav2", self._options.params, "--namespace", name, "--action", action, "--out", path
-            )
+            flags = ["--action", action, *(["--reverses"] if self.fleet_keys.get("reverses") else [])]
+            self._finish("ppas", "nav2", self._options.params, "--namespace", name, *flags, "--out", path)
             controller = read_ros_parameters(path)["controller_server"]["ros__parameters"]["FollowPath"]
             self._speed = controller["desired_linear_vel"]
             plans = plans or action == "navigate_to_pose"
@@ -100,7 +105,8 @@ class Session:
         fleet = self._folder / "fleet.yaml"
         sizes = {"robot_radius": RADIUS, "margin": MARGIN, "max_speed": self._speed, "max_turn_rate": 1.0}
         fleet.write_text(
-            yaml.safe_dump({**sizes, "grants": grants, "robots": [*self.robots]}), encoding="utf-8"
+            yaml.safe_dump({**sizes, **self.fleet_keys, "grants": grants, "robots": [*self.robots]}),
+            encoding="utf-8",
         )
         shared = [
             f"fleet:={fleet}",
@@ -133,11 +139,13 @@ class Session:
             "ros2", "run", "ppas_ros", "check_robots", "--fleet", fleet, "--use-sim-time", "--wait", "60"
         )
 
-    def send(self, goals: dict[str, Pose]) -> Any:
+    def send(self, goals: dict[str, Pose] | dict[str, str]) -> Any:
         """The future result of a `move_fleet` goal."""
         header = conversions.header_to_ros("map", self.now)
         wanted = [
-            msg.RobotGoal(robot=name, pose=conversions.stamped_pose_to_ros(to, header))
+            msg.RobotGoal(robot=name, station=to)
+            if isinstance(to, str)
+            else msg.RobotGoal(robot=name, pose=conversions.stamped_pose_to_ros(to, header))
             for name, to in goals.items()
         ]
         return self.result(self._move_fleet.send_goal_async(MoveFleet.Goal(goals=wanted))).get_result_async()
@@ -234,12 +242,14 @@ def _end(process: "subprocess.Popen[bytes]") -> None:
 
 
 @contextmanager
-def session(options: argparse.Namespace, title: str, starts: dict[str, Pose]) -> Iterator[Session]:
+def session(
+    options: argparse.Namespace, title: str, starts: dict[str, Pose], size: Point | None = None
+) -> Iterator[Session]:
     """In a ROS domain of its own on this machine. Every process ends with the block."""
     folder = Path(options.logs, title).absolute()
     folder.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         os.environ.update(stack.enter_context(private_domain()), ROS_LOG_DIR=str(folder / "ros"))
-        run = Session(stack, options, folder, starts)
+        run = Session(stack, options, folder, starts, size)
         yield run
         run.wait(1)  # The drivers need poses to see their robots at rest.

@@ -16,6 +16,7 @@ COMMAND_LASTS = 0.5  # seconds
 BEAMS, LIDAR_RANGE, LIDAR_NOISE = 240, 12.0, 0.01
 ODOMETRY_BIAS, ODOMETRY_NOISE = 0.01, 0.03  # standard deviations, as shares of a motion
 BEARINGS = np.linspace(-math.pi, math.pi, BEAMS, endpoint=False)
+CORNERS = np.array([[1, 1], [1, -1], [-1, -1], [-1, 1]])
 
 
 @dataclass
@@ -28,15 +29,20 @@ class Body:
     driven: float = 0.0
     command: tuple[float, float] = (0.0, 0.0)
     commanded_at: float = -math.inf
+    trail: list[tuple[Pose, float]] = field(default_factory=list)  # its pose and the metres of each step
 
 
 class World:
-    """The truth. Robots pass through what they touch, and each new touch counts as a contact."""
+    """The truth. Robots pass through what they touch, and each new touch counts as a contact.
 
-    def __init__(self, grid: Grid, starts: dict[str, Pose], seed: int) -> None:
+    With a `size`, the one robot is a rectangle of that length and width, among walls alone.
+    """
+
+    def __init__(self, grid: Grid, starts: dict[str, Pose], seed: int, size: Point | None = None) -> None:
         self._grid, self._random = grid, np.random.default_rng(seed)
         self._walls = grid.cells == OCCUPIED
         self._clearance = (distance_transform_edt(~self._walls) - 0.5) * grid.resolution
+        self._size, self._wall_cells = size, np.argwhere(self._walls)[:, ::-1] + 0.5
         self._ranges = np.arange(0, LIDAR_RANGE, grid.resolution / 2, dtype=np.float32)
         self.bodies = {
             name: Body(pose, tuple(self._random.normal(0, ODOMETRY_BIAS, 3))) for name, pose in starts.items()
@@ -53,6 +59,7 @@ class World:
             body.turn_rate = _towards(body.turn_rate, turn_rate, TURN_ACCELERATION * seconds)
             metres, turn = (before[0] + body.speed) / 2 * seconds, (before[1] + body.turn_rate) / 2 * seconds
             body.pose, body.driven = _moved(body.pose, metres, turn), body.driven + abs(metres)
+            body.trail.append((body.pose, metres))
             slip = 1 + self._random.normal(body.bias[:2], ODOMETRY_NOISE)
             body.odometry = _moved(body.odometry, metres * slip[0], turn * slip[1] + metres * body.bias[2])
         self._count_contacts()
@@ -84,11 +91,29 @@ class World:
             gaps[one, other] = math.dist(a.pose.xy, b.pose.xy) - 2 * RADIUS
         for name, body in self.bodies.items():
             column, row = self._grid.to_cells(np.array(body.pose.xy)).astype(int)
-            gaps[name] = self._clearance[row, column] - RADIUS
+            gaps[name] = (
+                self._gap_of(body.pose, self._size) if self._size else self._clearance[row, column] - RADIUS
+            )
             gaps |= {(name, at): math.dist(body.pose.xy, at) - RADIUS - size for at, size in self.obstacles}
         touching = {pair for pair, gap in gaps.items() if gap < 0}
         self.contacts += len(touching - self._touching)
         self._touching, self.least_gap = touching, min(self.least_gap, *gaps.values())
+
+    def _gap_of(self, pose: Pose, size: Point) -> float:
+        """From a rectangle to the walls' cells. Two rectangles are nearest at a corner of one of them."""
+        grid, half = self._grid, np.divide(size, 2 * self._grid.resolution)
+        cos, sin = math.cos(pose.yaw - grid.origin.yaw), math.sin(pose.yaw - grid.origin.yaw)
+        turn, cells = np.array([[cos, sin], [-sin, cos]]), self._wall_cells - grid.to_cells(np.array(pose.xy))
+        return grid.resolution * min(
+            _outside((cells[:, None] + CORNERS / 2) @ turn.T, half),
+            _outside(cells[:, None] - CORNERS * half @ turn, np.array([0.5, 0.5])),
+        )
+
+
+def _outside(points: np.ndarray, half: np.ndarray) -> float:
+    """How far the nearest point lies outside a box round the origin; negative inside."""
+    beyond = np.abs(points) - half
+    return float((np.linalg.norm(beyond.clip(min=0), axis=-1) + beyond.max(-1).clip(max=0)).min())
 
 
 def _towards(value: float, target: float, most: float) -> float:

@@ -35,3 +35,11 @@ def test_each_robot_obstacle_and_wall_that_is_driven_into_is_one_contact(world):
         counts.setdefault(world.contacts, ada.pose.x)
     assert list(counts.values()) == pytest.approx([1, 2.56, 3.68, 4.78], abs=0.05)
     assert 0 < math.dist(ada.odometry.xy, (ada.driven, 0)) < 0.2
+
+
+@pytest.mark.parametrize(("yaw", "gap"), [(0, 0.25), (math.pi / 2, 0.05), (math.atan2(0.5, 0.3), -0.025)])
+def test_a_rectangle_is_judged_by_its_true_corners(world, yaw, gap):
+    cells = np.pad(np.zeros((100, 100), np.int8), 1, constant_values=OCCUPIED)
+    alone = type(world)(Grid(cells, 0.05, Pose(-0.05, -0.05)), {"ada": Pose(2, 0.55, yaw)}, 0, (1.0, 0.6))
+    alone.step(0, 0.05)
+    assert (alone.least_gap, alone.contacts) == (pytest.approx(gap, abs=0.01), gap < 0)
