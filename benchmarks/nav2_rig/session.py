@@ -24,6 +24,7 @@ from nav2_rig.stack import Stack
 from nav2_rig.world import RADIUS, World
 from ppas_ros import msg
 from ppas_ros.action import MoveFleet
+from ppas_ros.drivers.nav2.tuning import PURSUIT_SPEED_NAMES
 from ppas_ros.formats.ros_parameters import read_ros_parameters
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.nodes import conversions, shell
@@ -82,7 +83,7 @@ class Session:
             flags = ["--action", action, *(["--reverses"] if self.fleet_keys.get("reverses") else [])]
             self._finish("ppas", "nav2", self._options.params, "--namespace", name, *flags, "--out", path)
             controller = read_ros_parameters(path)["controller_server"]["ros__parameters"]["FollowPath"]
-            self._speed = controller["desired_linear_vel"]
+            self._speed = next(controller[key] for key in PURSUIT_SPEED_NAMES if key in controller)
             plans = plans or action == "navigate_to_pose"
             nav2 = Stack(name, path, self._options.map, robot.body.pose, plans, **navigator)
             log = self._log(f"{name}_nav2")

@@ -94,9 +94,10 @@ def _account(result: Adaptation, path: str) -> str:
     for (node, reason), changes in itertools.groupby(result.changes, lambda change: change[:2]):
         lines += [f"{node}: {reason}", *(f"  {line}" for change in changes for line in _lines(change))]
     lines.append(f"wrote {path} for {result.distribution.title()}, with {len(result.changes)} changes")
-    lines.append(
-        f"the robot drives at {result.speed:g} m/s: put `max_speed: {result.speed:g}` in the fleet file"
-    )
+    if robot := result.robot:
+        speed, rate = f"{robot.speed:g}", f"{robot.spin_rate:g}"
+        lines.append(f"the robot drives at {speed} m/s: put `max_speed: {speed}` in the fleet file")
+        lines.append(f"the robot turns at {rate} rad/s: put `max_turn_rate: {rate}` in the fleet file")
     return "\n".join(lines)
 
 
@@ -109,7 +110,7 @@ def _body_lines(result: Adaptation, arguments: argparse.Namespace) -> list[str]:
         elif body.outline:
             lines.append("navigate_to_pose may turn the robot anywhere, so it must count as a disc")
         lines.append(f"the robot is {body}: put `{key}` in the fleet file")
-    if arguments.reverses:
+    if arguments.reverses and result.robot:
         lines.append("the robot may be sent backwards: put `reverses: true` in the fleet file")
     return lines
 

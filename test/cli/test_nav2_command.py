@@ -94,6 +94,69 @@ def test_a_robot_that_brakes_gently_begins_to_brake_and_looks_for_obstacles_furt
     assert controller["rotate_to_heading_angular_vel"] == 0.5
 
 
+def with_controller(block, smoother="max_velocity: [1.5, 0, 2.0]"):
+    old = '{plugin: "nav2_mppi_controller::MPPIController", vx_max: 0.7, critics: [GoalCritic]}'
+    return OWN.replace(old, block) + f"velocity_smoother: {{ros__parameters: {{{smoother}}}}}"
+
+
+PURSUIT = f'plugin: "{tuning.PURE_PURSUIT}"'
+
+
+@pytest.mark.parametrize("distribution", [(), *(("--distro", name) for name in tuning.DISTRIBUTIONS)])
+@pytest.mark.parametrize(
+    ("block", "speed"),
+    [
+        (f"{{{PURSUIT}, max_linear_vel: 0.2}}", 0.2),
+        (f"{{{PURSUIT}, desired_linear_vel: 0.2, max_linear_vel: 0.9}}", 0.2),
+        (f"{{{PURSUIT}}}", 0.5),
+        ("{plugin: nav2_shim, primary_controller: {plugin: other, vx_max: 0.2}}", 0.2),
+        ("{plugin: dwb_core, max_vel_x: 0.9, max_speed_xy: 0.2}", 0.2),
+    ],
+)
+def test_no_name_of_the_top_speed_lets_it_rise(convert, block, speed, distribution):
+    server = of(convert(with_controller(block), *distribution), "controller_server")
+    for controller in ("FollowPath", "Straight"):
+        assert [value for name, value in server[controller].items() if name in tuning.TOP_SPEED_NAMES] == [
+            speed
+        ]
+
+
+def test_lyrical_is_told_from_its_names_and_gets_them(convert, capsys):
+    new = convert(with_controller(f"{{{PURSUIT}, max_linear_vel: 0.2}}"))
+    server = of(new, "controller_server")
+    assert "for Lyrical" in capsys.readouterr().out
+    assert (server["FollowPath"]["max_linear_vel"], server["path_handler_plugins"]) == (0.2, ["PathHandler"])
+    assert convert(ros_parameters_text(new)) == new
+
+
+def test_a_controller_whose_speed_is_not_found_needs_it_given(convert, capsys):
+    assert convert(with_controller("{plugin: mine, pace: 0.1}"), status=2) is None
+    assert "give --speed" in capsys.readouterr().err
+    convert(with_controller("{plugin: mine, pace: 0.1}"), "--speed", "0.1")
+
+
+def test_it_turns_and_goes_backwards_no_faster_than_before(convert, capsys):
+    new = convert(
+        with_controller("{plugin: nav2_mppi, vx_max: 0.7, vx_min: -0.2, wz_max: 0.4}"), "--reverses"
+    )
+    server, printed = of(new, "controller_server"), capsys.readouterr()
+    assert server["FollowPath"]["rotate_to_heading_angular_vel"] == 0.4
+    assert [server[name]["desired_linear_vel"] for name in ("FollowPath", "Straight")] == [0.7, 0.2]
+    assert "`max_turn_rate: 0.4`" in printed.out
+    assert "in a bend" in printed.err
+    assert convert(ros_parameters_text(new), "--reverses") == new
+
+
+def test_amcl_is_tuned_in_a_file_of_its_own_and_missed_in_the_other(convert, capsys):
+    amcl, _, rest = OWN.strip().partition("\n")
+    values = of(convert(amcl), "amcl")
+    assert (values["update_min_d"], values["map_topic"], values["max_beams"]) == (0.05, "/ada/map", 90)
+    printed = capsys.readouterr()
+    assert ("max_speed" in printed.out, printed.err) == (False, "")
+    convert(rest)
+    assert "no amcl here" in capsys.readouterr().err
+
+
 def test_a_footprint_is_printed_for_the_fleet_file_and_gets_a_controller_that_never_turns(convert, capsys):
     server = of(convert(), "controller_server")
     assert "put `footprint: [[-0.2, 0.1], [0.0, -0.1], [0.2, 0.1]]`" in capsys.readouterr().out

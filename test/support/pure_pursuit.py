@@ -5,7 +5,6 @@ import math
 from support.nav2_record import Robot
 
 from ppas_ros.drivers.nav2 import DriverState
-from ppas_ros.drivers.nav2.tuning import STRAIGHT_LOOKAHEAD
 from ppas_ros.model.geometry import Pose, wrap_angle
 from ppas_ros.model.waypoint import DirectedPath
 
@@ -55,7 +54,7 @@ class Pursuer(Robot):
             return 0, 0
         if left <= XY_TOLERANCE and not is_straight:
             return 0, math.copysign(1, turn)
-        x, y = self._carrot(STRAIGHT_LOOKAHEAD if is_straight else 0.3, beyond=is_straight)
+        x, y = self._carrot(0.6 if is_straight else 0.3, beyond=is_straight)
         if not is_straight and abs(math.atan2(y, x)) > 0.785:
             return 0, math.copysign(1, y)
         speed = math.copysign(min(0.5, max(0.05, left * 1.5)), x)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ppas_ros.drivers.nav2 import tuning
 from ppas_ros.drivers.nav2.abilities import CANNOT_REVERSE, can_reverse
+from ppas_ros.drivers.nav2.dynamics import dynamics_of, limit_of, size_of, unenforced_turn_limit
 from ppas_ros.model.body import Body
 from ppas_ros.model.errors import InputError
 
@@ -24,7 +25,7 @@ class Change(NamedTuple):
     reason: str
     name: str
     old: Any  # None if it was not set
-    new: Any
+    new: Any  # None if it is taken out
 
 
 @dataclass
@@ -33,7 +34,7 @@ class Adaptation:
 
     parameters: Tree
     distribution: str
-    speed: float
+    robot: tuning.Dynamics | None = None  # if the file has the controller
     changes: list[Change] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     body: Body | None = None  # as its costmaps have it
@@ -41,8 +42,10 @@ class Adaptation:
 
 def distribution_of(parameters: Tree) -> str | None:
     """The distribution whose names the parameters use, if they give it away."""
-    names = {name for _, values in _nodes(parameters) for name in values}
+    names = {name.rpartition(".")[2] for _, values in _nodes(parameters) for name in _names(values)}
     telling = {
+        "path_handler_plugins": "lyrical",
+        "max_linear_vel": "lyrical",
         "error_code_name_prefixes": "kilted",
         "progress_checker_plugins": "jazzy",
         "progress_checker_plugin": "humble",
@@ -66,23 +69,16 @@ def adapt(
     for _, values in nodes:
         _nest_dotted_names(values)
     by_name = dict(nodes)
-    if "controller_server" not in by_name:
-        raise InputError(f"these are not Nav2's parameters: there is no controller_server with {_VALUES}")
-    robot = _dynamics(by_name, speed)
-    result = Adaptation(parameters, distribution, robot.speed)
-    try:
-        result.body = body_in(by_name.get("local_costmap", {})) or body_in(by_name.get("global_costmap", {}))
-    except InputError as error:
-        result.warnings.append(f"the costmap's footprint cannot go into a fleet file: {error}")
-    if reverses and plans:
-        raise InputError("a robot that reverses needs the action follow_path")
-    if reverses and not can_reverse(by_name.get("velocity_smoother", {})):
-        raise InputError(f"{CANNOT_REVERSE}; make its first number negative if the robot can reverse")
-    controllers = by_name["controller_server"].get("controller_plugins")
-    was_directed = isinstance(controllers, list) and tuning.STRAIGHT in controllers
-    directed = reverses or was_directed or bool(result.body and result.body.outline and not plans)
-    settings = tuning.driving_settings(distribution, robot, directed)
-    for setting in settings + (tuning.planning_settings(distribution) if plans else []):
+    result = Adaptation(parameters, distribution)
+    if "controller_server" in by_name:
+        settings = _driving(result, by_name, speed, plans, reverses)
+    elif "amcl" in by_name:
+        settings = [tuning.LOCALISATION]
+    else:
+        raise InputError(
+            f"these are not Nav2's parameters: there is no controller_server or amcl with {_VALUES}"
+        )
+    for setting in settings:
         if setting.node not in by_name and setting.node not in _OPTIONAL_NODES:
             raise InputError(f"there is no {setting.node}, which navigate_to_pose needs")
         for node, values in nodes:
@@ -90,16 +86,46 @@ def adapt(
                 result.changes += _apply(setting, values)
     for node, values in nodes if namespace else ():
         result.changes += _mend_topics(node, values, namespace, {*_SHARED_TOPICS, *shared_topics})
-    if not any(_sensors(by_name.get("local_costmap", {}))):
-        result.warnings.append("the local costmap has no sensor, so the robot will not stop for obstacles")
-    if result.speed > (smoothed := _smoother_limit(by_name, "max_velocity", 0) or result.speed):
-        result.warnings.append(f"velocity_smoother's max_velocity holds the robot to {smoothed:g} m/s")
     return result
+
+
+def _driving(
+    result: Adaptation, nodes: dict[str, Tree], speed: float | None, plans: bool, reverses: bool
+) -> list[tuning.Setting]:
+    """The settings for a file that has the controller. What is learnt of the robot goes into `result`."""
+    server, smoother = nodes["controller_server"], nodes.get("velocity_smoother", {})
+    if reverses and plans:
+        raise InputError("a robot that reverses needs the action follow_path")
+    if reverses and not can_reverse(smoother):
+        raise InputError(f"{CANNOT_REVERSE}; make its first number negative if the robot can reverse")
+    result.robot = robot = dynamics_of(server, smoother, speed, reverses)
+    try:
+        result.body = body_in(nodes.get("local_costmap", {})) or body_in(nodes.get("global_costmap", {}))
+    except InputError as error:
+        result.warnings.append(f"the costmap's footprint cannot go into a fleet file: {error}")
+    if "amcl" not in nodes:
+        result.warnings.append(
+            "there is no amcl here: if it has a file of its own, run this on that file too"
+        )
+    if not any(_sensors(nodes.get("local_costmap", {}))):
+        result.warnings.append("the local costmap has no sensor, so the robot will not stop for obstacles")
+    if robot.speed > (smoothed := limit_of(smoother, "max_velocity", 0)):
+        result.warnings.append(f"velocity_smoother's max_velocity holds the robot to {smoothed:g} m/s")
+    if limit := unenforced_turn_limit(server, smoother):
+        result.warnings.append(
+            f"in a bend, pure pursuit may turn faster than the robot's {limit:g} rad/s: "
+            "put that limit in velocity_smoother's max_velocity and min_velocity"
+        )
+    controllers = server.get("controller_plugins")
+    was_directed = isinstance(controllers, list) and tuning.STRAIGHT in controllers
+    directed = reverses or was_directed or bool(result.body and result.body.outline and not plans)
+    settings = tuning.driving_settings(result.distribution, robot, directed)
+    return settings + (tuning.planning_settings(result.distribution) if plans else [])
 
 
 def body_in(costmap: Tree) -> Body | None:
     """The robot's outline or radius, if a costmap's parameters give one."""
-    footprint, radius = str(costmap.get("footprint") or ""), _size(costmap.get("robot_radius"))
+    footprint, radius = str(costmap.get("footprint") or ""), size_of(costmap.get("robot_radius"))
     body = Body.of(radius or 0.0, footprint)
     return body if body.radius else None
 
@@ -114,6 +140,14 @@ def _nodes(tree: Tree, name: str = "") -> Iterator[tuple[str, Tree]]:
                 yield from _nodes(value, key.rstrip("/").rpartition("/")[2])
 
 
+def _names(values: Tree) -> Iterator[str]:
+    """A node's own, and those of pure pursuit."""
+    for name, value in values.items():
+        yield name
+        if isinstance(value, dict) and value.get("plugin") == tuning.PURE_PURSUIT:
+            yield from value
+
+
 def _nest_dotted_names(values: Tree) -> None:
     """To ROS, `a.b: 1` is `a: {b: 1}`."""
     for name in list(values):
@@ -125,29 +159,6 @@ def _nest_dotted_names(values: Tree) -> None:
             _nest_dotted_names(value)
 
 
-def _dynamics(nodes: dict[str, Tree], speed: float | None) -> tuning.Dynamics:
-    """As the robot's first controller and its velocity smoother have them."""
-    server, default = nodes["controller_server"], tuning.Dynamics()
-    names = server.get("controller_plugins")
-    block = server.get(str(names[0]) if isinstance(names, list) and names else "FollowPath")
-    speeds = [_size(block.get(name)) for name in tuning.TOP_SPEED_NAMES] if isinstance(block, dict) else []
-    speeds.append(_smoother_limit(nodes, "max_velocity", 0))
-    return tuning.Dynamics(
-        speed or min(filter(None, speeds), default=default.speed),
-        _smoother_limit(nodes, "max_decel", 0) or default.deceleration,
-        _smoother_limit(nodes, "max_decel", -1) or default.turn_deceleration,
-    )
-
-
-def _smoother_limit(nodes: dict[str, Tree], name: str, axis: int) -> float | None:
-    limits = nodes.get("velocity_smoother", {}).get(name)
-    return _size(limits[axis]) if isinstance(limits, list) and limits else None
-
-
-def _size(value: object) -> float | None:
-    return abs(float(value)) if isinstance(value, int | float) and abs(value) < float("inf") else None
-
-
 def _apply(setting: tuning.Setting, values: Tree) -> Iterator[Change]:
     for name, new in setting.values.items():
         block, _, key = name.rpartition(".")
@@ -156,8 +167,11 @@ def _apply(setting: tuning.Setting, values: Tree) -> Iterator[Change]:
         holder = values[block] if block else values
         old, holder[key] = holder.get(key), new
         if isinstance(new, dict) and isinstance(old, dict) and old.get("plugin") == new["plugin"]:
-            holder[key] = {**old, **new}  # The user's other values for this plugin still apply.
-            differing = ((part, value) for part, value in new.items() if old.get(part) != value)
+            # The user's other values for this plugin still apply, but for another name of its speed.
+            dropped = [part for part in tuning.PURSUIT_SPEED_NAMES if part in old and part not in new]
+            holder[key] = {part: value for part, value in {**old, **new}.items() if part not in dropped}
+            wanted = {**dict.fromkeys(dropped), **new}
+            differing = ((part, value) for part, value in wanted.items() if old.get(part) != value)
             for part, value in differing:
                 yield Change(setting.node, setting.reason, f"{name}.{part}", old.get(part), value)
         elif old != new:

@@ -3,15 +3,17 @@
 import math
 from typing import Any, NamedTuple
 
-DISTRIBUTIONS = ("humble", "jazzy", "kilted")
+DISTRIBUTIONS = ("humble", "jazzy", "kilted", "lyrical")
 PURE_PURSUIT = "nav2_regulated_pure_pursuit_controller::RegulatedPurePursuitController"
 STRAIGHT = "Straight"  # the name of the controller that never turns on the spot
-STRAIGHT_LOOKAHEAD = 0.6  # metres; it is long, so that the robot steers gently
-# What pure pursuit, MPPI, DWB and the graceful controller call their top speed.
-TOP_SPEED_NAMES = ("desired_linear_vel", "vx_max", "max_vel_x", "v_linear_max")
+# What pure pursuit calls its top speed before Lyrical, and from then on. The old name overrides the new.
+PURSUIT_SPEED_NAMES = ("desired_linear_vel", "max_linear_vel")
+# With those of MPPI, DWB and the graceful controller.
+TOP_SPEED_NAMES = (*PURSUIT_SPEED_NAMES, "vx_max", "max_vel_x", "max_speed_xy", "v_linear_max")
 
 _SHORTEST_LOOKAHEAD = 0.3  # metres
 _LOOKAHEAD_SECONDS = 0.6
+_STRAIGHT_LOOKAHEAD = 0.6  # metres; it is long, so that the robot steers gently
 _REACTION = 0.2  # seconds from the controller's decision until the wheels feel it
 _CORNER_CUT = 0.3  # of the lookahead, at a right angle
 _MARGIN_STEP = 0.05  # metres
@@ -23,6 +25,13 @@ class Dynamics(NamedTuple):
     speed: float = 0.4
     deceleration: float = 2.5
     turn_deceleration: float = 3.2
+    turn_rate: float = 1.0  # on the spot; a fleet gains little from more
+    straight_speed: float = math.inf  # a lower limit for the controller that also goes backwards
+
+    @property
+    def spin_rate(self) -> float:
+        """It stops turning within 0.16 rad."""
+        return min(self.turn_rate, round(math.sqrt(self.turn_deceleration / 3.2), 2))
 
     @property
     def braking_distance(self) -> float:
@@ -42,6 +51,19 @@ class Setting(NamedTuple):
     values: dict[str, Any]
 
 
+LOCALISATION = Setting(
+    "amcl",
+    "correct often, since a rare correction is a jump that can put the robot off its lane",
+    {"update_min_d": 0.05, "update_min_a": 0.1},
+)
+_PATH_HANDLER = {
+    "plugin": "nav2_controller::FeasiblePathHandler",
+    "reject_unit_path": False,
+    "enforce_path_inversion": False,
+    "enforce_path_rotation": False,
+}
+
+
 def driving_settings(distribution: str, robot: Dynamics, directed: bool = False) -> list[Setting]:
     """A value that is a mapping replaces the whole block of that name."""
     controllers = ["FollowPath", STRAIGHT] if directed else ["FollowPath"]
@@ -49,6 +71,11 @@ def driving_settings(distribution: str, robot: Dynamics, directed: bool = False)
         "controller_server",
         "a robot that has a footprint or reverses needs a controller that never turns on the spot",
         {STRAIGHT: _straight_pursuit(distribution, robot)},
+    )
+    handler = Setting(
+        "controller_server",
+        "the driver names no path handler, and sends a turn as a path of one pose",
+        {"path_handler_plugins": ["PathHandler"], "PathHandler": dict(_PATH_HANDLER)},
     )
     progress_checker: dict[str, Any] = {"progress_checker_plugins": ["progress_checker"]}
     if distribution == "humble":
@@ -66,11 +93,7 @@ def driving_settings(distribution: str, robot: Dynamics, directed: bool = False)
         "stateful": True,
     }
     return [
-        Setting(
-            "amcl",
-            "correct often, since a rare correction is a jump that can put the robot off its lane",
-            {"update_min_d": 0.05, "update_min_a": 0.1},
-        ),
+        LOCALISATION,
         Setting(
             "bt_navigator",
             "a tree that gives up waiting for an answer leaves the controller driving",
@@ -86,9 +109,10 @@ def driving_settings(distribution: str, robot: Dynamics, directed: bool = False)
         Setting(
             "controller_server",
             "pure pursuit stops for an obstacle, where MPPI and DWB steer round it and out of the lane",
-            {"controller_plugins": controllers, "FollowPath": _pure_pursuit(robot)},
+            {"controller_plugins": controllers, "FollowPath": _pure_pursuit(distribution, robot)},
         ),
         *([straight] if directed else []),
+        *([handler] if distribution == "lyrical" else []),
     ]
 
 
@@ -123,12 +147,11 @@ def suggested_margin(*errors: float) -> float:
     return round(math.ceil(round(sum(errors) / _MARGIN_STEP, 6)) * _MARGIN_STEP, 2)
 
 
-def _pure_pursuit(robot: Dynamics) -> dict[str, Any]:
-    turn_rate = min(1.0, math.sqrt(robot.turn_deceleration / 3.2))  # It stops turning within 0.16 rad.
+def _pure_pursuit(distribution: str, robot: Dynamics) -> dict[str, Any]:
     collision_seconds = max(0.5, _REACTION + robot.braking_distance / robot.speed)
     return {
         "plugin": PURE_PURSUIT,
-        "desired_linear_vel": robot.speed,
+        PURSUIT_SPEED_NAMES[distribution == "lyrical"]: robot.speed,
         "lookahead_dist": robot.lookahead,
         "use_velocity_scaled_lookahead_dist": False,
         # Brake late. Nav2's own 0.6 m costs seconds at every stop.
@@ -137,7 +160,7 @@ def _pure_pursuit(robot: Dynamics) -> dict[str, Any]:
         # Roll round a right angle, and turn on the spot for more: an arc would swing out of the lane.
         "use_rotate_to_heading": True,
         "rotate_to_heading_min_angle": 0.785,
-        "rotate_to_heading_angular_vel": round(turn_rate, 2),
+        "rotate_to_heading_angular_vel": robot.spin_rate,
         "max_angular_accel": robot.turn_deceleration,
         "allow_reversing": False,
         "use_collision_detection": True,
@@ -148,7 +171,9 @@ def _pure_pursuit(robot: Dynamics) -> dict[str, Any]:
 
 def _straight_pursuit(distribution: str, robot: Dynamics) -> dict[str, Any]:
     """Reversing is on for every robot: without it, one that passed beside its path's end would drive on."""
-    lookahead = max(STRAIGHT_LOOKAHEAD, robot.lookahead)
+    robot = robot._replace(speed=min(robot.speed, robot.straight_speed))
+    turning = _pure_pursuit(distribution, robot)
+    lookahead = max(_STRAIGHT_LOOKAHEAD, robot.lookahead)
     # Steer for a point beyond the end. Steering for the end itself swerves in the last centimetres.
     beyond_the_end = {
         "use_fixed_curvature_lookahead": True,
@@ -156,7 +181,7 @@ def _straight_pursuit(distribution: str, robot: Dynamics) -> dict[str, Any]:
         "interpolate_curvature_after_goal": True,
     }
     return {
-        **{name: value for name, value in _pure_pursuit(robot).items() if not name.startswith("rotate_")},
+        **{name: value for name, value in turning.items() if not name.startswith("rotate_")},
         "lookahead_dist": lookahead,
         # Arrive slowly, since a robot that overshoots may not come back.
         "approach_velocity_scaling_dist": round(max(0.3, 2 * robot.braking_distance), 2),
