@@ -14,7 +14,7 @@ from ppas_ros.cli.arguments import fraction, seed_number, whole_number
 from ppas_ros.formats.map_file import read_map
 from ppas_ros.model.errors import InputError
 
-NAMES = ("trip", "fleet", "obstacle", "stop", "orphan", "carrier")
+NAMES = ("trip", "fleet", "obstacle", "passer", "stop", "orphan", "carrier")
 
 
 def parse() -> argparse.Namespace:

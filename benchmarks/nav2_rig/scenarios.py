@@ -24,6 +24,7 @@ from ppas_ros.nodes import conversions
 TRIP = (3.0, 3.5), (17.0, 9.0)
 # The first two are the ends of an aisle that is one lane wide.
 PLACES = (16.9, 1.4), (16.9, 6.9), (12.0, 2.5), (12.0, 7.5), (15.0, 9.0), (9.5, 5.0)
+OPEN_FLOOR = (15.0, 9.0), (13.8, 9.0), (12.0, 9.0)
 TRIP_LIMITS = {("pipelined", "paths"): 1.2, ("synchronized", "lanes"): 1.8, ("synchronized", "paths"): 1.8}
 MOST_RETRIES = 2
 OBSTACLE_RADIUS = 0.25
@@ -119,6 +120,22 @@ def obstacle(options: Namespace) -> Iterator[Figure]:
             reached == 1 and not run.world.contacts,
             f"obstacle: stopped, was recalled {recalled - stopped:.0f} s later, and "
             f"{'went round' if reached else 'failed'} after {run.now - began:.0f} s in all; {_record(run)}",
+        )
+
+
+def passer(options: Namespace) -> Iterator[Figure]:
+    """A disc stands in the robot's way for a moment, with no wall behind it in the lidar's range."""
+    start, place, end = (pose._replace(yaw=math.pi) for pose in _on_map(options, OPEN_FLOOR))
+    with session(options, "passer", {"ada": start}) as run:
+        run.start_nav2()
+        run.start_fleet()
+        run.world.obstacles.append((place.xy, OBSTACLE_RADIUS))
+        run.wait(2)
+        run.world.obstacles.clear()
+        began, reached = run.now, _reached(run, run.send({"ada": end}))
+        yield Figure(
+            reached == 1 and not (run.robots["ada"].retries or _faults(run)),
+            f"passer: drove {run.robots['ada'].body.driven:.1f} m in {run.now - began:.0f} s; {_record(run)}",
         )
 
 
@@ -240,4 +257,6 @@ def _record(run: Session) -> str:
     )
 
 
-SCENARIOS = {scenario.__name__: scenario for scenario in (trip, fleet, obstacle, stop, orphan, carrier)}
+SCENARIOS = {
+    scenario.__name__: scenario for scenario in (trip, fleet, obstacle, passer, stop, orphan, carrier)
+}

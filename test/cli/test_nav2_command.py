@@ -184,6 +184,20 @@ def test_a_footprint_that_crosses_itself_is_named(convert, capsys):
     assert "cross or touch" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(
+    ("keys", "clears"),
+    [
+        ("clearing: True", True),
+        ("clearing: true, inf_is_valid: false", False),
+        ("clearing: true, data_type: PointCloud2", None),
+        ("marking: true", None),
+    ],
+)
+def test_a_lidars_beam_that_meets_nothing_clears_the_costmap(convert, keys, clears):
+    new = convert(OWN.replace("topic: /scan}", f"topic: /scan, {keys}}}"))
+    assert of(new, "local_costmap")["lidar"]["front"].get("inf_is_valid") is clears
+
+
 def test_a_second_run_changes_nothing(convert, capsys):
     first = convert(OWN, "--action", "navigate_to_pose")
     assert convert(ros_parameters_text(first), "--action", "navigate_to_pose") == first

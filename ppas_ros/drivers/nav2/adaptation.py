@@ -84,6 +84,7 @@ def adapt(
         for node, values in nodes:
             if node == setting.node:
                 result.changes += _apply(setting, values)
+    result.changes += _clear_along_empty_beams(by_name.get("local_costmap", {}))
     for node, values in nodes if namespace else ():
         result.changes += _mend_topics(node, values, namespace, {*_SHARED_TOPICS, *shared_topics})
     return result
@@ -186,6 +187,16 @@ def _sensors(costmap: Tree) -> Iterator[tuple[str, Tree]]:
             sources = layer.get("observation_sources", layer.get("topics", ""))
             for source in sources.split() if isinstance(sources, str) else sources or ():
                 yield source, layer.get(source, {})
+
+
+def _clear_along_empty_beams(costmap: Tree) -> Iterator[Change]:
+    """By default Nav2 drops a beam that meets nothing. A value that the user has set stands."""
+    reason = "else a robot that has passed stays marked for good, where no wall behind it is in range"
+    for name, sensor in _sensors(costmap):
+        is_lidar = isinstance(sensor, dict) and sensor.get("data_type", "LaserScan") == "LaserScan"
+        if is_lidar and sensor.get("clearing") is True and "inf_is_valid" not in sensor:
+            sensor["inf_is_valid"] = True
+            yield Change("local_costmap", reason, f"{name}.inf_is_valid", None, True)
 
 
 def _mend_topics(node: str, values: Tree, namespace: str, shared: Collection[str]) -> Iterator[Change]:
