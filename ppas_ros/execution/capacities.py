@@ -33,7 +33,7 @@ class _Refusals(NamedTuple):
 @dataclass
 class _Room:
     capacity: int
-    holds: Callable[[Lane], bool]
+    holds: Callable[[float, Lane], bool]  # a robot of this radius on this lane
     inside: dict[str, None] = field(default_factory=dict)  # all who hold space in it
     moved_at: float = 0.0
     leaving: tuple[str, ...] = ()  # who was inside when it was barred
@@ -59,8 +59,7 @@ class Capacities:
         for name in rules.drawing.mutexes if rules.drawing else ():
             self._rooms[name] = _Room(1, partial(_on_lanes, roadmap, name), moved_at=time)
         for zone in (zone for zone in rules.zones if zone.capacity):
-            holds = partial(zone.is_within, roadmap.robot_radius)
-            self._rooms[zone.name] = _Room(zone.capacity, holds, moved_at=time)
+            self._rooms[zone.name] = _Room(zone.capacity, zone.is_within, moved_at=time)
         self.watch(time)
 
     def inside(self, name: str) -> tuple[str, ...]:
@@ -70,7 +69,7 @@ class Capacities:
         """A zone on this way that has no room for the robot."""
         for name, room in self._rooms.items():
             is_full = len(room.inside) >= room.capacity and robot.name not in room.inside
-            if is_full and any(map(room.holds, pairwise(points))):
+            if is_full and any(room.holds(robot.body.radius, lane) for lane in pairwise(points)):
                 return name
         return ""
 
@@ -79,7 +78,7 @@ class Capacities:
         if self._rooms and self._counted.get(robot.name) != (lanes := robot.holding.lanes):
             self._counted[robot.name] = lanes
             for room in self._rooms.values():
-                if any(map(room.holds, lanes)):
+                if any(room.holds(robot.body.radius, lane) for lane in lanes):
                     room.inside[robot.name] = None
                 else:
                     room.inside.pop(robot.name, None)
@@ -131,7 +130,7 @@ def _too_long(robot: str, refusals: _Refusals) -> str:
     return f"{robot} has found no room in {refusals.zone} for minutes; its capacity may be too small"
 
 
-def _on_lanes(roadmap: Roadmap, name: str, lane: Lane) -> bool:
+def _on_lanes(roadmap: Roadmap, name: str, _radius: float, lane: Lane) -> bool:
     return roadmap.in_zone(name, *lane)
 
 

@@ -14,7 +14,6 @@ from ppas_ros.execution.replanning import Replanner
 from ppas_ros.execution.reports import OPERATOR, FleetState, FleetStatus, Reason, RobotState, RobotStatus
 from ppas_ros.execution.robot import Phase, Robot
 from ppas_ros.execution.traffic import Traffic
-from ppas_ros.safety.ledger import least_gap
 from ppas_ros.scheduling.jobs import Hindrance
 
 _MOST_NAMED = 5
@@ -187,11 +186,11 @@ def _condition(traffic: Traffic, robot: Robot, time: float) -> _Words | None:
         return RobotState.STALLED, reason, text, ()
     if robot.phase is Phase.SETTLING:
         return RobotState.WAITING, Reason.PLAN, "is told to hold, and not yet seen at rest", ()
-    if robot.phase is Phase.RESTING and (robot.orders.is_set_back or not robot.orders.goal):
-        near = traffic.kernel.holders_near(robot.grant.start, least_gap(traffic.settings))
-        if touching := tuple(name for name in near if name != robot.name):
-            text = "cannot be moved safely, as its disc overlaps that of"
-            return RobotState.BLOCKED, Reason.TOO_CLOSE, text, touching
+    is_idle = robot.phase is Phase.RESTING and (robot.orders.is_set_back or not robot.orders.goal)
+    if is_idle and (touching := tuple(traffic.kernel.overlapping(robot.name))):
+        shape = "outline" if robot.body.outline else "disc"
+        text = f"cannot be moved safely, as its {shape} overlaps that of"
+        return RobotState.BLOCKED, Reason.TOO_CLOSE, text, touching
     return None
 
 

@@ -13,12 +13,13 @@ from ppas_ros.execution.recall import Recaller
 from ppas_ros.execution.robot import Phase, Robot, reach_of
 from ppas_ros.execution.routes import Route
 from ppas_ros.execution.traffic import Traffic
-from ppas_ros.model.geometry import bearing, wrap_angle
+from ppas_ros.model.geometry import wrap_angle
 from ppas_ros.model.motion import Motion
 from ppas_ros.safety import Grant, Mark
 from ppas_ros.scheduling.schedule import SpurKind
 
 _RECHECK = 0.3  # seconds after which a plan is asked for, when the kernel refuses what the plan allows
+_LONG = 1.25  # steps
 _SHORT = 0.6  # of its reach; with more of its grant left, a robot need not yet follow closely
 
 
@@ -69,7 +70,7 @@ class Dispatcher:
         if not self._sent:
             traffic.step -= 1
             return
-        traffic.barrier = {name: None for name in self._sent if traffic.robots[name].phase is Phase.DRIVING}
+        traffic.barrier = {name: None for name in self._sent if self._is_awaited(traffic.robots[name])}
         for name, robot in traffic.robots.items():
             if (
                 robot.phase is Phase.RESTING
@@ -78,6 +79,15 @@ class Dispatcher:
             ):
                 traffic.kernel.tell_to_wait(name)
                 robot.told_at = self._time
+
+    def _is_awaited(self, robot: Robot) -> bool:
+        """Unless all robots are equal discs, a long move runs on through the next steps. So does docking."""
+        grant, links, seconds = robot.grant, self._maps.links, self._settings.step_seconds
+        if robot.phase is not Phase.DRIVING:
+            return False
+        if not seconds or not links or (links.is_plain and grant.marks[1].heading is None):
+            return True
+        return self._seconds_for(robot, Grant(grant.marks[: grant.stop + 1], grant.yaw)) <= _LONG * seconds
 
     def _advance(self, robot: Robot) -> None:
         grant, orders, goal = robot.grant, robot.orders, robot.orders.goal
@@ -133,16 +143,20 @@ class Dispatcher:
     def _rolls_on(self, robot: Robot, marks: list[Mark]) -> bool:
         """Whether it can drive on to these marks without a stop, and within the step."""
         longer = robot.holding.along((*robot.grant.marks, *marks), 0.0)
-        return longer.stop > robot.grant.stop and not self._overruns_step(robot, longer)
-
-    def _overruns_step(self, robot: Robot, grant: Grant) -> bool:
-        settings, pose = robot.settings, robot.pose
-        if not settings.synchronized or pose is None:
+        if longer.stop <= robot.grant.stop:
             return False
+        return (
+            not robot.settings.synchronized or self._seconds_for(robot, longer) <= robot.settings.step_seconds
+        )
+
+    def _seconds_for(self, robot: Robot, grant: Grant) -> float:
+        settings, pose = robot.settings, robot.pose
+        if pose is None:
+            return 0.0
         motion = Motion(robot.evidence.top_speed, settings.max_turn_rate, settings.max_acceleration)
-        turn = motion.turn_seconds(wrap_angle(bearing(*grant.lanes[0]) - pose.yaw))
+        turn = motion.turn_seconds(wrap_angle(grant.marks[1].facing_from(grant.start) - pose.yaw))
         limit = min((mark.speed_limit for mark in grant.marks if mark.speed_limit), default=math.inf)
-        return turn + max(motion.drive_seconds(grant.length), grant.length / limit) > settings.step_seconds
+        return turn + max(motion.drive_seconds(grant.length), grant.length / limit)
 
     def _free_part(self, robot: Robot, route: Route, visit: int, is_short: bool) -> list[Mark]:
         """The move, or if its grant is short, as much as is clear of the moves that come first."""
@@ -155,13 +169,17 @@ class Dispatcher:
         if follows and not is_short:
             return []  # It is looked at again with its next pose.
         if follows and (leaders := leaders_of(waits, traffic.robots)):
-            course = route.course(visit)
-            lane = (robot.grant.end, course[-1])
+            marks, roadmap = route.marks(visit, robot.settings.max_speed), self._maps.roadmap_of(robot.body)
+            lane = (robot.grant.end, marks[-1].point)
             for leader in leaders:
                 leader.is_followed = True
-            if len(course) == 2 and not self._maps.touches_closed(lane):
+            if (
+                len(marks) == 1
+                and marks[0].heading is None
+                and not self._maps.touches_closed(lane, robot.body)
+            ):
                 point = farthest_behind(robot, lane, leaders, waits)
-            if point and not (self._maps.roadmap and self._maps.roadmap.may_wait(point)):
+            if point and not (roadmap and roadmap.may_wait(point)):
                 point = None
         if point != route.point(visit):
             traffic.wait(robot, (other.name for other, _ in waits))
@@ -171,10 +189,13 @@ class Dispatcher:
         """Ask for the next move. If it is not granted, the robot waits for those who are in the way."""
         traffic, maps, spur = self._traffic, self._maps, route.spur(route.granted + 1)
         points = (robot.grant.end, *(mark.point for mark in marks))
-        if not all(map(maps.allows, pairwise(points))) or maps.touches_unplanned_zone(points):
+        is_allowed = maps.current or all(
+            maps.allows(lane, robot.settings.spacing / 2) for lane in pairwise(points)
+        )
+        if not is_allowed or maps.touches_unplanned_zone(points, robot.body):
             traffic.wait(robot, ())
             return False
-        if gate := maps.shut_door_on(points) or self._capacities.full_on(robot, points):
+        if gate := maps.shut_door_on(points, robot.body) or self._capacities.full_on(robot, points):
             traffic.wait(robot, ())
             traffic.gated[robot.name] = gate
             self._refused_since.pop(robot.name, None)
@@ -197,8 +218,9 @@ class Dispatcher:
         if goal is not None and grant.end == goal.place:
             return goal.pose.yaw
         if not route.is_finished:
-            return bearing(*route.course(route.granted + 1)[:2])
-        return home.yaw if home is not None and grant.end == home.xy else bearing(*grant.lanes[-1])
+            visit = route.granted + 1
+            return route.marks(visit, robot.settings.max_speed)[0].facing_from(route.point(visit - 1))
+        return home.yaw if home is not None and grant.end == home.xy else grant.last_heading
 
     def _send(self, robot: Robot, yaw: float) -> None:
         robot.evidence.expect_progress(self._time if robot.phase is Phase.RESTING else None)

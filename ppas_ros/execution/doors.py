@@ -117,7 +117,7 @@ class Doors:
         """The doors in the space that it holds, and those that it comes to about as soon as they can open."""
         if not robot.holding.is_seated:
             return
-        radius, held, way = self._settings.robot_radius, robot.holding.lanes, None
+        radius, held, way = robot.body.radius, robot.holding.lanes, None
         may_go_on = robot.is_sound and not (robot.orders.must_stop or self._traffic.paused)
         for door in self._doors.values():
             metres = reach_of(robot) + robot.evidence.top_speed * (door.opening + _SPARE) + radius

@@ -118,6 +118,7 @@ class Fleet:
 
     @property
     def roadmap(self) -> Roadmap | None:
+        """In a mixed fleet it is that of the smallest class."""
         return self._maps.roadmap
 
     @property
@@ -237,8 +238,7 @@ class Fleet:
 
     def check_goal(self, name: str, goal: Pose | str) -> Pose:
         """The goal's pose, or the Refusal that `set_goal` would raise. Changes nothing."""
-        self._robot(name)
-        return self._goals.check(name, goal)
+        return self._goals.check(self._robot(name), goal)
 
     def set_goal(self, name: str, goal: Pose | str, now: float, owner: str = OPERATOR) -> int:
         """Returns a ticket, which gets exactly one outcome. A goal sent again keeps its turn.
@@ -273,6 +273,7 @@ class Fleet:
     def add_robot(self, name: str, now: float) -> None:
         try:
             check_robot_names([*self._traffic.robots, name])
+            self._maps.need(self._own_settings.get(name, self.settings).body)
         except InputError as error:
             raise Refusal(ErrorCode.INVALID_REQUEST, str(error)) from None
         robot = self._awaited[name] = self._new_robot(name)
@@ -323,6 +324,10 @@ class Fleet:
     def settings_of(self, name: str) -> Settings:
         """The fleet's settings, with the robot's own limits and kind of grant."""
         return self._robot(name).settings
+
+    def roadmap_of(self, name: str) -> Roadmap | None:
+        """That of the robot's class."""
+        return self._maps.roadmap_of(self._robot(name).body)
 
     def holders(self, name: str) -> frozenset[str]:
         return self._robot(name).orders.holders

@@ -32,12 +32,12 @@ def farthest_behind(robot: Robot, lane: Lane, leaders: list[Robot], waits: list[
     """On the lane that is left of its move. None if that is not worth a grant."""
     if any(route.begun < visit for route, visit in waits):
         return None
-    clear, stride = robot.settings.spacing - ROUNDING / 2, _STRIDE * robot.settings.margin
-    length, free = math.dist(*lane), math.inf
+    reach = robot.body.radius + 2 * robot.settings.margin - ROUNDING / 2
+    length, free, stride = math.dist(*lane), math.inf, _STRIDE * robot.settings.margin
     for leader, (route, visit) in zip(leaders, waits, strict=True):
-        rest = [(leader.grant.end, route.point(visit))] if visit > route.granted else []
-        for theirs in (*leader.holding.lanes, *rest) if length else ():
-            free = min(free, metres_clear(lane, theirs, clear))
+        rest = [((leader.grant.end, route.point(visit)), leader.body.radius)] if visit > route.granted else []
+        for theirs, radius in (*leader.holding.capsules, *rest) if length else ():
+            free = min(free, metres_clear(lane, theirs, reach + radius))
             if free < min(stride, length):
                 return None
     if free >= length:

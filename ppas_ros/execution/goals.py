@@ -6,14 +6,13 @@ from collections.abc import Mapping
 
 from ppas_ros.execution.describe import listed
 from ppas_ros.execution.maps import Maps
-from ppas_ros.execution.orders import Goal
+from ppas_ros.execution.orders import Goal, heading_matters, place_of
 from ppas_ros.execution.reports import Outcome, Refusal
 from ppas_ros.execution.robot import Phase, Robot
 from ppas_ros.execution.saved import FARTHEST
 from ppas_ros.execution.traffic import Traffic
 from ppas_ros.model.errors import ErrorCode
 from ppas_ros.model.geometry import Point, Pose, wrap_angle
-from ppas_ros.scheduling.index import obstruction_at
 
 _DETOUR = 1.25  # of a usual route, against the straight line
 
@@ -31,22 +30,22 @@ class GoalIntake:
     def new_ticket(self) -> int:
         return next(self._tickets)
 
-    def check(self, name: str, goal: Pose | str) -> Pose:
+    def check(self, robot: Robot, goal: Pose | str) -> Pose:
         if isinstance(goal, str):
             if goal not in self._maps.site.stations:
                 known = listed(self._maps.site.stations) or "none"
                 raise Refusal(ErrorCode.UNKNOWN_STATION, f"no station is named {goal!r}; known: {known}")
             goal = self._maps.site.stations[goal]
-        check_pose(goal, f"{name}'s goal")
-        roadmap = self._maps.roadmap
-        if roadmap is not None and self._maps.current and (obstruction := obstruction_at(roadmap, goal)):
-            raise Refusal(ErrorCode.GOAL_IN_OBSTACLE, obstruction)
+        check_pose(goal, f"{robot.name}'s goal")
+        berths = self._maps.berths_of(robot.body) if self._maps.current else None
+        if berths and (objection := berths.at(goal).objection):
+            raise Refusal(ErrorCode.GOAL_IN_OBSTACLE, f"the goal ({goal.x:.2f}, {goal.y:.2f}) is {objection}")
         return goal
 
     def set(self, robot: Robot, pose: Pose, owner: str, time: float) -> int:
         traffic, orders, ticket = self._traffic, robot.orders, self.new_ticket()
         old = orders.goal
-        if old is not None and self._is_near(old.place, pose):
+        if old is not None and self._is_near(old.place, pose) and self._may_stay(robot, old.pose.yaw, pose):
             traffic.outcomes.append(
                 Outcome(old.ticket, robot.name, ErrorCode.REPLACED, "the same goal was sent again", old.owner)
             )
@@ -80,15 +79,17 @@ class GoalIntake:
             self._traffic.retry_goals(f"{robot.name}'s goal was cancelled")
 
     def _start(self, robot: Robot, ticket: int, owner: str, pose: Pose, time: float) -> None:
-        place, home, traffic = pose.xy, robot.orders.home, self._traffic
-        if home is not None and self._is_near(home.xy, pose, 0.5):
+        place, home, traffic, end = (
+            place_of(pose, robot.settings, self._maps.next_site.rules),
+            robot.orders.home,
+            self._traffic,
+            robot.grant.marks[-1],
+        )
+        is_resting = robot.phase is Phase.RESTING and robot.grant.is_place
+        if home is not None and self._is_near(home.xy, pose, 0.5) and self._may_stay(robot, home.yaw, pose):
             place = home.xy
-        elif (
-            robot.phase is Phase.RESTING
-            and robot.grant.is_place
-            and self._is_near(robot.grant.end, pose, 0.2)
-        ):
-            place = robot.grant.end
+        elif is_resting and self._is_near(end.point, pose, 0.2) and self._may_stay(robot, end.heading, pose):
+            place = end.point
         seconds = _DETOUR * math.dist(robot.pose.xy, place) / robot.settings.max_speed if robot.pose else 0.0
         robot.orders.start(Goal(ticket, owner, pose, place, time, time + seconds, self._maps.number))
         if robot.phase is Phase.RESTING:
@@ -106,6 +107,13 @@ class GoalIntake:
             self._traffic.request_save(robot)
         goal.touched &= pose == goal.pose
         goal.pose = pose
+
+    def _may_stay(self, robot: Robot, heading: float | None, goal: Pose) -> bool:
+        """Whether a place that it has with this heading will do. It may not be able to turn there."""
+        is_turned = (
+            heading is None or abs(wrap_angle(heading - goal.yaw)) > self._settings.heading_tolerance / 2
+        )
+        return not (is_turned and heading_matters(goal, robot.settings, self._maps.next_site.rules))
 
     def _is_near(self, place: Point, pose: Pose, share: float = 1.0) -> bool:
         return math.dist(place, pose.xy) <= share * self._settings.arrival_tolerance

@@ -8,13 +8,18 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from ppas_ros.model.body import Body
+from ppas_ros.model.fleet import classes_of
 from ppas_ros.model.geometry import Lane, Point, distance_to_lane
 from ppas_ros.model.grid import FREE, OCCUPIED, UNKNOWN, Grid
+from ppas_ros.model.marks import Mark, swept
 from ppas_ros.model.rules import Zone
 from ppas_ros.model.settings import Settings
 from ppas_ros.model.site import SiteSpec
 from ppas_ros.roadmap import Roadmap
 from ppas_ros.roadmap.access import Access
+from ppas_ros.roadmap.berths import Berths
+from ppas_ros.roadmap.straight import draws_clear, fits
 from ppas_ros.scheduling.jobs import MapJob
 from ppas_ros.scheduling.links import Links
 
@@ -28,6 +33,8 @@ class Maps:
 
     def __init__(self, settings: Settings, site: SiteSpec) -> None:
         self._settings = settings
+        self._bodies: tuple[Body, ...] = ()  # the classes that need a roadmap
+        self._berths: dict[Body, Berths] = {}
         self.site = self.next_site = self._site_taken = site  # in force, newest, and of the last job
         self._grid: Grid | None = None
         self._keepout: Grid | None = None
@@ -51,7 +58,22 @@ class Maps:
 
     @property
     def roadmap(self) -> Roadmap | None:
-        return self.links.roadmap if self.links else None
+        """That of the smallest class."""
+        return self.links.layers[0] if self.links else None
+
+    def roadmap_of(self, body: Body) -> Roadmap | None:
+        return self.links.roadmaps.get(body) if self.links else None
+
+    def berths_of(self, body: Body) -> Berths | None:
+        if body not in self._berths and (roadmap := self.roadmap_of(body)):
+            self._berths[body] = Berths(roadmap)
+        return self._berths.get(body)
+
+    def need(self, body: Body) -> None:
+        """A robot has this body."""
+        if body not in self._bodies:
+            self._bodies = classes_of((*self._bodies, body))
+            self.number += self.roadmap_of(body) is None and self._grid is not None
 
     @property
     def current(self) -> bool:
@@ -84,7 +106,10 @@ class Maps:
     def set_site(self, site: SiteSpec) -> None:
         """It is in force at once if the roadmap serves it, and otherwise as soon as one does."""
         before, self.next_site, roadmap = self.next_site, site, self.roadmap
-        if site.needs_new_roadmap(before, Access(roadmap).is_as_good_as_any if roadmap else lambda _: False):
+        accesses = [Access(layer) for layer in (self.links.layers if self.links else ())]
+        if site.needs_new_roadmap(
+            before, lambda p: bool(accesses) and all(a.is_as_good_as_any(p) for a in accesses)
+        ):
             self.number += 1
         else:
             self.site = site if before is self.site else self.site
@@ -102,11 +127,14 @@ class Maps:
             return self._trials[0][0]
         self._number_taken, site = self.number, self.next_site
         self._site_taken = site
-        return MapJob(self._grid, self._keepout, dict(site.stations), self._settings, site.rules, robots)
+        return MapJob(
+            self._grid, self._keepout, dict(site.stations), self._settings, site.rules, robots, self._bodies
+        )
 
     def accept(self, job: MapJob, links: Links, time: float) -> None:
         """Under a stream of maps the worker is left as long for plans as it spends on roadmaps."""
         self.links, self._in_use, self.error, self._crashes = links, job, "", 0
+        self._berths = {}
         if job.rules is self._site_taken.rules:
             self.site = self._site_taken
         self._overtaken = self._overtaken + 1 if self.number != self._number_taken else 0
@@ -172,21 +200,22 @@ class Maps:
     def note_planned(self, zones: tuple[str, ...]) -> None:
         self.unplanned_zones = tuple(zone for zone in self.unplanned_zones if zone not in zones)
 
-    def touches_unplanned_zone(self, points: tuple[Point, ...]) -> bool:
-        roadmap, zones = self.roadmap, self.unplanned_zones
+    def touches_unplanned_zone(self, points: tuple[Point, ...], body: Body) -> bool:
+        zones = self.unplanned_zones
+        roadmap = self.roadmap_of(body) if zones else None
         return roadmap is not None and any(
             roadmap.in_zone(z, *lane) for z in zones for lane in pairwise(points)
         )
 
-    def touches_closed(self, lane: Lane) -> bool:
-        roadmap = self.roadmap
+    def touches_closed(self, lane: Lane, body: Body) -> bool:
+        roadmap = self.roadmap_of(body) if self.closed else None
         return roadmap is not None and any(roadmap.in_zone(zone, *lane) for zone in self.closed)
 
-    def allows(self, lane: Lane, reach: float | None = None) -> bool:
+    def allows(self, lane: Lane, reach: float) -> bool:
         """Whether the newest map and mask block nothing new within reach of the lane."""
         if self.current or self.links is None or self._in_use is None:
             return self.current
-        reach, floor = self._settings.spacing / 2 if reach is None else reach, self.links.roadmap.floor
+        floor = self.links.roadmap.floor
         for grid, old, is_mask in (
             (self._grid, self._in_use.grid, False),
             (self._keepout, self._in_use.keepout, True),
@@ -198,37 +227,50 @@ class Maps:
                     return False
         return True
 
-    def admits(self, points: Sequence[Point]) -> bool:
-        """Whether a robot may drive this polyline."""
-        is_shut = (self.closed and self.enters_closed(points)) or self.shut_door_on(points)
-        return not is_shut and self.fits(points)
+    def admits(self, marks: Sequence[Mark], body: Body) -> bool:
+        """Whether such a robot may drive along these."""
+        if self.closed or self.shut_doors:
+            points = [mark.point for mark in marks]
+            if self.enters_closed(points, body) or self.shut_door_on(points, body):
+                return False
+        return self.fits(marks, body)
 
-    def shut_door_on(self, points: Sequence[Point]) -> str:
+    def shut_door_on(self, points: Sequence[Point], body: Body) -> str:
         """A robot that is in a doorway may leave it either way, and one that touches a door may draw back."""
         for name, door in self.shut_doors.items():
-            if near := [
-                lane for lane in pairwise(points) if door.is_within(self._settings.robot_radius, lane)
-            ]:
+            if near := [lane for lane in pairwise(points) if door.is_within(body.radius, lane)]:
                 gap = door.distance_to((points[0], points[0]))
                 if min(map(door.distance_to, near)) < gap - _ROUNDING:
                     return name
         return ""
 
-    def fits(self, points: Sequence[Point]) -> bool:
-        """Whether a robot can drive this polyline, by the roadmap's map and by the newest."""
-        roadmap, radius = self.roadmap, self._settings.robot_radius
-        return roadmap is not None and all(
-            (roadmap.floor.lane_clearance(*lane, radius) >= radius - _ROUNDING or self._is_way_out(lane))
-            and self.allows(lane, radius)
-            for lane in pairwise(points)
-        )
+    def fits(self, marks: Sequence[Mark], body: Body) -> bool:
+        """Whether such a robot can drive along these, by the roadmap's map and by the newest."""
+        if self.links is None:
+            return False
+        floor, radius = self.links.roadmap.floor, body.radius
+        for lane, heading in swept(marks):
+            if heading is None or not body.outline:
+                is_clear = floor.lane_clearance(*lane, radius) >= radius - _ROUNDING or self._is_way_out(
+                    lane, body
+                )
+            elif lane[0] == lane[1]:
+                is_clear = fits(floor, body, lane, heading)
+            else:
+                is_clear = fits(floor, body, lane, heading) or (
+                    not fits(floor, body, (lane[0], lane[0]), heading)
+                    and draws_clear(floor, body, lane, heading)
+                )
+            if not (is_clear and self.allows(lane, radius)):
+                return False
+        return True
 
-    def enters_closed(self, points: Sequence[Point]) -> bool:
+    def enters_closed(self, points: Sequence[Point], body: Body) -> bool:
         """One who is in a closed zone, or is shut in by it, may drive out."""
-        links, start = self.links, points[0]
-        if links is None or not any(
-            not links.roadmap.in_zone(zone, start, start)
-            and any(links.roadmap.in_zone(zone, *lane) for lane in pairwise(points))
+        links, roadmap, start = self.links, self.roadmap_of(body), points[0]
+        if not (links and roadmap) or not any(
+            not roadmap.in_zone(zone, start, start)
+            and any(roadmap.in_zone(zone, *lane) for lane in pairwise(points))
             for zone in self.closed
         ):
             return False
@@ -236,15 +278,18 @@ class Maps:
             self._shut_in = (links, self.closed), {links.places[v] for v in links.closed_by(self.closed)[1]}
         return start not in self._shut_in[1]
 
-    def _is_way_out(self, lane: Lane) -> bool:
-        """From where the map or the mask allows no robot, and no nearer to a real wall than it is there."""
+    def _is_way_out(self, lane: Lane, body: Body) -> bool:
+        """From where the map or the mask allows no robot, and no nearer to a real wall than it is there.
+
+        An outline would turn on it, and so must be clear of the real walls.
+        """
         assert self.links is not None
-        floor, radius, start = self.links.roadmap.floor, self._settings.robot_radius, lane[0]
+        floor, radius, start = self.links.roadmap.floor, body.radius, lane[0]
         if floor.lane_clearance(start, start, radius) >= radius:
             return False
         walls = [(x, y) for x, y in self._blocked_near(floor.grid, False, lane, radius).tolist()]
         least = min([radius, *(math.dist(start, wall) for wall in walls)]) - floor.grid.resolution
-        return all(distance_to_lane(wall, *lane) >= least for wall in walls)
+        return all(distance_to_lane(wall, *lane) >= (radius if body.outline else least) for wall in walls)
 
     def _end_trials(self, refused: str) -> None:
         """Go back to the parts in use, so that a bad one spoils neither them nor what comes next."""

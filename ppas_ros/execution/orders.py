@@ -2,11 +2,24 @@
 
 from dataclasses import dataclass
 
-from ppas_ros.model.geometry import Point, Pose
+from ppas_ros.model.geometry import Point, Pose, ahead_of
+from ppas_ros.model.rules import SiteRules
+from ppas_ros.model.settings import Settings
 from ppas_ros.scheduling.jobs import Hindrance
 
 _FIRST_RETRY, _LONGEST_RETRY = 0.25, 4.0  # seconds
+_HAIR = 1e-5  # metres
 _TURN_SECONDS = 1.0  # for which a robot may be stuck before others that are due go first
+
+
+def heading_matters(goal: Pose, settings: Settings, rules: SiteRules) -> bool:
+    """Whether the robot may have to arrive with the goal's heading, as it might not turn there."""
+    return bool(settings.body.outline or rules.approach_to(goal, settings.margin))
+
+
+def place_of(goal: Pose, settings: Settings, rules: SiteRules) -> Point:
+    """Plans tell places apart by their points, so one whose heading matters lies a hair ahead of its pose."""
+    return ahead_of(goal.xy, goal.yaw, _HAIR) if heading_matters(goal, settings, rules) else goal.xy
 
 
 @dataclass(eq=False)

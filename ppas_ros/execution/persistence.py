@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from itertools import starmap, zip_longest
 
 from ppas_ros.execution.maps import Maps
-from ppas_ros.execution.orders import Goal
+from ppas_ros.execution.orders import Goal, place_of
 from ppas_ros.execution.recall import Recaller
 from ppas_ros.execution.reports import Outcome
 from ppas_ros.execution.robot import Phase, Robot
-from ppas_ros.execution.saved import SavedRobot, SavedState, Store
+from ppas_ros.execution.saved import Manner, SavedRobot, SavedState, Store
 from ppas_ros.execution.traffic import Traffic
+from ppas_ros.model.body import Sweep
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Point
 from ppas_ros.model.limits import MAX_ROBOTS
@@ -67,15 +69,16 @@ class Persistence:
                     new_ticket(),
                     saved.owner,
                     saved.goal,
-                    saved.goal.xy,
+                    place_of(saved.goal, robot.settings, self._maps.site.rules),
                     since,
                     since,
                     accepted=saved.accepted,
                 )
             if saved.lane is not None:
-                marks = _marks((saved.lane[0], *saved.via, saved.lane[1]), saved.speed_limit)
+                marks = _marks((saved.lane[0], *saved.via, saved.lane[1]), saved.speed_limit, saved.manner)
+                doubt = tuple(starmap(Sweep, zip_longest(saved.retained, saved.retained_headings)))
                 marks, leap = marks if saved.settled else marks[:1], saved.leap and Leap(*saved.leap)
-                traffic.kernel.restore(robot.name, Record(marks, saved.yaw, saved.retained, saved.seen, leap))
+                traffic.kernel.restore(robot.name, Record(marks, saved.yaw, doubt, saved.seen, leap))
         for saved in (saved for saved in state.robots if saved.lane is not None):
             self._put_back(traffic.robots[saved.name], saved, recaller)
         goals = sum(saved.goal is not None for saved in state.robots)
@@ -145,7 +148,9 @@ class Persistence:
             robot.settle()
             robot.drive()
         if saved.settled and saved.recalled:
-            ahead = holding.along(_marks(saved.recalled[1:], saved.speed_limit), saved.yaw)
+            ahead = holding.along(
+                _marks(saved.recalled[1:], saved.speed_limit, saved.recalled_manner), saved.yaw
+            )
             recaller.restore(robot, ahead, saved.recalled[0])
         if saved.settled and holding.seen:
             robot.leave_grant(Phase.LOST if saved.leap else Phase.STRAYED)
@@ -190,13 +195,24 @@ def _saved(robot: Robot) -> SavedRobot:
         holders=tuple(sorted(orders.holders)),
         seen=seen,
         leap=leap,
-        retained=doubt,
+        retained=tuple(sweep.lane for sweep in doubt),
         recalled=(recall.origin, *recall.ahead.points) if recall and is_recalled else (),
         owner=goal.owner if goal else "",
+        manner=_manner(marks),
+        retained_headings=tuple(s.heading for s in doubt)
+        if any(s.heading is not None for s in doubt)
+        else (),
+        recalled_manner=_manner(recall.ahead.marks) if recall and is_recalled else (),
     )
 
 
-def _marks(points: Sequence[Point], speed_limit: float) -> tuple[Mark, ...]:
-    return tuple(
-        Mark(p, speed_limit) for p, before in zip(points, [None, *points], strict=False) if p != before
-    )
+def _manner(marks: Sequence[Mark]) -> tuple[Manner, ...]:
+    if any(mark.backwards or mark.heading is not None for mark in marks):
+        return tuple((mark.backwards, mark.heading, mark.turns) for mark in marks)
+    return ()
+
+
+def _marks(points: Sequence[Point], speed_limit: float, manner: Sequence[Manner]) -> tuple[Mark, ...]:
+    distinct = [p for p, before in zip(points, [None, *points], strict=False) if p != before]
+    manner = manner if len(manner) == len(distinct) else [(False, None, True)] * len(distinct)
+    return tuple(Mark(point, speed_limit, 0, *each) for point, each in zip(distinct, manner, strict=True))

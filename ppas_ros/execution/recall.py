@@ -12,7 +12,7 @@ from ppas_ros.execution.maps import Maps
 from ppas_ros.execution.robot import Exit, Phase, Recall, Robot
 from ppas_ros.execution.traffic import Traffic
 from ppas_ros.execution.ways_out import exits_of, marks_to
-from ppas_ros.model.geometry import Point, bearing, distance_to_lane
+from ppas_ros.model.geometry import Point, distance_to_lane
 from ppas_ros.roadmap import Roadmap
 from ppas_ros.safety import Grant
 
@@ -32,7 +32,7 @@ class Recaller:
     def stall(self, robot: Robot, cause: str, time: float) -> None:
         """Something may stand just ahead of it, so plans avoid that place for a while."""
         if robot.grant.stop and robot.pose is not None:
-            (x, y), ahead = robot.pose.xy, self._settings.spacing / 2
+            (x, y), ahead = robot.pose.xy, robot.settings.spacing / 2
             heading, goal = robot.grant.locate((x, y)).heading, robot.orders.goal
             place = (x + ahead * math.cos(heading), y + ahead * math.sin(heading))
             robot.obstacle = None if robot.driver_fault else place
@@ -47,7 +47,7 @@ class Recaller:
 
     def protect(self, robot: Robot, place: Point, time: float) -> None:
         """A robot is seen where it was not granted. Those who would drive into it are called back."""
-        for name in self._kernel.holders_near(place, self._settings.spacing):
+        for name in self._kernel.holders_near(place, robot.body.reach + 2 * self._settings.margin):
             other = self._traffic.robots[name]
             if _may_be_driving(other) and robot.name in self._kernel.intruders(name):
                 self._stop(other, f"has {robot.name} in its way", time)
@@ -102,16 +102,18 @@ class Recaller:
     def _objection(self, robot: Robot, zones: Sequence[str]) -> str:
         """What the site has against the rest of its grant. It may drive out of a newly forbidden place."""
         maps, place = self._maps, robot.believed_place
-        if maps.fits((place, place)) and not maps.fits(robot.grant.from_near(place).points):
+        ahead, body = robot.grant.from_near(place), robot.body
+        stands = ahead.marks[0]._replace(point=place)
+        if maps.fits((stands, stands), body) and not maps.fits(ahead.marks, body):
             return "has a grant that the new map forbids"
-        if maps.shut_doors and (door := maps.shut_door_on(robot.grant.from_near(place).points)):
+        if maps.shut_doors and (door := maps.shut_door_on(ahead.points, body)):
             return f"has a grant through the door {door}, which is not open"
-        zone = self._too_deep_in(zones, robot.grant, place)
+        zone = self._too_deep_in(robot, zones, robot.grant, place)
         return f"has a grant through {zone}, which is closed" if zone else ""
 
-    def _too_deep_in(self, zones: Sequence[str], grant: Grant, place: Point) -> str:
+    def _too_deep_in(self, robot: Robot, zones: Sequence[str], grant: Grant, place: Point) -> str:
         """A zone in which the grant leads further than the way back out of it."""
-        roadmap, ahead = self._maps.roadmap, grant.from_near(place)
+        roadmap, ahead = self._maps.roadmap_of(robot.body), grant.from_near(place)
         behind = (*grant.points[: grant.locate(ahead.start).segment + 1], ahead.start)
         if roadmap is None:
             return ""
@@ -129,7 +131,7 @@ class Recaller:
 
     def watch_obstacle(self, robot: Robot, place: Point) -> None:
         """What has stopped a robot is one fault, however often the robot tries again."""
-        spacing = self._settings.spacing
+        spacing = robot.settings.spacing
         if math.dist(robot.believed_place, place) < spacing / 4:
             self._traffic.blockages.note_passing(place)
         elif robot.recall is not None or (
@@ -196,7 +198,7 @@ class Recaller:
         first = recall.turn // 2 % max(len(exits), 1)
         ways = exits[first:] + exits[:first]
         if ahead.stop and recall.turn % 2:
-            is_closed = self._too_deep_in(self._maps.closed, ahead, recall.origin)
+            is_closed = self._too_deep_in(robot, self._maps.closed, ahead, recall.origin)
             ways.insert(len(ways) if is_closed else 0, ahead.lanes[ahead.stop - 1])
         needs, recall.blockers = None, ()
         for way in ways:
@@ -213,13 +215,13 @@ class Recaller:
     def _send(self, robot: Robot, recall: Recall, way: Exit, time: float) -> tuple[str, ...] | None:
         """Returns None if it is sent, or else who is in the way."""
         traffic, before = self._traffic, robot.holding.lanes
-        marks = marks_to(robot, recall, way, self._maps.roadmap)
+        marks = marks_to(robot, recall, way, self._maps.roadmap_of(robot.body))
         if len(marks) < 2 or (self._settings.wrong_way == "never" and any(mark.sense < 0 for mark in marks)):
             return ()
         if zone := self._capacities.full_on(robot, [mark.point for mark in marks]):
             return self._capacities.inside(zone)
         end, home = marks[-1].point, robot.orders.home
-        yaw = home.yaw if home and home.xy == end else bearing(marks[-2].point, end)
+        yaw = home.yaw if home and home.xy == end else marks[-1].facing_from(marks[-2].point)
         traffic.plan_id += 1  # so that its driver can tell this instruction from all before it
         if veto := self._kernel.redirect(robot.name, marks, yaw):
             traffic.plan_id -= 1

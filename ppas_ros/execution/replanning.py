@@ -9,6 +9,7 @@ from ppas_ros.execution.robot import Phase, Robot, reach_of
 from ppas_ros.execution.routes import Plan, Route
 from ppas_ros.execution.traffic import Traffic
 from ppas_ros.execution.workers import Worker
+from ppas_ros.model.marks import Mark, swept
 from ppas_ros.model.settings import PLANNERS
 from ppas_ros.planning.timed.fields import ARRIVE
 from ppas_ros.safety.ledger import Ledger
@@ -254,7 +255,7 @@ class Handover:
         for robot in self._robots:
             route, orders = robot.route, robot.orders
             if route is None:
-                outside.hold(robot.name, robot.holding.lanes)
+                outside.hold(robot.name, robot.holding.capsules)
                 continue
             route.limit = route.granted
             if route.is_finished or orders.must_stop:
@@ -288,18 +289,22 @@ class Handover:
         if not (outside or self._maps.unplanned_zones):
             return True
         points = route.course(visit)
-        in_way = any(outside.blockers(robot.name, lane) for lane in pairwise(points))
-        return not (in_way or self._maps.touches_unplanned_zone(points))
+        shape = robot.holding.covering(
+            swept([Mark(points[0]), *route.marks(visit, robot.settings.max_speed)])
+        )
+        in_way = any(outside.blockers(robot.name, capsule) for capsule in shape)
+        return not (in_way or self._maps.touches_unplanned_zone(points, robot.body))
 
     def _snapshot(self, robot: Robot, time: float) -> RobotSnapshot:
         settings, route, orders, goal = robot.settings, robot.route, robot.orders, robot.orders.goal
         steps = max(round(robot.evidence.top_speed / (_SPEED_STEP * settings.max_speed)), 1)
         speed = steps * _SPEED_STEP * settings.max_speed
         drive = Drive(speed, settings.max_turn_rate, settings.max_acceleration, robot.rounds_corners)
-        if not robot.is_sound or robot.pose is None or _is_held_in_doubt(robot):
-            needs = robot.recall.needs if robot.recall else None
+        body, holding, is_held = robot.body, robot.holding, _is_held_in_doubt(robot)
+        if not robot.is_sound or robot.pose is None or is_held or self._maps.roadmap_of(body) is None:
+            needs, covers = robot.recall.needs if robot.recall else None, tuple(holding.capsules)
             return RobotSnapshot(
-                robot.name, drive, occupies=robot.holding.lanes, held=_is_held_in_doubt(robot), needs=needs
+                robot.name, drive, occupies=holding.lanes, held=is_held, needs=needs, body=body, covers=covers
             )
         progress = None
         if route is not None:
@@ -325,6 +330,8 @@ class Handover:
             accepted=goal is not None and (goal.accepted or goal.map_number > self._maps.number_in_use),
             stuck_for=orders.stuck_for(time),
             retry=time >= orders.retry_at,
+            body=body,
+            manner=robot.grant.marks if body.is_directed and not progress else (),
         )
 
     def _settle_goal(self, robot: Robot, verdicts: Verdicts, accepted: bool, time: float) -> None:

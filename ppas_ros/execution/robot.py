@@ -7,6 +7,7 @@ from enum import Enum
 from ppas_ros.execution.evidence import Evidence
 from ppas_ros.execution.orders import Orders
 from ppas_ros.execution.routes import Route
+from ppas_ros.model.body import Body
 from ppas_ros.model.geometry import Lane, Point, Pose, corners
 from ppas_ros.model.settings import Settings
 from ppas_ros.safety import Grant, Holding, Mark
@@ -86,6 +87,10 @@ class Robot:
     @property
     def grant(self) -> Grant:
         return self.holding.grant
+
+    @property
+    def body(self) -> Body:
+        return self.holding.body
 
     @property
     def believed_place(self) -> Point:

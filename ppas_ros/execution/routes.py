@@ -77,14 +77,20 @@ class Route:
 
     def marks(self, visit: int, top_speed: float) -> list[Mark]:
         """What that move adds to a grant."""
-        links, points = self._plan.links, self.course(visit)
-        if self.spur(visit):
-            lanes = list(pairwise(points))
-            limit = lowest_limit(*(links.roadmap.speed_limit(*lane, top_speed) for lane in lanes))
-            sense = -any(links.roadmap.is_wrong_way(*lane) for lane in lanes)
+        links, arc = self._plan.links, self.arc(visit)
+        if spur := self.spur(visit):
+            roadmap, lanes, manner = links.layers[spur.layer], list(pairwise(spur.points)), spur.manner[1:]
+            limit = lowest_limit(*(roadmap.speed_limit(*lane, top_speed) for lane in lanes))
+            sense = -any(roadmap.is_wrong_way(*lane) for lane in lanes)
         else:
-            limit, sense = links.speed_limit(self.arc(visit), top_speed), links.sense(self.arc(visit))
-        return [Mark(point, limit, sense) for point in points[1:]]
+            limit, sense, manner = (
+                links.speed_limit(arc, top_speed),
+                links.sense(arc),
+                links.roadmap.manners.get(arc, ()),
+            )
+        if manner:
+            return [mark._replace(speed_limit=limit, sense=sense) for mark in manner]
+        return [Mark(point, limit, sense) for point in self.course(visit)[1:]]
 
     def onward(self) -> list[Point] | None:
         """The places by which it is meant to go on to its goal, if it ends short of that."""

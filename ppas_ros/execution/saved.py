@@ -9,6 +9,9 @@ from ppas_ros.model.geometry import Lane, Point, Pose
 FARTHEST = 1e9  # no coordinate or heading of a pose is larger, so that sums and squares stay finite
 
 
+Manner = tuple[bool, float | None, bool]  # a mark's `backwards`, `heading` and `turns`
+
+
 class SavedRobot(NamedTuple):
     """`lane` runs from the start of the robot's grant to its end, where `yaw` is the heading to take."""
 
@@ -27,6 +30,11 @@ class SavedRobot(NamedTuple):
     retained: tuple[Lane, ...] = ()  # where older instructions may take it
     recalled: tuple[Point, ...] = ()  # where it stood when it was recalled, and then the grant that it had
     owner: str = ""  # of its goal
+    manner: tuple[
+        Manner, ...
+    ] = ()  # of each point of its grant, unless it may turn on all and drives forwards
+    retained_headings: tuple[float | None, ...] = ()  # that it keeps on those lanes, if it does on any
+    recalled_manner: tuple[Manner, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ class Tracker:
 
     def observe(self, robot: Robot, pose: Pose, time: float, stamp: float | None) -> None:
         speed, doubt = max(robot.settings.max_speed, robot.evidence.top_speed), robot.holding.doubt
-        sighting = self._kernel.observe(robot.name, pose[:2], time, stamp, speed)
+        sighting = self._kernel.observe(robot.name, pose, time, stamp, speed)
         if sighting is None:
             return
         robot.pose, robot.heard_at = pose, time
@@ -61,7 +61,9 @@ class Tracker:
         evidence, timeout, phase = robot.evidence, robot.settings.stall_timeout, robot.phase
         if phase is Phase.UNSEEN:
             return
-        owes = phase is Phase.DRIVING or (phase is Phase.RESTING and robot.is_finishing)
+        owes = phase is Phase.DRIVING or (
+            phase is Phase.RESTING and robot.is_finishing and robot.grant.is_place
+        )
         if time - robot.heard_at > timeout:
             if not robot.silent:
                 self._fall_silent(robot)
@@ -117,7 +119,7 @@ class Tracker:
 
     def _advance(self, robot: Robot, position: Position, pose: Pose, time: float) -> None:
         evidence, traffic = robot.evidence, self._traffic
-        turn = abs(wrap_angle(pose.yaw - position.heading))
+        turn = abs(wrap_angle(pose.yaw - position.heading - math.pi * robot.grant.marks[1].backwards))
         least = self._settings.arrival_tolerance / 2
         if (
             evidence.note_progress(position.left + position.off / 2, turn, least, time)

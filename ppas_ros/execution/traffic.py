@@ -60,6 +60,7 @@ class Traffic:
 
     def add(self, name: str, settings: Settings) -> Robot:
         """`settings` are the robot's own."""
+        self._maps.need(settings.body)
         holding = self.kernel.add(name, settings)
         robot = self.robots[name] = Robot(name, settings, holding, Evidence(settings.max_speed))
         self.removed.pop(name, None)

@@ -1,6 +1,7 @@
 """Where a recalled robot can be sent. An *exit* is a polyline from what it holds to a place to stop."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 
 import networkx as nx
@@ -8,11 +9,15 @@ import numpy as np
 
 from ppas_ros.execution.maps import Maps
 from ppas_ros.execution.robot import Exit, Recall, Robot
-from ppas_ros.model.geometry import Point, bearing, distance_to_lane, wrap_angle
+from ppas_ros.model.body import Sweep
+from ppas_ros.model.geometry import STRAIGHT, Point, ahead_of, bearing, distance_to_lane, wrap_angle
+from ppas_ros.model.marks import is_drivable, straight_to
 from ppas_ros.roadmap import Roadmap
 from ppas_ros.safety import Mark
 
 _ASIDE = math.pi / 6  # between two exits, or one would lead into what has stopped the robot on the other
+_BEYOND = 4  # margins
+_BEHIND = -0.7  # the cosine of the least angle from its heading
 _JOINS, _MOST_EXITS = 12, 4
 
 
@@ -25,10 +30,11 @@ def exits_of(robot: Robot, recall: Recall, maps: Maps) -> list[Exit]:
     if not recall.must_move or stopped.distance_to(start) >= far:
         return [ahead.lanes[0][::-1]]
     exits, taken = list[Exit](), [bearing(*ahead.lanes[0])]
-    for way in [*([(start, robot.came_from)] if robot.came_from else []), *_ways_from(start, maps.roadmap)]:
+    ways = [*_straight_on(robot, ahead.sweeps[:1]), *_ways_from(start, maps.roadmap_of(robot.body))]
+    for way in [*([(start, robot.came_from)] if robot.came_from else []), *ways]:
         heading = bearing(*way[:2])
         is_new = all(abs(wrap_angle(heading - other)) > _ASIDE for other in taken)
-        if is_new and stopped.distance_to(way[-1]) >= far and maps.admits(way):
+        if is_new and stopped.distance_to(way[-1]) >= far and _is_open(robot, way, ahead.sweeps, maps):
             exits.append(way)
             taken.append(heading)
     return exits[:_MOST_EXITS]
@@ -37,14 +43,56 @@ def exits_of(robot: Robot, recall: Recall, maps: Maps) -> list[Exit]:
 def _exits_from_doubt(robot: Robot, maps: Maps) -> list[Exit]:
     """To the nearest vertices that are clear of it."""
     holding, place, exits = robot.holding, robot.grant.end, dict[Point, Exit]()
-    starts = dict.fromkeys((place, *(end for lane in holding.doubt for end in lane)))
-    ways = [way for start in starts for way in _ways_from(start, maps.roadmap)]
+    starts = dict.fromkeys((place, *(end for lane in holding.doubted_lanes for end in lane)))
+    roadmap, sweeps = maps.roadmap_of(robot.body), (*robot.grant.sweeps, *holding.doubt)
+    ways = [*_straight_on(robot, sweeps), *(way for start in starts for way in _ways_from(start, roadmap))]
     if not any(holding.is_clear_of_doubt(way[-1]) for way in ways):  # The next vertex may lie just beyond it.
-        ways = [(*way, *onward[1:]) for way in ways for onward in _ways_from(way[-1], maps.roadmap)]
+        ways = [(*way, *onward[1:]) for way in ways for onward in _ways_from(way[-1], roadmap)]
     for way in sorted(ways, key=lambda way: math.dist(place, way[0]) + 2 * math.dist(way[0], way[-1])):
-        if way[-1] not in exits and holding.is_clear_of_doubt(way[-1]) and maps.admits(way):
+        if way[-1] not in exits and holding.is_clear_of_doubt(way[-1]) and _is_open(robot, way, sweeps, maps):
             exits[way[-1]] = way
     return list(exits.values())[: 2 * _MOST_EXITS]
+
+
+def _straight_on(robot: Robot, sweeps: Sequence[Sweep]) -> list[Exit]:
+    """A little beyond each end of those on which an outline keeps its heading."""
+    kept = [(lane, heading) for lane, heading in sweeps if heading is not None and robot.body.outline]
+    metres = _BEYOND * robot.settings.margin
+    return [(end, ahead_of(end, h, side * metres)) for lane, h in kept for end in lane for side in (1, -1)]
+
+
+def _is_open(robot: Robot, way: Exit, sweeps: Sequence[Sweep], maps: Maps) -> bool:
+    marks = _driven(robot, way, sweeps)
+    return is_drivable(marks, robot.body) and maps.admits(marks, robot.body)
+
+
+def _driven(robot: Robot, points: Sequence[Point], sweeps: Sequence[Sweep]) -> list[Mark]:
+    """It keeps a lane's heading, and its own where it may not turn. If it can, it backs rather than turns."""
+    body, yaw = robot.body, robot.pose.yaw if robot.pose else robot.grant.yaw
+    if not body.is_directed:
+        return list(map(Mark, points))
+    kept = {sweep.undirected.lane: sweep.heading for sweep in sweeps if sweep.heading is not None}
+    narrow = {end: heading for lane, heading in kept.items() for end in lane if body.outline}
+    for end in (end for sweep in sweeps if sweep.heading is None for end in sweep.lane):
+        narrow.pop(end, None)
+    marks = [Mark(points[0], heading=narrow.get(points[0]), turns=points[0] not in narrow)]
+    for start, end in pairwise(points):
+        heading, direction = kept.get((min(start, end), max(start, end))), bearing(start, end)
+        if (
+            heading is None
+            and not marks[-1].turns
+            and abs(math.sin(direction - (marks[-1].heading or 0.0))) < STRAIGHT
+        ):
+            mark = straight_to(
+                end, start, direction + math.pi * (math.cos(direction - (marks[-1].heading or 0.0)) < 0)
+            )
+        elif heading is None:
+            mark = Mark(end, backwards=body.reverses and math.cos(direction - yaw) < _BEHIND)
+        else:
+            mark = straight_to(end, start, heading, end not in narrow)
+        marks.append(mark)
+        yaw = mark.facing_from(start)
+    return marks
 
 
 def _ways_from(place: Point, roadmap: Roadmap | None) -> list[Exit]:
@@ -65,7 +113,7 @@ def marks_to(robot: Robot, recall: Recall, way_out: Exit, roadmap: Roadmap | Non
     grant, place, margin = robot.grant, robot.believed_place, robot.settings.margin
     if grant.stop and grant.end == way_out[-1] and grant.locate(place).off <= margin:
         return list(grant.marks)
-    held = grant.lanes + robot.holding.doubt
+    held = grant.lanes + robot.holding.doubted_lanes
     lanes = (*held, *recall.ahead.lanes, *pairwise(way_out))
     graph = nx.Graph((*lane, {"weight": math.dist(*lane)}) for lane in lanes)
     joined = nx.node_connected_component(graph, way_out[-1])
@@ -87,12 +135,12 @@ def marks_to(robot: Robot, recall: Recall, way_out: Exit, roadmap: Roadmap | Non
     told = grant.points[: grant.stop + 1]
     if tuple(points[1::-1]) in pairwise(told):  # It may drive on before it hears, and must still be on this.
         points[:0] = told[: told.index(points[0]) : -1]
-    return [Mark(points[0]), *(_mark(robot, roadmap, *lane) for lane in pairwise(points))]
+    marks = _driven(robot, points, (*grant.sweeps, *robot.holding.doubt, *recall.ahead.sweeps))
+    return [marks[0], *(_ruled(robot, roadmap, before.point, mark) for before, mark in pairwise(marks))]
 
 
-def _mark(robot: Robot, roadmap: Roadmap | None, start: Point, end: Point) -> Mark:
+def _ruled(robot: Robot, roadmap: Roadmap | None, start: Point, mark: Mark) -> Mark:
     if roadmap is None:
-        return Mark(end)
-    return Mark(
-        end, roadmap.speed_limit(start, end, robot.settings.max_speed), -roadmap.is_wrong_way(start, end)
-    )
+        return mark
+    limit = roadmap.speed_limit(start, mark.point, robot.settings.max_speed)
+    return mark._replace(speed_limit=limit, sense=-roadmap.is_wrong_way(start, mark.point))

@@ -8,7 +8,7 @@ import os
 import weakref
 from itertools import pairwise
 
-from ppas_ros.execution.saved import FARTHEST, SavedRobot, SavedState
+from ppas_ros.execution.saved import FARTHEST, Manner, SavedRobot, SavedState
 from ppas_ros.formats.output import check_writable, write_atomically
 from ppas_ros.formats.text import AnyPath, read_text, user_path
 from ppas_ros.model.errors import InputError
@@ -138,13 +138,34 @@ def _robot(entry: object) -> SavedRobot:
         ),
         recalled=_points(entry.get("recalled", []), f"{name}'s recalled"),
         owner=_texts([entry.get("owner", "")], f"{name}'s owner")[0],
+        manner=_manners(entry.get("manner", []), f"{name}'s manner"),
+        retained_headings=tuple(
+            _heading(e, f"{name}'s retained_headings")
+            for e in _list(entry.get("retained_headings", []), f"{name}'s retained_headings")
+        ),
+        recalled_manner=_manners(entry.get("recalled_manner", []), f"{name}'s recalled_manner"),
     )
+    if len(robot.retained_headings) > len(robot.retained):
+        raise ValueError(f"{name} has more retained_headings than retained lanes")
     if robot.recalled and len(set(robot.recalled[1:])) < 2:
         raise ValueError(f"{name} is recalled from a grant that has no length")
     grant = pairwise((lane[0], *robot.via, lane[1])) if lane else ()
     if any(math.dist(*ends) > _LONGEST_LANE for ends in (*grant, *robot.retained, *pairwise(robot.recalled))):
         raise ValueError(f"{name}'s lane is longer than {_LONGEST_LANE:g} m")
     return robot
+
+
+def _manners(value: object, what: str) -> tuple[Manner, ...]:
+    manners = []
+    for entry in (_list(entry, what) for entry in _list(value, what)):
+        if len(entry) != 3 or (entry[1] is None and entry[2] is False):
+            raise ValueError(f"{what} does not say how a point is reached")
+        manners.append((_flag(entry[0], what), _heading(entry[1], what), _flag(entry[2], what)))
+    return tuple(manners)
+
+
+def _heading(value: object, what: str) -> float | None:
+    return None if value is None else _numbers([value], 1, what)[0]
 
 
 def _count(value: object, what: str) -> int:

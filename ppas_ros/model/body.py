@@ -12,7 +12,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ppas_ros.model.errors import InputError
-from ppas_ros.model.geometry import Lane, Point, Pose, gap_between
+from ppas_ros.model.geometry import Lane, Point, Pose, bearing, gap_between
 from ppas_ros.model.limits import MAX_CORNERS, MAX_RADIUS
 
 DEFAULT_HEADING_MARGIN = 0.15
@@ -31,6 +31,10 @@ class Sweep(NamedTuple):
 
     lane: Lane
     heading: float | None = None
+
+    @property
+    def undirected(self) -> "Sweep":
+        return Sweep((min(self.lane), max(self.lane)), self.heading)
 
 
 class Bar(NamedTuple):
@@ -94,9 +98,26 @@ class Body:
         """They cover all that it sweeps, even if its heading is off by the `heading_margin`."""
         if sweep.heading is None or not self.outline:
             return [(sweep.lane, self.radius)]
-        count = min(math.ceil(2 * self.half_width / _BAR_WIDTH - 1e-9), _MOST_BARS)
-        lanes, half = self.strips(sweep.lane, sweep.heading, count)
+        lanes, half = self.strips(sweep.lane, sweep.heading, self._bar_count)
         return [(lane, half + self.radius * self.heading_margin) for lane in lanes]
+
+    def leading(self, lane: Lane, heading: float) -> list[Capsule]:
+        """What an outline's capsules gain on the lane. Each leads the way that the robot drives."""
+        lanes, half = self.leading_strips(lane, heading, self._bar_count)
+        return [(lane, half + self.radius * self.heading_margin) for lane in lanes]
+
+    @property
+    def _bar_count(self) -> int:
+        return min(math.ceil(2 * self.half_width / _BAR_WIDTH - 1e-9), _MOST_BARS)
+
+    def leading_strips(self, lane: Lane, heading: float, count: int) -> tuple[list[Lane], float]:
+        """As `strips`, but of each only what lies beyond where it stands at the lane's start."""
+        end = int(math.cos(bearing(*lane) - heading) >= 0)
+        (standing, half), whole = (
+            self.strips((lane[0], lane[0]), heading, count),
+            self.strips(lane, heading, count)[0],
+        )
+        return [(before[end], after[end]) for before, after in zip(standing, whole, strict=True)], half
 
     def strips(self, lane: Lane, heading: float, count: int) -> tuple[list[Lane], float]:
         """The middle line that each strip sweeps, from rear to front, and half a strip's width."""

@@ -35,6 +35,10 @@ def bearing(start: Point, end: Point) -> float:
     return math.atan2(end[1] - start[1], end[0] - start[0])
 
 
+def ahead_of(point: Point, heading: float, metres: float) -> Point:
+    return point[0] + metres * math.cos(heading), point[1] + metres * math.sin(heading)
+
+
 def nearest_on_lane(point: Point, start: Point, end: Point) -> Point:
     """The lane may have no length."""
     lane_x, lane_y = end[0] - start[0], end[1] - start[1]
@@ -62,6 +66,17 @@ def gap_between(first: Lane, second: Lane) -> float:
         distance_to_lane(first[0], *second),
         distance_to_lane(first[1], *second),
     )
+
+
+def runs_along(lane: Lane, other: Lane, reach: float) -> bool:
+    """Whether two lanes are within `reach` of each other for more than twice that length."""
+    ends = [
+        end
+        for own, near in ((lane, other), (other, lane))
+        for end in own
+        if distance_to_lane(end, *near) <= reach
+    ]
+    return any(math.dist(ends[0], end) > 2 * reach for end in ends[1:])
 
 
 def metres_clear(lane: Lane, other: Lane, distance: float) -> float:

@@ -1,5 +1,6 @@
 """A site's own traffic rules: the lanes that someone drew, named zones and a speed mask."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
@@ -9,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ppas_ros.model.geometry import Lane, Point, Pose, gap_between
+from ppas_ros.model.geometry import Lane, Point, Pose, bearing, gap_between, runs_along, wrap_angle
 from ppas_ros.model.grid import Grid
 
 _SUMMARISED = 5  # remarks of each kind
+_FACING = 0.2  # radians
 
 
 class Treatment(Enum):
@@ -103,6 +105,20 @@ class Drawing:
     doors: tuple["Zone", ...] = ()  # those that are obeyed
     mutexes: tuple[str, ...] = ()  # the names of lanes that together take one robot at a time
 
+    def rules_along(self, way: Lane, reach: float) -> list[LaneRule]:
+        """Of each lane that a way runs along, as seen from its start. A lane and its way back are one."""
+        rules: dict[frozenset[int], LaneRule] = {}
+        for lane in self.lanes:
+            ends = self.nodes[lane.start].place, self.nodes[lane.end].place
+            if runs_along(way, ends, reach):
+                rule = lane.rule if math.cos(bearing(*ends) - bearing(*way)) > 0 else lane.rule.reversed()
+                back = rules.get(key := frozenset(lane[:2]), rule)
+                rule = rule.limited(back.speed_limit, back.speed_share).named(*back.names)
+                rules[key] = rule._replace(
+                    forward=rule.forward or back.forward, backward=rule.backward or back.backward
+                )
+        return list(rules.values())
+
 
 @dataclass(frozen=True)
 class Zone:
@@ -168,3 +184,13 @@ class SiteRules:
     zones: tuple[Zone, ...] = ()
     speed_mask: SpeedMask | None = None
     approaches: Mapping[Pose, float] = field(default_factory=dict)  # metres, by the pose of their station
+
+    def approach_to(self, pose: Pose, within: float) -> float:
+        """The metres of the station that the pose is on, and faces like; 0 if there is none."""
+        for station, metres in self.approaches.items():
+            if (
+                math.dist(station.xy, pose.xy) <= within
+                and abs(wrap_angle(station.yaw - pose.yaw)) <= _FACING
+            ):
+                return metres
+        return 0.0

@@ -147,9 +147,14 @@ class Settings(Parameters):
         return spacing_of(self.robot_radius, self.margin)
 
     @property
+    def docking_gap(self) -> float:
+        """The room that two robots keep between them when they rest on their goals."""
+        return 2 * (self.arrival_tolerance if self.tight_docking else self.margin)
+
+    @property
     def closest_goals(self) -> float:
-        """How near to each other two robots may rest on their goals."""
-        return 2 * (self.robot_radius + self.arrival_tolerance) if self.tight_docking else self.spacing
+        """The same, between the centres of two discs."""
+        return 2 * self.robot_radius + self.docking_gap
 
     @property
     def follows_closely(self) -> bool:

@@ -11,13 +11,14 @@ from std_msgs.msg import Float32
 from ppas_ros import msg
 from ppas_ros.drivers.follower import STOP, Command, Follower, FollowerSettings
 from ppas_ros.model.errors import InputError
-from ppas_ros.model.waypoint import Instruction, Waypoint
+from ppas_ros.model.waypoint import DirectedPath, GrantedPath, Instruction, Waypoint
 from ppas_ros.nodes import conversions, shell
 from ppas_ros.nodes.parameters import FollowerParameters, declare_robots
 
 # A stop is sent this many times. After that the topic falls silent, which leaves it to a joystick.
 _STOP_REPEATS = 5
 _LAST_STOP_WAIT = 0.2  # seconds for a robot to acknowledge the stop that is sent on shutdown
+_TOPICS: dict[type, str] = {Waypoint: "waypoint", GrantedPath: "grant", DirectedPath: "directed_grant"}
 
 
 class _Driven:
@@ -42,6 +43,9 @@ class _Driven:
         node.create_subscription(Float32, f"{name}/lane_speed", self._on_lane_speed, conversions.LATCHED)
         node.create_subscription(msg.Waypoint, f"{name}/waypoint", self._on_waypoint, conversions.LATCHED)
         node.create_subscription(msg.Grant, f"{name}/grant", self._on_grant, conversions.LATCHED)
+        node.create_subscription(
+            msg.DirectedGrant, f"{name}/directed_grant", self._on_directed, conversions.LATCHED
+        )
 
     def control(self, now: float) -> None:
         command = self._follower.command(now)
@@ -82,6 +86,10 @@ class _Driven:
         if self._in_map_frame(message, "grant"):
             self._follow(conversions.grant_from_ros(message))
 
+    def _on_directed(self, message: msg.DirectedGrant) -> None:
+        if self._in_map_frame(message, "directed_grant"):
+            self._follow(conversions.directed_grant_from_ros(message))
+
     def _follow(self, grant: Instruction) -> None:
         if self._grant and type(grant) is not type(self._grant) and self._is_left_over(grant):
             return
@@ -90,11 +98,13 @@ class _Driven:
 
     def _is_left_over(self, grant: Instruction) -> bool:
         """Whether it was latched on the topic that is no longer in use, while the other has a publisher."""
-        other = "grant" if isinstance(grant, Waypoint) else "waypoint"
+        other = _TOPICS[type(self._grant)]
         is_older = self._grant is not None and grant.plan_id < self._grant.plan_id
         return is_older and self._node.count_publishers(f"{self._name}/{other}") > 0
 
-    def _in_map_frame(self, message: PoseStamped | msg.Waypoint | msg.Grant, topic: str) -> bool:
+    def _in_map_frame(
+        self, message: PoseStamped | msg.Waypoint | msg.Grant | msg.DirectedGrant, topic: str
+    ) -> bool:
         try:
             conversions.check_frame(message.header, self._own.map_frame)
         except InputError as error:

@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ppas_ros.model.body import Body
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import spacing_of
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.limits import MAX_COORDINATE
 from ppas_ros.model.rules import SiteRules
+from ppas_ros.roadmap.aisles import with_aisles
 from ppas_ros.roadmap.assembly import assemble
 from ppas_ros.roadmap.bays import open_bays
 from ppas_ros.roadmap.draft import Draft
@@ -55,13 +58,45 @@ def build_roadmap(
         network, remarks = drawn_network(rules.drawing, rules.zones, places, floor, robot_radius, spacing)
         roadmap = assemble(network, rules, robot_radius, margin, floor, stations, remarks)
     else:
-        xy, edges = _generate(Survey(floor, spacing), stations, robot_radius, margin)
+        docks = rules.approaches if rules else ()
+        pinned = {name: pose for name, pose in stations.items() if pose not in docks}
+        xy, edges = _generate(Survey(floor, spacing), pinned, robot_radius, margin)
         roadmap = Roadmap(xy, edges.astype(np.int32), robot_radius, margin, floor, stations)
+        if rules and docks:
+            roadmap = replace(roadmap, rules=rules)
         if rules and (rules.zones or rules.speed_mask):
             network = LaneNetwork(xy, edges, np.ones(len(xy), bool), {}, spacing)
             roadmap = assemble(network, rules, robot_radius, margin, floor, stations, [])
     verify(roadmap)
     return roadmap
+
+
+def build_for(
+    body: Body,
+    grid: Grid,
+    margin: float,
+    *,
+    stations: Mapping[str, Pose] | None = None,
+    keepout: Grid | None = None,
+    unknown_is_free: bool = False,
+    rules: SiteRules | None = None,
+) -> Roadmap:
+    """The roadmap of one class. An outline has that of its turning circle, and the aisles that it fits."""
+    stations, is_drawn = dict(stations or {}), bool(rules and rules.drawing)
+    pinned = stations if is_drawn or not body.outline else {}
+    roadmap = build_roadmap(
+        grid,
+        body.radius,
+        margin,
+        stations=pinned,
+        keepout=keepout,
+        unknown_is_free=unknown_is_free,
+        rules=rules,
+    )
+    if not body.is_directed:
+        return roadmap
+    roadmap = replace(roadmap, shape=body, stations=stations)
+    return with_aisles(roadmap) if body.outline else roadmap
 
 
 def _generate(

@@ -13,13 +13,15 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from ppas_ros.model.body import Body
 from ppas_ros.model.fleet import spacing_of
 from ppas_ros.model.geometry import Point, Pose, distance_to_lane
+from ppas_ros.model.marks import Mark
 from ppas_ros.model.rules import LaneRule, Remark, SiteRules, lowest_limit
 from ppas_ros.roadmap.floor import ROUNDING, Floor
 from ppas_ros.roadmap.network import LaneNetwork
 from ppas_ros.roadmap.segments import along
-from ppas_ros.roadmap.zones import mask_limits, touches
+from ppas_ros.roadmap.zones import mask_limits, rule_along, touches
 
 _JOIN_RANGES = (3, 12)  # spacings; the longer is searched only if the shorter has at most a speck in sight
 _SPECK = 8  # vertices
@@ -52,6 +54,13 @@ class Roadmap:
     rules: SiteRules = field(default_factory=SiteRules)
     network: LaneNetwork | None = None  # the straight lanes behind the edges, where the site has rules
     remarks: tuple[Remark, ...] = ()
+    shape: Body | None = None  # of its robots, unless they are plain discs
+    aisles: tuple[int, ...] = ()  # edges on which an outline cannot turn; these may pass near vertices
+    manners: Mapping[int, tuple[Mark, ...]] = field(default_factory=dict)  # by arc, as `Links` numbers them
+
+    @cached_property
+    def body(self) -> Body:
+        return self.shape or Body(self.robot_radius)
 
     @property
     def spacing(self) -> float:
@@ -76,11 +85,8 @@ class Roadmap:
     @cached_property
     def has_one_way(self) -> bool:
         """Whether the site has a one-way lane, even one that had to become a two-way edge."""
-        return (
-            any(rule.forward != rule.backward for rule in self.network.rules.values())
-            if self.network
-            else False
-        )
+        rules = self.network.rules.values() if self.network else ()
+        return bool(self.one_way) or any(rule.forward != rule.backward for rule in rules)
 
     def graph(self) -> nx.Graph:
         """A new graph on the vertices 0 to N - 1."""
@@ -106,7 +112,8 @@ class Roadmap:
         """For drawing: points, of which the first are the vertices, and the pairs that lanes join."""
         if self.network is None:
             return self.xy, self.edges
-        return self.network.xy, self.network.pieces.astype(np.int32)
+        pieces = np.concatenate([self.network.pieces, self.edges[list(self.aisles)]])
+        return self.network.xy, pieces.astype(np.int32)
 
     def may_cut(self, starts: ArrayLike, ends: ArrayLike) -> NDArray[np.bool_]:
         """Whether straight shortcuts, given as two (K, 2) arrays, break no rule of the site.
@@ -224,7 +231,10 @@ class Roadmap:
         return (widening or vertices)[:count]
 
     def _rules_along(self, a: Point, b: Point) -> list[LaneRule]:
-        return list(self.network.rules_along(a, b, self._on_lane)) if self.network else []
+        rules = list(self.network.rules_along(a, b, self._on_lane)) if self.network else []
+        if self.network and self.body.outline and not rules:  # It may be in an aisle.
+            return [rule_along(self.rules, (a[:2], b[:2]), self.robot_radius, self.margin)]
+        return rules
 
     @property
     def _on_lane(self) -> float:

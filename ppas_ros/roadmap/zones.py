@@ -1,12 +1,14 @@
 """Which straight lanes a zone or a speed mask applies to, and their rules laid on a network."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ppas_ros.model.geometry import Point
 from ppas_ros.model.rules import LaneRule, Remark, SiteRules, SpeedMask, Treatment, Zone
 from ppas_ros.roadmap.floor import ROUNDING
 from ppas_ros.roadmap.network import UNRULED, LaneNetwork
@@ -80,6 +82,26 @@ def with_rules(
             rule, limit = rules.get(piece, UNRULED), float(limits[piece])
             rules[piece] = rule.limited(0.0, limit) if mask.in_percent else rule.limited(limit)
     return replace(network, rests=network.rests & may_wait(site.zones, network.xy, robot_radius), rules=rules)
+
+
+def rule_along(site: SiteRules, course: Sequence[Point], robot_radius: float, reach: float) -> LaneRule:
+    """Of a way that is in no network. It has the rules of the drawn lanes within `reach` along it."""
+    rule = UNRULED
+    for start, end in pairwise(course):
+        a, b = np.array([start]), np.array([end])
+        for drawn in site.drawing.rules_along((start, end), reach) if site.drawing else ():
+            rule = rule.limited(drawn.speed_limit, drawn.speed_share).named(*drawn.names)
+            rule = rule._replace(
+                forward=rule.forward and drawn.forward,
+                backward=rule.backward and drawn.backward,
+                penalty=rule.penalty + drawn.penalty,
+            )
+        for zone in (zone for zone in site.zones if touches(zone, a, b, robot_radius)[0]):
+            rule = (_in_zone(rule, zone, b[0] - a[0]) if touches(zone, a, b)[0] else rule).named(zone.name)
+        if mask := site.speed_mask:
+            limit = float(mask_limits(mask, a, b)[0])
+            rule = rule.limited(0.0, limit) if mask.in_percent else rule.limited(limit)
+    return rule
 
 
 def _in_zone(rule: LaneRule, zone: Zone, direction: Points) -> LaneRule:

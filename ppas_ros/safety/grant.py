@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+from ppas_ros.model.body import Sweep
 from ppas_ros.model.geometry import (
     STRAIGHT,
     Lane,
@@ -18,19 +19,12 @@ from ppas_ros.model.geometry import (
     nearest_on_lane,
     wrap_angle,
 )
+from ppas_ros.model.marks import Mark, swept
 from ppas_ros.model.rules import lowest_limit
-from ppas_ros.model.waypoint import SHARPEST_ROLLED, GrantedPath, Instruction, Waypoint
+from ppas_ros.model.waypoint import SHARPEST_ROLLED, DirectedPath, GrantedPath, Instruction, Waypoint
 
 _MOST_TURNING = math.radians(181)  # to one side, within one path, so that it never doubles back
 _SHORTEST = 1e-6  # metres of a lane that still has a direction
-
-
-class Mark(NamedTuple):
-    """A point of a grant, and the rules of the segment that leads to it."""
-
-    point: Point
-    speed_limit: float = 0.0
-    sense: int = 0  # 1 along a one-way lane, -1 against it
 
 
 class Position(NamedTuple):
@@ -54,15 +48,13 @@ class Grant:
     stop: int = 0
 
     @staticmethod
-    def at(pose: Pose) -> "Grant":
-        return Grant((Mark(pose.xy),), pose.yaw)
-
-    @staticmethod
     def along(marks: Sequence[Mark], yaw: float, rounds_corners: bool, apart: float = 0.0) -> "Grant":
         """A path that turns back must stay `apart` from itself, so that a pose shows how far a robot is."""
         lanes = list(pairwise(mark.point for mark in marks))
         stop, turned = min(len(lanes), 1), [0.0]
         for before, lane in pairwise(lanes):
+            if not _rolls_over(marks[stop], marks[stop + 1]):
+                break
             turn = wrap_angle(bearing(*lane) - bearing(*before))
             turned.append(turned[-1] + turn)
             turning = max(turned) - min(turned)
@@ -93,6 +85,10 @@ class Grant:
         return self.marks[-1].point
 
     @property
+    def last_heading(self) -> float:
+        return self.marks[-1].facing_from(self.lanes[-1][0])
+
+    @property
     def is_place(self) -> bool:
         return len(self.marks) == 1
 
@@ -103,6 +99,11 @@ class Grant:
     @property
     def lanes(self) -> tuple[Lane, ...]:
         return tuple(pairwise(self.points)) or ((self.start, self.start),)
+
+    @property
+    def sweeps(self) -> list[Sweep]:
+        is_covered = len(self.marks) > 1 and self.marks[1].heading is None
+        return swept(self.marks) if is_covered else [self.marks[0].stance, *swept(self.marks)]
 
     @property
     def length(self) -> float:
@@ -140,12 +141,18 @@ class Grant:
         start = nearest_on_lane(point, *rest.lanes[0])
         if rest.stop == 0 or math.dist(start, rest.marks[1].point) < _SHORTEST:
             return rest
-        return Grant((Mark(start), *rest.marks[1:]), rest.yaw, rest.stop)
+        heading = rest.marks[1].heading
+        return Grant(
+            (Mark(start, heading=heading, turns=heading is None), *rest.marks[1:]), rest.yaw, rest.stop
+        )
 
-    def instruction(self, plan_id: int, step: int, number: int | None) -> Instruction:
+    def instruction(self, plan_id: int, step: int, number: int | None, directed: bool = False) -> Instruction:
         """A path if it is given a number, and else a lane."""
         told = self.marks[: self.stop + 1]
-        yaw = self.yaw if self.is_told_whole else bearing(self.target, self.marks[self.stop + 1].point)
+        first, last = told[0], told[-1]
+        yaw = self.yaw if self.is_told_whole else self.marks[self.stop + 1].facing_from(self.target)
+        if not last.turns and last.heading is not None:
+            yaw = last.heading
         if number is None:
             limit = lowest_limit(*(mark.speed_limit for mark in told[1:]))
             return Waypoint(plan_id, step, self.start, Pose(*self.target, yaw), limit)
@@ -158,6 +165,17 @@ class Grant:
             ):
                 kept.append(mark)
         limits = tuple(mark.speed_limit for mark in kept[1:])
-        return GrantedPath(
-            plan_id, step, number, tuple(m.point for m in kept), yaw, limits if any(limits) else ()
-        )
+        path = plan_id, step, number, tuple(m.point for m in kept), yaw, limits if any(limits) else ()
+        if not directed:
+            return GrantedPath(*path)
+        if not self.stop:
+            return DirectedPath(*path, False, not last.turns, last.turns, last.turns)
+        keeps = last.heading is not None
+        return DirectedPath(*path, last.backwards, keeps, first.turns or not keeps, last.turns)
+
+
+def _rolls_over(mark: Mark, following: Mark) -> bool:
+    """A robot that keeps a heading stops wherever it may turn, so that it may turn only at a grant's ends."""
+    if mark.backwards != following.backwards or mark.heading != following.heading:
+        return False
+    return mark.heading is None or not mark.turns

@@ -5,10 +5,12 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, Protocol
 
+from ppas_ros.model.body import Body, Sweep
 from ppas_ros.model.geometry import Point, Pose
+from ppas_ros.model.marks import Mark, is_drivable, straight_to
 from ppas_ros.model.settings import Settings
 from ppas_ros.model.waypoint import Instruction
-from ppas_ros.safety.grant import Grant, Mark, Position
+from ppas_ros.safety.grant import Grant, Position
 from ppas_ros.safety.holding import Holding, Record
 from ppas_ros.safety.ledger import Ledger
 from ppas_ros.safety.outbox import Outbox
@@ -18,8 +20,8 @@ _FIDGET = 0.1  # of the margin, by which a stray robot must move before its hold
 
 
 class Floor(Protocol):
-    def admits(self, points: Sequence[Point]) -> bool:
-        """Whether a robot may drive this polyline, as far as walls and closed places go."""
+    def admits(self, marks: Sequence[Mark], body: Body) -> bool:
+        """Whether such a robot may drive along these, as far as walls and closed places go."""
 
 
 class Veto(NamedTuple):
@@ -54,7 +56,7 @@ class Kernel:
     def add(self, name: str, settings: Settings) -> Holding:
         """`settings` are the robot's own. It holds nothing until it is seated."""
         holding = self._holdings[name] = Holding(settings)
-        if settings.grants == "paths":
+        if settings.takes_paths:
             self._numbered.add(name)
         return holding
 
@@ -85,12 +87,12 @@ class Kernel:
     def extend(self, name: str, marks: Sequence[Mark], docks: bool = False) -> Veto | None:
         """Hold more, from the grant's end through these marks. With `docks`, the last of them is a goal."""
         holding = self._holdings[name]
-        points = (holding.grant.end, *(mark.point for mark in marks))
-        if holding.seen or not (_is_drivable(points) and self._floor.admits(points)):
+        way = (holding.grant.marks[-1], *marks)
+        if holding.seen or not (is_drivable(way, holding.body) and self._floor.admits(way, holding.body)):
             return Veto()
-        lanes, blockers = list(pairwise(points)), list[str]()
-        for lane in lanes:
-            blockers += self._ledger.blockers(name, lane, lane[0], docks and lane is lanes[-1])
+        blockers = list[str]()
+        for before, mark in pairwise(way):
+            blockers += self._blockers(name, before, mark, docks and mark is way[-1])
         if blockers:
             return Veto(tuple(dict.fromkeys(blockers)))
         holding.grant = holding.along((*holding.grant.marks, *marks), holding.grant.yaw)
@@ -99,18 +101,24 @@ class Kernel:
 
     def redirect(self, name: str, marks: Sequence[Mark], yaw: float) -> Veto | None:
         """Send the robot along these marks in place of its grant, which it goes on holding as doubt."""
-        holding, points = self._holdings[name], tuple(mark.point for mark in marks)
-        held, grant = set(holding.grant.lanes + holding.doubt), holding.along(marks, yaw)
-        if not (_is_drivable(points) and any(points[0] in lane for lane in held)):
+        holding = self._holdings[name]
+        body, held = holding.body, {sweep.undirected for sweep in (*holding.grant.sweeps, *holding.doubt)}
+        if not (is_drivable(marks, body) and any(marks[0].point in sweep.lane for sweep in held)):
             return Veto()
+        grant = holding.along(marks, yaw)
         ahead = holding.rest_of(grant)
-        new = [lane for lane in pairwise(points) if lane not in held and lane[::-1] not in held]
-        if not self._floor.admits(ahead.points):
+        if not self._floor.admits(ahead.marks, body):
             return Veto()
-        blockers = [other for lane in new for other in self._ledger.blockers(name, lane, lane[0])]
-        if blockers := blockers + self._ledger.intruders(name, ahead.lanes):
+        blockers = [
+            other
+            for sweep in grant.sweeps
+            if sweep.undirected not in held
+            for capsule in body.capsules(sweep)
+            for other in self._ledger.blockers(name, capsule, None if body.outline else (sweep.lane[0],) * 2)
+        ]
+        if blockers := blockers + self._intruders(name, ahead):
             return Veto(tuple(dict.fromkeys(blockers)))
-        if points != holding.grant.points:
+        if grant.sweeps != holding.grant.sweeps:
             holding.change_course(grant)
             self._book(name)
         self.tell(name, yaw)
@@ -137,34 +145,38 @@ class Kernel:
     def halt(self, name: str) -> None:
         """Tell the robot to stand where it was last believed to be. It holds all that it held."""
         holding = self._holdings[name]
-        stand = Grant.at(Pose(*(holding.place or holding.grant.start), holding.grant.yaw))
+        pose = Pose(*(holding.place or holding.grant.start), holding.grant.yaw)
+        stand = Grant((Mark.at(pose, holding.body),), pose.yaw)
         self._outbox.post_halt(name, self._instruction(name, stand))
 
     def nudge(self, name: str, aim: Point) -> Veto | None:
         """Aim a robot that stops short of its place a little beyond, but within the arrival tolerance."""
-        grant = self._holdings[name].grant
-        lane = (grant.end, aim)
-        is_slight = grant.is_place and math.dist(*lane) <= self._settings.arrival_tolerance
-        if not (is_slight and self._floor.admits(lane)):
+        holding = self._holdings[name]
+        grant, body = holding.grant, holding.body
+        way = (grant.marks[-1], _towards(aim, grant.marks[-1]))
+        is_slight = grant.is_place and math.dist(grant.end, aim) <= self._settings.arrival_tolerance
+        if not (is_slight and is_drivable(way, body) and self._floor.admits(way, body)):
             return Veto()
-        if blockers := self._ledger.blockers(name, lane, grant.end):
-            return Veto(tuple(blockers))
-        self._outbox.post(name, self._instruction(name, Grant((Mark(lane[0]), Mark(aim)), grant.yaw, 1)))
+        if blockers := self._blockers(name, *way):
+            return Veto(tuple(dict.fromkeys(blockers)))
+        self._outbox.post(name, self._instruction(name, Grant(way, grant.yaw, 1)))
         return None
 
     # Evidence, by which alone space is freed
 
     def observe(
-        self, name: str, place: Point, time: float, stamp: float | None, top_speed: float
+        self, name: str, pose: Pose, time: float, stamp: float | None, top_speed: float
     ) -> Sighting | None:
         """None for a pose that a newer one has overtaken."""
         holding, margin = self._holdings[name], self._settings.margin
-        witness, grant = holding.witness, holding.grant
+        witness, grant, place = holding.witness, holding.grant, pose[:2]
         if not witness.admit(time, stamp):
             return None
         position, was_lost = grant.locate(place), witness.leap is not None
         is_on_grant = position.off <= margin
-        is_off = not (is_on_grant or holding.distance_off(place) <= margin)
+        if is_on_grant and holding.body.outline:
+            is_on_grant = holding.is_within(grant.sweeps, place, pose.yaw)
+        is_off = not (is_on_grant or holding.is_within((*grant.sweeps, *holding.doubt), place, pose.yaw))
         if witness.believes(place, is_off, top_speed):
             holding.place = place
         changed = was_lost != (witness.leap is not None)
@@ -206,12 +218,18 @@ class Kernel:
     # Questions
 
     def holders_near(self, place: Point, distance: float) -> list[str]:
+        """Who holds floor that is nearer to the place than this."""
         return self._ledger.within(place, distance)
 
     def intruders(self, name: str) -> list[str]:
         """Who has got into what lies ahead of this robot on its grant."""
         holding = self._holdings[name]
-        return self._ledger.intruders(name, holding.rest_of(holding.grant).lanes)
+        return self._intruders(name, holding.rest_of(holding.grant))
+
+    def overlapping(self, name: str) -> list[str]:
+        """Who is so near to the start of its grant that neither can be moved."""
+        holding = self._holdings[name]
+        return self._ledger.overlapping(name, holding.body.capsules(holding.grant.marks[0].stance))
 
     # Saving
 
@@ -230,6 +248,27 @@ class Kernel:
         """The instructions to send now."""
         return self._outbox.release(saves_are_overdue)
 
+    def _blockers(self, name: str, before: Mark, mark: Mark, docks: bool = False) -> list[str]:
+        """Of one segment. It may be as tight as its start is, unless it needs more room to turn."""
+        body, lane = self._holdings[name].body, (before.point, mark.point)
+        if not body.outline:
+            return self._ledger.blockers(name, (lane, body.radius), (lane[0], lane[0]), docks)
+        capsules, found = body.capsules(Sweep(lane, mark.heading)), list[str]()
+        standing = body.capsules(Sweep((lane[0], lane[0]), mark.heading if before.turns else before.heading))
+        may_be_tight = before.turns or mark.heading is not None
+        for number, capsule in enumerate(capsules):
+            found += self._ledger.blockers(
+                name, capsule, standing[number][0] if may_be_tight else None, docks
+            )
+        if mark.turns and mark.heading is not None:
+            found += self._ledger.blockers(name, (mark.stance.lane, body.radius), None, docks)
+        return found
+
+    def _intruders(self, name: str, ahead: Grant) -> list[str]:
+        holding = self._holdings[name]
+        standing = holding.body.capsules(ahead.marks[0].stance)
+        return self._ledger.intruders(name, holding.covering(ahead.sweeps), standing)
+
     def _has_acknowledged(self, name: str) -> bool:
         holding, (plan_id, stamp) = self._holdings[name], self._acknowledged.get(name, (0, 0.0))
         return holding.doubted_plan_id < plan_id <= holding.plan_id and holding.witness.stamp >= stamp
@@ -242,14 +281,20 @@ class Kernel:
         return Sighting(position, passed, changed)
 
     def _book(self, name: str) -> None:
-        self._ledger.hold(name, self._holdings[name].lanes)
+        self._ledger.hold(name, self._holdings[name].capsules)
 
     def _instruction(self, name: str, grant: Grant) -> Instruction:
         plan_id, step = self._label(name)
-        self._holdings[name].plan_id, self.number = plan_id, self.number + 1
-        return grant.instruction(plan_id, step, self.number if name in self._numbered else None)
+        holding = self._holdings[name]
+        holding.plan_id, self.number = plan_id, self.number + 1
+        number = self.number if name in self._numbered else None
+        return grant.instruction(plan_id, step, number, holding.body.is_directed)
 
 
-def _is_drivable(points: Sequence[Point]) -> bool:
-    """Each lane has a length, and that is a number."""
-    return len(points) > 1 and all(0 < math.dist(*lane) < math.inf for lane in pairwise(points))
+def _towards(aim: Point, place: Mark) -> Mark:
+    """As near to the aim as a robot gets from that place."""
+    if place.turns or place.heading is None:
+        return Mark(aim)
+    (x, y), cos, sin = place.point, math.cos(place.heading), math.sin(place.heading)
+    ahead = (aim[0] - x) * cos + (aim[1] - y) * sin
+    return straight_to((x + ahead * cos, y + ahead * sin), place.point, place.heading)

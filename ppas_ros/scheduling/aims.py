@@ -12,7 +12,10 @@ from typing import NamedTuple
 
 from scipy.spatial import KDTree
 
-from ppas_ros.model.geometry import Point, Pose
+from ppas_ros.model.body import Capsule
+from ppas_ros.model.errors import ErrorCode
+from ppas_ros.model.geometry import Point, Pose, gap_between
+from ppas_ros.model.marks import Mark
 from ppas_ros.safety.ledger import ROUNDING, Ledger
 from ppas_ros.scheduling.draft import DraftSchedule
 from ppas_ros.scheduling.gates import waits_at_gates
@@ -72,12 +75,13 @@ def choose_aims(
     for number in sorted(wanted, key=lambda number: _precedence(draft, number) if number in rivals else ()):
         aim, name = wanted[number], robots[number].name
         ahead = [other for other in rivals.get(number, ()) if aims[other].is_exact]
-        fixed = standing.within(aim.pose.xy, draft.settings.closest_goals) if draft.fixed else []
+        shape = _shape(draft, number, aim) if draft.fixed else ()
+        fixed = [*dict.fromkeys(n for capsule in shape for n in standing.blockers(name, capsule, docks=True))]
         contends = aim.purpose is Purpose.GOAL and number in rivals and not fixed
         is_unsure = contends and may_be_cut_off and number not in sure
         if is_unsure and not _stands_on(draft, number, aim) and is_cut_off(number, aim.pose.xy):
             continue
-        has_room = not fixed and (not ahead or (len(ahead) < visitors and _may_be_shared(draft, aim)))
+        has_room = not fixed and (not ahead or (len(ahead) < visitors and _may_be_shared(draft, number, aim)))
         if has_room or (draft.last(number) == 0 and _stands_on(draft, number, aim)):
             aims[number] = aim
         if aim.purpose is Purpose.HOME:
@@ -92,8 +96,14 @@ def choose_aims(
     return aims
 
 
-def _may_be_shared(draft: DraftSchedule, aim: Aim) -> bool:
-    return aim.purpose is Purpose.GOAL and not draft.index.depth_at(aim.pose.xy)
+def _may_be_shared(draft: DraftSchedule, robot: int, aim: Aim) -> bool:
+    if aim.purpose is not Purpose.GOAL or draft.berth(robot, aim.pose.xy).ways:
+        return False
+    return not any(draft.index.depths.get(vertex) for vertex in draft.vertices_before(robot, aim.pose.xy)[:1])
+
+
+def _shape(draft: DraftSchedule, robot: int, aim: Aim) -> list[Capsule]:
+    return draft.layers[robot].body.capsules(draft.berth(robot, aim.pose.xy).mark.stance)
 
 
 def _stands_on(draft: DraftSchedule, robot: int, aim: Aim) -> bool:
@@ -105,9 +115,16 @@ def _rivals(draft: DraftSchedule, wanted: dict[int, Aim]) -> dict[int, list[int]
     numbers, rivals = list(wanted), defaultdict(list)
     if len(numbers) > 1:
         tree = KDTree([aim.pose.xy for aim in wanted.values()])
-        for one, other in sorted(tree.query_pairs(draft.settings.closest_goals - ROUNDING / 2)):
-            rivals[numbers[one]].append(numbers[other])
-            rivals[numbers[other]].append(numbers[one])
+        least = draft.settings.docking_gap - ROUNDING / 2
+        reach = 2 * max(layer.body.reach for layer in draft.index.layers) + least
+        for one, other in ((numbers[i], numbers[j]) for i, j in sorted(tree.query_pairs(reach))):
+            if draft.index.is_plain or any(
+                gap_between(lane, theirs) < radius + size + least
+                for lane, radius in _shape(draft, one, wanted[one])
+                for theirs, size in _shape(draft, other, wanted[other])
+            ):
+                rivals[one].append(other)
+                rivals[other].append(one)
     return dict(rivals)
 
 
@@ -124,7 +141,7 @@ def _precedence(draft: DraftSchedule, number: int) -> tuple[float, ...]:
 
 def _is_allowed(draft: DraftSchedule, number: int, pose: Pose, verdicts: Verdicts, is_sure: bool) -> bool:
     """Whether the site allows the robot's goal or home. One that it once allowed waits for a better map."""
-    robot, roadmap = draft.robots[number], draft.index.roadmap
+    robot, roadmap = draft.robots[number], draft.layers[number].roadmap
     zones = [zone for zone in draft.job.closed if roadmap.in_zone(zone, pose.xy, pose.xy)]
     if closed := [zone for zone in zones if zone not in draft.job.full]:
         _hinder(robot, f"its goal is in {closed[0]!r}, which is closed", verdicts, is_closed=True)
@@ -136,7 +153,7 @@ def _is_allowed(draft: DraftSchedule, number: int, pose: Pose, verdicts: Verdict
         return False
     if robot.goal is None or (robot.accepted and (is_sure or draft.end(number) == draft.goal_nodes[number])):
         return True
-    code, text = draft.index.objection(draft.places.point(draft.end(number)), pose.xy)
+    code, text = _objection(draft, number, pose)
     if not text:
         verdicts.accepted.append(robot.name)
     elif robot.accepted:
@@ -144,6 +161,16 @@ def _is_allowed(draft: DraftSchedule, number: int, pose: Pose, verdicts: Verdict
     else:
         verdicts.refused[robot.name] = (code, text)
     return not text
+
+
+def _objection(draft: DraftSchedule, number: int, goal: Pose) -> tuple[ErrorCode, str]:
+    """It names the robot's size as the cause if a smaller class of the fleet has a way."""
+    layer, stance = draft.layers[number], draft.places.stance(draft.end(number))
+    code, text = layer.objection(stance, goal)
+    smaller = draft.index.layers[: layer.number] if code is ErrorCode.GOAL_UNREACHABLE else ()
+    if any(not other.objection(Mark(stance.point), goal)[1] for other in smaller):
+        text += f"; the robot, {layer.body}, is too large for the way there"
+    return code, text
 
 
 def _hinder(robot: RobotSnapshot, text: str, verdicts: Verdicts, is_closed: bool = False) -> None:

@@ -8,16 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ppas_ros.model.geometry import Point
+from ppas_ros.model.marks import Mark
 from ppas_ros.planning.arrays import IntArray
 from ppas_ros.planning.constants import FOREVER
 from ppas_ros.planning.timed.fields import ARC, ARRIVE, HEADING, IN, NODE, REST, START_SIZE, VISIT
 from ppas_ros.planning.timed.ordering import Ordering
 from ppas_ros.planning.timed.timetable import Timetable
+from ppas_ros.roadmap.berths import Berth
 from ppas_ros.scheduling.index import RoadmapIndex
 from ppas_ros.scheduling.jobs import PlanCounts, PlanJob, RobotSnapshot
+from ppas_ros.scheduling.joins import Joins
+from ppas_ros.scheduling.layer import Layer
 from ppas_ros.scheduling.pace import heading, headway, pace_of, step_seconds, thousandths
 from ppas_ros.scheduling.schedule import Schedule, Spur, SpurKind
-from ppas_ros.scheduling.spurs import Joins
 from ppas_ros.scheduling.tolls import Tolls
 
 _HANDOVER = 0.2  # seconds until a robot at rest can act on this plan
@@ -42,18 +45,17 @@ class DraftSchedule:
         """With a `lag`, its times let a move begin that long after the one that it follows."""
         self.lag = lag
         self.index, self.job, self.robots, self.settings = index, job, job.robots, index.settings
-        self.places = index.begin_plan()
+        self.places, first = index.begin_plan(), index.layers[0]
+        self.layers = [index.layer_of.get(robot.body, first) if robot.body else first for robot in job.robots]
         self.goal_rest = thousandths(self.settings.goal_dwell + _ARRIVING)
         step = step_seconds(self.settings)
         self.table = Timetable(index.network, len(job.robots), headway(self.settings), thousandths(step))
-        paces = {
-            drive: pace_of(drive, self.settings.spacing, step)
-            for drive in {robot.drive for robot in job.robots}
-        }
-        self.paces = np.array([paces[robot.drive] for robot in job.robots])
+        kinds = list(zip((robot.drive for robot in job.robots), self.layers, strict=True))
+        paces = {kind: pace_of(kind[0], kind[1].roadmap.spacing, step) for kind in set(kinds)}
+        self.paces = np.array([paces[kind] for kind in kinds])
         self.starts = np.array([_start(robot) for robot in job.robots], np.int32).reshape(-1, START_SIZE)
         self.committed = [_committed(robot) for robot in job.robots]
-        self.goal_nodes = [self.places.node(robot.goal.xy) if robot.goal else -1 for robot in job.robots]
+        self.goal_nodes = [self.node_for(n, r.goal.xy) if r.goal else -1 for n, r in enumerate(job.robots)]
         self.queued_for: dict[int, Point] = {}
         self.journal: list[RouteChange] = []
         visits, firsts = joined([self._load(number, robot) for number, robot in enumerate(job.robots)])
@@ -80,6 +82,22 @@ class DraftSchedule:
 
     def end(self, robot: int) -> int:
         return self.routes[robot].item(-1, NODE)
+
+    def berth(self, robot: int, place: Point) -> Berth:
+        """How it is to stand on its goal or home, or on any other place."""
+        berths, own = self.layers[robot].berths, self.robots[robot]
+        pose = None if berths.are_plain else own.goal or own.home
+        return berths.at(pose) if pose and pose.xy == place else Berth(Mark(place))
+
+    def node_for(self, robot: int, place: Point) -> int:
+        layer = self.layers[robot]
+        if layer.body.outline:
+            return self.places.node_at(layer, self.berth(robot, place).mark)
+        return self.places.node(layer, place)
+
+    def vertices_before(self, robot: int, place: Point) -> list[int]:
+        """The vertex at a place, or else those from which spurs lead there, nearest first."""
+        return self.layers[robot].vertices_before(self.berth(robot, place))
 
     def heading_at(self, robot: int, route: IntArray, visit: int) -> int:
         return (
@@ -146,10 +164,17 @@ class DraftSchedule:
         first_spur = self.index.network.fixed_arcs
         rows = np.flatnonzero(visits[:, ARC] >= first_spur)
         spurs = [self.places.spurs[arc - first_spur] for arc in visits[rows, ARC].tolist()]
-        starts = [self.places.point(node) for node in visits[firsts[:-1], NODE].tolist()]
+        nodes = visits[firsts[:-1], NODE].tolist()
+        starts, stances = (
+            list(map(self.places.point, nodes)),
+            map(self.places.stance, () if self.index.is_plain else nodes),
+        )
+        headings = {
+            robot: stance.heading for robot, stance in enumerate(stances) if stance.heading is not None
+        }
         visits[rows, ARC] = first_spur + np.arange(len(rows))
         return Schedule(
-            visits, firsts, starts, first_spur, spurs, spans, waits, steps, self.queued_for, onward
+            visits, firsts, starts, first_spur, spurs, spans, waits, steps, self.queued_for, onward, headings
         )
 
     def _replace(self, robot: int, route: IntArray, queued_for: Point | None, until: int) -> None:
@@ -169,15 +194,19 @@ class DraftSchedule:
             route = self._rest_of_route(number, robot)
         else:
             route = np.zeros((1 + (len(robot.points) > 1), VISIT), np.int32)
-            route[0, NODE] = (
-                self.places.node(robot.points[0]) if robot.points else self.places.obstacle(robot.occupies)
-            )
+            route[0, NODE] = self._first_node(robot, layer := self.layers[number])
             if len(robot.points) > 1:
-                arc = self.places.arc(number, Spur(robot.points, SpurKind.GRANT))
+                arc = self.places.arc(number, Spur(robot.points, SpurKind.GRANT, layer.number, robot.manner))
                 route[1, NODE], route[1, ARC] = self.places.head(arc), arc
         waits = 0.0 if self.committed[number] else _HANDOVER
         route[0, ARC:] = -1, 0, 0, thousandths(max(robot.dwell, waits))
         return route
+
+    def _first_node(self, robot: RobotSnapshot, layer: Layer) -> int:
+        if robot.points:
+            return self.places.node_at(layer, robot.manner[0] if robot.manner else Mark(robot.points[0]))
+        shape = robot.covers or [(lane, layer.body.radius) for lane in robot.occupies]
+        return self.places.obstacle(shape, Mark(robot.occupies[0][0]))
 
     def _rest_of_route(self, number: int, robot: RobotSnapshot) -> IntArray:
         old, progress = self.job.schedule, robot.progress
@@ -190,11 +219,12 @@ class DraftSchedule:
             self.queued_for[number] = old.queued_for[progress.route]
         route = old.visits[first + progress.passed : end].copy()
         if not progress.passed:
-            route[0, NODE] = self.places.node(old.starts[progress.route])
+            start, kept = old.starts[progress.route], old.headings.get(progress.route)
+            route[0, NODE] = self.places.node(self.layers[number], start, kept)
         rows = self._old_spur_rows
         for row in rows[bisect_left(rows, first + progress.passed) : bisect_left(rows, end)]:
             spur, visit = old.spurs[old.visits.item(row, ARC) - old.first_spur], row - first - progress.passed
-            route[visit, NODE] = self.places.node(spur.points[-1])
+            route[visit, NODE] = self.places.end_of(spur, -1)
             if visit:
                 route[visit, ARC] = self.places.arc(number, spur)
         return route

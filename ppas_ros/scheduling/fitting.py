@@ -1,13 +1,14 @@
 """Fits one robot's route among the others, and moves the resting robots that it runs over out of its way."""
 
 import copy
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ppas_ros.planning.constants import FOREVER
-from ppas_ros.planning.timed.fields import ARRIVE, NODE, REST
+from ppas_ros.planning.timed.fields import ARRIVE, HALF_TURN, NODE, REST
 from ppas_ros.planning.timed.query import Found, Query
 from ppas_ros.scheduling.aims import ASIDE, Aim, Purpose
 from ppas_ros.scheduling.draft import DraftSchedule
@@ -55,8 +56,10 @@ class Fitter:
         self.draft, self.joins, self.aims = draft, draft.lawful_joins, aims
         self._fines = np.array([_FINES[aim.purpose] for aim in aims], np.int32)
         self._fines[list(draft.fixed)] = _UNMOVABLE
-        clear = draft.index.clear
-        needed = [v for r in draft.robots if r.needs for v in draft.index.vertices_near(*r.needs, clear)]
+        needs = (
+            (r.needs, layer.reach) for r, layer in zip(draft.robots, draft.layers, strict=True) if r.needs
+        )
+        needed = [vertex for lane, reach in needs for vertex in draft.index.vertices_near(*lane, reach)]
         self.avoided = frozenset([*draft.tolls.closed_vertices, *needed])
 
     def aiming(self, aims: Mapping[int, Aim], avoid: Iterable[int] = (), pin: Iterable[int] = ()) -> "Fitter":
@@ -99,13 +102,14 @@ class Fitter:
         draft, index, avoided = self.draft, self.draft.index, self._avoided_by(robot)
         if node < index.vertices:
             return node in avoided
-        if not index.roadmap.may_wait(point := draft.places.point(node)):
+        layer, point = draft.layers[robot], draft.places.point(node)
+        if not layer.roadmap.may_wait(point):
             return True
         if not (avoided or draft.job.closed):
             return False
-        if any(index.roadmap.in_zone(zone, point, point) for zone in draft.job.closed):
+        if any(layer.roadmap.in_zone(zone, point, point) for zone in draft.job.closed):
             return True
-        return not avoided.isdisjoint(index.vertices_near(point, point, 0.75 * index.clear))
+        return not avoided.isdisjoint(index.vertices_near(point, point, 0.75 * layer.reach))
 
     def serve(self, robot: int) -> bool:
         return self.fit(robot, BOLD) or self.fit(robot, PATIENT)
@@ -140,11 +144,14 @@ class Fitter:
         query.fines, query.patience = self._fines, style.patience
         query.bound, query.alone, query.hurried = bound, alone, len(draft.robots) > _LARGE_FLEET
         self.joins.exits(robot, node)
+        yaw = None
+        if draft.layers[robot].body.reverses and (rest or not (keep or draft.robots[robot].rolling)):
+            self.joins.back_out(robot, node, yaw := query.heading * math.pi / HALF_TURN)
         if aim.is_exact:
-            self._aim_at_place(query, aim, style)
+            self._aim_at_place(query, aim, style, yaw)
         elif aim.purpose is Purpose.QUEUE:
             goal = aim.pose.xy
-            ends = tuple((vertex, 0) for vertex in draft.index.vertices_beside(goal)[:1])
+            ends = tuple((vertex, 0) for vertex in draft.vertices_before(robot, goal)[:1])
             query.estimates = tolls.estimates(ends, walls=False)
             places = waiting_places(draft, robot, goal, query.estimates)
             query.ends = [vertex for vertex in places if vertex not in self.avoided]
@@ -156,11 +163,11 @@ class Fitter:
         draft.index.search.work += _SETTING_UP
         return draft.index.search.find(draft.table, query) if query.ends or query.any_vertex else None
 
-    def _aim_at_place(self, query: Query, aim: Aim, style: Style) -> None:
+    def _aim_at_place(self, query: Query, aim: Aim, style: Style, yaw: float | None) -> None:
         draft, point = self.draft, aim.pose.xy
         entries = self.joins.entries(query.robot, point)
-        self.joins.link_directly(query.robot, query.node, point)
-        query.ends, query.end_heading = [draft.places.node(point)], heading(aim.pose.yaw)
+        self.joins.link_directly(query.robot, query.node, point, yaw)
+        query.ends, query.end_heading = [draft.node_for(query.robot, point)], heading(aim.pose.yaw)
         query.estimates = self.joins.tolls.estimates(tuple(entries))
         if style.brief and aim.purpose is Purpose.GOAL:
             query.brief, query.brief_fine = draft.goal_rest + _GETTING_AWAY, _BRIEF_FINE

@@ -1,18 +1,17 @@
 """One roadmap in the form that plans are made on, with what is kept from one plan to the next."""
 
-import math
+from bisect import bisect_right
 from collections import OrderedDict
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
-from itertools import pairwise
 
 import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from ppas_ros.model.errors import ErrorCode
-from ppas_ros.model.geometry import Point, Pose, bearing
-from ppas_ros.model.rules import lowest_limit
+from ppas_ros.model.body import Capsule
+from ppas_ros.model.geometry import Point
+from ppas_ros.model.marks import Mark, swept
 from ppas_ros.model.settings import Settings
 from ppas_ros.planning import Planner
 from ppas_ros.planning.arrays import IntArray
@@ -20,17 +19,16 @@ from ppas_ros.planning.timed.estimates import Estimator
 from ppas_ros.planning.timed.fields import ARC_SIZE, HEAD, IN, LEAST, LINK, OUT, WEIGHT, WORK
 from ppas_ros.planning.timed.network import Network
 from ppas_ros.planning.timed.search import TimedSearch
-from ppas_ros.roadmap import Roadmap
 from ppas_ros.roadmap.zones import touches
 from ppas_ros.safety.ledger import ROUNDING, SLIP
+from ppas_ros.scheduling.layer import Layer
 from ppas_ros.scheduling.links import Links
-from ppas_ros.scheduling.pace import heading, headings, thousandths
+from ppas_ros.scheduling.pace import headings, work_of
+from ppas_ros.scheduling.places import Places
 from ppas_ros.scheduling.proximity import LANE, REST, Proximity
-from ppas_ros.scheduling.spurs import Places, SpurFinder
 
 _CACHED_ESTIMATES = 50_000_000  # vertices in all the tables that are kept, at four bytes each
 _CACHED = 32_768
-_BEND = 0.6  # metres that a radian of bends in a link counts for
 
 
 class RoadmapIndex:
@@ -39,9 +37,12 @@ class RoadmapIndex:
     def __init__(self, links: Links, settings: Settings) -> None:
         self.links, self.roadmap, self.settings = links, links.roadmap, settings
         self.vertices = len(links.places)
-        self.vertex_at = {place: vertex for vertex, place in enumerate(links.places)}
+        self.layers = [Layer(links, number, settings) for number in range(len(links.layers))]
+        self.layer_of = {layer.body: layer for layer in self.layers}
+        self.radii = np.repeat([layer.body.radius for layer in self.layers], np.diff(links.firsts))
+        self.is_plain = links.is_plain
         self.clear = settings.spacing - ROUNDING / 2
-        self.proximity = Proximity(_segments(links), self.clear, SLIP / 2)
+        self.proximity = Proximity(_segments(links, self.radii, settings.robot_radius), self.clear, SLIP / 2)
         conflicts = self.proximity.table(self.vertices + len(links.pairs))
         arcs = _arcs(links, settings.max_speed)
         self.network, self._estimator = (
@@ -51,9 +52,6 @@ class RoadmapIndex:
         self.search = TimedSearch(self.network)
         self.neighbours = lru_cache(_CACHED)(self._neighbours)
         self.middle = lru_cache(_CACHED)(self._middle)
-        self.spurs = SpurFinder(links, settings)
-        self.objection = lru_cache(_CACHED)(self._objection)
-        self.measures = lru_cache(_CACHED)(self._measures)
         self._places = Places(self)
         self.no_estimates = np.zeros(self.vertices, np.int32)
         self._estimates: OrderedDict[object, IntArray] = OrderedDict()
@@ -98,8 +96,17 @@ class RoadmapIndex:
                     found.append(other)
         return found
 
-    def depth_at(self, place: Point) -> int:
-        return min((self.depths.get(vertex, 0) for vertex in self.vertices_beside(place)[:1]), default=0)
+    @cached_property
+    def unshared(self) -> set[int]:
+        """The edges that pass too near to other vertices of their class for a plan in steps."""
+        found, firsts = set(), self.links.firsts
+        for edge in {arc >> 1 for arc in self.roadmap.manners}:
+            ends = self.links.pairs[edge].tolist()
+            layer = bisect_right(firsts, ends[0])
+            rivals = self.network.rivals(self.vertices + edge)
+            if any(firsts[layer - 1] <= rival < firsts[layer] and rival not in ends for rival in rivals):
+                found.add(edge)
+        return found
 
     @cached_property
     def _arcs_by_tail(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -122,7 +129,8 @@ class RoadmapIndex:
 
     def discard(self) -> None:
         """The caches refer back to their owners, which would keep a large roadmap until a slow collection."""
-        vars(self.spurs).clear()
+        for layer in self.layers:
+            layer.discard()
         vars(self).clear()
 
     def arcs_from(self, vertex: int) -> list[tuple[int, int]]:
@@ -148,12 +156,6 @@ class RoadmapIndex:
     def vertices_near(self, start: Point, end: Point, reach: float) -> list[int]:
         return [element for element in self.proximity.near(start, end, reach) if element < self.vertices]
 
-    def vertices_beside(self, point: Point) -> list[int]:
-        """The vertex at a place, or else those that its spurs lead to, nearest first."""
-        if point in self.vertex_at:
-            return [self.vertex_at[point]]
-        return [self.vertex_at[way[-1]] for way in self.spurs.plain(point) or self.spurs.escapes(point)]
-
     def estimates(self, key: object, tolls: IntArray, ends: tuple[tuple[int, int], ...]) -> IntArray:
         """`Estimator.table`, cached. Equal keys must stand for equal tolls."""
         table = self._estimates.get((key, ends))
@@ -172,56 +174,29 @@ class RoadmapIndex:
         )
         return min(one & other)
 
-    def _measures(self, points: tuple[Point, ...]) -> tuple[int, int, int, int]:
-        """A spur's WORK, LEAST, OUT and IN."""
-        limits = (self.roadmap.speed_limit(*lane, self.settings.max_speed) for lane in pairwise(points))
-        work, limit = work_of(points), lowest_limit(*limits)
-        least = math.ceil(work / limit) if limit else 0
-        return work, least, heading(bearing(*points[:2])), heading(bearing(*points[-2:]))
 
-    def _objection(self, start: Point, goal: Point) -> tuple[ErrorCode, str]:
-        """Why the map alone rules a trip out. The text is empty if it does not."""
-        if obstruction := obstruction_at(self.roadmap, Pose(*goal)):
-            return ErrorCode.GOAL_IN_OBSTACLE, obstruction
-        if start == goal or self.spurs.direct(start, goal):
-            return ErrorCode.NONE, ""
-        origins, ends = (set(self.roadmap.islands[self.vertices_beside(p)].tolist()) for p in (start, goal))
-        if not origins:
-            text = "the robot stands in an obstacle, or where no clear lane joins the roadmap"
-            return ErrorCode.GOAL_UNREACHABLE, text
-        if origins.isdisjoint(ends):
-            return ErrorCode.GOAL_UNREACHABLE, f"no route leads to ({goal[0]:.2f}, {goal[1]:.2f})"
-        return ErrorCode.NONE, ""
-
-
-def obstruction_at(roadmap: Roadmap, goal: Pose) -> str:
-    """Why a robot cannot stand on the goal; empty if it can."""
-    clearance = roadmap.floor.lane_clearance(goal[:2], goal[:2], roadmap.spacing)
-    where = f"the goal ({goal.x:.2f}, {goal.y:.2f}) is"
-    if clearance >= roadmap.robot_radius:
-        return "" if roadmap.may_wait(goal.xy) else f"{where} in a zone where no robot may wait"
-    if clearance == 0:
-        off = "the lanes" if roadmap.drawn else "the map"
-        return f"{where} in an obstacle or a keep-out zone, or off {off}"
-    return f"{where} {clearance:.2f} m from an obstacle, and the robot's radius is {roadmap.robot_radius:g} m"
-
-
-def work_of(points: Sequence[Point]) -> int:
-    directions = [math.atan2(b[1] - a[1], b[0] - a[0]) for a, b in pairwise(points)]
-    turning = sum(abs(math.remainder(b - a, math.tau)) for a, b in pairwise(directions))
-    return thousandths(sum(math.dist(a, b) for a, b in pairwise(points)) + _BEND * turning)
-
-
-def _segments(links: Links) -> NDArray[np.float64]:
-    xy, count, bends = links.roadmap.xy, len(links.places), links.roadmap.bends
-    rests = np.column_stack([xy, xy, np.arange(count), np.full(count, REST)])
-    straight = np.setdiff1d(np.arange(len(links.pairs)), list(bends)).astype(int)
-    ends = xy[links.pairs[straight]].reshape(-1, 4)
-    lanes = np.column_stack([ends, count + straight, np.full(len(straight), LANE)])
-    bent = [(*a, *b, count + link, LANE) for link in bends for a, b in pairwise(links.course(2 * link))]
-    segments = np.concatenate([rests, lanes, np.reshape(bent, (-1, 6))])
-    segments = np.column_stack([segments, np.zeros(len(segments))])
+def _segments(links: Links, radii: NDArray[np.float64], usual: float) -> NDArray[np.float64]:
+    xy, count, roadmap, excess = links.roadmap.xy, len(links.places), links.roadmap, radii - usual
+    rests = np.column_stack([xy, xy, np.arange(count), np.full(count, REST), excess])
+    special = sorted({*roadmap.bends, *(arc >> 1 for arc in roadmap.manners)})
+    straight = np.setdiff1d(np.arange(len(links.pairs)), special).astype(int)
+    ends, kinds = xy[links.pairs[straight]].reshape(-1, 4), np.full(len(straight), LANE)
+    lanes = np.column_stack([ends, count + straight, kinds, excess[links.pairs[straight, 0]]])
+    others = [
+        (*start, *end, count + link, LANE, radius - usual)
+        for link in special
+        for (start, end), radius in _capsules(links, link)
+    ]
+    segments = np.concatenate([rests, lanes, np.reshape(others, (-1, 7))])
     return np.asarray(segments[np.argsort(segments[:, 4], kind="stable")])
+
+
+def _capsules(links: Links, link: int) -> list[Capsule]:
+    """All that is swept on it, in either direction."""
+    body = links.layers[bisect_right(links.firsts, links.pairs[link, 0]) - 1].body
+    ways = [(Mark(links.course(arc)[0]), *links.marks(arc)) for arc in (2 * link, 2 * link + 1)]
+    sweeps = dict.fromkeys(sweep.undirected for way in ways for sweep in swept(way))
+    return [capsule for sweep in sweeps for capsule in body.capsules(sweep)]
 
 
 def _arcs(links: Links, top_speed: float) -> IntArray:
@@ -231,10 +206,10 @@ def _arcs(links: Links, top_speed: float) -> IntArray:
     arcs[:, HEAD], arcs[:, LINK] = heads, len(links.places) + np.arange(len(heads)) // 2
     arcs[:, WORK] = np.rint(1000 * np.hypot(dx, dy))
     arcs[:, OUT] = arcs[:, IN] = headings(np.arctan2(dy, dx))
-    for arc in (2 * link + side for link in roadmap.bends for side in (0, 1)):
-        points = links.course(arc)
-        dx, dy = np.diff(points, axis=0).T
-        arcs[arc, WORK], arcs[arc, [OUT, IN]] = work_of(points), headings(np.arctan2(dy, dx))[[0, -1]]
+    for arc in {*roadmap.manners, *(2 * link + side for link in roadmap.bends for side in (0, 1))}:
+        marks = (Mark(links.course(arc)[0]), *links.marks(arc))
+        facings = [mark.facing_from(before.point) for before, mark in (marks[:2], marks[-2:])]
+        arcs[arc, WORK], arcs[arc, [OUT, IN]] = work_of(marks), headings(facings)
     for link, limit in roadmap.speed_limits.items():
         arcs[2 * link : 2 * link + 2, LEAST] = min(arcs[2 * link, WORK] / limit, 1e7)
     for link, share in roadmap.speed_shares.items():

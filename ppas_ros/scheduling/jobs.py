@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ppas_ros.model.body import Body, Capsule
 from ppas_ros.model.errors import ErrorCode
 from ppas_ros.model.geometry import Lane, Point, Pose
 from ppas_ros.model.grid import Grid
+from ppas_ros.model.marks import Mark
 from ppas_ros.model.rules import SiteRules
 from ppas_ros.model.settings import Settings
 from ppas_ros.scheduling.links import Links
@@ -23,6 +25,7 @@ class MapJob:
     settings: Settings
     rules: SiteRules | None = None
     robots: int = 0  # how many are expected
+    bodies: tuple[Body, ...] = ()  # their classes, unless all are as the settings say
 
 
 class Choice(NamedTuple):
@@ -81,6 +84,9 @@ class RobotSnapshot(NamedTuple):
     stuck_for: float = 0.0  # seconds since a plan first could not serve it, less those in a queue
     retry: bool = True  # this plan is to try again
     needs: Lane | None = None  # an obstacle's way out, which others are to leave free
+    body: Body | None = None  # unless it is of the first class
+    manner: tuple[Mark, ...] = ()  # the marks of its `points`, unless it is a plain disc
+    covers: tuple[Capsule, ...] = ()  # all the floor that it occupies, unless it is a disc on those lanes
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from ppas_ros.scheduling.aims import Purpose
 from ppas_ros.scheduling.draft import DraftSchedule
 from ppas_ros.scheduling.fitting import Fitter
 from ppas_ros.scheduling.jobs import Hindrance, PlanCounts, Verdicts
-from ppas_ros.scheduling.making_way import make_way
+from ppas_ros.scheduling.making_way import in_way_of, make_way
 from ppas_ros.scheduling.obstruction import is_cut_off, quickest_way, what_cuts_off
 from ppas_ros.scheduling.pace import STATES_A_SECOND
-from ppas_ros.scheduling.push_and_swap import PushAndSwap
+from ppas_ros.scheduling.push_and_swap import PushAndSwap, by_class
 from ppas_ros.scheduling.refinement import Refiner
 from ppas_ros.scheduling.steps import BundledSolver
 
@@ -105,7 +105,7 @@ class Ladder:
         draft, stuck_for = self._draft, max(self._draft.robots[robot].stuck_for for robot in robots)
         chosen = draft.settings.solver
         for all_join, name in ((False, chosen), (True, "pps" if chosen == "pps" else "auto")):
-            if waiting := list(in_reach(fitter, robots)):
+            for waiting in by_class(draft, in_reach(fitter, robots)):
                 solver = BundledSolver(name, stuck_for, draft.settings, tidies=True)
                 attempt, length = PushAndSwap(fitter, solver, waiting, False, all_join), len(draft.journal)
                 self._attempts |= dict.fromkeys(waiting, attempt)
@@ -150,7 +150,9 @@ class Ladder:
         others = [n for n in attempt.outsiders() if n != number and self._islands_of(n) & island]
         may_change = draft.fixed.intersection(others) or draft.job.closed or max(map(len, draft.routes)) > 1
         is_undecided = answer and (answer.status is not Status.UNSOLVABLE or is_unlawful)
-        if may_change or is_undecided or robot.stuck_for < _GIVE_UP:
+        if not draft.index.is_plain:
+            text, others = "the robots on its way cannot get out of it", in_way_of(self._fitter, number)
+        if may_change or is_undecided or robot.stuck_for < _GIVE_UP or not draft.index.is_plain:
             self._verdicts.hindered[robot.name] = Hindrance(text, tuple(draft.robots[n].name for n in others))
         else:
             self._verdicts.refused[robot.name] = (ErrorCode.UNSOLVABLE, text)

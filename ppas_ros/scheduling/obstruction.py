@@ -7,8 +7,9 @@ from ppas_ros.planning.constants import FOREVER
 from ppas_ros.planning.timed.fields import ARC, SHUT, WEIGHT
 from ppas_ros.scheduling.draft import DraftSchedule
 from ppas_ros.scheduling.jobs import Hindrance
-from ppas_ros.scheduling.schedule import Spur, SpurKind
-from ppas_ros.scheduling.spurs import Joins
+from ppas_ros.scheduling.joins import Joins
+from ppas_ros.scheduling.layer import Layer
+from ppas_ros.scheduling.schedule import Spur
 
 
 def leads_through_closed(draft: DraftSchedule, robot: int) -> bool:
@@ -32,8 +33,16 @@ def is_cut_off(joins: Joins, robot: int, place: Point) -> bool:
 def quickest_way(joins: Joins, robot: int, place: Point) -> tuple[list[int], list[int]]:
     """The arcs and vertices from the end of its route, with no robots at all; none if there is no way."""
     draft, index = joins.draft, joins.draft.index
-    starts = _vertices_beside(joins, draft.places.point(draft.end(robot)), SpurKind.EXIT)
-    ends = _vertices_beside(joins, place, SpurKind.ENTRY)
+    layer, stance, berth = (
+        draft.layers[robot],
+        draft.places.stance(draft.end(robot)),
+        draft.berth(robot, place),
+    )
+    starts, ends = layer.vertices_after(stance), layer.vertices_before(berth)
+    if layer.vertex_on(stance) is None and (exits := layer.joined_exits(stance)):
+        starts = _allowed(joins, layer, exits)
+    if (berth.ways or place not in layer.vertex_at) and (entries := layer.entries(berth)):
+        ends = _allowed(joins, layer, entries)
     estimates = joins.tolls.estimates(tuple((vertex, 0) for vertex in ends[:1]), walls=False)
     tolls, weights = joins.tolls.table(walls=False), index.network.arc_table[:, WEIGHT]
     arcs, vertices = list[int](), [vertex for vertex in starts if estimates[vertex] < FOREVER][:1]
@@ -45,13 +54,9 @@ def quickest_way(joins: Joins, robot: int, place: Point) -> tuple[list[int], lis
     return arcs, vertices
 
 
-def _vertices_beside(joins: Joins, place: Point, kind: SpurKind) -> list[int]:
-    """Those whose spur from or to the place the site allows."""
-    index = joins.draft.index
-    if place in index.vertex_at or not (ways := index.spurs.plain(place)):
-        return index.vertices_beside(place)
-    open_ways = (way for way in ways if joins.tolls.of_spur(Spur.along(way, kind)) != SHUT)
-    return [index.vertex_at[way[-1]] for way in open_ways]
+def _allowed(joins: Joins, layer: Layer, spurs: list[Spur]) -> list[int]:
+    """The vertices of those that the site allows."""
+    return [layer.vertex_at[spur.vertex] for spur in spurs if joins.tolls.of_spur(spur) != SHUT]
 
 
 def what_cuts_off(joins: Joins, robot: int, place: Point) -> Hindrance:
@@ -62,10 +67,17 @@ def what_cuts_off(joins: Joins, robot: int, place: Point) -> Hindrance:
         return Hindrance(text, is_closed=True)
     if not vertices and joins.tolls.lawful and index.roadmap.has_one_way:
         return Hindrance("the only way to its goal is against a one-way lane")
-    near = [draft.places.point(draft.end(robot)), place]
+    layer, near = draft.layers[robot], [draft.places.point(draft.end(robot)), place]
     found = [other for arc in arcs for other in draft.table.resting_near(robot, draft.places.link(arc))]
     for point in near if draft.fixed.isdisjoint(found) else ():
-        found += draft.table.resting_on(robot, index.proximity.near(point, point, 2 * index.clear))
+        found += draft.table.resting_on(robot, index.proximity.near(point, point, 2 * layer.reach))
+    if not layer.berths.are_plain and draft.fixed.isdisjoint(found):
+        spurs = (
+            *layer.exits(draft.places.stance(draft.end(robot))),
+            *layer.entries(draft.berth(robot, place)),
+        )
+        links = (draft.places.link(draft.places.arc(robot, spur)) for spur in spurs)
+        found += [other for link in links for other in draft.table.resting_near(robot, link)]
     fixed = [draft.robots[other] for other in dict.fromkeys(found) if other in draft.fixed]
     only_held = bool(fixed) and all(other.held for other in fixed)
     return Hindrance("the way to its goal is blocked", tuple(other.name for other in fixed), only_held)

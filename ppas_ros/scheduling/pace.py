@@ -1,11 +1,14 @@
 """Metres, radians and seconds in the planner's units, and what a robot's turns and stops cost in them."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ppas_ros.model.marks import Mark
 from ppas_ros.model.motion import Motion
 from ppas_ros.model.settings import Settings
 from ppas_ros.model.waypoint import SHARPEST_ROLLED
@@ -15,6 +18,7 @@ from ppas_ros.scheduling.jobs import Drive
 
 STATES_A_SECOND = 300_000  # of a search in time, by which seconds of planning are counted as work
 
+_BEND, _STOP = 0.6, 0.6  # metres that a radian of bends in a move counts for, and a stop
 _REACTION = 0.15  # seconds from a robot's arrival at a corner until it acts on its next lane
 _STEERING = 0.1  # seconds a radian, so that of two equally quick routes the straighter is chosen
 _LEAST_CORNER = 2  # headings; rounding may part those of one straight line by less
@@ -26,6 +30,15 @@ _CLOSE_HEADWAY = 0.15  # the same for a robot that follows closely, which is gra
 def thousandths(amount: float) -> int:
     """Seconds as the planner's time, or metres as its work."""
     return round(1000 * amount)
+
+
+def work_of(marks: Sequence[Mark]) -> int:
+    """Of a move. Its bends count, and so does each stop where it reverses or begins to keep a heading."""
+    facings = [mark.facing_from(before.point) for before, mark in pairwise(marks)]
+    turning = sum(abs(math.remainder(b - a, math.tau)) for a, b in pairwise(facings))
+    stops = sum(mark.backwards or mark.heading is not None for mark in marks[1:])
+    metres = sum(math.dist(before.point, mark.point) for before, mark in pairwise(marks))
+    return thousandths(metres + _BEND * turning + _STOP * stops)
 
 
 def headings(radians: ArrayLike) -> IntArray:

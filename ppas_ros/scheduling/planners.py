@@ -12,7 +12,7 @@ from ppas_ros.scheduling.jobs import Choice
 from ppas_ros.scheduling.ladder import in_reach
 from ppas_ros.scheduling.own_planner import OwnSolver
 from ppas_ros.scheduling.pace import STATES_A_SECOND
-from ppas_ros.scheduling.push_and_swap import PushAndSwap
+from ppas_ros.scheduling.push_and_swap import PushAndSwap, by_class
 from ppas_ros.scheduling.refinement import Refiner
 from ppas_ros.scheduling.steps import BundledSolver, StepSolver
 from ppas_ros.scheduling.windowed import Windowed
@@ -87,9 +87,9 @@ class WholeFleet:
         stuck_for = max(robots[robot].stuck_for for robot in waiting)
         solver = self._solver or BundledSolver(settings.solver, stuck_for, settings, settings.refines)
         too_long = settings.refines and sum(map(len, draft.routes)) - len(robots) > _MOST_REPLANNED
-        return PushAndSwap(
-            fitter, solver, waiting, afresh=not (self._puts_off_a_goal(fitter) or too_long)
-        ).run()
+        afresh = not (self._puts_off_a_goal(fitter) or too_long) and draft.index.is_plain
+        classes = by_class(draft, waiting)
+        return bool([robots for robots in classes if PushAndSwap(fitter, solver, robots, afresh).run()])
 
     def _puts_off_a_goal(self, fitter: Fitter) -> bool:
         draft, before, self._nearest = fitter.draft, self._nearest, {}
@@ -109,7 +109,9 @@ class WholeFleet:
 def choose_planner(index: RoadmapIndex, robots: int) -> Choice:
     settings, roadmap = index.settings, index.roadmap
     name, why = settings.planner, ""
-    if name == "auto":
+    if not index.is_plain and (name == "windowed" or (name == "auto" and settings.solver == "auto")):
+        name, why = "incremental", ", since the robots have outlines or several sizes"
+    elif name == "auto":
         name = "pps" if settings.synchronized or settings.solver != "auto" else "incremental"
         if name == "pps" and settings.solver == "auto" and roadmap.has_one_way:
             name, why = (

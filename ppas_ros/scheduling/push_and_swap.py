@@ -16,6 +16,7 @@ from ppas_ros.planning.arrays import IntArray
 from ppas_ros.planning.constants import FOREVER
 from ppas_ros.planning.timed.fields import ARC, ARRIVE, DEPART, NODE, VISIT
 from ppas_ros.scheduling.aims import Aim, Purpose
+from ppas_ros.scheduling.draft import DraftSchedule
 from ppas_ros.scheduling.fitting import Fitter, Style
 from ppas_ros.scheduling.jobs import PlanCounts
 from ppas_ros.scheduling.laps import Laps
@@ -32,6 +33,7 @@ class PushAndSwap:
 
     With `afresh` the robots are planned from where they are committed, and otherwise from where their routes
     end. Those who rest off the roadmap stay there, unless they are in somebody's way or `all_join` is set.
+    The waiting robots are of one class, and those of other classes are walls where their routes end.
     """
 
     def __init__(
@@ -39,7 +41,10 @@ class PushAndSwap:
     ) -> None:
         self._fitter, self._draft, self._index = fitter, fitter.draft, fitter.draft.index
         self._solver, self._waiting, self._afresh, self._all_join = solver, waiting, afresh, all_join
-        self._movable = [robot for robot in range(len(fitter.aims)) if robot not in fitter.draft.fixed]
+        self._layer, fixed = fitter.draft.layers[waiting[0]], fitter.draft.fixed
+        self._movable = [
+            n for n, layer in enumerate(self._draft.layers) if layer is self._layer and n not in fixed
+        ]
         self._members: list[int] = []
         self._joined: list[int] = []  # the members that are on vertices
         self._direct: set[int] = set()  # those whose way leads over no vertex
@@ -135,7 +140,7 @@ class PushAndSwap:
             links += [
                 n for n in tolls.blocked_links if frozenset(index.links.pairs[n].tolist()) not in wanted
             ]
-        self._blocked = {link for link in links if link < len(index.roadmap.edges)}
+        self._blocked = {link for link in links if link < len(index.roadmap.edges)} | index.unshared
         if index.roadmap.one_way and tolls.lawful:
             self.laps = Laps(index.roadmap, self._blocked)
             self._blocked |= self.laps.ringless
@@ -145,7 +150,7 @@ class PushAndSwap:
         aims, taken, unplaced, joined = self._fitter.aims, dict[int, int](), [], set(self._joined)
         for robot in (robot for robot in bound if robot in joined and aims[robot].is_exact):
             guide = [] if self._all_join else self._guides.get(robot, [])
-            vertex = guide[-1] if guide else self._index.vertex_at.get(aims[robot].pose.xy, -1)
+            vertex = guide[-1] if guide else self._layer.vertex_at.get(aims[robot].pose.xy, -1)
             if self._all_join or vertex < 0 or not self._is_usable(vertex):
                 unplaced.append(robot)
             elif vertex in taken:
@@ -183,7 +188,7 @@ class PushAndSwap:
                 return self._append(answer, targets)
             if not (dropped := self._to_drop(targets, answer)):
                 break
-            if answer.status is Status.UNSOLVABLE and self._all_join:
+            if answer.status is Status.UNSOLVABLE and self._all_join and self._index.is_plain:
                 proof = self._ask(targets, set()) if self.outsiders() or self._blocked else answer
                 if proof.status is Status.UNSOLVABLE:
                     self.hopeless.update(set(dropped) & set(self._to_drop(targets, proof)))
@@ -262,7 +267,7 @@ class PushAndSwap:
         for robot in set(targets) - set(self._joined):
             del targets[robot]
         lanes = [(index.links.places[v], aims[r].pose.xy) for r, v in targets.items() if aims[r].is_exact]
-        needed = {vertex for lane in lanes for vertex in index.vertices_near(*lane, index.clear)}
+        needed = {vertex for lane in lanes for vertex in index.vertices_near(*lane, self._layer.reach)}
         taken, places = {*needed, *targets.values(), *map(draft.end, self._joined)}, {}
         for robot in self._joined:
             if robot not in targets and draft.end(robot) in needed:
@@ -281,6 +286,13 @@ class PushAndSwap:
                     seen.add(vertex)
                     queue.append(vertex)
                     yield vertex
+
+
+def by_class(draft: DraftSchedule, robots: Iterable[int]) -> list[list[int]]:
+    classes: dict[int, list[int]] = {}
+    for robot in robots:
+        classes.setdefault(draft.layers[robot].number, []).append(robot)
+    return list(classes.values())
 
 
 def _fit_all(fitter: Fitter, robots: list[int]) -> None:

@@ -20,14 +20,17 @@ _DETOUR = 4  # edges within which the lanes round a waiting place must meet agai
 
 def waiting_places(draft: DraftSchedule, robot: int, goal: Point, estimates: IntArray) -> list[int]:
     """Where the floor near the goal is all single lanes, a robot waits in one, and makes way when it must."""
-    index, spacing = draft.index, draft.settings.spacing
+    index, layer = draft.index, draft.layers[robot]
+    spacing, gateway = layer.roadmap.spacing, draft.berth(robot, goal).gateway
     near = np.argsort(estimates, kind="stable")[:_LOOKED_AT]
     near = near[(estimates[near] < FOREVER) & ~np.isin(near, [*draft.tolls.closed_vertices, *draft.limited])]
     xy = index.roadmap.xy[near]
     others = [draft.places.point(draft.end(other)) for other in {*draft.queued_for, *draft.fixed} - {robot}]
     busy = [*others, *draft.queued_for.values(), *(pose.xy for pose in index.roadmap.stations.values())]
-    clear = (_distances(xy, [goal]) >= _FROM_GOAL * spacing) & (_distances(xy, busy) >= _APART * spacing)
-    taken = {index.vertex_at[point] for point in others if point in index.vertex_at}
+    clear = (_distances(xy, [goal, gateway]) >= _FROM_GOAL * spacing) & (
+        _distances(xy, busy) >= _APART * spacing
+    )
+    taken = {layer.vertex_at[point] for point in others if point in layer.vertex_at}
     roomy = []
     for vertex in near[clear].tolist():
         if _can_be_passed(draft, vertex, taken):

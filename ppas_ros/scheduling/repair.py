@@ -54,17 +54,20 @@ def drop_detours(fitter: Fitter) -> None:
 def _stop_in_passing(fitter: Fitter, robot: int) -> None:
     """A move that leads over the robot's place, between two vertices, ends there instead."""
     draft, route, place = fitter.draft, fitter.draft.routes[robot], fitter.aims[robot].pose.xy
-    settings, floor = draft.settings, draft.index.roadmap.floor
-    for visit in range(draft.committed[robot] + 1, len(route) - 1):
-        points = draft.places.course(int(route[visit, ARC]))
+    layer = draft.layers[robot]
+    settings, floor = layer.settings, layer.roadmap.floor
+    for visit in () if draft.berth(robot, place).ways else range(draft.committed[robot] + 1, len(route) - 1):
+        marks = draft.places.marks(int(route[visit, ARC]))
+        is_plain = all(mark.heading is None and not mark.backwards for mark in marks)
+        points = tuple(mark.point for mark in marks) if is_plain else ()
         for number, (start, end) in enumerate(pairwise(points)):
             if place in (start, end) or distance_to_lane(place, start, end) > settings.margin:
                 continue
-            spur = Spur((*points[: number + 1], place), SpurKind.ENTRY)
+            spur = Spur((*points[: number + 1], place), SpurKind.ENTRY, layer.number)
             fits = floor.can_join(place, start, settings.robot_radius, settings.margin)
             if fits and fitter.joins.tolls.of_spur(spur) != SHUT:
                 last = route[visit : visit + 1].copy()
-                last[0, [NODE, ARC]] = draft.places.node(place), draft.places.arc(robot, spur)
+                last[0, [NODE, ARC]] = draft.places.node(layer, place), draft.places.arc(robot, spur)
                 shorter = draft.continued(robot, visit - 1, last)
                 if not draft.table.clashes(robot, shorter, visit - 1):
                     draft.put(robot, shorter)
@@ -77,7 +80,7 @@ def _earlier_ends(fitter: Fitter, robot: int) -> list[int]:
         return [] if fitter.is_unwanted(robot, int(draft.routes[robot][committed, NODE])) else [committed]
     if not aim.is_exact:
         return []
-    nodes, end = draft.routes[robot][committed:-1, NODE].tolist(), draft.places.node(aim.pose.xy)
+    nodes, end = draft.routes[robot][committed:-1, NODE].tolist(), draft.node_for(robot, aim.pose.xy)
     return [visit for visit, node in enumerate(nodes, committed) if node == end] if end in nodes else []
 
 

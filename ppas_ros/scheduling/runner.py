@@ -3,8 +3,9 @@
 import random
 from functools import partial
 
+from ppas_ros.model.body import Body
 from ppas_ros.model.errors import InputError
-from ppas_ros.roadmap import build_roadmap
+from ppas_ros.roadmap import Roadmap, build_for
 from ppas_ros.scheduling.aims import choose_aims
 from ppas_ros.scheduling.draft import DraftSchedule
 from ppas_ros.scheduling.fitting import Fitter
@@ -52,21 +53,29 @@ class JobRunner:
 
     def _build(self, job: MapJob) -> MapResult:
         settings = job.settings
-        roadmap = build_roadmap(
+        links = Links.of(*(_roadmap_for(body, job) for body in job.bodies or (settings.body,)))
+        old, self._index = self._index, RoadmapIndex(links, settings)
+        if old is not None:
+            old.discard()
+        choice = choose_planner(self._index, job.robots)
+        self._planner = make_planner(choice.planner)
+        return MapResult(self._index.links, choice)
+
+
+def _roadmap_for(body: Body, job: MapJob) -> Roadmap:
+    settings = job.settings
+    try:
+        return build_for(
+            body,
             job.grid,
-            settings.robot_radius,
             settings.margin,
             stations=job.stations,
             keepout=job.keepout,
             unknown_is_free=settings.unknown_is_free,
             rules=job.rules,
         )
-        old, self._index = self._index, RoadmapIndex(Links.of(roadmap), settings)
-        if old is not None:
-            old.discard()
-        choice = choose_planner(self._index, job.robots)
-        self._planner = make_planner(choice.planner)
-        return MapResult(self._index.links, choice)
+    except InputError as error:
+        raise InputError(f"for {body}, {error}") if len(job.bodies) > 1 else error from None
 
 
 def _better_plan(index: RoadmapIndex, job: PlanJob, planner: FleetPlanner | Windowed) -> PlanResult:

@@ -1,6 +1,7 @@
 """The timed schedule, as it passes between the fleet and its worker."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppas_ros.model.geometry import Point
+from ppas_ros.model.marks import Mark
 from ppas_ros.planning.arrays import IntArray
 from ppas_ros.planning.timed.fields import ARC, NODE
 
@@ -23,11 +25,26 @@ class Spur(NamedTuple):
 
     points: tuple[Point, ...]
     kind: SpurKind
+    layer: int = 0  # the class of the robots that may drive it
+    manner: tuple[Mark, ...] = ()  # its marks, unless it is driven forwards with room to turn throughout
 
     @staticmethod
-    def along(way: tuple[Point, ...], kind: SpurKind) -> "Spur":
+    def along(way: tuple[Point, ...], kind: SpurKind, layer: int = 0) -> "Spur":
         """The way leads from a place to the roadmap."""
-        return Spur(way if kind is SpurKind.EXIT else way[::-1], kind)
+        return Spur(way if kind is SpurKind.EXIT else way[::-1], kind, layer)
+
+    @staticmethod
+    def of(marks: Sequence[Mark], kind: SpurKind, layer: int) -> "Spur":
+        return Spur(tuple(mark.point for mark in marks), kind, layer, tuple(marks))
+
+    @property
+    def marks(self) -> tuple[Mark, ...]:
+        return self.manner or tuple(map(Mark, self.points))
+
+    @property
+    def vertex(self) -> Point:
+        """Where it meets the roadmap."""
+        return self.points[-1 if self.kind is SpurKind.EXIT else 0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +65,7 @@ class Schedule:
     steps: IntArray  # at which each visit is reached, if every move takes one
     queued_for: dict[int, Point]  # the goal near which a route ends, to wait its turn
     onward: dict[int, IntArray]  # the vertices by which a route that ends short of its goal is meant to go on
+    headings: dict[int, float] = field(default_factory=dict)  # at the starts where a robot may not turn
 
     def places(self, vertices: NDArray[np.float64]) -> NDArray[np.float64]:
         """Where each visit is, given where the roadmap's vertices are."""

@@ -19,6 +19,7 @@ from ppas_ros.scheduling.schedule import Spur, SpurKind
 _BLOCKAGE = 300_000  # any other way is better, but with no other way the robot tries again
 _WRONG_WAY = 30_000
 _IN_CLOSED_ZONE = 20_000  # for each metre, so that a robot leaves by the nearest way
+_BESIDE = 0.49  # spacings from a blockage within which a lane is blocked
 _LONGEST = 100.0  # metres of one link that count, so that sums of tolls stay in range
 
 
@@ -34,7 +35,7 @@ class Tolls:
             index.links.closed_by(job.closed) if job.closed else ([], [])
         )
         self.site = (job.closed, job.blockages, self.walled)  # all that they depend on
-        self._reach = 0.98 * index.settings.spacing / 2
+        self._reach = _BESIDE * index.settings.spacing / 2
         self._tables: dict[bool, IntArray] = {}
 
     @cached_property
@@ -71,15 +72,16 @@ class Tolls:
         return self._index.estimates(key, self.table(walls), ends)
 
     def of_spur(self, spur: Spur) -> int:
-        roadmap, start, end = self._index.roadmap, spur.points[0], spur.points[-1]
+        roadmap, start, end = self._index.links.layers[spur.layer], spur.points[0], spur.points[-1]
         if spur.kind is SpurKind.GRANT or not (
             roadmap.has_one_way or self._job.blockages or self._job.closed
         ):
             return 0
-        toll = _WRONG_WAY * self._is_wrong_way(spur.points)
+        toll = _WRONG_WAY * self._is_wrong_way(spur)
         if toll and self.lawful:
             return SHUT
-        if self._is_blocked(start, spur.points[1]) or self._is_blocked(spur.points[-2], end):
+        reach = _BESIDE * roadmap.spacing
+        if self._is_blocked(start, spur.points[1], reach) or self._is_blocked(spur.points[-2], end, reach):
             toll += _BLOCKAGE
         for zone in self._job.closed:
             if any(roadmap.in_zone(zone, *lane) for lane in (*pairwise(spur.points), (end, end))):
@@ -89,15 +91,16 @@ class Tolls:
                 toll += round(_length(spur.points) * _IN_CLOSED_ZONE)
         return toll
 
-    def _is_wrong_way(self, points: tuple[Point, ...]) -> bool:
+    def _is_wrong_way(self, spur: Spur) -> bool:
         """Off drawn lanes, a spur bends only to get out of a tight place, and may then take any direction."""
-        roadmap = self._index.roadmap
-        return (roadmap.drawn or len(points) == 2) and any(starmap(roadmap.is_wrong_way, pairwise(points)))
+        roadmap, points = self._index.links.layers[spur.layer], spur.points
+        return bool(roadmap.drawn or len(points) == 2 or spur.manner) and any(
+            starmap(roadmap.is_wrong_way, pairwise(points))
+        )
 
-    def _is_blocked(self, start: Point, end: Point) -> bool:
+    def _is_blocked(self, start: Point, end: Point, reach: float) -> bool:
         return any(
-            distance_to_lane(point, start, end)
-            < min(self._reach, 0.98 * distance_to_lane(point, start, start))
+            distance_to_lane(point, start, end) < min(reach, 0.98 * distance_to_lane(point, start, start))
             for point in self._job.blockages
         )
 

@@ -14,7 +14,6 @@ from ppas_ros.scheduling.aims import Aim, Purpose
 from ppas_ros.scheduling.draft import DraftSchedule
 from ppas_ros.scheduling.index import RoadmapIndex
 from ppas_ros.scheduling.pace import heading, spin, thousandths
-from ppas_ros.scheduling.schedule import SpurKind
 
 _FILLING_WORK = 4_000_000  # arcs looked at for new tables in one plan, so that a burst holds up nobody
 _REFILLING_WORK = 400_000  # the same for tables that are only brought up to the traffic as it now is
@@ -138,16 +137,18 @@ class Trips:
         index, node = self._index, draft.routes[robot].item(visit, NODE)
         if node < index.vertices:
             return [node]
-        return [index.vertex_at[way[-1]] for way in index.spurs.plain(draft.places.point(node))]
+        layer = draft.layers[robot]
+        return [layer.vertex_at[spur.vertex] for spur in layer.joined_exits(draft.places.stance(node))]
 
 
 def _ends(draft: DraftSchedule, robot: int, aim: Aim) -> list[tuple[int, int, int]]:
     """As `Guidance.fill` takes them."""
     index, goal, pace, facing = draft.index, aim.pose, draft.paces[robot], heading(aim.pose.yaw)
-    if goal.xy in index.vertex_at or not aim.is_exact:
-        return [(vertex, 0, facing) for vertex in index.vertices_beside(goal.xy)[:1]]
+    layer = draft.layers[robot]
+    if goal.xy in layer.vertex_at or not aim.is_exact:
+        return [(vertex, 0, facing) for vertex in draft.vertices_before(robot, goal.xy)[:1]]
     ends = []
-    for arc, vertex, toll in draft.lawful_joins.nearest(robot, goal.xy, SpurKind.ENTRY):
+    for arc, vertex, toll in draft.lawful_joins.nearest(robot, layer.entries(draft.berth(robot, goal.xy))):
         work, first, last = index.network.arc_table[arc, [WORK, OUT, IN]].tolist()
         ends.append((vertex, (work + toll) * int(pace[RATE]) // 1000 + spin(pace, last, facing), first))
     return ends

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from ppas_ros.model.marks import Mark
 from ppas_ros.model.settings import Settings
 from ppas_ros.planning.timed.fields import HEADING, NODE, ROLLING
 from ppas_ros.planning.windowed.fields import (
@@ -30,7 +31,6 @@ from ppas_ros.scheduling.jobs import PlanJob, PlanResult, Verdicts
 from ppas_ros.scheduling.ladder import Ladder, note_if_cut_off
 from ppas_ros.scheduling.pace import heading, thousandths
 from ppas_ros.scheduling.repair import repair
-from ppas_ros.scheduling.schedule import SpurKind
 from ppas_ros.scheduling.trips import Trip, Trips
 from ppas_ros.scheduling.turns import stops
 
@@ -111,7 +111,7 @@ class Windowed:
         order = np.flatnonzero(wishes[:, WORTH])
         for number in order.tolist():
             if (node := draft.routes[number].item(draft.committed[number], NODE)) >= draft.index.vertices:
-                fitter.joins.nearest(number, draft.places.point(node), SpurKind.EXIT)
+                fitter.joins.nearest(number, draft.layers[number].joined_exits(draft.places.stance(node)))
         visits, firsts = joined(draft.routes)
         avoided, seconds = sorted(fitter.avoided), _in_time(settings, _WINDOW)
         window = Window(
@@ -179,10 +179,11 @@ def _stops(draft: DraftSchedule, trips: dict[int, Trip]) -> dict[int, int]:
 def _wish(draft: DraftSchedule, robot: int, aim: Aim, trip: Trip) -> tuple[int, int, int, int, int]:
     """Its fields up to KEPT. It also opens the spurs of a place that it may reach within the window."""
     put_off, place = _put_off(draft, robot, aim, trip), aim.pose.xy
-    if len(trip.way) <= _WINDOW and place not in draft.index.vertex_at:
-        for kind in (SpurKind.ENTRY, SpurKind.EXIT):
-            draft.lawful_joins.nearest(robot, place, kind)
-    node, facing = draft.places.node(place), heading(aim.pose.yaw)
+    layer = draft.layers[robot]
+    if len(trip.way) <= _WINDOW and place not in layer.vertex_at:
+        for spurs in (layer.entries(draft.berth(robot, place)), layer.joined_exits(Mark(place))):
+            draft.lawful_joins.nearest(robot, spurs)
+    node, facing = draft.node_for(robot, place), heading(aim.pose.yaw)
     if aim.purpose is Purpose.HOME:
         return node, 0, facing, 0, _MINOR_WORTH
     growth = (1 + draft.robots[robot].waited / _AGEING) * 2 ** (min(put_off, _IN_A_JAM / 2) / _DOUBLING)

@@ -34,9 +34,13 @@ class Pallets:
 
     def __init__(self, model: PalletModel, robot_radius: float, seed: int = 0) -> None:
         self.model, self._random = model, np.random.default_rng([seed, 2])
-        self._reach = robot_radius + PALLET_RADIUS + _SCANNER_GAP
+        self.meet(np.array([robot_radius]))
         self.standing: list[Pallet] = []
         self.dropped = 0
+
+    def meet(self, radii: NDArray[np.float64]) -> None:
+        """Each robot's scanner guards its own turning circle."""
+        self._reach = radii + PALLET_RADIUS + _SCANNER_GAP
 
     def advance(self, seconds: float, poses: NDArray[np.float64], stopping: NDArray[np.float64]) -> None:
         """Take old pallets away, and put new ones a little beyond a driving robot's `stopping` distance."""
@@ -45,7 +49,8 @@ class Pallets:
             return
         struck = self._random.random(len(poses)) < self.model.pallets * seconds / 3600
         for robot in np.flatnonzero(struck & (stopping > 0)):
-            (x, y, yaw), ahead = poses[robot].tolist(), float(stopping[robot]) + 2 * self._reach
+            reach = np.broadcast_to(self._reach, len(poses))[robot]
+            (x, y, yaw), ahead = poses[robot].tolist(), float(stopping[robot] + 2 * reach)
             x, y = x + ahead * math.cos(yaw), y + ahead * math.sin(yaw)
             if (np.hypot(poses[:, 0] - x, poses[:, 1] - y) > self._reach + np.abs(stopping)).all():
                 self.standing.append(Pallet(x, y, self._random.uniform(0, self.model.pallet_seconds)))
@@ -57,6 +62,6 @@ class Pallets:
         dx, dy = places[:, 0] - poses[:, :1], places[:, 1] - poses[:, 1:2]
         cos, sin = np.cos(poses[:, 2:]), np.sin(poses[:, 2:])
         ahead, aside = (dx * cos + dy * sin) * directions[:, None], dy * cos - dx * sin
-        depth = np.sqrt(np.maximum(self._reach**2 - aside**2, 0))
+        depth = np.sqrt(np.maximum(self._reach[:, None] ** 2 - aside**2, 0))
         room = np.where((ahead > 0) & (depth > 0), np.maximum(ahead - depth, 0), np.inf)
         return np.asarray(room.min(axis=1, initial=np.inf))

@@ -1,4 +1,4 @@
-"""Differential-drive discs with limited acceleration, uneven speeds and a safety scanner."""
+"""Differential-drive robots with limited acceleration, uneven speeds and a safety scanner."""
 
 import math
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
+from ppas_ros.model.body import Body
 from ppas_ros.model.fleet import DEFAULT_MAX_SPEED, DEFAULT_MAX_TURN_RATE, DEFAULT_ROBOT_RADIUS, Profile
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.parameters import Parameters, parameter
@@ -15,6 +16,7 @@ from ppas_ros.model.rules import Zone
 from ppas_ros.roadmap import Floor
 from ppas_ros.roadmap.zones import touches
 from ppas_ros.simulation.pallets import PalletModel, Pallets
+from ppas_ros.simulation.touching import touch, touches_wall
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,11 @@ class RobotModel(Parameters):
     max_acceleration: float = parameter(1.5, "Limit on speeding up and braking in m/s².", above=0)
     max_turn_acceleration: float = parameter(8.0, "The same for turning, in rad/s².", above=0)
     speed_spread: float = parameter(0.4, "How much faster one robot may be than another.", at_least=0)
+    footprint: str = parameter("", "A robot's corners, as in Nav2. If given, it replaces `robot_radius`.")
+
+    def body_of(self, profile: Profile) -> Body:
+        own = {**vars(self), **profile.overrides}
+        return Body.of(own["robot_radius"], own["footprint"])
 
 
 class Robots:
@@ -52,6 +59,10 @@ class Robots:
         self.pallets = pallets or Pallets(PalletModel(), model.robot_radius)
         self.poses: NDArray[np.float64] = np.array(starts, dtype=np.float64).reshape(-1, 3)
         count = len(self.poses)
+        self._bodies = [model.body_of(own) for own in (*profiles, *[Profile()] * (count - len(profiles)))]
+        self._radii = np.array([body.radius for body in self._bodies])
+        self._widest = 2 * float(self._radii.max(initial=0.0))
+        self.pallets.meet(self._radii)
         speeds = model.max_speed / np.random.default_rng(seed).uniform(1, 1 + model.speed_spread, count)
         self._limits = np.column_stack([speeds, np.full(count, model.max_turn_rate)])
         self._accelerations = np.tile([model.max_acceleration, model.max_turn_acceleration], (count, 1))
@@ -122,7 +133,7 @@ class Robots:
     def _touching_robots(self) -> set[tuple[int, int]]:
         if len(self.poses) < 2:
             return set()
-        xy, diameter = self.poses[:, :2], 2 * self.model.robot_radius
+        xy, diameter = self.poses[:, :2], self._widest
         tree = cKDTree(xy, balanced_tree=False, compact_nodes=False)
         pairs = tree.query_pairs(max(self.closest, diameter), output_type="ndarray")
         pairs = pairs[~self.absent[pairs].any(axis=1)] if self.absent.any() else pairs
@@ -130,7 +141,8 @@ class Robots:
             return set()
         distances = np.hypot(*(xy[pairs[:, 0]] - xy[pairs[:, 1]]).T)
         self.closest = min(self.closest, float(distances.min()))
-        return {(first, second) for first, second in pairs[distances < diameter].tolist()}
+        near, bodies = pairs[distances < self._radii[pairs].sum(axis=1)].tolist(), self._bodies
+        return {(a, b) for a, b in near if touch(bodies[a], self.pose(a), bodies[b], self.pose(b))}
 
     def _touching_walls(self) -> set[tuple[int, int]]:
         """Each robot that touches a wall, paired with itself."""
@@ -139,5 +151,6 @@ class Robots:
         if len(due) == 0:
             return set()
         self._anchors[due] = xy[due]
-        self._leeway[due] = self._floor.clearance(xy[due]) - self.model.robot_radius
-        return {(robot, robot) for robot in due[self._leeway[due] < 0].tolist()}
+        self._leeway[due] = self._floor.clearance(xy[due]) - self._radii[due]
+        near = due[self._leeway[due] < 0].tolist()
+        return {(n, n) for n in near if touches_wall(self._floor, self._bodies[n], self.pose(n))}

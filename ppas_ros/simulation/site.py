@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -130,6 +130,12 @@ def build_site(
     if not spec.robots:
         raise InputError("the fleet has no robots")
     spec, conditions = place_robots(grid, spec, seed, keepout), conditions or Conditions()
+    if spec.footprint or spec.reverses:
+        settings = replace(
+            settings,
+            footprint=spec.footprint or settings.footprint,
+            reverses=spec.reverses or settings.reverses,
+        )
     fleet = Fleet(
         settings,
         spec.names,
@@ -144,9 +150,13 @@ def build_site(
     if keepout is not None:
         fleet.set_keepout(keepout)
     limits = {name: value for name, value in spec.parameters.items() if name.startswith("max_")}
-    model = RobotModel(spec.robot_radius, speed_spread=conditions.speed_spread, **limits)
+    model = RobotModel(
+        spec.robot_radius, speed_spread=conditions.speed_spread, footprint=settings.footprint, **limits
+    )
     starts, profiles = [r.start for r in spec.robots if r.start], [r.profile for r in spec.robots]
     pallets = Pallets(conditions.pallets, spec.robot_radius, seed)
     robots = Robots(Floor(grid), starts, model, seed, profiles=profiles, pallets=pallets)
-    follower = FollowerSettings(settings.margin, settings.arrival_tolerance, **limits)
+    follower = FollowerSettings(
+        settings.margin, settings.arrival_tolerance, heading_margin=settings.heading_margin, **limits
+    )
     return Site(fleet, settings, robots, [follower.for_robot(own) for own in profiles], conditions, seed)

@@ -3,6 +3,8 @@
 import pytest
 from support.kernel import Desk, marks
 
+from ppas_ros.model.body import Sweep
+from ppas_ros.model.geometry import Pose
 from ppas_ros.safety import Leap, Record
 
 
@@ -88,7 +90,7 @@ def test_a_robot_that_was_sent_back_and_on_proves_nothing_by_arriving(recalled):
 
 def test_a_robot_in_doubt_may_be_taken_back_and_drive_all_its_grant_again():
     desk, way_back = Desk(a=None), (((1.5, 0), (1, 1)), ((1, 1), (0, 0)))
-    desk.kernel.restore("a", Record(tuple(marks((0, 0), (3, 0))), 0.0, way_back))
+    desk.kernel.restore("a", Record(tuple(marks((0, 0), (3, 0))), 0.0, tuple(map(Sweep, way_back))))
     desk.see("a", (1.5, 0))
     assert desk.redirect("a", (1.5, 0), (1, 1)) is None
     assert desk.holds("a", (0.75, 0))
@@ -137,7 +139,7 @@ def test_a_pose_that_has_leapt_frees_nothing_and_both_places_are_held():
     assert all(desk.holds("a", place) for place in ((0, 0.5), (10, 0), (100, 0)))
     desk.kernel.halt("a")
     assert desk.sent()["a"] == ((0, 0.5), (0, 0.5))
-    assert desk.kernel.observe("a", (0, 0.5), desk.time + 1, desk.time - 1, 1.0) is None
+    assert desk.kernel.observe("a", Pose(0, 0.5), desk.time + 1, desk.time - 1, 1.0) is None
     assert desk.see("a", (0, 0.5), seconds=0.1).changed
     assert not desk.holds("a", (0, 0.5 + 0.02))
 
@@ -155,7 +157,7 @@ def test_a_pose_that_has_leapt_frees_nothing_and_both_places_are_held():
 )
 def test_a_robot_that_is_put_down_holds_what_an_old_instruction_may_still_make_of_it(desk, place, doubt):
     desk.put("a", place)
-    ends = [x for lane in desk.holdings["a"].doubt for x, _ in lane]
+    ends = [x for lane in desk.holdings["a"].doubted_lanes for x, _ in lane]
     assert ((min(ends), max(ends)) if ends else None) == doubt
     assert desk.sent()["a"] == (place, place)
     desk.put("a", place, vouched=True)

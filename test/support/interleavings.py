@@ -167,7 +167,7 @@ class World:
     def hear(self, name):
         body = self.bodies[name]
         (place, stamp), body.late_pose = body.late_pose, None
-        self.kernel.observe(name, place, self.time, stamp, 1.0)
+        self.kernel.observe(name, Pose(*place), self.time, stamp, 1.0)
 
     def report(self, name):
         self.measure(name)
@@ -178,7 +178,7 @@ class World:
 
     # What the kernel asks of its surroundings
 
-    def admits(self, points):
+    def admits(self, marks, body):
         return True
 
     def label(self, name):
@@ -263,7 +263,12 @@ def _come_to_rest(world):
                 world.report(name)
         world.report(name)
     return tuple(
-        (name, body.place, world.holdings[name].grant.points, tuple(sorted(world.holdings[name].doubt)))
+        (
+            name,
+            body.place,
+            world.holdings[name].grant.points,
+            tuple(sorted(world.holdings[name].doubted_lanes)),
+        )
         for name, body in world.bodies.items()
     )
 

@@ -1,6 +1,6 @@
 """The safety kernel by itself, with a disk and a floor that do as a test says."""
 
-from ppas_ros.model.geometry import Pose
+from ppas_ros.model.geometry import Pose, distance_to_lane
 from ppas_ros.model.settings import Settings
 from ppas_ros.safety import Kernel, Mark
 
@@ -23,8 +23,8 @@ class Desk:
                 self.put(name, place)
         self.sent()
 
-    def admits(self, points):
-        return self.walls.isdisjoint(points)
+    def admits(self, marks, body):
+        return self.walls.isdisjoint(mark.point for mark in marks)
 
     def put(self, name, place, **options):
         self.see(name, place)
@@ -32,7 +32,7 @@ class Desk:
 
     def see(self, name, place, seconds=10.0):
         self.time += seconds
-        return self.kernel.observe(name, place, self.time, self.time, 1.0)
+        return self.kernel.observe(name, Pose(*place), self.time, self.time, 1.0)
 
     def grant(self, name, *points, **options):
         veto = self.kernel.extend(name, marks(*points), **options)
@@ -44,7 +44,9 @@ class Desk:
         return self.kernel.redirect(name, marks(*points), 0.0)
 
     def holds(self, name, place):
-        return name in self.kernel.holders_near(place, 0.01)
+        """Whether its centre may be there, by what the ledger has."""
+        capsules = self.kernel._ledger._held.get(name, ((),))[0]
+        return any(distance_to_lane(place, *lane) < 0.009 for lane, _ in capsules)
 
     def sent(self):
         """The points of each robot's instruction, after a save."""

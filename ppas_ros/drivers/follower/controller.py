@@ -7,10 +7,11 @@ from ppas_ros.drivers.follower import steering
 from ppas_ros.drivers.follower.arrival import Arrival
 from ppas_ros.drivers.follower.course import Course, Leg, continued, legs_of
 from ppas_ros.drivers.follower.estimator import PoseEstimator
+from ppas_ros.drivers.follower.keeping import Keeping
 from ppas_ros.drivers.follower.settings import STOP, Command, FollowerSettings
 from ppas_ros.drivers.follower.timing import PoseTiming
 from ppas_ros.model.geometry import Point, Pose, distance_to_lane
-from ppas_ros.model.waypoint import GrantedPath, Instruction
+from ppas_ros.model.waypoint import DirectedPath, GrantedPath, Instruction
 
 _FIRST_PERIOD, _LONGEST_PERIOD = 0.05, 0.5  # seconds between commands
 _ROLLING = 0.1  # m/s
@@ -35,6 +36,8 @@ class Follower:
         self._latest_number = -math.inf
         self._legs: list[Leg] = []
         self._course: Course | None = None
+        self._keeping: Keeping | None = None
+        self._is_backing = False
         self._arrival = Arrival(Pose(math.nan, math.nan), settings)
         self._commanded_at, self._period = -math.inf, 0.0
         self._obeyed_since, self._stood_midway = math.inf, False
@@ -54,13 +57,18 @@ class Follower:
             self._grant = None
             return
         self._grant, self._legs = waypoint, legs_of(waypoint)
-        if driven and isinstance(waypoint, GrantedPath) and self._estimator.speed > _ROLLING:
+        directed = waypoint if isinstance(waypoint, DirectedPath) else None
+        was_backing, self._is_backing = self._is_backing, bool(directed and directed.backwards)
+        self._keeping = Keeping(directed, self._settings) if directed and directed.keep_heading else None
+        is_rolling = self._estimator.speed > _ROLLING and not (was_backing or self._is_backing)
+        if driven and isinstance(waypoint, GrantedPath) and is_rolling:
             self._legs = continued(driven.legs, self._legs)
+        end = waypoint.pose._replace(yaw=waypoint.pose.yaw + math.pi) if self._is_backing else waypoint.pose
         is_loop = len(self._legs) > 1 and math.dist(waypoint.start, waypoint.pose.xy) <= self._settings.margin
-        if waypoint.pose == self._arrival.end and not is_loop:
+        if end == self._arrival.end and not is_loop:
             self._arrival.forget_corrections()
         else:
-            self._arrival = Arrival(waypoint.pose, self._settings)
+            self._arrival = Arrival(end, self._settings)
 
     def set_pose(self, pose: Pose, now: float, stamp: float | None = None) -> None:
         """Take a measurement, and its time if that is known. One that is not finite is no measurement."""
@@ -82,7 +90,8 @@ class Follower:
         if state is None or not self._is_on_grant(state.pose.xy):
             estimator.command = STOP
             return STOP
-        speed, turn_rate = self._steer(state, now)
+        speed, turn_rate = self._steer(steering.rear_first(state) if self._is_backing else state, now)
+        speed = -speed if self._is_backing and speed else speed
         top = min(motion.max_speed, _PROBING) if estimator.is_blocked else motion.max_speed
         estimator.command = (
             _built_up(speed, state.speed, motion.max_acceleration * state.period, top),
@@ -110,7 +119,9 @@ class Follower:
 
     def _steer(self, state: steering.State, now: float) -> Command:
         settings, arrival, position = self._settings, self._arrival, state.pose.xy
-        course = None if arrival.has_begun else self._follow_course(state)
+        if self._keeping and (command := self._keeping.command(state, now)) is not None:
+            return command
+        course = None if arrival.has_begun or self._keeping else self._follow_course(state)
         close = settings.margin + settings.arrival_tolerance
         if course is None or course.left <= close:
             if (command := arrival.command(state, now)) is not None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from ppas_ros.model.body import DEFAULT_HEADING_MARGIN
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import (
     DEFAULT_MARGIN,
@@ -38,6 +39,9 @@ class FollowerSettings(Parameters):
     )
     corner_cut: float = parameter(
         DEFAULT_CORNER_CUT, "Metres by which a path's corner is cut; at most 45% of `margin`.", at_least=0
+    )
+    heading_margin: float = parameter(
+        DEFAULT_HEADING_MARGIN, "Radians by which it may be off its heading where it may not turn.", above=0
     )
 
     def __post_init__(self) -> None:

@@ -33,6 +33,12 @@ class State(NamedTuple):
         return dx * cos + dy * sin, dy * cos - dx * sin
 
 
+def rear_first(state: State) -> State:
+    """As if its rear were its front. A speed that is steered from this must be negated."""
+    pose = state.pose._replace(yaw=wrap_angle(state.pose.yaw + math.pi))
+    return state._replace(pose=pose, speed=-state.speed, real_speed=-state.real_speed, overrun=-state.overrun)
+
+
 def along(course: Course, state: State, motion: Motion) -> Command:
     """Follow the curve. Its heading is averaged over the stretch that the turn rate takes to build up."""
     speed = max(state.speed, 0.0)
