@@ -6,11 +6,13 @@ import random
 from itertools import count
 
 from ppas_ros.drivers.vda5050 import Landmarks, Vehicle, VehicleSettings
+from ppas_ros.model.body import Body
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.vehicle import VehicleSpec
-from ppas_ros.model.waypoint import GrantedPath
+from ppas_ros.model.waypoint import DirectedPath, GrantedPath
 
 STEP = 0.05
+DISC = Body(0.2)
 _numbers = count(1)
 
 
@@ -18,10 +20,17 @@ def path(*points, yaw=0.0, limits=()):
     return GrantedPath(1, 1, next(_numbers), points, yaw, limits)
 
 
+def directed(*points, yaw=0.0, **flags):
+    return DirectedPath(1, 1, next(_numbers), points, yaw, **flags)
+
+
 class Bench:
     """One vehicle, "agv", that starts on the station "home". It records all that the bridge puts out."""
 
-    def __init__(self, vehicles, reports, start=(0, 0, 0), origin=(0, 0, 0), drawn=None, **details):
+    def __init__(
+        self, vehicles, reports, start=(0, 0, 0), origin=(0, 0, 0), drawn=None, body=DISC, **details
+    ):
+        self.body = body
         self.spec = VehicleSpec("acme", "agv", "hall", Pose(*origin), only_at_nodes=reports == "nodes")
         self._vehicles, self._landmarks = vehicles, Landmarks(drawn, {"home": Pose(*start)})
         vehicles.ask("add", **{"name": "agv", "pose": start, "reports": reports, "node": "home", **details})
@@ -49,7 +58,7 @@ class Bench:
 
     def restart_bridge(self):
         """The latched grant reaches the new bridge."""
-        self.bridge = Vehicle(self.spec, VehicleSettings(), self.now, self._landmarks)
+        self.bridge = Vehicle(self.spec, VehicleSettings(), self.now, self._landmarks, self.body)
         self.bridge.set_broker("", self.now)
         if self.grant:
             self.give(self.grant)

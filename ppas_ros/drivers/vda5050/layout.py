@@ -12,9 +12,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from ppas_ros.drivers.vda5050.headings import is_backwards
 from ppas_ros.drivers.vda5050.polyline import SAME_PLACE, Polyline
 from ppas_ros.model.geometry import Point, Pose, wrap_angle
-from ppas_ros.model.waypoint import Instruction
+from ppas_ros.model.waypoint import DirectedPath, Instruction
 
 _PLACE_ID = re.compile(r"x(-?\d{1,12})y(-?\d{1,12})", re.ASCII)  # millimetres on the vehicle's map
 _ON_DRAWN_NODE = 0.02  # metres
@@ -25,10 +26,12 @@ class LayoutNode:
     """A node of an order, in our map frame, with the edge that leads to it."""
 
     id: str
-    pose: Pose  # the heading is that of the edge, unless `must_turn`
+    pose: Pose  # the heading is that on the edge, unless `must_turn`
     must_turn: bool = False
     speed_limit: float = 0.0
     deviation: float = 0.0  # metres, if wider than the arrival tolerance
+    orientation: float | None = None  # on the edge: 0 is forwards, and pi backwards
+    keeps_heading: bool = False  # on the edge
 
 
 class Landmarks:
@@ -87,15 +90,17 @@ class NodeLayout:
 
     def nodes_along(self, grant: Instruction, after: float) -> list[LayoutNode]:
         """The nodes that lie more than `after` metres along a grant. The last takes its heading."""
-        line, nodes = Polyline(grant.points), []
+        line, nodes, turn = Polyline(grant.points), [], math.pi * is_backwards(grant)
         for index, (first, last) in enumerate(pairwise(line.corners)):
             if last - max(first, after) <= SAME_PLACE:
                 continue
             start, end = line.at(max(first, after)), grant.points[index + 1]
-            yaw = math.atan2(end[1] - start[1], end[0] - start[0])
+            yaw = wrap_angle(math.atan2(end[1] - start[1], end[0] - start[0]) + turn)
             limit = grant.speed_limits[index] if grant.speed_limits else 0.0
             places = [*self._between(start, end), end]
             nodes += [replace(self.node_at(Pose(*place, yaw)), speed_limit=limit) for place in places]
+        if isinstance(grant, DirectedPath):
+            nodes = [replace(node, orientation=turn, keeps_heading=grant.keep_heading) for node in nodes]
         if nodes:
             nodes[-1] = replace(nodes[-1], pose=grant.pose, must_turn=True)
         return nodes

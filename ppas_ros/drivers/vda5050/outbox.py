@@ -72,7 +72,10 @@ class Outbox:
                 "orderId": order.id,
                 "orderUpdateId": order.update_id,
                 "nodes": [{**self._node(*entry), "actions": actions} for entry in numbered],
-                "edges": [_edge(number + 1, start, end) for (number, start), (_, end) in pairwise(numbered)],
+                "edges": [
+                    {**_edge(number + 1, start, end), **self._direction(end)}
+                    for (number, start), (_, end) in pairwise(numbered)
+                ],
             },
         )
 
@@ -86,8 +89,18 @@ class Outbox:
         if node.must_turn and self.factsheet.supports("theta"):
             position["theta"] = max(-_LARGEST_THETA, min(theta, _LARGEST_THETA))
             if self.factsheet.supports("allowedDeviationTheta"):
-                position["allowedDeviationTheta"] = min(self._settings.heading_tolerance, _LARGEST_THETA)
+                widest = self._settings.heading_margin if node.keeps_heading else _LARGEST_THETA
+                position["allowedDeviationTheta"] = min(self._settings.heading_tolerance, widest)
         return {"nodeId": node.id, "sequenceId": sequence, "released": True, "nodePosition": position}
+
+    def _direction(self, end: LayoutNode) -> dict[str, Any]:
+        """Of the edge to this node. An orientation is tangential also where that cannot be said."""
+        fields: dict[str, Any] = {}
+        if end.orientation is not None:
+            fields |= {"orientation": min(end.orientation, _LARGEST_THETA), "orientationType": "TANGENTIAL"}
+        if end.keeps_heading:
+            fields["rotationAllowed"] = False
+        return {name: value for name, value in fields.items() if self.factsheet.supports(name)}
 
     def _send(self, topic: str, body: Mapping[str, Any]) -> None:
         header = {

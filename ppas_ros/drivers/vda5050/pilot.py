@@ -6,6 +6,7 @@ from dataclasses import replace
 from ppas_ros.drivers.vda5050.actions import Action, Work
 from ppas_ros.drivers.vda5050.channel import Channel
 from ppas_ros.drivers.vda5050.charging import Charging
+from ppas_ros.drivers.vda5050.headings import Headings, keeps_heading, kept_heading
 from ppas_ros.drivers.vda5050.layout import LayoutNode, NodeLayout
 from ppas_ros.drivers.vda5050.order import OrderKind, VehicleOrder
 from ppas_ros.drivers.vda5050.polyline import Polyline
@@ -13,7 +14,7 @@ from ppas_ros.drivers.vda5050.reports import VehicleState
 from ppas_ros.drivers.vda5050.settings import VehicleSettings
 from ppas_ros.drivers.vda5050.whereabouts import Whereabouts
 from ppas_ros.model.geometry import Pose, wrap_angle
-from ppas_ros.model.waypoint import Instruction
+from ppas_ros.model.waypoint import DirectedPath, Instruction
 
 _MOST_UPDATES = 1000  # after which a vehicle at rest gets a new order, which clears its lists
 
@@ -31,6 +32,7 @@ class Pilot:
     ) -> None:
         self._settings, self._layout = settings, layout
         self._whereabouts, self._channel, self._charging = whereabouts, channel, charging
+        self._headings = Headings(settings)
         self.work: Work | None = None
         self.should_charge = False
         self.refusal = ""  # why the last order was refused, until one is accepted
@@ -49,6 +51,12 @@ class Pilot:
         """Whether it must drive to a node to be located, and no grant shows that the way is kept free."""
         way_back = self._whereabouts.way_back()
         return self._grant is None and way_back is not None and way_back[0].deviation > self._settings.margin
+
+    @property
+    def is_askew(self) -> bool:
+        """Whether it stands on its grant, and would have to turn where it may not."""
+        grant, place = self._grant, self._whereabouts.standing
+        return bool(grant and place and self.is_on_grant(place) and self._headings.is_askew(grant, place))
 
     def set_grant(self, grant: Instruction, is_held_up: bool, now: float) -> None:
         old, self._grant = self._grant, grant
@@ -79,10 +87,11 @@ class Pilot:
         return grant is not None and Polyline(grant.points).locate(pose.xy)[0] <= self._settings.margin
 
     def observe_pose(self, pose: Pose, now: float) -> None:
-        """A vehicle that has left its grant must stand still."""
+        """A vehicle that has left its grant, or turns where it may not, must stand still."""
         order = self._channel.order
         is_under_way = order is not None and not (order.action or order.is_at_end or order is self._way_back)
-        if is_under_way and self._grant and not self.is_on_grant(pose):
+        grant = self._grant
+        if is_under_way and grant and (not self.is_on_grant(pose) or self._headings.is_askew(grant, pose)):
             self._channel.stop(now)
 
     def observe_state(self, state: VehicleState, now: float) -> None:
@@ -103,13 +112,14 @@ class Pilot:
             if inherited and self._grant and not self._keeps_to(self._grant, inherited):
                 self._channel.stop(now)
 
-    def steer(self, state: VehicleState, now: float) -> None:
+    def steer(self, state: VehicleState, is_fit: bool, now: float) -> None:
+        """A vehicle that is not fit for its grants gets no order, and loses the one that it has."""
         channel = self._channel
         if self.work:  # which may be newer than the state
             self.work.observe(state)
-        if self._has_unwanted_order(state):
+        if self._has_unwanted_order(state) or (channel.order and not is_fit):
             channel.stop(now)
-        if not channel.pursue(state, now) or state.impediment:
+        if not channel.pursue(state, now) or state.impediment or not is_fit:
             return
         if now - self._refused_at < self._settings.retry_delay:
             return
@@ -129,13 +139,17 @@ class Pilot:
         """
         line, margin, place = Polyline(new.points), self._settings.margin, self._whereabouts.last_known
         joint = line.goes_on_from(Polyline(old.points))
-        if joint is None or joint > margin:
+        if joint is None or not self._headings.may_stitch(old, new, joint):
+            return None
+        if joint > margin:
             return joint
         has_arrived = place is not None and math.dist(place.xy, old.pose.xy) <= margin + joint
         return joint if has_arrived and not is_held_up else None
 
     def _keeps_to(self, grant: Instruction, order: VehicleOrder) -> bool:
         """Whether an order from before a restart may be driven to its end."""
+        if keeps_heading(grant):  # A state does not show where the order turns the vehicle.
+            return False
         line, place, margin = Polyline(grant.points), self._whereabouts.last_known, self._settings.margin
         progress = line.locate(place.xy)[1] if place else 0.0
         for node in order.nodes_ahead:
@@ -163,7 +177,7 @@ class Pilot:
         if place is None:
             return self._whereabouts.has_positions and not self._whereabouts.problem
         is_there = math.dist(place.xy, order.end.pose.xy) <= self._settings.margin
-        return is_there and order.update_id < _MOST_UPDATES
+        return is_there and not self.is_askew and order.update_id < _MOST_UPDATES
 
     def _next_order(self, place: Pose | None, state: VehicleState, now: float) -> VehicleOrder | None:
         settings, grant, work = self._settings, self._grant, self.work
@@ -183,10 +197,27 @@ class Pilot:
             if self.should_charge:
                 self._charging.start(state, now)
             return None
-        if now < self._retry_at or not self.is_on_grant(place):
+        if now < self._retry_at or not self.is_on_grant(place) or self.is_askew:
             return None
         kind = OrderKind.DRIVE if self._whereabouts.has_positions else OrderKind.STEPWISE
+        if keeps_heading(grant):
+            return self._straight_order(kind, place, grant, is_facing)
         return VehicleOrder(kind, self._whereabouts.first_node(place), self._nodes_from(place, grant))
+
+    def _straight_order(
+        self, kind: OrderKind, place: Pose, grant: Instruction, is_facing: bool
+    ) -> VehicleOrder | None:
+        """It begins on the line, since an edge from beside it would turn the vehicle off its heading."""
+        line, margin = Polyline(grant.points), self._settings.margin
+        along = line.locate(place.xy)[1]
+        nodes = self._layout.nodes_along(grant, along)
+        if not nodes and self._headings.may_turn(grant, place.xy):
+            return VehicleOrder(kind, self._whereabouts.first_node(place), self._nodes_from(place, grant))
+        if not nodes and (is_facing or kept_heading(grant) is None):
+            return None
+        first = replace(self._layout.node_at(Pose(*line.at(along), place.yaw)), deviation=margin)
+        straightened = replace(first, pose=grant.pose, must_turn=True, keeps_heading=True)
+        return VehicleOrder(kind, first, nodes or [straightened])
 
     def _action_order(self, work: Work, place: Pose) -> VehicleOrder | None:
         if work.is_begun or work.result:  # A new order would erase the result from the vehicle's state.
@@ -201,7 +232,9 @@ class Pilot:
         nodes = self._layout.nodes_along(grant, Polyline(grant.points).locate(place.xy)[1])
         while len(nodes) > 1 and math.dist(nodes[0].pose.xy, place.xy) <= self._settings.arrival_tolerance:
             del nodes[0]
-        return nodes or [replace(self._layout.node_at(grant.pose), must_turn=True)]
+        is_away = math.dist(place.xy, grant.pose.xy) > self._settings.arrival_tolerance
+        orientation = 0.0 if is_away and isinstance(grant, DirectedPath) else None
+        return nodes or [replace(self._layout.node_at(grant.pose), must_turn=True, orientation=orientation)]
 
     def _begin(self, order: VehicleOrder, state: VehicleState, now: float) -> None:
         if not self._charging.stop(state, now):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ppas_ros.model.body import DEFAULT_HEADING_MARGIN
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import DEFAULT_MARGIN
 from ppas_ros.model.parameters import Parameters, parameter
@@ -18,6 +19,11 @@ class VehicleSettings(Parameters):
     )
     heading_tolerance: float = parameter(
         0.15, "As the coordinator's, or less. Sent as `allowedDeviationTheta`.", above=0
+    )
+    heading_margin: float = parameter(
+        DEFAULT_HEADING_MARGIN,
+        "As the coordinator's. Where it may not turn, a vehicle that is off by twice this is stopped.",
+        above=0,
     )
     node_spacing: float = parameter(
         1.0, "The most metres between two nodes of an order, except on drawn lanes.", at_least=0.1

@@ -7,6 +7,7 @@ from ppas_ros.drivers.vda5050.actions import Action, ActionResult
 from ppas_ros.drivers.vda5050.channel import Channel
 from ppas_ros.drivers.vda5050.charging import Charging
 from ppas_ros.drivers.vda5050.fields import Fields
+from ppas_ros.drivers.vda5050.headings import checked_direction, shortcoming
 from ppas_ros.drivers.vda5050.layout import Landmarks, NodeLayout
 from ppas_ros.drivers.vda5050.link import VehicleLink
 from ppas_ros.drivers.vda5050.outbox import Outbox
@@ -22,13 +23,16 @@ from ppas_ros.drivers.vda5050.reports import (
 )
 from ppas_ros.drivers.vda5050.settings import VehicleSettings
 from ppas_ros.drivers.vda5050.whereabouts import Whereabouts
+from ppas_ros.model.body import Body
 from ppas_ros.model.errors import InputError
+from ppas_ros.model.fleet import DEFAULT_ROBOT_RADIUS
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.vehicle import VehicleSpec
-from ppas_ros.model.waypoint import GrantedPath, Instruction
+from ppas_ros.model.waypoint import DirectedPath, GrantedPath, Instruction
 
 _LONGEST_GRANT = 10_000.0  # metres
 _BATTERY_PERIOD = 1.0  # seconds; a late listener cannot wait 30 s for an idle vehicle's next state
+_DISC = Body(DEFAULT_ROBOT_RADIUS)
 
 
 class VehicleOutput(NamedTuple):
@@ -44,9 +48,19 @@ class Vehicle:
     """Hand it what arrives, and call `tick` some ten times a second or more. Times are steady seconds."""
 
     def __init__(
-        self, spec: VehicleSpec, settings: VehicleSettings, now: float, landmarks: Landmarks | None = None
+        self,
+        spec: VehicleSpec,
+        settings: VehicleSettings,
+        now: float,
+        landmarks: Landmarks | None = None,
+        body: Body = _DISC,
     ) -> None:
-        self._spec, self._settings = spec, settings
+        if body.outline and spec.only_at_nodes:
+            raise InputError(
+                "a vehicle that is only_at_nodes cannot have a footprint, since nobody would see it turn "
+                "between nodes; give it a robot_radius that covers it"
+            )
+        self._spec, self._settings, self.body = spec, settings, body
         layout = NodeLayout(spec.map_origin, landmarks or Landmarks(), settings.node_spacing)
         self._outbox = Outbox(spec, settings, layout)
         self._link = VehicleLink(settings, self._outbox, now)
@@ -92,6 +106,8 @@ class Vehicle:
             raise InputError(f"it needs finite points, and a length of at most {_LONGEST_GRANT:g} m")
         if len(limits) not in (0, len(points) - 1) or not all(0 <= limit < math.inf for limit in limits):
             raise InputError("it needs no speed limits, or one of 0 or more for each segment")
+        if isinstance(grant, DirectedPath):
+            grant = checked_direction(grant, self.body)
         if isinstance(grant, GrantedPath):
             if grant.is_overtaken(self._grant_number):
                 return
@@ -131,7 +147,7 @@ class Vehicle:
         self._outbox.map_id = self._whereabouts.map_id
         battery = None
         if state := self._link.state:
-            self._pilot.steer(state, now)
+            self._pilot.steer(state, not self._shortcoming(), now)
             if now - self._held_up_since >= self._settings.fault_delay and not self._is_stuck():
                 self._link.ask_for_state(now)
             if now >= self._battery_due:
@@ -170,6 +186,11 @@ class Vehicle:
         if self._link.state is None:
             self._whereabouts.lose_touch(may_set_off=self._may_set_off())
 
+    def _shortcoming(self) -> str:
+        if not self.body.is_directed:
+            return ""
+        return shortcoming(self.body, self._outbox.factsheet, self._whereabouts.has_positions)
+
     def _may_set_off(self) -> bool:
         order = self._channel.order
         return order is not None and order.is_unconfirmed and order.action is None
@@ -195,7 +216,7 @@ class Vehicle:
         state = self._link.state
         if state is None:
             return self._link.fault(now) or None
-        if cause := state.impediment or self._whereabouts.problem:
+        if cause := state.impediment or self._whereabouts.problem or self._shortcoming():
             return cause
         if self._pilot.refusal:
             return f"refused an order: {self._pilot.refusal}"
@@ -207,4 +228,6 @@ class Vehicle:
             )
         if state.is_idle and self._pilot.is_stranded:
             return "stands between two nodes with no position; move it onto a node"
+        if state.is_idle and self._pilot.is_askew:
+            return "stands askew where it may not turn; straighten it by hand"
         return self._channel.fault(state)

@@ -38,7 +38,11 @@ class BridgeNode(Node):  # type: ignore[misc]
         vehicles: dict[str, Vehicle] = {}
         for robot in fleet.robots:
             if spec := robot.vehicle:
-                vehicles[robot.name] = Vehicle(spec, settings, time.monotonic(), landmarks)
+                body = fleet.body_of(robot.profile)
+                try:
+                    vehicles[robot.name] = Vehicle(spec, settings, time.monotonic(), landmarks, body)
+                except InputError as error:
+                    raise InputError(f"{robot.name}: {error}") from None
                 bridged = BridgedRobot(self, robot, vehicles[robot.name], self._frame)
                 self._robots[spec.manufacturer, spec.serial_number] = bridged
         if not vehicles:

@@ -14,7 +14,7 @@ from std_msgs.msg import Float32, Header, String
 from ppas_ros.drivers.vda5050 import BatteryReport, Vehicle
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import RobotSpec
-from ppas_ros.msg import Grant, Waypoint
+from ppas_ros.msg import DirectedGrant, Grant, Waypoint
 from ppas_ros.nodes import conversions, shell
 from ppas_ros.nodes.vda5050_bridge.broker import Broker, Message
 
@@ -35,7 +35,10 @@ class BridgedRobot:
         self._poses = node.create_publisher(PoseStamped, f"{name}/pose", conversions.RELIABLE)
         self._faults = node.create_publisher(String, f"{name}/driver_fault", latched)
         self._batteries = node.create_publisher(BatteryState, f"{name}/battery_state", latched)
-        if robot.profile.grants == "paths":
+        if vehicle.body.is_directed:
+            on_grant = partial(self._on_grant, "directed_grant")
+            node.create_subscription(DirectedGrant, f"{name}/directed_grant", on_grant, latched)
+        elif robot.profile.grants == "paths":
             node.create_subscription(Grant, f"{name}/grant", partial(self._on_grant, "grant"), latched)
         else:
             node.create_subscription(Float32, f"{name}/lane_speed", self._on_lane_speed, latched)
@@ -88,11 +91,13 @@ class BridgedRobot:
     def _on_lane_speed(self, message: Float32) -> None:
         self._lane_speed = message.data
 
-    def _on_grant(self, topic: str, message: Grant | Waypoint) -> None:
+    def _on_grant(self, topic: str, message: DirectedGrant | Grant | Waypoint) -> None:
         now = time.monotonic()
         try:
             conversions.check_frame(message.header, self._frame)
-            if isinstance(message, Grant):
+            if isinstance(message, DirectedGrant):
+                self.vehicle.set_grant(conversions.directed_grant_from_ros(message), now)
+            elif isinstance(message, Grant):
                 self.vehicle.set_grant(conversions.grant_from_ros(message), now)
             else:
                 lane = conversions.waypoint_from_ros(message)
