@@ -82,6 +82,12 @@ def test_an_rmf_vertex_may_be_a_parking_place_with_no_name_or_no_place_to_wait(t
         (nav2, "features.3.properties.operations", {"open": {"type": "door"}}, "'operations': edge 20"),
         (nav2, "features.3.properties.metadata.speed_limt", 30, "'speed_limt': edge 20"),
         (nav2, "features.3.geometry.coordinates", [[1, 1], [3, 2], [5.5, 1]], "lines that bend"),
+        (
+            nav2,
+            "features.3.geometry",
+            {"type": "LineString", "coordinates": [[[1, 1], [3, 2]]]},
+            "lines that bend",
+        ),
         (nav2, "features.0.properties.frame", "odom", "taken to be the map's: odom"),
         (
             rmf,
@@ -99,6 +105,25 @@ def test_what_is_not_obeyed_is_said(tmp_path, make, path, value, remark):
     before = texts(read_lanes(saved(tmp_path, make())))
     [added] = set(texts(read_lanes(saved(tmp_path, edited(make(), path, value))))) - set(before)
     assert remark in added
+
+
+@pytest.mark.parametrize(
+    "geometry",
+    [
+        {"type": "LineString", "coordinates": [[[1, 1], [5.5, 1]]]},
+        {"type": "MultiLineString", "coordinates": [[1, 1], [5.5, 1]]},
+        {"type": "LineString", "coordinates": [[1, "?"], [], [math.nan, 1e99]]},
+        {"type": "LineString", "coordinates": {"from": 7}},
+        {"type": ["LineString"]},
+        "none",
+        None,
+    ],
+)
+def test_a_route_graph_is_not_refused_over_an_edges_line_or_a_drawing_beside_it(tmp_path, geometry):
+    plain, document = read_lanes(saved(tmp_path, nav2())), edited(nav2(), "features.3.geometry", geometry)
+    assert read_lanes(saved(tmp_path, document)) == plain
+    document["features"].append({"geometry": {"type": "Polygon"}, "properties": None})
+    assert read_lanes(saved(tmp_path, document)).lanes == plain.lanes
 
 
 def test_the_user_chooses_among_floors(tmp_path):

@@ -1,11 +1,13 @@
 """The GeoJSON of Nav2's route server, which `formats.geojson` also writes."""
 
+import contextlib
 import math
 
 from ppas_ros.formats.lanes.builder import DrawingBuilder
 from ppas_ros.formats.lanes.record import Record, name_of, number_or_name
 from ppas_ros.formats.text import quoted
 from ppas_ros.formats.yaml_file import Value
+from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Point, distance_to_lane
 from ppas_ros.model.rules import Drawing, LaneRule
 
@@ -19,13 +21,13 @@ def read_route_graph(root: Record) -> Drawing:
     builder, features = DrawingBuilder(root.value), root["features"].items()
     edges, frames = [], set()
     for feature in map(Record, features):
-        geometry, properties = Record(feature.get("geometry")), Record(feature["properties"])
-        shape = geometry.name("type")
-        if shape.lower() == "point":
+        geometry, shape = _geometry(feature)
+        if shape == "point":
+            properties = Record(feature["properties"])
             _add_node(builder, properties, _point(geometry["coordinates"]))
             frames.add(properties.name("frame").lstrip("/"))
-        elif shape.lower() in ("linestring", "multilinestring") or "startid" in properties:
-            edges.append((properties, geometry))
+        elif shape in ("linestring", "multilinestring") or _names_a_start(feature):
+            edges.append((Record(feature["properties"]), geometry))
         else:
             builder.remark("features that are neither nodes nor edges", feature.value.key, None)
     if len(frames := frames - {""}) > 1:
@@ -37,6 +39,22 @@ def read_route_graph(root: Record) -> Drawing:
     for properties, geometry in edges:
         _add_edge(builder, properties, geometry)
     return builder.drawing()
+
+
+def _geometry(feature: Record) -> tuple[Record, str]:
+    """With its type. That of an edge may be anything, since Nav2 goes by the ids of its nodes."""
+    try:
+        geometry = Record(feature.get("geometry"))
+        return geometry, geometry.name("type").lower()
+    except InputError:
+        if not _names_a_start(feature):
+            raise
+        return Record(None), ""
+
+
+def _names_a_start(feature: Record) -> bool:
+    properties = feature.get("properties")
+    return properties is not None and properties.is_mapping and "startid" in Record(properties)
 
 
 def _add_node(builder: DrawingBuilder, properties: Record, place: Point) -> None:
@@ -100,7 +118,9 @@ def _point(value: Value) -> Point:
 
 
 def _line(geometry: Record) -> list[Point]:
-    points = geometry.items("coordinates")
-    if geometry.name("type").lower() == "multilinestring":
-        points = [point for line in points for point in line.items()]
-    return [_point(point) for point in points]
+    """It serves only for a remark, so it may be nested either way, and one that cannot be read is none."""
+    with contextlib.suppress(InputError):
+        return [_point(point) for point in geometry.items("coordinates")]
+    with contextlib.suppress(InputError):
+        return [_point(point) for line in geometry.items("coordinates") for point in line.items()]
+    return []
