@@ -39,6 +39,7 @@ from ppas_ros.simulation.site import build_site
 from ppas_ros.simulation.task_workload import TaskWorkload
 from ppas_ros.simulation.workload import Workload
 from ppas_ros.simulation.wrong_way import WrongWayMeter
+from ppas_ros.views.bodies import bodies_of
 from ppas_ros.views.landmarks import landmarks, zone_outlines
 from ppas_ros.views.recorder import Recorder
 
@@ -160,8 +161,9 @@ def _simulate(arguments: argparse.Namespace, tell: Callable[[RunReport], None]) 
     bottlenecks.draw(arguments.heat_map)
     if recorder is not None and (roadmap := site.fleet.roadmap) is not None:
         title = f"{len(site.names)} robots, {arguments.mode}"
-        recording = recorder.recording(title, grid, *roadmap.lines, spec.robot_radius)
-        marks = landmarks(site.fleet.stations, zone_outlines(roadmap), spec.chargers, spec.parking)
+        recording = recorder.recording(title, grid, *roadmap.lines, spec.robot_radius, bodies_of(site.fleet))
+        zones, approaches = zone_outlines(roadmap), site.fleet.site.approaches
+        marks = landmarks(site.fleet.stations, zones, spec.chargers, spec.parking, approaches)
         write_replays(arguments, dataclasses.replace(recording, landmarks=marks))
     if demand is not None and simulate_tasks.is_listed(arguments) and not demand.is_spent:
         warn("the run ended before the last tasks of the file had come in")

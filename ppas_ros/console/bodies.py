@@ -22,7 +22,7 @@ _KINDS = {
 }
 _RULES = {"speed_limit": float, "one_way": float, "no_waiting": bool, "door": bool, "capacity": int}
 _OF_PLACES: dict[str, dict[str, type]] = {
-    "stations": {"pose": list, "kind": str, "was": str},
+    "stations": {"pose": list, "kind": str, "approach": float, "was": str},
     "zones": {"box": list, "polygon": list, **_RULES, "was": str},
 }
 

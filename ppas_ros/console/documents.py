@@ -6,7 +6,8 @@ from ppas_ros.console.snapshots import Concern, Layout, RobotView, Routes, Snaps
 from ppas_ros.execution import Reason, RobotState
 from ppas_ros.history.documents import Document, task_document, word
 from ppas_ros.tasks import Duty, RobotDuty, TaskList, TaskState, TaskStatus
-from ppas_ros.views.landmarks import DIGITS, landmarks, rounded, rounded_line
+from ppas_ros.views.bodies import body_documents
+from ppas_ros.views.landmarks import DIGITS, rounded, rounded_line
 from ppas_ros.views.replay.payload import floor_payload
 
 
@@ -67,7 +68,8 @@ def layout_document(layout: Layout) -> Document:
         "robot_radius": layout.robot_radius,
         "lanes": layout.lanes.round(DIGITS).ravel().tolist(),
         "one_way": layout.one_way,
-        **landmarks(layout.stations, layout.zones, layout.chargers, layout.parking),
+        "bodies": body_documents(layout.bodies),
+        **layout.landmarks,
     }
 
 

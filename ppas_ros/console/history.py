@@ -3,7 +3,7 @@
 import bisect
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -11,8 +11,8 @@ import numpy as np
 from ppas_ros.console.snapshots import Layout, Snapshot
 from ppas_ros.history import replays
 from ppas_ros.history.frames import Backdrop, Frame
+from ppas_ros.model.body import Body
 from ppas_ros.model.recording import Recording
-from ppas_ros.views.landmarks import landmarks
 from ppas_ros.views.recorder import frame_limit
 
 REPLAY_SECONDS = 300.0
@@ -25,6 +25,7 @@ class History:
 
     def __init__(self) -> None:
         self.frames: deque[Frame] = deque()
+        self.bodies: dict[str, Body] = {}  # the last that was heard of each robot
         self._time, self._reached = 0.0, 0
         self._last: Snapshot | None = None
         self._counts: deque[tuple[float, int]] = deque([(0.0, 0)])  # when the count rose, and to what
@@ -38,6 +39,11 @@ class History:
         interval = max(_FRAME_SECONDS, REPLAY_SECONDS / frame_limit(len(snapshot.robots)))
         if not self.frames or self._time - self.frames[-1].time >= interval:
             self._record(snapshot)
+
+    def bodies_with(self, layout: Layout) -> dict[str, Body]:
+        """The layout's, and those of the robots that have left."""
+        present = {robot.name for robot in self._last.robots} if self._last else set()
+        return {**{name: body for name, body in self.bodies.items() if name not in present}, **layout.bodies}
 
     def goals_per_minute(self) -> list[int]:
         """The goals reached in each of the last minutes, oldest first. The last minute ends now."""
@@ -62,8 +68,8 @@ class History:
             self.frames.popleft()
 
 
-def recording(title: str, frames: Sequence[Frame], layout: Layout) -> Recording:
+def recording(title: str, frames: Sequence[Frame], layout: Layout, bodies: Mapping[str, Body]) -> Recording:
     ends = layout.lanes.reshape(-1, 2)
     edges = np.arange(len(ends), dtype=np.int32).reshape(-1, 2)
-    marks = landmarks(layout.stations, layout.zones, layout.chargers, layout.parking)
-    return replays.recording(title, frames, Backdrop(layout.floor, ends, edges, layout.robot_radius, marks))
+    backdrop = Backdrop(layout.floor, ends, edges, layout.robot_radius, layout.landmarks, bodies)
+    return replays.recording(title, frames, backdrop)

@@ -4,13 +4,14 @@ import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
+from dataclasses import replace
 from functools import partial
 from typing import cast
 
 from ppas_ros.console.commands import Command, CommandError, Confirmation, DoorReport, SiteChange, Verb
 from ppas_ros.console.link import Answer, Link, Newest
 from ppas_ros.console.observing import Observer, layout_of, routes_of
-from ppas_ros.console.snapshots import routes_period, snapshot_period
+from ppas_ros.console.snapshots import Layout, routes_period, snapshot_period
 from ppas_ros.editing import SiteFile, SiteKeeper
 from ppas_ros.execution import ErrorCode, Fleet, Outcome, Output, Refusal, SiteSpec
 from ppas_ros.history.chronicle import Chronicle, Question, goal_words
@@ -21,6 +22,7 @@ from ppas_ros.model.geometry import Pose
 from ppas_ros.model.steps import finished
 from ppas_ros.roadmap import Roadmap
 from ppas_ros.tasks import Task, TaskError, TaskManager, TaskRefusal, TaskStatus
+from ppas_ros.views.bodies import bodies_of
 
 _ASKED_FOR = {ErrorCode.NONE, ErrorCode.CANCELLED, ErrorCode.REPLACED, ErrorCode.ROBOT_REMOVED}
 _TAKING_OVER = {Verb.SET_GOAL, Verb.CANCEL_GOAL, Verb.CHARGE, Verb.REMOVE_ROBOT}
@@ -50,6 +52,8 @@ class LocalFleet:
         self._taken_over: set[str] = set()
         self._observer = Observer(fleet, tasks.settings, self._failures)
         self._shown: tuple[Roadmap, SiteSpec] | None = None
+        self._layout: Layout | None = None
+        self._names = fleet.names  # of the robots that the layout is for
         self._due: dict[str, float] = {}
         self._unanswered: list[tuple[Answer, TaskStatus | None]] = []
 
@@ -81,9 +85,8 @@ class LocalFleet:
             self._newest = chronicle.history.newest
             tell(Newest(self._newest))
         self._keeper.tick(now)
-        if fleet.roadmap is not None and (fleet.roadmap, fleet.site) != self._shown:
-            self._shown = fleet.roadmap, fleet.site
-            tell(finished(layout_of(fleet.site, fleet.roadmap)))
+        if fleet.roadmap is not None:
+            self._show_layout(fleet.roadmap)
         if self._is_due("tasks", _TASKS_PERIOD):
             tell(tasks := self._tasks.status(now))
             chronicle.note_warnings([*fleet.summary(now).warnings, *tasks.warnings])
@@ -95,6 +98,17 @@ class LocalFleet:
 
     def close(self) -> None:
         self._keeper.close()
+
+    def _show_layout(self, roadmap: Roadmap) -> None:
+        fleet, layout = self._fleet, self._layout
+        if layout is None or (roadmap, fleet.site) != self._shown:
+            layout = finished(layout_of(fleet.site, roadmap, fleet.settings.robot_radius))
+        elif fleet.names == self._names:
+            return
+        self._shown, self._names, bodies = (roadmap, fleet.site), fleet.names, bodies_of(fleet)
+        if layout is not self._layout or bodies != layout.bodies:
+            self._layout = replace(layout, bodies=bodies)
+            self._link.tell(self._layout)
 
     def _ask(self, question: Question, answer: Answer) -> None:
         def pass_on(error: BaseException | None) -> None:

@@ -105,17 +105,16 @@ def routes_of(fleet: Fleet) -> Steps[Routes]:
     return routes
 
 
-def layout_of(site: SiteSpec, roadmap: Roadmap) -> Steps[Layout]:
+def layout_of(site: SiteSpec, roadmap: Roadmap, robot_radius: float) -> Steps[Layout]:
+    """It has no bodies yet, since those change with the robots."""
     floor = yield from _shown_floor(roadmap.floor)
     lanes, one_way = yield from lane_pieces(roadmap)
     zones = []
     for zone in zone_outlines(roadmap):
         zones.append(zone)
         yield
-    stations = dict(site.stations)
-    return Layout(
-        roadmap.robot_radius, floor, lanes, one_way, stations, tuple(zones), site.chargers, site.parking
-    )
+    marks = site.chargers, site.parking, site.approaches
+    return Layout(robot_radius, floor, lanes, one_way, dict(site.stations), tuple(zones), *marks)
 
 
 def _shown_floor(floor: Floor) -> Steps[Grid]:

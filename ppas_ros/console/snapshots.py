@@ -1,15 +1,17 @@
 """What the console shows of a fleet, whether that runs in this process or behind ROS."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ppas_ros.execution import DoorStatus, FleetState, Reason, RobotState
+from ppas_ros.model.body import Body
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.grid import Grid
-from ppas_ros.views.landmarks import Line, ZoneOutline
+from ppas_ros.views.landmarks import Line, ZoneOutline, landmarks
 
 KEPT_OUT = 50  # the value of a cell that is free on the map and inside a keep-out zone
 
@@ -86,7 +88,7 @@ class Snapshot:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """What stands still."""
+    """What stands still, and the bodies of the robots that are not plain discs of `robot_radius`."""
 
     robot_radius: float
     floor: Grid
@@ -96,3 +98,9 @@ class Layout:
     zones: tuple[ZoneOutline, ...] = ()
     chargers: tuple[str, ...] = ()  # the names of stations
     parking: tuple[str, ...] = ()
+    approaches: Mapping[str, float] = field(default_factory=dict)  # metres, by station
+    bodies: Mapping[str, Body] = field(default_factory=dict)
+
+    @property
+    def landmarks(self) -> dict[str, Any]:
+        return landmarks(self.stations, self.zones, self.chargers, self.parking, self.approaches)

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from ppas_ros.editing.review import Needs, Review, missing, review
 from ppas_ros.editing.site_file import Draft, SiteFile
 from ppas_ros.execution import Fleet, ProcessWorker, SiteSpec, Worker
-from ppas_ros.formats.site_edit import SiteEdit, read_edit, site_document
+from ppas_ros.formats.site_edit import SiteEdit, read_edit, site_document, with_edited_rules
 from ppas_ros.history import Chronicle
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.steps import finished
@@ -151,8 +151,7 @@ class SiteKeeper:
 
         def hand_over(now: float) -> None:
             rules = fleet.next_site.rules  # whose speed mask may be newer
-            rules = rules if site.rules is before.rules else replace(rules, zones=site.rules.zones)
-            fleet.set_site(replace(site, rules=rules))
+            fleet.set_site(replace(site, rules=with_edited_rules(rules, site.rules)))
 
         try:
             self._call(reserve)

@@ -10,7 +10,7 @@ import yaml
 
 from ppas_ros.formats.fleet_file import parse_fleet
 from ppas_ros.formats.output import write_atomically
-from ppas_ros.formats.site_edit import SiteEdit, edited, site_document, written
+from ppas_ros.formats.site_edit import SiteEdit, edited, site_document, with_edited_rules, written
 from ppas_ros.formats.text import AnyPath, decode_text, encoding_of, quoted, read_bytes, user_path
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
@@ -93,12 +93,11 @@ class SiteFile:
         return read_bytes(self.path, MAX_YAML_BYTES) if self.path and self.path.exists() else self._unsaved
 
     def _parse(self, content: bytes, like: SiteSpec) -> SiteSpec:
-        """The rules stay the same object if the zones are the same, which spares a new roadmap."""
+        """The rules stay the same object if they are equal, which spares a new roadmap."""
         site = SiteSpec.of(
             parse_fleet(decode_text(self.path or Path("the site"), content), like.rules.drawing)
         )
-        is_same = site.rules.zones == like.rules.zones
-        return replace(site, rules=like.rules if is_same else replace(like.rules, zones=site.rules.zones))
+        return replace(site, rules=with_edited_rules(like.rules, site.rules))
 
 
 def _check_names(site: SiteSpec, edit: SiteEdit) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ppas_ros.formats.fleet_file import read_pose
+from ppas_ros.formats.fleet_file import read_approach, read_pose
 from ppas_ros.formats.fleet_zones import read_zone, zone_fields
 from ppas_ros.formats.json_file import load_json, value_tree
 from ppas_ros.formats.lanes.record import name_of
@@ -15,7 +15,7 @@ from ppas_ros.formats.yaml_edit import YamlText
 from ppas_ros.formats.yaml_file import Node, Value
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
-from ppas_ros.model.rules import Zone
+from ppas_ros.model.rules import SiteRules, Zone
 from ppas_ros.model.site import SiteSpec
 
 MAX_EDIT_BYTES, MAX_CHANGES = 1024 * 1024, 1000
@@ -26,6 +26,8 @@ _KINDS = ("station", *_LISTS)
 class Station(NamedTuple):
     pose: Pose
     kind: str = ""  # empty keeps the one that it has
+    approach: float | None = None  # None keeps the one that it has, and 0 is none
+    has_yaw: bool = True
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,8 @@ def site_document(site: SiteSpec) -> dict[str, Any]:
     return {
         "version": site.version,
         "stations": {
-            name: {"pose": list(pose), "kind": site.kind_of(name)} for name, pose in site.stations.items()
+            name: {"pose": list(pose), "kind": kind} | ({"approach": approach} if approach else {})
+            for name, (pose, kind, approach, _) in _stations_of(site).items()
         },
         "zones": {
             zone.name: zone_fields(zone) | ({} if zone.one_way is None else {"one_way": zone.one_way})
@@ -76,14 +79,25 @@ def site_document(site: SiteSpec) -> dict[str, Any]:
 
 def edited(site: SiteSpec, edit: SiteEdit) -> SiteSpec:
     """The site that the edit means."""
-    stations = _with(edit.renamed, {n: Station(p, site.kind_of(n)) for n, p in site.stations.items()}, {})
-    for name, station in edit.stations.items():
-        kind = stations[name].kind if name in stations else "station"
-        stations = _with({}, stations, {name: station and station._replace(kind=station.kind or kind)})
+    before = _with(edit.renamed, _stations_of(site), {})
+    changes = {name: new and _completed(name, new, before.get(name)) for name, new in edit.stations.items()}
+    stations = _with({}, before, changes)
+    approaches = {station.pose: station.approach for station in stations.values() if station.approach}
+    for name, station in changes.items():  # Stations with one pose have one approach.
+        if station and station.approach != (before[name].approach if name in before else 0.0):
+            approaches[station.pose] = station.approach
     zones = _with(edit.renamed_zones, {zone.name: zone for zone in site.rules.zones}, edit.zones)
     marks = (tuple(name for name, station in stations.items() if station.kind == kind) for kind in _LISTS)
     poses = {name: station.pose for name, station in stations.items()}
-    return SiteSpec(poses, next(marks), next(marks), replace(site.rules, zones=tuple(zones.values())))
+    approaches = {pose: metres for pose, metres in approaches.items() if metres}
+    rules = replace(site.rules, zones=tuple(zones.values()), approaches=approaches)
+    return SiteSpec(poses, next(marks), next(marks), rules)
+
+
+def with_edited_rules(rules: SiteRules, source: SiteRules) -> SiteRules:
+    """With those rules of `source` that an edit can change. If they are equal, it is the same object."""
+    is_same = (rules.zones, rules.approaches) == (source.zones, source.approaches)
+    return rules if is_same else replace(rules, zones=source.zones, approaches=source.approaches)
 
 
 def written(text: str, before: SiteSpec, after: SiteSpec, edit: SiteEdit) -> str:
@@ -124,17 +138,36 @@ def _write_stations(file: YamlText, before: SiteSpec, after: SiteSpec, edit: Sit
             [*((key,) for key in _LISTS.values()), *own], lambda word: edit.renamed.get(meant(word))
         )
         file.rename_keys(("stations",), edit.renamed)
-    old = _with(
-        edit.renamed,
-        {name: Station(pose, before.kind_of(name)) for name, pose in before.stations.items()},
-        {},
-    )
-    file.put(
-        ("stations",), {n: pose for n, pose in after.stations.items() if n not in old or old[n].pose != pose}
-    )
+    old = _with(edit.renamed, _stations_of(before), {})
+    was, now = ({name: _as_written(s) for name, s in each.items()} for each in (old, _stations_of(after)))
+    # A station that stays behind may have had its approach only from one that leaves.
+    left = {old[name].pose for name in old if old[name].approach and was[name] != now.get(name)}
+    file.put(("stations",), {n: now[n] for n in now if now[n] != was.get(n) or after.stations[n] in left})
     for kind, key in _LISTS.items():
         marked = (name for name in after.stations if after.kind_of(name) == kind)
         file.extend((key,), [name for name in marked if name not in old or old[name].kind != kind])
+
+
+def _stations_of(site: SiteSpec) -> dict[str, Station]:
+    return {
+        name: Station(pose, site.kind_of(name), site.approaches.get(name, 0.0))
+        for name, pose in site.stations.items()
+    }
+
+
+def _completed(name: str, new: Station, old: Station | None) -> Station:
+    """With what the change leaves as it was."""
+    old = old or Station(new.pose, "station", 0.0)
+    approach = old.approach if new.approach is None else new.approach
+    if approach and not new.has_yaw:
+        raise InputError(
+            f"{quoted(name)} has an approach, so its pose needs a yaw, along which that is driven"
+        )
+    return Station(new.pose, new.kind or old.kind, approach)
+
+
+def _as_written(station: Station) -> object:
+    return {**station.pose._asdict(), "approach": station.approach} if station.approach else station.pose
 
 
 def _is_among(keys: set[str], key: str) -> bool:
@@ -167,7 +200,13 @@ def _changes(section: Value | None) -> tuple[dict[str, Value | None], dict[str, 
 
 
 def _station(value: Value) -> Station:
-    fields = value.fields(["pose"], ["kind", "was"])
+    fields = value.fields(["pose"], ["kind", "approach", "was"])
     if "kind" in fields and not fields["kind"].is_one_of(_KINDS):
         raise fields["kind"].expected("station, charger or parking")
-    return Station(read_pose(fields["pose"]), fields["kind"].text().lower() if "kind" in fields else "")
+    pose, given = read_pose(fields["pose"]), fields["pose"]
+    return Station(
+        pose,
+        fields["kind"].text().lower() if "kind" in fields else "",
+        read_approach(fields["approach"]) if "approach" in fields else None,
+        len(given.entries() if given.is_mapping else given.items("a pose")) == len(pose),
+    )

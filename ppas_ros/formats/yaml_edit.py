@@ -180,7 +180,8 @@ class YamlText:
 def flow(value: object) -> str:
     """A value on one line."""
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{flow(key)}: {flow(part)}" for key, part in value.items()) + "}"
+        keys = (key if key == "y" else flow(key) for key in value)  # Only as a value can it be taken for yes.
+        return "{" + ", ".join(map("{}: {}".format, keys, map(flow, value.values()))) + "}"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(flow, value))}]"
     return (

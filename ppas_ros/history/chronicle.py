@@ -37,17 +37,19 @@ from ppas_ros.history.searches import (
 )
 from ppas_ros.history.store import History
 from ppas_ros.history.waits import Waits
+from ppas_ros.model.body import Body
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.limits import MAX_ROBOTS
 from ppas_ros.model.text import printable
 from ppas_ros.model.version import VERSION
 from ppas_ros.roadmap import Roadmap
 from ppas_ros.tasks import TaskError, TaskState, TaskStatus
+from ppas_ros.views.bodies import bodies_of
 from ppas_ros.views.landmarks import landmarks, zone_outlines
 
 Question = EventSearch | TaskSearch | Span | Period
 Finding = EventPage | TaskPage | Excerpt | Figures | str  # the last is the JSON of the waits
-_Scene = tuple[Roadmap, SiteSpec]
+_Scene = tuple[Roadmap, SiteSpec, dict[str, Body]]
 
 _WRITE_SECONDS, _RETRY_SECONDS = 0.1, 1.0
 _SLOW_SECONDS = 5.0  # for which an event may wait before that is reported
@@ -70,6 +72,7 @@ class Chronicle:
         self._warnings: set[str] = set()
         self._repeats: dict[tuple[str, str], tuple[str, float]] = {}
         self._frame_due = 0.0
+        self._bodies: dict[str, Body] = {}  # also of robots that have left, since a replay may show them
         self._unwritten: deque[tuple[float, list[RobotStatus], tuple[str, ...], _Scene]] = deque(
             maxlen=_MOST_FRAMES
         )
@@ -161,7 +164,9 @@ class Chronicle:
         seconds, self._watched_at = clock() - self._watched_at, clock()
         self._waits.add(robots, min(max(seconds, 0.0), _LONGEST_LOOK), taken_at)
         if (roadmap := self._fleet.roadmap) and self._frames.settings.replay_hours:
-            self._unwritten.append((taken_at, robots, self._fleet.closed, (roadmap, self._fleet.site)))
+            self._bodies = self._bodies | bodies_of(self._fleet)
+            scene = roadmap, self._fleet.site, self._bodies
+            self._unwritten.append((taken_at, robots, self._fleet.closed, scene))
 
     def ask(self, question: Question, use: Callable[[Finding], object]) -> "Future[None]":
         """The answer is given to `use`, in another thread. Any failure is a HistoryError."""
@@ -241,12 +246,10 @@ class Chronicle:
         for _ in range(len(self._unwritten)):
             taken_at, robots, closed, scene = self._unwritten.popleft()
             if self._backdrop is None or self._backdrop[0] != scene:
-                roadmap, site = scene
-                marks = landmarks(site.stations, zone_outlines(roadmap), site.chargers, site.parking)
-                self._backdrop = (
-                    scene,
-                    Backdrop(roadmap.floor.grid, *roadmap.lines, roadmap.robot_radius, marks),
-                )
+                roadmap, site, bodies = scene
+                zones, radius = zone_outlines(roadmap), self._fleet.settings.robot_radius
+                marks = landmarks(site.stations, zones, site.chargers, site.parking, site.approaches)
+                self._backdrop = scene, Backdrop(roadmap.floor.grid, *roadmap.lines, radius, marks, bodies)
             self._frames.add(Frame.of(taken_at, robots, closed), self._backdrop[1])
 
 

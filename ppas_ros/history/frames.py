@@ -6,7 +6,7 @@ import math
 import time
 import zipfile
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
@@ -17,10 +17,12 @@ from ppas_ros.execution import Reason, RobotState
 from ppas_ros.history.database import Connection, Database, Schema
 from ppas_ros.history.searches import HistoryError, Span, local_time
 from ppas_ros.history.settings import HistorySettings
+from ppas_ros.model.body import Body
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.tasks import TaskError
+from ppas_ros.views.bodies import bodies_from, body_documents
 
 _SCHEMA = Schema(
     "store of frames",
@@ -132,17 +134,21 @@ class Frame(NamedTuple):
 
 
 class Backdrop(NamedTuple):
-    """What a replay draws behind the robots."""
+    """What a replay draws behind the robots, and their bodies."""
 
     grid: Grid
     vertices: NDArray[np.float64]
     edges: NDArray[np.int32]
     robot_radius: float
     landmarks: dict[str, Any] | None = None
+    bodies: Mapping[str, Body] = {}
 
     def packed(self) -> bytes:
+        """The bodies go among the landmarks, where an older release passes over them."""
         file, measures = io.BytesIO(), [self.robot_radius, self.grid.resolution, *self.grid.origin]
-        marks = np.frombuffer(json.dumps(self.landmarks).encode(), np.uint8)
+        bodies = {"bodies": body_documents(self.bodies)}
+        document = {**(self.landmarks or {}), **bodies} if self.bodies else self.landmarks
+        marks = np.frombuffer(json.dumps(document).encode(), np.uint8)
         np.savez_compressed(file, self.grid.cells, self.vertices, self.edges, measures, marks)
         return file.getvalue()
 
@@ -151,11 +157,12 @@ class Backdrop(NamedTuple):
         try:
             with np.load(io.BytesIO(data)) as arrays:
                 cells, vertices, edges, measures, marks = arrays.values()
-            landmarks = json.loads(marks.tobytes())
+            landmarks = json.loads(marks.tobytes()) or {}
+            bodies = bodies_from(landmarks.pop("bodies", ()))
         except (zipfile.BadZipFile, zlib.error, ValueError, EOFError, OSError) as error:
             raise InputError(f"the map of that time is damaged ({error})") from error
         radius, resolution, *origin = measures.tolist()
-        return cls(Grid(cells, resolution, Pose(*origin)), vertices, edges, radius, landmarks)
+        return cls(Grid(cells, resolution, Pose(*origin)), vertices, edges, radius, landmarks or None, bodies)
 
 
 class Excerpt(NamedTuple):

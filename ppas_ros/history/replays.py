@@ -51,6 +51,7 @@ def recording(title: str, frames: Sequence[Frame], backdrop: Backdrop) -> Record
         grants=grants,
         states=States(tuple(map(word, RobotState)), states) if frames else None,
         landmarks=backdrop.landmarks,
+        bodies=backdrop.bodies,
         closures=[
             (frame.time - frames[0].time, frame.closed)
             for index, frame in enumerate(frames)

@@ -1,12 +1,13 @@
 """A run or a plan, in the form that a replay shows."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ppas_ros.model.body import Body
 from ppas_ros.model.geometry import Point
 from ppas_ros.model.grid import Grid
 
@@ -44,3 +45,4 @@ class Recording:
     states: States | None = None
     landmarks: dict[str, Any] | None = None  # the stations and zones, as `views.landmarks` gives them
     closures: Sequence[tuple[float, Sequence[str]]] = ()  # from this time, these zones are closed
+    bodies: Mapping[str, Body] = field(default_factory=dict)  # any other robot is a disc of `robot_radius`

@@ -42,7 +42,15 @@ class SiteSpec:
         stations = sorted(
             (name, *map(float, pose), self.kind_of(name)) for name, pose in self.stations.items()
         )
-        return zlib.crc32(repr((stations, sorted(map(repr, self.rules.zones)))).encode(errors="replace"))
+        text = repr((stations, sorted(map(repr, self.rules.zones))))
+        text += "".join(repr((name, float(metres))) for name, metres in sorted(self.approaches.items()))
+        return zlib.crc32(text.encode(errors="replace"))
+
+    @cached_property
+    def approaches(self) -> dict[str, float]:
+        """In metres, by the name of each station that has one."""
+        by_pose = self.rules.approaches
+        return {name: by_pose[pose] for name, pose in self.stations.items() if by_pose.get(pose)}
 
     @cached_property
     def doors(self) -> tuple[str, ...]:

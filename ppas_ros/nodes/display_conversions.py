@@ -3,7 +3,7 @@
 import array
 import math
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, islice
 
 import numpy as np
@@ -12,6 +12,7 @@ from std_msgs.msg import Header
 from ppas_ros import msg
 from ppas_ros.console.snapshots import Arrival, Concern, Layout, RobotView, Routes, Snapshot
 from ppas_ros.execution import DoorStatus, FleetState, Reason, RobotState
+from ppas_ros.model.body import Body
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid, check_grid_size
 from ppas_ros.model.steps import Steps
@@ -151,6 +152,31 @@ def layout_from_ros(message: msg.FleetLayout) -> Layout:
         chargers=tuple(message.chargers),
         parking=tuple(message.parking),
     )
+
+
+def bodies_to_ros(bodies: Mapping[str, Body], header: Header) -> msg.FleetBodies:
+    robots = [
+        msg.RobotBody(name=name, radius=float(b.radius), outline=_flat(b.outline), reverses=b.reverses)
+        for name, b in bodies.items()
+    ]
+    return msg.FleetBodies(header=header, robots=robots)
+
+
+def bodies_from_ros(message: msg.FleetBodies) -> dict[str, Body]:
+    return {
+        each.name: Body(
+            each.radius, tuple(zip(each.outline[::2], each.outline[1::2], strict=True)), each.reverses
+        )
+        for each in message.robots
+    }
+
+
+def approaches_to_ros(approaches: Mapping[str, float]) -> msg.FleetApproaches:
+    return msg.FleetApproaches(stations=list(approaches), metres=_flat([list(approaches.values())]))
+
+
+def approaches_from_ros(message: msg.FleetApproaches) -> dict[str, float]:
+    return dict(zip(message.stations, message.metres, strict=True))
 
 
 def _concern_from_ros(message: msg.Concern) -> Concern:

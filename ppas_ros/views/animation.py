@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 
+from ppas_ros.model.body import Body
 from ppas_ros.model.colours import robot_colour
-from ppas_ros.model.geometry import Point
+from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.recording import Recording
 from ppas_ros.views.backdrop import Backdrop, backdrop
 from ppas_ros.views.pillow_constants import AFFINE, MAX_COVERAGE, NO_DITHER
@@ -73,7 +74,8 @@ class _Painter:
         size = [_OVERSAMPLING * max(1, round(side * scale)) for side in (right - left, top - bottom)]
         self._scale = _OVERSAMPLING * scale
         self._top_left = np.array([left, top])
-        self._radius = max(recording.robot_radius * scale, 1.5) * _OVERSAMPLING
+        self._bodies = [recording.bodies.get(name, Body(recording.robot_radius)) for name in recording.names]
+        self._half_widths = [max(body.half_width * scale, 1.5) * _OVERSAMPLING for body in self._bodies]
         self._background = self._map(floor, size[0], size[1])
         self._draw_roadmap(recording)
         self._times = times
@@ -122,20 +124,25 @@ class _Painter:
     def _draw_trail(self, pen: ImageDraw.ImageDraw, index: int, robot: int) -> None:
         trail = self._places[max(0, index - _TRAIL) : index + 1, robot]
         if np.isfinite(trail).all() and index < len(self._times) - 1:
-            colour, half = _faded(self._colours[robot], 0.35), 0.35 * self._radius
+            colour, half = _faded(self._colours[robot], 0.35), 0.35 * self._half_widths[robot]
             pen.line(trail.ravel().tolist(), colour, round(2 * half))
             for x, y in trail.tolist():
                 pen.ellipse((x - half + 1, y - half + 1, x + half - 1, y + half - 1), colour)
 
     def _draw_goal(self, pen: ImageDraw.ImageDraw, robot: int, goal: Point) -> None:
         x, y = self._pixels(np.array(goal)).tolist()
-        half = 1.25 * self._radius
+        half = 1.25 * self._half_widths[robot]
         box = (x - half, y - half, x + half, y + half)
         pen.rectangle(box, outline=self._colours[robot], width=max(2, round(half / 7)))
 
     def _draw_robot(self, pen: ImageDraw.ImageDraw, index: int, robot: int) -> None:
-        (x, y), yaw, radius = self._places[index, robot].tolist(), self._yaws[index, robot], self._radius
-        pen.ellipse((x - radius, y - radius, x + radius, y + radius), self._colours[robot])
+        (x, y), yaw = self._places[index, robot].tolist(), self._yaws[index, robot]
+        body, radius = self._bodies[robot], self._half_widths[robot]
+        if body.outline and math.isfinite(yaw):
+            corners = np.array(body.placed(Pose(0.0, 0.0, yaw))) * (self._scale, -self._scale) + (x, y)
+            pen.polygon(corners.ravel().tolist(), self._colours[robot])
+        else:
+            pen.ellipse((x - radius, y - radius, x + radius, y + radius), self._colours[robot])
         if math.isfinite(yaw) and radius >= 4 * _OVERSAMPLING:
             arrow = [
                 (x + reach * radius * math.cos(yaw + angle), y - reach * radius * math.sin(yaw + angle))

@@ -63,12 +63,14 @@ def landmarks(
     zones: Iterable[ZoneOutline],
     chargers: Sequence[str],
     parking: Sequence[str],
+    approaches: Mapping[str, float],
 ) -> dict[str, Any]:
     """As JSON values, for `landmarks.js`."""
     kinds = {**dict.fromkeys(parking, "parking"), **dict.fromkeys(chargers, "charger")}
     return {
         "stations": [
             {"name": name, "pose": rounded(pose), "kind": kinds.get(name, "station")}
+            | ({"approach": approaches[name]} if name in approaches else {})
             for name, pose in stations.items()
         ],
         "zones": [{**zone._asdict(), "lines": [rounded_line(line) for line in zone.lines]} for zone in zones],

@@ -1,11 +1,12 @@
 """Collects a run for its replay, in bounded memory."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ppas_ros.model.body import Body
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.recording import Recording
@@ -69,8 +70,12 @@ class Recorder:
         vertices: NDArray[np.float64],
         edges: NDArray[np.int32],
         robot_radius: float,
+        bodies: Mapping[str, Body] | None = None,
     ) -> Recording:
-        """What has been added so far, with time counted from the first frame."""
+        """What has been added so far, with time counted from the first frame.
+
+        A robot that is not in `bodies` is a disc of `robot_radius`.
+        """
         frames = self._frames or [
             _Frame(0.0, np.full((len(self._names), 3), np.nan, np.float32), self._goals)
         ]
@@ -79,7 +84,9 @@ class Recorder:
         times = np.array([frame.time - frames[0].time for frame in frames])
         poses = np.stack([frame.poses for frame in frames])
         goals = _goal_changes(frames)
-        return Recording(title, grid, vertices, edges, self._names, robot_radius, times, poses, goals)
+        return Recording(
+            title, grid, vertices, edges, self._names, robot_radius, times, poses, goals, bodies=bodies or {}
+        )
 
 
 def _goal_changes(frames: Sequence[_Frame]) -> list[tuple[float, int, Point | None]]:

@@ -54,6 +54,7 @@ def test_a_new_file_is_made_with_no_typed_coordinate_and_runs_tasks(browser, tmp
             drag(page, (3, 5.5), (5, 4))
             fill(page, "Name", "<b>pack</b>")
             button(page, "Turn left").click()
+            fill(page, "Straight approach", "1.5")
             place(page, "Charger", (9, 5), (7, 5))
             button(page, "Undo").click()
             place(page, "Zone", (2, 0.2), (8, 1.8))
@@ -64,7 +65,13 @@ def test_a_new_file_is_made_with_no_typed_coordinate_and_runs_tasks(browser, tmp
             assert not path.exists()
             apply(page)
             expect(page.locator("#place-list")).to_contain_text("<b>pack</b>")
-    fleet = read_fleet(path)
+            fleet = read_fleet(path)
+            assert fleet.rules.approaches == {fleet.stations["<b>pack</b>"]: 1.5}
+            page.locator("#place-list").get_by_text("<b>pack</b>").click()
+            expect(page.get_by_label("Straight approach")).to_have_value("1.5")
+            fill(page, "Straight approach", "")
+            apply(page)
+    assert not read_fleet(path).rules.approaches
     assert fleet.stations["<b>pack</b>"] == pytest.approx((5, 4, 0.262), abs=0.05)
     assert fleet.chargers == ("charger_1",)
     assert [(zone.one_way, zone.speed_limit) for zone in fleet.rules.zones] == [(0, 0), (None, 0.3)]

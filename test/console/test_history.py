@@ -29,7 +29,7 @@ def test_the_recording_has_robots_that_came_and_went_and_their_goals():
     history.add(snapshot(10, ada=(Pose(1, 1), Pose(9, 1))))
     history.add(snapshot(11, bo=(Pose(5, 5), None), ada=(Pose(2, 1), Pose(9, 1))))
     history.add(snapshot(12, bo=(None, Pose(3, 3))))
-    run = recording("run", history.frames, small_layout())
+    run = recording("run", history.frames, small_layout(), {})
     assert (run.names, run.times.tolist()) == (["ada", "bo"], [0, 1, 2])
     np.testing.assert_array_equal(run.poses[..., 0], [[1, np.nan], [2, 5], [np.nan, np.nan]])
     assert run.goals == [(0, 0, (9, 1)), (2, 0, None), (2, 1, (3, 3))]
@@ -40,7 +40,7 @@ def test_whatever_the_clocks_do_time_rises_and_only_the_last_minutes_are_kept(mo
     history = History()
     for moment in moments:
         history.add(snapshot(*moment, ada=(Pose(1, 1),)))
-    times = recording("run", history.frames, small_layout()).times
+    times = recording("run", history.frames, small_layout(), {}).times
     assert (np.diff(times) > 0).all()
     assert times[-1] <= REPLAY_SECONDS + 1e-6
     assert min(history.goals_per_minute()) >= 0

@@ -140,3 +140,12 @@ def test_parked_robots_never_fill_a_zone(works):
         works.run(30)
         assert works.robot("ada").station != "park" != works.robot("bob").station
         works.reaches(works.submit("a", "b"), TaskState.DONE)
+
+
+def test_an_approach_reaches_the_fleet_and_stays_when_its_station_is_renamed(works):
+    works.change(stations={"new": {"pose": [3.3, 1.7, 0], "approach": 0.8}})
+    site = works.change(stations={"newer": {"was": "new", "pose": [3.3, 1.7, 0]}})
+    assert site["stations"]["newer"]["approach"] == 0.8
+    assert works.fleet.site.approaches == {"newer": 0.8}
+    works.change(stations={"newer": None})
+    assert works.fleet.site.rules.approaches == {}

@@ -83,6 +83,7 @@ new_names = st.sampled_from(["new", "no", "7", "a: b", "#1", "Süd", 'say "x"', 
 numbers = st.integers(-9999, 9999).map(lambda centimetres: centimetres / 100)
 kinds = st.sampled_from(["station", "charger", "parking"])
 stations = st.fixed_dictionaries({"pose": st.tuples(numbers, numbers)}, optional={"kind": kinds})
+stations |= st.fixed_dictionaries({"pose": st.just([1, 1, 2]), "approach": st.sampled_from([0, 0.5, 3])})
 rules = {"speed_limit": st.just(0.5), "one_way": st.sampled_from([0, 1.0, "-y"]), "door": st.booleans()}
 zones = st.fixed_dictionaries({"box": st.just([1, 1, 4, 3])}, optional=rules | {"capacity": st.just(3)})
 zones |= st.just({"polygon": [[0, 0], [3, 0], [0, 3]], "no_waiting": True})
@@ -195,3 +196,59 @@ def test_a_station_that_an_alias_shares_is_refused_for_that(path):
     path.write_text("stations: {a: &A [1, 1, 0]}\nrobots: [{name: ada, start: *A}]\n")
     with pytest.raises(InputError, match="anchor"):
         save(path, {"stations": {"a": {"pose": [2, 1]}}})
+
+
+DOCKS = """\
+footprint: "[[0.5, 0.3], [0.5, -0.3], [-0.5, -0.3], [-0.5, 0.3]]"
+robots:
+  - {name: ada, start: dock, reverses: true, footprint: [[1, 0], [-1, 1], [-1, -1]]}
+  - {name: bob, robot_radius: 0.3}
+stations:
+  dock: {x: 1, y: 2, yaw: 0.5, approach: 1.5}  # surveyed
+  twin: [1, 2, 0.5]
+  shelf: [5, 6]
+"""
+
+
+@pytest.mark.parametrize(
+    ("stations", "approaches"),
+    [
+        ({"new": {"pose": [0, 0]}}, {"dock": 1.5, "twin": 1.5}),
+        ({"gate": {"was": "dock", "pose": [3, 3, 1]}}, {"gate": 1.5, "twin": 1.5}),
+        ({"dock": {"pose": [1, 2, 0.5], "approach": 1}}, {"dock": 1, "twin": 1}),
+        ({"twin": {"pose": [1, 2, 0.5], "approach": 0}}, {}),
+        ({"shelf": {"pose": [5, 6, 0], "approach": 2}, "twin": None}, {"dock": 1.5, "shelf": 2}),
+    ],
+)
+def test_approaches_and_bodies_outlast_a_change(path, stations, approaches):
+    path.write_text(DOCKS)
+    before = read_fleet(path)
+    site, after = save(path, {"stations": stations}), read_fleet(path)
+    assert site.approaches == SiteSpec.of(after).approaches == approaches
+    assert SiteSpec.of(before).version != site.version == SiteSpec.of(after).version
+    assert after.bodies == before.bodies
+    assert SiteFile.holding(site).draft(site, read_edit("{}")).site.approaches == approaches
+
+
+def test_an_approach_is_written_as_a_person_would_and_one_changed_by_hand_is_a_conflict(path):
+    site = save(path, {"stations": {"dock": {"pose": [1, 2, 0.5], "approach": 1.5}}})
+    assert path.read_text() == BLOCK.replace("[1, 2, 0.5]", "{x: 1.0, y: 2.0, yaw: 0.5, approach: 1.5}")
+    path.write_text(path.read_text().replace("1.5", "2.5"))
+    with pytest.raises(TaskRefusal, match="somebody has changed"):
+        save(path, {"stations": {"shelf": None}}, site)
+    assert save(path, {"reload": True}, site).approaches == {"dock": 2.5}
+
+
+@pytest.mark.parametrize(
+    ("stations", "cause"),
+    [
+        ({"dock": {"pose": [3, 3]}}, "needs a yaw"),
+        ({"new": {"pose": {"x": 3, "y": 3}, "approach": 1}}, "needs a yaw"),
+        ({"new": {"pose": [3, 3, 0], "approach": -1}}, "approach"),
+        ({"new": {"pose": [1, 2, 3], "approach": 1}}, "from another side"),
+    ],
+)
+def test_a_bad_approach_is_refused(path, stations, cause):
+    path.write_text(DOCKS)
+    with pytest.raises(InputError, match=cause):
+        save(path, {"stations": stations})

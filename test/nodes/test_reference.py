@@ -96,6 +96,9 @@ def test_the_topic_tables_are_what_the_running_nodes_offer(ros, tmp_path):
 
     for node in nodes:
         listed = set(re.findall(r"^\| `/?([\w<>/]+)` \| `(\w+/\w+)`", section(node.executable), re.MULTILINE))
-        if node.executable == "coordinator":  # This is for robots on paths.
-            listed.remove(("<robot>/grant", "ppas_ros/Grant"))
+        if node.executable == "coordinator":  # These are for robots on paths, and for those with outlines.
+            listed -= {
+                ("<robot>/grant", "ppas_ros/Grant"),
+                ("<robot>/directed_grant", "ppas_ros/DirectedGrant"),
+            }
         ros.until(lambda node=node, listed=listed: offered(node.executable) == listed, listed, patience=60)

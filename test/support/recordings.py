@@ -5,9 +5,14 @@ import math
 
 import numpy as np
 
+from ppas_ros.model.body import Body
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import OCCUPIED, Grid
 from ppas_ros.model.recording import Recording
+
+# It turns about a point near its rear, and has a gap between its forks.
+FORKS = "[[-0.4, -0.5], [2, -0.5], [2, -0.25], [1, -0.25], [1, 0.25], [2, 0.25], [2, 0.5], [-0.4, 0.5]]"
+FORKLIFT = Body.of(0.2, FORKS, reverses=True)
 
 
 def small_recording(**changes):

@@ -15,14 +15,14 @@ from geometry_msgs.msg import PoseStamped
 from paho.mqtt import publish
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Float32, String
-from support.vda_bench import path
+from support.vda_bench import directed, path
 from support.vda_peers import NO_BROKER, NO_VEHICLES, Mosquitto, VirtualVehicles
 from support.vda_script import IDLE, PREFIX
 
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.waypoint import Waypoint as Lane
-from ppas_ros.msg import Grant, Waypoint
+from ppas_ros.msg import DirectedGrant, Grant, Waypoint
 from ppas_ros.nodes import conversions
 from ppas_ros.nodes.vda5050_bridge.access import read_access
 from ppas_ros.nodes.vda5050_bridge.broker import Broker
@@ -92,6 +92,38 @@ def test_vehicles_are_driven_through_bad_messages_and_the_loss_of_each_peer(ros,
         fault_is("has lost its connection")
         bridge.terminate()
         assert bridge.wait() == 0
+
+
+@needs_broker
+@needs_vehicles
+def test_a_directed_grant_becomes_an_order_to_drive_backwards(ros, tmp_path):
+    (fleet := tmp_path / "fleet.yaml").write_text(
+        "robots: [{name: lift, reverses: true, vda5050: {manufacturer: acme, serial_number: agv}}]"
+    )
+    poses = ros.collect(PoseStamped, "lift/pose")
+    with Mosquitto(tmp_path) as broker, VirtualVehicles(broker.url) as vehicles:
+        vehicles.ask("add", name="agv", pose=[0, 0, 0], reports="stream", speed=2)
+        listener = Broker(read_access(BrokerParameters(broker.url)), [(f"{PREFIX}/order", 0)])
+        ros.until(lambda: list(listener.events()))
+        ros.start("vda5050_bridge", fleet_file=str(fleet), broker=broker.url)
+        grant = conversions.directed_grant_to_ros(directed((0, 0), (-1, 0), backwards=True), HEADER)
+        ros.publisher(DirectedGrant, "lift/directed_grant", conversions.LATCHED).publish(grant)
+        ros.until(lambda: poses and math.isclose(poses[-1].pose.position.x, -1))
+        order = ros.until(lambda: [event.payload for event in listener.events()])[0]
+        listener.close()
+    assert json.loads(order)["edges"][0]["orientation"] == pytest.approx(math.pi)
+
+
+@needs_broker
+def test_the_bridge_does_not_start_for_an_outline_that_reports_only_at_nodes(ros, tmp_path):
+    (fleet := tmp_path / "fleet.yaml").write_text(
+        "footprint: [[1, 0], [-1, 1], [-1, -1]]\n"
+        "robots: [{name: lift, vda5050: {manufacturer: acme, serial_number: agv, only_at_nodes: true}}]"
+    )
+    with Mosquitto(tmp_path) as broker:
+        bridge = ros.start("vda5050_bridge", fleet_file=str(fleet), broker=broker.url)
+        assert bridge.wait() != 0
+    assert "lift: a vehicle that is only_at_nodes cannot have a footprint" in ros.output(bridge)
 
 
 @pytest.fixture

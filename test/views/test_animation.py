@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 from PIL import Image, ImageSequence
-from support.recordings import small_recording
+from support.recordings import FORKLIFT, small_recording
 
 from ppas_ros.model.colours import robot_colour
 from ppas_ros.model.geometry import Pose
@@ -52,3 +52,14 @@ def test_the_unknown_border_is_cut_and_a_huge_map_keeps_its_thin_walls():
     floor = backdrop(small_recording(grid=Grid(cells, 1.0, Pose(0, 0))))
     assert (floor.bounds, floor.resolution, floor.image.size) == ((10, 1, 9010, 4), 3, (3000, 1))
     assert np.flatnonzero(np.asarray(floor.image)).tolist() == [1500]
+
+
+def test_an_outline_is_drawn_turned_to_its_heading():
+    poses = np.array([[(5, 2, math.pi / 2), (8, 3, 0)]] * 3, np.float32)
+    picture = pictures(small_recording(poses=poses, bodies={"ada": FORKLIFT}, goals=[]), seconds=0.1)[0]
+    is_robot = np.abs(picture - 255 * np.array(robot_colour(0))).max(axis=2) < 40
+    (top, left), (bottom, right) = np.argwhere(is_robot).min(axis=0), np.argwhere(is_robot).max(axis=0) + 1
+    assert (left / 20, right / 20, 6 - bottom / 20, 6 - top / 20) == pytest.approx(
+        (4.5, 5.5, 1.6, 4), abs=0.1
+    )
+    assert not is_robot[48, 100]

@@ -1,13 +1,15 @@
 """The replay page, driven in headless Chromium as a user would."""
 
+import math
 import re
 
 import networkx as nx
 import numpy as np
 import pytest
 from support.browser import chromium, colours, expect, on_screen, press
-from support.recordings import small_recording
+from support.recordings import FORKLIFT, small_recording
 
+from ppas_ros.model.body import Body
 from ppas_ros.model.colours import robot_colour
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid
@@ -183,3 +185,20 @@ def test_a_thousand_robots_make_a_small_page_with_exact_cells(show):
     expect(page.locator("#position")).to_have_text(str(paths[999][123]))
     press(page, "End")
     expect(page.locator("#summary")).to_have_text("1,000 robots, 1,000 at a goal")
+
+
+def test_a_robot_is_drawn_and_picked_by_its_own_outline_and_an_approach_is_shown(show):
+    poses = np.array([[(5, 2, math.pi / 2), (8, 3, 0)]] * 3, np.float32)
+    dock = {"name": "dock", "pose": [1, 2, math.pi], "kind": "station", "approach": 2}
+    bodies, landmarks = {"__proto__": FORKLIFT, "bo": Body(0.9)}, {"stations": [dock], "zones": []}
+    page = show(
+        small_recording(names=list(bodies), poses=poses, bodies=bodies, landmarks=landmarks, goals=[])
+    )
+    page.get_by_label("Names").uncheck()
+    fork, gap, beside, behind = (5.38, 3.8), (5, 3.6), (5.8, 2), (5, 1.3)
+    white = (255, 255, 255)
+    assert colours(page, fork, (8, 3.8), gap, beside, behind) == [colour_of(0), colour_of(1), *[white] * 3]
+    assert [colour != white for colour in colours(page, (2.6, 2), (3.3, 2))] == [True, False]
+    for place, robot in ((fork, "0"), (gap, "-1"), ((8, 3.8), "1"), (beside, "-1")):
+        page.mouse.click(*on_screen(page, *place))
+        expect(page.locator("#robot")).to_have_value(robot)

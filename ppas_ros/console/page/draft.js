@@ -9,15 +9,6 @@ function cornersOf({ box, polygon }) {
   return polygon ?? [[box[0], box[1]], [box[2], box[1]], [box[2], box[3]], [box[0], box[3]]];
 }
 
-function zoneHolds(fields, [x, y]) {
-  const corners = cornersOf(fields);
-  const crosses = ([ax, ay], index) => {
-    const [bx, by] = corners.at(index - 1);
-    return ay > y !== by > y && x < ax + ((y - ay) * (bx - ax)) / (by - ay);
-  };
-  return corners.filter(crosses).length % 2 === 1;
-}
-
 // A station or a zone after a drag of one of its handles, or with a handle of -1 of the whole of it.
 function dragged(fields, handle, from, to) {
   const shifted = ([x, y]) => toMillimetres([x + to[0] - from[0], y + to[1] - from[1]]);

@@ -39,18 +39,21 @@ class PlaceForm {
     element("place").dataset.part = place.part;
     element("place-name").setCustomValidity("");
     if (!fields.pose) element("place-way").replaceChildren(...waysOf(fields).map(([label, angle]) => new Option(label, angle)));
-    const values = { name: place.name, kind: fields.kind, way: fields.one_way, speed: fields.speed_limit, capacity: fields.capacity };
+    const values = { name: place.name, kind: fields.kind, approach: fields.approach || undefined, way: fields.one_way, speed: fields.speed_limit, capacity: fields.capacity };
     for (const [key, value] of Object.entries(values)) element(`place-${key}`).value = value ?? "";
     [element("place-rest").checked, element("place-door").checked] = [fields.no_waiting, fields.door];
   }
 
   #read() {
-    const { id, part, fields } = this.#shown;
+    const { id, part, was, fields } = this.#shown;
     const name = element("place-name").value.trim().normalize();
     element("place-name").setCustomValidity(!name ? "Give it a name." : this.editor.draft.isTaken(part, name, id) ? "That name is taken." : "");
     if (!element("place").reportValidity()) return;
-    if (fields.pose) return this.editor.update({ name, fields: { ...fields, kind: element("place-kind").value } });
     const number = (key) => (element(`place-${key}`).value === "" ? undefined : Number(element(`place-${key}`).value));
+    if (fields.pose) {
+      const none = this.editor.draft.site.stations[was]?.approach ? 0 : undefined; // One that is left out would stay.
+      return this.editor.update({ name, fields: { ...fields, kind: element("place-kind").value, approach: number("approach") || none } });
+    }
     const flag = (key) => element(`place-${key}`).checked || undefined;
     const rules = { speed_limit: number("speed"), one_way: number("way"), no_waiting: flag("rest"), door: flag("door"), capacity: number("capacity") };
     this.editor.update({ name, fields: { ...fields, ...rules } });

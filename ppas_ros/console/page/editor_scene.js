@@ -6,7 +6,7 @@ class EditorScene extends FloorScene {
   // `roadmap` has the `lanes` and `one_way` of the layout, or of a preview.
   constructor(layout, image, roadmap, camera) {
     const landmarks = { stations: [], zones: [], one_way: roadmap.one_way };
-    super({ radius: layout.robot_radius, image, map: layout.map, lanes: () => roadmap.lanes, landmarks, names: [], colours: [] }, camera, element("floor"), element("robots"));
+    super({ radius: layout.robot_radius, bodies: layout.bodies, image, map: layout.map, lanes: () => roadmap.lanes, landmarks, names: [], colours: [] }, camera, element("floor"), element("robots"));
   }
 
   drawSite(places) {
@@ -54,7 +54,7 @@ class EditorScene extends FloorScene {
   placeAt(places, x, y) {
     const stations = places.filter(({ fields }) => fields.pose);
     const station = stations[this.pick(stations.map(({ fields: { pose } }) => ({ x: pose[0], y: pose[1] })), x, y)];
-    return station ?? places.findLast(({ fields }) => !fields.pose && zoneHolds(fields, [this.camera.mapX(x), this.camera.mapY(y)]));
+    return station ?? places.findLast(({ fields }) => !fields.pose && holds(cornersOf(fields), [this.camera.mapX(x), this.camera.mapY(y)]));
   }
 
   get #nose() { return Math.max(1.3 * this.radius, 9); }

@@ -3,14 +3,14 @@
 const MOST_ROUTES = 60; // with more robots in view, their routes and goals would hide the map
 
 // A robot of the status, as a Scene takes it.
-function placed({ pose, goal }) {
+function placed({ name, pose, goal }) {
   const [x, y, yaw] = pose ?? [NaN, NaN, NaN];
-  return { x, y, yaw, goal: goal && goal.slice(0, 2) };
+  return { name, x, y, yaw, goal: goal && goal.slice(0, 2) };
 }
 
 class TrafficScene extends FloorScene {
   constructor(layout, image, camera) {
-    const site = { radius: layout.robot_radius, image, map: layout.map, lanes: () => layout.lanes, landmarks: layout, names: [], colours: [] };
+    const site = { radius: layout.robot_radius, bodies: layout.bodies, image, map: layout.map, lanes: () => layout.lanes, landmarks: layout, names: [], colours: [] };
     super(site, camera, element("floor"), element("robots"));
   }
 
@@ -29,7 +29,7 @@ class TrafficScene extends FloorScene {
     if (waits) this.#drawHeat(pen, waits);
     for (const door of world.status.doors) this.#drawDoor(pen, door);
     pen.globalAlpha = 0.22;
-    robots.forEach(({ grant }, robot) => this.#drawGrant(pen, robot, grant));
+    robots.forEach((state, robot) => this.#drawGrant(pen, robot, state));
     const isRoomy = seen.length <= MOST_ROUTES;
     this.wantsRoutes = chosen >= 0 || (showRoutes && isRoomy);
     if (showRoutes && isRoomy) for (const robot of seen) this.#drawAhead(pen, robot, robots[robot], routes);
@@ -50,10 +50,11 @@ class TrafficScene extends FloorScene {
     this.drawNames(pen, named.filter((robot) => robots[robot]?.pose), places);
   }
 
-  #drawGrant(pen, robot, grant) {
+  #drawGrant(pen, robot, state) {
+    const { grant } = state;
     if (grant.length < 2) return;
     const [lineCap, lineJoin] = this.radius < 4 ? ["square", "bevel"] : ["round", "round"]; // round ends are slow
-    Object.assign(pen, { strokeStyle: this.site.colours[robot], lineWidth: 2 * this.radius, lineCap, lineJoin });
+    Object.assign(pen, { strokeStyle: this.site.colours[robot], lineWidth: 2 * this.pixels(this.bodyOf(state).halfWidth), lineCap, lineJoin });
     pen.beginPath();
     this.trace(pen, grant);
     pen.stroke();
@@ -73,7 +74,7 @@ class TrafficScene extends FloorScene {
     const [x, y] = [this.camera.screenX(place.x), this.camera.screenY(place.y)];
     Object.assign(pen, { fillStyle: this.tones.fault, strokeStyle: this.tones.fault, lineWidth: 2.5, globalAlpha: 0.2 });
     pen.beginPath();
-    pen.arc(x, y, this.radius + 11, 0, TURN);
+    pen.arc(x, y, this.pixels(this.bodyOf(place).radius) + 11, 0, TURN);
     pen.fill();
     pen.globalAlpha = 1;
     pen.stroke();
@@ -124,13 +125,13 @@ class TrafficScene extends FloorScene {
   }
 
   #drawWait(pen, from, to) {
-    const { camera, radius } = this;
+    const { camera } = this;
     const angle = Math.atan2(from.y - to.y, to.x - from.x);
-    const [dx, dy] = [(radius + 3) * Math.cos(angle), (radius + 3) * Math.sin(angle)];
-    const [x, y] = [camera.screenX(to.x) - dx, camera.screenY(to.y) - dy];
+    const [behind, before] = [from, to].map((place) => this.pixels(this.bodyOf(place).radius) + 3);
+    const [x, y] = [camera.screenX(to.x) - before * Math.cos(angle), camera.screenY(to.y) - before * Math.sin(angle)];
     this.drawRing(pen, to, this.tones.waiting);
     pen.beginPath();
-    pen.moveTo(camera.screenX(from.x) + dx, camera.screenY(from.y) + dy);
+    pen.moveTo(camera.screenX(from.x) + behind * Math.cos(angle), camera.screenY(from.y) + behind * Math.sin(angle));
     pen.lineTo(x, y);
     this.traceArrowhead(pen, x, y, angle, 8);
     pen.stroke();

@@ -72,6 +72,7 @@ class LiveFleet:
             self._events.wake()
         elif isinstance(news, Layout):
             self.layout, self._layout_json = news, None
+            self.history.bodies.update(news.bodies)
             self._outdate("layout_serial")
         elif news != self._routes:
             self._routes = news

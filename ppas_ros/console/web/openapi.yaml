@@ -552,6 +552,11 @@ components:
       properties:
         pose: {<<: *pose, minItems: 2}
         kind: {enum: [station, charger, parking], description: "If left out, it stays what it is."}
+        approach:
+          type: number
+          minimum: 0
+          maximum: 50
+          description: "The last metres, which are driven straight along the pose's yaw. 0 is none. If left out, it stays what it is."
         was: *was
     Zone:
       type: object
@@ -637,7 +642,7 @@ components:
         robots: {type: array, items: {$ref: "#/components/schemas/Robot"}}
     Layout:
       type: object
-      required: [bounds, map, robot_radius, lanes, one_way, stations, zones]
+      required: [bounds, map, robot_radius, bodies, lanes, one_way, stations, zones]
       properties:
         bounds: {type: array, items: {type: number}, description: "Left, bottom, right and top."}
         map:
@@ -648,6 +653,17 @@ components:
             resolution: {type: number}
             origin: *pose
         robot_radius: {type: number}
+        bodies:
+          type: array
+          description: The robots that are not plain discs of `robot_radius`.
+          items:
+            type: object
+            required: [name, radius, outline, reverses]
+            properties:
+              name: {type: string}
+              radius: {type: number, description: "Of its disc, or of its outline's turning circle."}
+              outline: {<<: *line, description: "Its corners, with x ahead and y to the left. Empty for a disc."}
+              reverses: {type: boolean}
         lanes: {type: array, items: {type: number}, description: "Four numbers a lane: x and y of each end."}
         one_way: {type: array, items: {type: integer}, description: The lanes that only lead from first end to second.}
         stations:
@@ -655,7 +671,11 @@ components:
           items:
             type: object
             required: [name, pose, kind]
-            properties: {name: {type: string}, pose: *pose, kind: {enum: [station, charger, parking]}}
+            properties:
+              name: {type: string}
+              pose: *pose
+              kind: {enum: [station, charger, parking]}
+              approach: {type: number, description: "In metres, if it has one."}
         zones:
           type: array
           items:

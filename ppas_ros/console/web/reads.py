@@ -170,8 +170,8 @@ class Reads:
                 make, moment = partial(recording_of, excerpt), time.localtime(excerpt.times[0])
             else:
                 layout, frames = self._fleet.known_layout(), list(self._fleet.history.frames)
-                moment = time.localtime()
-                make = partial(recording, time.strftime("The fleet until %Y-%m-%d %H:%M:%S"), frames, layout)
+                moment, title = time.localtime(), time.strftime("The fleet until %Y-%m-%d %H:%M:%S")
+                make = partial(recording, title, frames, layout, self._fleet.history.bodies_with(layout))
             chosen = text(request, "robot")
             page = await asyncio.to_thread(lambda: replay_page(make(), chosen))
         headers = {

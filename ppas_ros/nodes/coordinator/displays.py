@@ -16,6 +16,7 @@ from ppas_ros.nodes import conversions, display_conversions, shell
 from ppas_ros.nodes.coordinator.reporting import Reporter
 from ppas_ros.nodes.coordinator.slices import SlicedWork, SliceRunner
 from ppas_ros.roadmap import Roadmap
+from ppas_ros.views.bodies import bodies_of
 
 _LOOK_SECONDS = 0.2  # between looks for a listener, or for a new roadmap
 
@@ -30,14 +31,18 @@ class Displays:
         self._snapshots = node.create_publisher(msg.FleetSnapshot, "fleet/snapshot", QoSProfile(depth=1))
         self._routes = node.create_publisher(msg.FleetRoutes, "fleet/routes", QoSProfile(depth=1))
         self._layouts = node.create_publisher(msg.FleetLayout, "fleet/layout", conversions.LATCHED)
+        self._approaches = node.create_publisher(msg.FleetApproaches, "fleet/approaches", conversions.LATCHED)
+        self._bodies = node.create_publisher(msg.FleetBodies, "fleet/bodies", conversions.LATCHED)
         self._topics: dict[str, tuple[list[Any], Callable[[], SlicedWork], Callable[[int], float]]] = {
             "snapshot": ([self._snapshots, self._causes], self._publish_snapshot, snapshot_period),
             "routes": ([self._routes], self._publish_routes, routes_period),
-            "layout": ([self._layouts], self._publish_layout, lambda robots: _LOOK_SECONDS),
+            "layout": ([self._layouts, self._approaches], self._publish_layout, lambda robots: _LOOK_SECONDS),
+            "bodies": ([self._bodies], self._publish_bodies, lambda robots: _LOOK_SECONDS),
         }
         self._due = dict.fromkeys(self._topics, 0.0)
         self._live = SliceRunner(share=0.4)
         self._shown: tuple[Roadmap, SiteSpec] | None = None
+        self._names: list[str] | None = None  # of the robots whose bodies were last told
 
     def tick(self, slices: SliceRunner) -> None:
         """The snapshot has slices of its own, so that it does not age behind the slower work in `slices`."""
@@ -66,9 +71,16 @@ class Displays:
         routes = yield from routes_of(self._fleet)
         self._routes.publish(display_conversions.routes_to_ros(routes, header))
 
+    def _publish_bodies(self) -> SlicedWork:
+        if (names := self._fleet.names) != self._names:
+            self._names, header = names, conversions.header_to_ros(self._frame, self._now())
+            self._bodies.publish(display_conversions.bodies_to_ros(bodies_of(self._fleet), header))
+        yield
+
     def _publish_layout(self) -> SlicedWork:
         roadmap, site = self._fleet.roadmap, self._fleet.site
         if roadmap is not None and (roadmap, site) != self._shown:
             self._shown, header = (roadmap, site), conversions.header_to_ros(self._frame, self._now())
-            layout = yield from layout_of(site, roadmap)
+            layout = yield from layout_of(site, roadmap, self._fleet.settings.robot_radius)
+            self._approaches.publish(display_conversions.approaches_to_ros(layout.approaches))
             self._layouts.publish((yield from display_conversions.layout_to_ros(layout, header)))

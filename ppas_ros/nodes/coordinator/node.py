@@ -91,7 +91,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
             rules=self._site.rules,
             first_plan_id=time.time_ns(),
         )
-        self._reporter, self._markers = Reporter(self), Markers(self, settings.robot_radius)
+        self._reporter, self._markers = Reporter(self), Markers(self, self._fleet)
         self._site.lay_floor(self._fleet, settings)
         if keepout:
             self._fleet.set_keepout(self._under_yaw_rule("keepout_filter_mask", keepout))
@@ -99,7 +99,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         self._desk = Desk(self, chronicle)
         self._history = HistoryInterface(self, chronicle, self._desk)
         send_selected = partial(self._order, "the topic fleet/selection/goal")
-        self._selection = Selection(self, self._fleet, settings.robot_radius, self._frame, send_selected)
+        self._selection = Selection(self, self._fleet, self._frame, send_selected)
         self._pose_sources = PoseSources(
             2 * settings.margin, lambda name: shell.publishing_nodes(self, f"{name}/pose")
         )
@@ -291,7 +291,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
     def _report(self, now: float) -> None:
         if self._fleet.next_site.rules.zones:
             for name in self._topics:
-                if self._fleet.settings_of(name).grants == "lanes":
+                if not self._fleet.settings_of(name).takes_paths:
                     self._topics[name].outputs.expect_speed_limits()
         self._reporter.warn("history", "; ".join(self._chronicle.warnings))
         self._site.log_remarks(self._fleet.roadmap)
@@ -305,9 +305,7 @@ class CoordinatorNode(Node):  # type: ignore[misc]
         self._status_due = steady + max(_STATUS_PERIOD, len(status.robots) / _ROBOTS_REPORTED)
         self._slices.start("status", self._reporter.publish_status(status, header))
         self._slices.start("tasks", self._tasks.publish(now, header))
-        markers = self._markers.publish(
-            status, self._fleet.roadmap, self._paths, self._frame, self._selection.robot
-        )
+        markers = self._markers.publish(status, self._paths, self._frame, self._selection.robot)
         self._slices.start("markers", markers)
         self._slices.start("paths", self._publish_paths(header))
         if steady >= self._diagnostics_due:

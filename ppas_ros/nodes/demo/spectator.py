@@ -69,12 +69,13 @@ class Spectator(Node):  # type: ignore[misc]
         text += f", {self._report.contacts} contacts"
         if math.isfinite(self._report.closest_approach):
             text += f", closest approach {self._report.closest_approach:.2f} m between centres"
-            text += f" (robots touch at {2 * self._fleet.robot_radius:.2f} m)"
+            body, *others = self._fleet.classes
+            text += f" (robots touch at {2 * body.radius:.2f} m)" * (not others and not body.outline)
         return text
 
     def recording(self, title: str, grid: Grid, keepout: Grid | None) -> Recording:
         lines = fleet_roadmap(grid, self._fleet, keepout).lines
-        return self._recorder.recording(title, grid, *lines, self._fleet.robot_radius)
+        return self._recorder.recording(title, grid, *lines, self._fleet.robot_radius, self._fleet.bodies)
 
     def _on_status(self, status: FleetStatus) -> None:
         self._status = status

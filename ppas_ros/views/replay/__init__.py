@@ -10,7 +10,7 @@ from string import Template
 from ppas_ros.model.recording import Recording
 from ppas_ros.views.replay.payload import payload
 
-_DRAWING = ("camera.js", "scene.js", "landmarks.js", "gestures.js", "controls.js")
+_DRAWING = ("camera.js", "bodies.js", "scene.js", "landmarks.js", "gestures.js", "controls.js")
 _PLAYING = ("recording.js", "trips.js", "player.js")
 
 

@@ -18,14 +18,11 @@ class FloorScene extends Scene {
     this.labels = [];
     if (showRoadmap) this.#drawOneWays(pen);
     for (const zone of zones) this.#drawZone(pen, zone, closed.includes(zone.name));
+    for (const station of stations) if (station.approach) this.#drawApproach(pen, station);
     for (const kind of ["station", "charger", "parking"]) {
       for (const station of stations) if (station.kind === kind) this.#drawStation(pen, station);
     }
     return pen;
-  }
-
-  trace(pen, points) {
-    points.forEach(([x, y], i) => pen[i ? "lineTo" : "moveTo"](this.camera.screenX(x), this.camera.screenY(y)));
   }
 
   // Adds an arrowhead to the path. Its angle is that on the screen.
@@ -67,6 +64,18 @@ class FloorScene extends Scene {
     const x = points.reduce((sum, point) => sum + point[0], 0) / points.length;
     const top = points.reduce((most, point) => Math.max(most, point[1]), -Infinity);
     this.#label(pen, isClosed ? `${zone.name} (closed)` : zone.name, this.camera.screenX(x), this.camera.screenY(top) - 6, colour);
+  }
+
+  // An arrow along the metres that are driven straight.
+  #drawApproach(pen, { pose: [x, y, yaw], approach }) {
+    const size = Math.min(8, (approach * this.camera.scale) / 3);
+    Object.assign(pen, { globalAlpha: 1, strokeStyle: this.tones.muted, lineWidth: 2 });
+    pen.beginPath();
+    const [start, ...ends] = [[-approach, 0], [-approach, 1], [-approach, -1]].map(([ahead, side]) => RobotBody.onMap({ x, y, yaw }, [ahead, (side * size) / this.camera.scale]));
+    this.trace(pen, ends);
+    this.trace(pen, [start, [x, y]]);
+    this.traceArrowhead(pen, this.camera.screenX((start[0] + x) / 2), this.camera.screenY((start[1] + y) / 2), -yaw, size);
+    pen.stroke();
   }
 
   #drawStation(pen, { name, kind, pose }) {

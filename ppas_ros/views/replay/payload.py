@@ -13,6 +13,7 @@ from ppas_ros.model.colours import robot_colour
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.recording import Recording
 from ppas_ros.views.backdrop import Backdrop, floor_backdrop
+from ppas_ros.views.bodies import body_documents
 
 _UNKNOWN = 0  # the code of an absent robot's position, and of a missing heading
 _LARGEST_CODE = 2**16 - 1
@@ -34,6 +35,7 @@ def payload(recording: Recording) -> dict[str, Any]:
         "names": list(recording.names),
         "colours": ["#" + bytes(round(255 * part) for part in colour).hex() for colour in colours],
         "radius": recording.robot_radius,
+        "bodies": body_documents(recording.bodies),
         "timeUnit": recording.time_unit,
         **floor_payload(recording.grid),
         "corner": corner.tolist(),

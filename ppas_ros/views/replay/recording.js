@@ -120,6 +120,7 @@ class Playback {
       const goal = places[trip];
       return {
         x, y, goal,
+        name: this.names[robot],
         yaw: yaw + share * turn,
         fault: this.faultsOf[robot].texts[lastAtMost(this.faultsOf[robot].times, time)],
         state: this.stateWords?.[this.states[robot * this.times.length + frame]],

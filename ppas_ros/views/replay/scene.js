@@ -1,8 +1,9 @@
 // Draws on two canvases: the floor, only when the view changes, and the robots, for every picture.
-// A site has `radius`, `image`, `map` and `lanes()`, and by robot `names` and `colours`.
+// A site has `radius`, `bodies`, `image`, `map` and `lanes()`, and by robot `names` and `colours`.
 
 const TURN = 2 * Math.PI;
 const SMALLEST_ROBOT = 2; // radius in pixels
+const LEAST_REACH = 10; // pixels from a small thing's centre at which a click hits it
 const SHORTEST_LANE = 5; // pixels; a denser roadmap would only tint the floor
 const MOST_NAMES = 150;
 const NAME_HEIGHT = 16; // pixels
@@ -20,6 +21,9 @@ class Scene {
     this.floorPen = floorCanvas.getContext("2d");
     this.robotPen = robotCanvas.getContext("2d");
     this.nameWidths = new Map();
+    this.plainBody = new RobotBody({ radius: site.radius });
+    this.bodies = new Map(site.bodies.map((body) => [body.name, new RobotBody(body)]));
+    this.largestRadius = Math.max(site.radius, ...site.bodies.map(({ radius }) => radius));
     this.lanes = site.lanes();
     let length = 0;
     for (let i = 0; i < this.lanes.length; i += 4) {
@@ -29,17 +33,33 @@ class Scene {
   }
 
   get radius() {
-    return Math.max(this.site.radius * this.camera.scale, SMALLEST_ROBOT);
+    return this.pixels(this.site.radius);
   }
 
-  // The robot under a screen position, or -1. Small robots can be hit from a little way off.
+  // Of a robot's measure, which is never shown too small to see.
+  pixels(metres) {
+    return Math.max(metres * this.camera.scale, SMALLEST_ROBOT);
+  }
+
+  bodyOf({ name }) {
+    return this.bodies.get(name) ?? this.plainBody;
+  }
+
+  // The robot or place under a screen position, or -1. A small one can be hit from a little way off.
   pick(robots, screenX, screenY) {
-    let [nearest, reach] = [-1, Math.max(this.radius, 10)];
-    robots.forEach(({ x, y }, robot) => {
-      const distance = Math.hypot(this.camera.screenX(x) - screenX, this.camera.screenY(y) - screenY);
-      if (distance <= reach) [nearest, reach] = [robot, distance];
+    const place = [this.camera.mapX(screenX), this.camera.mapY(screenY)];
+    let [nearest, least] = [-1, Infinity];
+    robots.forEach((state, robot) => {
+      const distance = Math.hypot(state.x - place[0], state.y - place[1]) * this.camera.scale;
+      const isCovered = this.bodyOf(state).covers(state, place);
+      const rank = isCovered ? -1 / distance : distance;
+      if ((isCovered || distance <= LEAST_REACH) && rank <= least) [nearest, least] = [robot, rank];
     });
     return nearest;
+  }
+
+  trace(pen, points) {
+    points.forEach(([x, y], i) => pen[i ? "lineTo" : "moveTo"](this.camera.screenX(x), this.camera.screenY(y)));
   }
 
   // Begins a new floor, and returns the pen to draw more on it.
@@ -63,7 +83,7 @@ class Scene {
     return Object.assign(pen, { globalAlpha: 1, lineJoin: "miter", miterLimit: 2 }); // round joins are slow
   }
 
-  isVisible(x, y, slack = 1.5 * this.radius) {
+  isVisible(x, y, slack = 1.5 * this.pixels(this.largestRadius)) {
     const { camera } = this;
     return (
       Math.abs(x - camera.x) * camera.scale < camera.width / 2 + slack &&
@@ -128,28 +148,33 @@ class Scene {
     pen.stroke();
   }
 
-  drawRing(pen, { x, y }, colour) {
+  drawRing(pen, state, colour) {
     Object.assign(pen, { strokeStyle: colour, lineWidth: 2 });
     pen.beginPath();
-    pen.arc(this.camera.screenX(x), this.camera.screenY(y), this.radius + 2, 0, TURN);
+    pen.arc(this.camera.screenX(state.x), this.camera.screenY(state.y), this.pixels(this.bodyOf(state).radius) + 2, 0, TURN);
     pen.stroke();
   }
 
-  drawGoal(pen, robot, { goal }) {
+  drawGoal(pen, robot, state) {
+    const { goal } = state;
     if (goal === null || !this.isVisible(...goal)) return;
-    const half = 1.15 * this.radius;
+    const half = 1.15 * this.pixels(this.bodyOf(state).girth);
     pen.strokeStyle = this.site.colours[robot];
     pen.lineWidth = clamp(half / 7, 0.7, 4);
     pen.strokeRect(this.camera.screenX(goal[0]) - half, this.camera.screenY(goal[1]) - half, 2 * half, 2 * half);
   }
 
   drawRobot(pen, robot, state) {
-    const [x, y, radius] = [this.camera.screenX(state.x), this.camera.screenY(state.y), this.radius];
+    const [{ camera }, body] = [this, this.bodyOf(state)];
+    const radius = this.pixels(body.girth);
     pen.fillStyle = this.site.colours[robot];
     pen.beginPath();
-    pen.arc(x, y, radius, 0, TURN);
+    if (body.isRound(state) || body.radius * camera.scale < 2 * SMALLEST_ROBOT) pen.arc(camera.screenX(state.x), camera.screenY(state.y), this.pixels(body.radius), 0, TURN);
+    else this.trace(pen, body.cornersAt(state));
     pen.fill();
     if (radius < 4 || Number.isNaN(state.yaw)) return;
+    const middle = RobotBody.onMap(state, body.middle);
+    const [x, y] = [camera.screenX(middle[0]), camera.screenY(middle[1])];
     pen.fillStyle = "#fff";
     pen.beginPath();
     for (const [angle, reach] of [[0, 0.75], [2.3, 0.62], [Math.PI, 0.18], [-2.3, 0.62]]) {
@@ -166,7 +191,8 @@ class Scene {
     for (const robot of named) {
       const name = this.site.names[robot];
       const x = this.camera.screenX(robots[robot].x);
-      const y = this.camera.screenY(robots[robot].y) - 1.15 * this.radius - 6;
+      const height = this.bodyOf(robots[robot]).topAt(robots[robot]) - robots[robot].y;
+      const y = this.camera.screenY(robots[robot].y) - 1.15 * this.pixels(height) - 6;
       if (!this.nameWidths.has(name)) this.nameWidths.set(name, pen.measureText(name).width);
       const half = this.nameWidths.get(name) / 2 + 3;
       if (drawn.some((other) => Math.abs(other.y - y) < NAME_HEIGHT && Math.abs(other.x - x) < other.half + half)) continue;

@@ -16,7 +16,7 @@ class ReplayScene extends FloorScene {
     const pen = this.cleared(this.robotPen);
     if (this.site.states) this.site.colours = robots.map(({ state, fault }) => this.tones[fault ? "fault" : state] ?? this.tones.idle);
     const others = [...robots.keys()].filter((robot) => robot !== chosen && this.isVisible(robots[robot].x, robots[robot].y));
-    this.#drawGrants(pen, chosen >= 0 ? [chosen] : others, time);
+    this.#drawGrants(pen, chosen >= 0 ? [chosen] : others, robots, time);
     pen.globalAlpha = chosen >= 0 ? 0.25 : 0.85;
     if (showGoals) robots.forEach((state, robot) => this.drawGoal(pen, robot, state));
     pen.globalAlpha = chosen >= 0 ? 0.45 : 1;
@@ -27,12 +27,12 @@ class ReplayScene extends FloorScene {
     this.drawNames(pen, [hovered, chosen, ...(showNames ? others : [])].filter((robot) => robot >= 0), robots);
   }
 
-  #drawGrants(pen, shown, time) {
+  #drawGrants(pen, shown, robots, time) {
     const frame = this.site.frameAt(time);
     pen.save();
-    Object.assign(pen, { globalAlpha: 0.2, lineWidth: 2 * this.radius, lineCap: "round", lineJoin: "round" });
+    Object.assign(pen, { globalAlpha: 0.2, lineCap: "round", lineJoin: "round" });
     for (const robot of this.site.grantEnds ? shown : []) {
-      pen.strokeStyle = this.site.colours[robot];
+      Object.assign(pen, { strokeStyle: this.site.colours[robot], lineWidth: 2 * this.pixels(this.bodyOf(robots[robot]).halfWidth) });
       pen.beginPath();
       for (const [x, y] of this.site.grant(robot, frame)) pen.lineTo(this.camera.screenX(x), this.camera.screenY(y));
       pen.stroke();
