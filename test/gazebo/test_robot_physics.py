@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from support.driving import off, path
 from support.gazebo_classic import classic, inside_root, isolated, needs_gazebo
+from support.recordings import FORKS
 
 from ppas_ros.drivers.follower import Follower, FollowerSettings
 from ppas_ros.model.fleet import FleetSpec, Profile, RobotSpec
@@ -22,6 +23,10 @@ pytestmark = needs_gazebo
 CHECK = "import ctypes, sys; sys.exit(ctypes.CDLL('libsdformat9.so.9').cmdCheck(sys.argv[1].encode()))"
 
 
+CARRIER = "[[0.5, 0.3], [0.5, -0.3], [-0.5, -0.3], [-0.5, 0.3]]"
+WEDGE = "[[1.5, 0], [-0.05, 0.4], [-0.05, -0.4]]"
+
+
 def room(origin=(0, 0, 0)):
     """Ten metres square, with a wall that begins at x = 8 in the map's own axes."""
     cells = np.zeros((100, 100), np.int8)
@@ -29,8 +34,10 @@ def room(origin=(0, 0, 0)):
     return Grid(cells, 0.1, Pose(*origin))
 
 
-def world(grid, radius=0.2, **starts):
-    return world_sdf(grid, FleetSpec(tuple(RobotSpec(*item) for item in starts.items()), robot_radius=radius))
+def world(grid, size=0.2, **starts):
+    """`size` is a radius or a footprint."""
+    body = {"footprint" if isinstance(size, str) else "robot_radius": size}
+    return world_sdf(grid, FleetSpec(tuple(RobotSpec(*item) for item in starts.items()), **body))
 
 
 def drive(gazebo, seconds, **velocities):
@@ -54,19 +61,23 @@ def check(text):
 
 def test_sdformat_accepts_the_world_and_refuses_a_broken_one():
     text = world(room(), world=Pose(1, 1), map=Pose(2, 1), sun=Pose(3, 1))
-    assert check(text) == (0, "Valid.")
+    assert check(text) == check(world(room(), FORKS, one=Pose(3, 3))) == (0, "Valid.")
     assert check(text.replace("<child>left_wheel<", "<child>no_wheel<"))[0] != 0
 
 
-@pytest.mark.parametrize("radius", [0.08, 0.2, 0.6])
-def test_a_robot_stands_drives_and_turns_as_it_is_told(radius):
-    start = Pose(2, 3, 0.7)
-    with classic(world(room(), radius, one=start)) as gazebo:
+@pytest.mark.parametrize("size", [0.08, 0.2, 0.6, CARRIER, FORKS, WEDGE])
+def test_a_robot_stands_drives_and_turns_as_it_is_told(size):
+    start = Pose(3, 3, 0.7)
+    with classic(world(room(), size, one=start)) as gazebo:
         contacts = drive(gazebo, 20)
         assert pose(gazebo, "one") == pytest.approx(tuple(start), abs=0.002)
 
         contacts |= drive(gazebo, 4, one=(0.5, 0)) | drive(gazebo, 1, one=(0, 0))
         ahead = Pose(start.x + 2 * math.cos(start.yaw), start.y + 2 * math.sin(start.yaw), start.yaw)
+        assert pose(gazebo, "one") == pytest.approx(tuple(ahead), abs=0.02)
+
+        contacts |= drive(gazebo, 2, one=(-0.5, 0)) | drive(gazebo, 1, one=(0, 0))
+        ahead = Pose(start.x + math.cos(start.yaw), start.y + math.sin(start.yaw), start.yaw)
         assert pose(gazebo, "one") == pytest.approx(tuple(ahead), abs=0.02)
 
         contacts |= drive(gazebo, 4, one=(0, 1.5)) | drive(gazebo, 1, one=(0, 0))
@@ -112,3 +123,22 @@ def test_walls_and_robots_are_solid_exactly_where_a_turned_map_and_the_radius_sa
                 touched_at.setdefault(pair, grid.to_cells(np.array(pose(gazebo, robot).xy))[0])
     expected = {("map-walls", "to_wall"): 78, ("map-walls", "to_edge"): 2, ("east", "west"): 38}
     assert touched_at == pytest.approx(expected, abs=0.1)
+
+
+def test_each_robot_of_a_mixed_fleet_is_solid_exactly_to_its_own_outline():
+    """The tiny one drives between the forks, and must not pass under the truck."""
+    robots = (
+        RobotSpec("nose", Pose(7, 1), profile=Profile(footprint=CARRIER)),
+        RobotSpec("corner", Pose(7, 3, 0.5), profile=Profile(footprint=CARRIER)),
+        RobotSpec("forks", Pose(5.5, 5), profile=Profile(footprint=FORKS)),
+        RobotSpec("truck", Pose(1, 8), profile=Profile(footprint=FORKS)),
+        RobotSpec("tiny", Pose(3.1, 8, math.pi), profile=Profile(robot_radius=0.05)),
+    )
+    driving, touched_at = ["nose", "corner", "forks", "tiny"], {}
+    with classic(world_sdf(room(), FleetSpec(robots))) as gazebo:
+        while gazebo.report.time < 12:
+            for pair in drive(gazebo, 0.01, **dict.fromkeys(driving, (0.1, 0))):
+                (robot,) = set(pair) & set(driving)
+                touched_at.setdefault(robot, pose(gazebo, robot).x)
+    corner = 8 - 0.5 * math.cos(0.5) - 0.3 * math.sin(0.5)
+    assert touched_at == pytest.approx({"nose": 7.5, "corner": corner, "forks": 6, "tiny": 2.05}, abs=0.01)

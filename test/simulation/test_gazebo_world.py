@@ -9,14 +9,17 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
+from support.recordings import FORKS
 
 from ppas_ros.model.colours import robot_colour
 from ppas_ros.model.errors import InputError
-from ppas_ros.model.fleet import FleetSpec, RobotSpec
+from ppas_ros.model.fleet import FleetSpec, Profile, RobotSpec
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import FREE, OCCUPIED, UNKNOWN, Grid
+from ppas_ros.model.rules import SiteRules, Zone
 from ppas_ros.roadmap import Floor
 from ppas_ros.simulation.gazebo import boxes, bridge_config, world_sdf
+from ppas_ros.simulation.gazebo.lettering import short_names
 
 OPEN = Grid(np.zeros((40, 60), np.int8), 0.1, Pose(0, 0))
 NAMES = ["ada", "world", "no"]  # SDF reserves the second, and YAML reads the third as false.
@@ -94,6 +97,58 @@ def test_each_robot_has_its_start_size_and_colour():
                 assert math.hypot(x, y) + numbers(ball, "geometry/sphere/radius")[0] <= 0.3
 
 
+@pytest.mark.parametrize(
+    "footprint",
+    ["[[0.8, 0.3], [0.8, -0.2], [-0.2, -0.2], [-0.2, 0.3]]", FORKS, "[[1, 0], [-0.3, 0.4], [-0.3, -0.4]]"],
+)
+def test_nothing_solid_lies_outside_a_footprint_and_each_side_is_solid(footprint):
+    fleet = FleetSpec((RobotSpec("ada", Pose(2, 2)),), footprint=footprint)
+    (model,), outline = robots(parse(fleet=fleet)), fleet.bodies["ada"].outline
+    area, solids = Zone("", outline), []
+    for link in model.iter("link"):
+        for collision in link.iter("collision"):
+            x, y, *_, yaw = numbers(link if collision.find("pose") is None else collision, "pose")
+            if collision.find("geometry/box") is None:
+                corners = np.array([1, 1j, -1, -1j]) * numbers(collision, "geometry/sphere/radius")
+            else:
+                length, width, _ = numbers(collision, "geometry/box/size")
+                corners = np.array([1, 1, -1, -1]) * length / 2 + np.array([1j, -1j, -1j, 1j]) * width / 2
+            corners = corners * np.exp(1j * yaw) + complex(x, y)
+            solids.append(Zone("", tuple(zip(corners.real, corners.imag, strict=True))))
+    assert max(area.distance_to((corner, corner)) for solid in solids for corner in solid.corners) < 1e-9
+    rim = np.linspace(outline, np.roll(outline, 1, axis=0), 20)[1:-1].reshape(-1, 2).tolist()
+    assert max(min(solid.distance_to((point, point)) for solid in solids) for point in rim) < 1e-9
+
+
+def test_the_floor_shows_zones_stations_approaches_and_goals_and_none_of_it_is_solid():
+    dock, name = Pose(5, 3, math.pi / 2), '<b>Süd & "north", which is a long name'
+    zone = Zone("slow", ((1, 1), (3, 1), (3, 2)))
+    robot = RobotSpec("ada", Pose(1, 3), Pose(4, 1))
+    fleet = FleetSpec((robot,), {name: dock}, rules=SiteRules(zones=(zone,), approaches={dock: 2}))
+    marks = parse(fleet=fleet).find("model[@name='map-marks']")
+    assert (marks.findtext("static"), marks.find("link/collision")) == ("true", None)
+    places = {
+        tuple(round(part, 2) for part in numbers(visual, "pose")[:2]): visual
+        for visual in marks.iter("visual")
+    }
+    assert {(5, 3), (5, 2), (2, 1), (3, 1.5), (2, 1.5)} <= places.keys()
+    assert numbers(places[4.23, 1], "material/diffuse") == pytest.approx([*robot_colour(0), 1])
+    assert len({visual.get("name") for visual in marks.iter("visual")}) == len(marks.findall("link/visual"))
+
+
+@pytest.mark.parametrize(
+    ("names", "shown"),
+    [(["robot1", "robot12"], ["1", "12"]), (["ada", "adam"], ["ada", "adam"]), (["r", "r2"], ["r", "r2"])],
+)
+def test_robots_wear_what_tells_them_apart(names, shown):
+    assert short_names(names) == shown
+    fleet = FleetSpec(tuple(RobotSpec(name, Pose(1, 1 + i)) for i, name in enumerate(names)))
+    first, second = (
+        [v.findtext("pose") for v in model.iter("visual")] for model in robots(parse(fleet=fleet))
+    )
+    assert first != second
+
+
 def test_the_drive_names_the_joints_and_sizes_that_the_model_has():
     for model in robots(parse()):
         drive = system(model, "DiffDrive")
@@ -138,7 +193,17 @@ def test_the_world_refers_to_nothing_outside_itself():
 
 @pytest.mark.parametrize(
     ("robot", "cause"),
-    [(RobotSpec("ada"), "ada has no start"), (RobotSpec('"><x', Pose(1, 1)), "robot name")],
+    [
+        (RobotSpec("ada"), "ada has no start"),
+        (RobotSpec('"><x', Pose(1, 1)), "robot name"),
+        *(
+            (
+                RobotSpec("ada", Pose(1, 1), profile=Profile(footprint=f"[[{x}, 1], [{x}, -1], [2, 0]]")),
+                "no room for its wheels",
+            )
+            for x in (-0.01, 0.5)
+        ),
+    ],
 )
 def test_a_robot_that_cannot_be_written_is_refused(robot, cause):
     with pytest.raises(InputError, match=cause):

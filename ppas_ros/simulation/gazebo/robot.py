@@ -1,15 +1,19 @@
-"""A differential-drive robot whose outline from above is exactly the fleet's disc.
+"""A differential-drive robot whose outline from above is exactly its disc or its footprint.
 
-Two driven wheels share an axle through the centre, so it turns on the spot. Its weight rests on them
-and on a sliding rear caster; a front caster, just off the floor, catches it when it brakes.
+Two driven wheels share an axle through its turning point, so it turns on the spot. Its weight rests on
+them and on a sliding rear caster; a front caster, just off the floor, catches it when it brakes. A footprint
+has the wheels and the mass of the largest disc round that point that fits inside it.
 """
 
 import math
 from xml.etree.ElementTree import Element
 
 from ppas_ros.model.colours import robot_colour
+from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.geometry import Pose
+from ppas_ros.simulation.gazebo.hull import add_hull, room_for_wheels
+from ppas_ros.simulation.gazebo.lettering import add_text
 from ppas_ros.simulation.gazebo.names import model_name, pose_topic, velocity_topic
 from ppas_ros.simulation.gazebo.sdf import Value, add, add_collision, add_system, add_visual, fill
 
@@ -17,7 +21,9 @@ POSE_RATE = 25  # per second
 ACCELERATION = 3.0  # m/s^2
 TURN_ACCELERATION = 10.0  # rad/s^2
 
-# In robot radii.
+_LEAST_ROOM = 0.05  # metres round a footprint's turning point
+
+# In radii of that disc.
 HEIGHT = 1.0
 _GROUND_CLEARANCE = 0.15
 _WHEEL_RADIUS = 0.3
@@ -34,13 +40,25 @@ _TYRE_FRICTION = 2.0
 _BLACK, _WHITE = (0.05, 0.05, 0.05), (1.0, 1.0, 1.0)
 
 
-def add_robot(world: Element, fleet: FleetSpec, index: int, start: Pose) -> None:
-    name, radius = fleet.robots[index].name, fleet.robot_radius
-    own = fleet.robots[index].profile
+def add_robot(world: Element, fleet: FleetSpec, index: int, start: Pose, smallest: float, label: str) -> None:
+    """`smallest` is the least `room_for_wheels` in the fleet. No robot may pass under another."""
+    name, own = fleet.robots[index].name, fleet.robots[index].profile
+    body = fleet.body_of(own)
+    radius = room_for_wheels(body)
+    if body.outline and radius < _LEAST_ROOM:
+        raise InputError(
+            f"{name} has no room for its wheels in Gazebo: its turning point, (0, 0), "
+            f"must lie at least {_LEAST_ROOM:g} m inside its footprint"
+        )
     model = add(world, "model", name=model_name(name))
     add(model, "pose", (start.x, start.y, 0, 0, 0, start.yaw))
     mass = _DENSITY * math.pi * HEIGHT * radius**3
-    _add_body(model, radius, mass, robot_colour(index))
+    link = add(model, "link", name="base_link")
+    add_hull(link, body, _GROUND_CLEARANCE * smallest, HEIGHT * radius, robot_colour(index))
+    _add_chassis(link, radius, mass)
+    if label:
+        room = 1.5 * radius, 0.9 * radius
+        add_text(link, label, Pose(-0.05 * radius, 0.0, -math.pi / 2), room, HEIGHT * radius + 0.002, _WHITE)
     add_system(
         model,
         "DiffDrive",
@@ -71,20 +89,12 @@ def _limits(quantity: str, limit: float) -> dict[str, Value]:
     return {f"min_{quantity}": -limit, f"max_{quantity}": limit}
 
 
-def _add_body(model: Element, radius: float, mass: float, colour: tuple[float, float, float]) -> None:
-    link = add(model, "link", name="base_link")
+def _add_chassis(link: Element, radius: float, mass: float) -> None:
     _add_inertia(link, mass, mass * radius**2 / 3, mass * radius**2 / 2)
     add(link, "inertial/pose", (*(share * radius for share in _CENTRE_OF_MASS), 0, 0, 0))
-    body: dict[str, Value] = {
-        "pose": (0, 0, (HEIGHT + _GROUND_CLEARANCE) / 2 * radius, 0, 0, 0),
-        "geometry/cylinder/radius": radius,
-        "geometry/cylinder/length": (HEIGHT - _GROUND_CLEARANCE) * radius,
-    }
-    add_collision(link, "body", body)
-    add_visual(link, "body", body, colour)
     stripe: dict[str, Value] = {
-        "pose": (0.5 * radius, 0, HEIGHT * radius, 0, 0, 0),
-        "geometry/box/size": (0.9 * radius, 0.2 * radius, 0.04 * radius),
+        "pose": (0.76 * radius, 0, HEIGHT * radius, 0, 0, 0),
+        "geometry/box/size": (0.4 * radius, 0.2 * radius, 0.04 * radius),
     }
     add_visual(link, "heading", stripe, _WHITE)
     for name, reach, gap in (("rear", -_CASTER_REACH, 0.0), ("front", _CASTER_REACH, _FRONT_CASTER_GAP)):

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement
 
+from ppas_ros.model.geometry import Point, Pose
+
 Value = bool | float | str | Sequence[float]
 
 
@@ -29,9 +31,15 @@ def add_system(parent: Element, name: str, **settings: Value) -> None:
     fill(add(parent, "plugin", filename=f"gz-sim{words}-system", name=f"gz::sim::systems::{name}"), settings)
 
 
-def add_visual(link: Element, name: str, shape: dict[str, Value], colour: Sequence[float]) -> None:
+def add_visual(link: Element, name: str, shape: dict[str, Value], colour: Sequence[float]) -> Element:
     paint: dict[str, Value] = {"material/ambient": (*colour, 1), "material/diffuse": (*colour, 1)}
-    fill(add(link, "visual", name=f"{name}-visual"), shape | paint)
+    return fill(add(link, "visual", name=f"{name}-visual"), shape | paint)
+
+
+def add_patch(link: Element, middle: Pose, size: Point, z: float, colour: Sequence[float]) -> None:
+    """A flat rectangle that is only seen."""
+    shape: dict[str, Value] = {"pose": (*middle.xy, z, 0, 0, middle.yaw), "geometry/box/size": (*size, 0.001)}
+    add(add_visual(link, f"patch-{len(link)}", shape, colour), "cast_shadows", False)
 
 
 def add_collision(link: Element, name: str, shape: dict[str, Value], friction: float | None = None) -> None:

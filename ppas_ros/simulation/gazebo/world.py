@@ -1,4 +1,4 @@
-"""The world file: a floor, the map's obstacles and the robots. It refers to no other file."""
+"""The world file: a floor with its marks, the map's obstacles and the robots. It refers to no other file."""
 
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -9,13 +9,15 @@ from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec, check_robot_names
 from ppas_ros.model.grid import FREE, Grid
 from ppas_ros.simulation.gazebo.boxes import Box, cover
+from ppas_ros.simulation.gazebo.hull import room_for_wheels
+from ppas_ros.simulation.gazebo.lettering import MOST_NAMES, short_names
+from ppas_ros.simulation.gazebo.marks import add_marks
 from ppas_ros.simulation.gazebo.names import WORLD
 from ppas_ros.simulation.gazebo.robot import HEIGHT, add_robot
 from ppas_ros.simulation.gazebo.sdf import Value, add, add_collision, add_system, add_visual, fill
 from ppas_ros.simulation.gazebo.view import add_view
 
 _PHYSICS_STEP = 0.01  # seconds; half of it would keep 40 robots well below real time
-_WALL_HEIGHT = 2 * HEIGHT  # in robot radii; low enough to see the robots behind
 _WALL_COLOUR, _FLOOR_COLOUR = (0.36, 0.39, 0.45), (0.92, 0.92, 0.9)
 
 
@@ -34,11 +36,14 @@ def world_sdf(grid: Grid, fleet: FleetSpec) -> str:
         add_system(world, system)
     add_view(world, grid)
     _add_floor(world, grid)
-    _add_walls(world, grid, _WALL_HEIGHT * fleet.robot_radius)
+    sizes = [room_for_wheels(body) for body in fleet.classes]
+    _add_walls(world, grid, wall_height := HEIGHT * max(sizes))
+    add_marks(world, grid, fleet, wall_height)
+    labels = short_names(fleet.names) if len(fleet.robots) <= MOST_NAMES else [""] * len(fleet.robots)
     for index, robot in enumerate(fleet.robots):
         if robot.start is None:
             raise InputError(f"{robot.name} has no start")
-        add_robot(world, fleet, index, robot.start)
+        add_robot(world, fleet, index, robot.start, min(sizes), labels[index])
     ElementTree.indent(root)
     return f'<?xml version="1.0"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
 
