@@ -25,14 +25,15 @@ from launch.actions import ExecuteProcess, OpaqueFunction, Shutdown
 
 def note(context):
     given = {name: context.launch_configurations[name] for name in ("gz_args", "on_exit_shutdown")}
-    pathlib.Path(__file__).parents[4].joinpath("gazebo.json").write_text(json.dumps(given))
+    part = "window" if given["gz_args"] == "-g" else "gazebo"
+    pathlib.Path(__file__).parents[4].joinpath(f"{part}.json").write_text(json.dumps(given))
     words = [str(pathlib.Path(__file__).with_name("gz")), given["gz_args"], "; true"]
     return [ExecuteProcess(cmd=words, name="gazebo", shell=True, on_exit=Shutdown())]
 
 def generate_launch_description():
     return LaunchDescription([OpaqueFunction(function=note)])
 """
-# As Gazebo's does, its server runs in a process group of its own, which Ctrl-C misses.
+# Its child runs in a process group of its own, which Ctrl-C misses.
 GZ = """#!/usr/bin/env python3
 import os, signal, subprocess, sys
 server = subprocess.Popen(["gz-server", "600"], executable="sleep", preexec_fn=os.setpgrp)
@@ -98,13 +99,23 @@ def stand_ins(tmp_path, monkeypatch):
         path.write_text(text)
         path.chmod(0o755)
     monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path / "packages"), prepend=":")
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+
+
+def test_a_launch_with_no_display_says_how_to_do_without(ros, stand_ins, monkeypatch):
+    for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"):
+        monkeypatch.delenv(name, raising=False)
+    result = ros2_launch("gazebo.launch.py")
+    output = result.stdout + result.stderr
+    assert (result.returncode, "add gui:=false" in output, "process started" in output) == (1, True, False)
 
 
 @pytest.mark.parametrize(
     ("victim", "number", "cause"),
     [
         ("ppas_ros/coordinator", signal.SIGKILL, "was killed by signal 9"),
-        ("launch/gz", signal.SIGKILL, "was killed by signal 9"),
+        ("launch/gz\0-r", signal.SIGKILL, "Gazebo was killed by signal 9"),
+        ("launch/gz\0-g", signal.SIGKILL, "which gui:=false leaves out, was killed by signal 9"),
         ("gazebo.launch.py", signal.SIGTERM, ""),
         ("gazebo.launch.py", signal.SIGKILL, ""),
     ],
@@ -128,11 +139,11 @@ def test_a_bad_parameter_fails_the_launch_after_all_has_ended(ros, tmp_path, sta
 
 
 @pytest.mark.parametrize(
-    ("words", "options"),
-    [(["gazebo.launch.py"], ["-r"]), (["fleet.launch.py", "simulator:=gazebo", "gui:=false"], ["-r", "-s"])],
+    ("words", "has_window"),
+    [(["gazebo.launch.py"], True), (["fleet.launch.py", "simulator:=gazebo", "gui:=false"], False)],
 )
 def test_gazebo_gets_the_world_and_the_bridge_its_config(
-    ros, tmp_path, monkeypatch, stand_ins, words, options
+    ros, tmp_path, monkeypatch, stand_ins, words, has_window
 ):
     scratch = tmp_path / "it's $HOME"  # The world's path must survive a shell.
     scratch.mkdir()
@@ -145,7 +156,8 @@ def test_gazebo_gets_the_world_and_the_bridge_its_config(
         bridge = ros.until(lambda: noted.exists() and noted.read_text(), "the bridge").splitlines()
         gazebo = json.loads((tmp_path / "gazebo.json").read_text())
         *given, world = shlex.split(gazebo["gz_args"])
-        assert (given, gazebo["on_exit_shutdown"]) == (options, "true")
+        assert (given, gazebo["on_exit_shutdown"]) == (["-r", "-s"], "true")
+        assert (tmp_path / "window.json").exists() == has_window
         assert '<model name="robot12">' in Path(world).read_text()
         assert "__ns:=/site" in bridge
         parameters = yaml.safe_load(Path(bridge[bridge.index("--params-file") + 1]).read_text())

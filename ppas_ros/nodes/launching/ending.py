@@ -9,19 +9,19 @@ from launch.events import Shutdown
 _NO_FAULT = (0, -signal.SIGINT)  # Ctrl-C may reach a process before the launch hears of it.
 
 
-def end_launch(event: Any, context: Any) -> list[Any]:
+def end_launch(event: Any, context: Any, name: str = "") -> list[Any]:
     """An `on_exit` handler. Half a fleet is of no use, and would bury the error of the process that ended."""
     if context.is_shutdown:
         return []
-    status = event.returncode
+    status, name = event.returncode, name or event.process_name
     if status in _NO_FAULT:
-        return [EmitEvent(event=Shutdown(reason=f"{event.process_name} ended"))]
+        return [EmitEvent(event=Shutdown(reason=f"{name} ended"))]
     how = (
         f"was killed by signal {-status}"
         if status < 0
         else f"failed with status {status}; see its output above"
     )
-    return [OpaqueFunction(function=_fail, args=[f"{event.process_name} {how}"])]
+    return [OpaqueFunction(function=_fail, args=[f"{name} {how}"])]
 
 
 def _fail(context: Any, text: str) -> None:

@@ -1,5 +1,6 @@
 """The `launch` action that starts Gazebo on a generated world, and the bridge that goes with it."""
 
+import os
 import shlex
 from pathlib import Path
 from typing import Any
@@ -35,17 +36,27 @@ def gazebo_and_bridge(grid: Grid, fleet: FleetSpec, gui: bool, scratch: Path) ->
             "Gazebo needs ros_gz_sim and ros_gz_bridge: sudo apt install ros-$ROS_DISTRO-ros-gz. "
             "The built-in simulator needs neither: ros2 launch ppas_ros fleet.launch.py"
         ) from None
+    if gui and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+        raise InputError("there is no display for Gazebo's window, since DISPLAY is not set: add gui:=false")
     world, config = scratch / "world.sdf", scratch / "bridge.yaml"
     world.write_text(world_sdf(grid, fleet), encoding="utf-8")
     config.write_text(bridge_config(fleet.names), encoding="utf-8")
-    # -r starts the clock and -s leaves out the window. ros_gz_sim hands these words to a shell.
-    words = shlex.join(["-r", *([] if gui else ["-s"]), str(world)])
+    # Asked for both, `gz` would fork the server and the window, and end as a success whatever became of them.
+    parts = [_gazebo(simulator, ["-r", "-s", str(world)], "Gazebo")]
+    if gui:
+        parts.append(_gazebo(simulator, ["-g"], "Gazebo's window, which gui:=false leaves out,"))
+    bridge = NodeSpec("parameter_bridge", {"config_file": str(config)}, package="ros_gz_bridge")
+    return GroupAction(parts), bridge
+
+
+def _gazebo(simulator: Path, options: list[str], name: str) -> Any:
+    words = shlex.join(options)  # ros_gz_sim hands them to a shell.
 
     def on_exit(event: Any, context: Any) -> list[Any]:
         """ros_gz_sim would end the launch as a success after a crash. Its process is known by its words."""
-        return end_launch(event, context) if words in event.cmd else []
+        return end_launch(event, context, name) if words in event.cmd else []
 
-    gazebo = GroupAction(
+    return GroupAction(
         [
             RegisterEventHandler(OnProcessExit(on_exit=on_exit)),
             SetEnvironmentVariable(MARK, launch_mark()),
@@ -59,4 +70,3 @@ def gazebo_and_bridge(grid: Grid, fleet: FleetSpec, gui: bool, scratch: Path) ->
             ),
         ]
     )
-    return gazebo, NodeSpec("parameter_bridge", {"config_file": str(config)}, package="ros_gz_bridge")

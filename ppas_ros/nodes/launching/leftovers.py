@@ -1,7 +1,7 @@
 """Ends whatever a launch started once that launch is gone, however it went.
 
-`launch` leaves its children running when it is terminated or killed, and never knows of the server and the
-window that Gazebo forks. So each child inherits a mark in its environment, and a sweeper in a session of its
+`launch` leaves its children running when it is terminated or killed, and never knows of the processes that
+those fork. So each child inherits a mark in its environment, and a sweeper in a session of its
 own waits for the launch's end of a pipe to close. This file is also the sweeper, and imports nothing of ours.
 """
 
