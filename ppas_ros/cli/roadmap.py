@@ -22,9 +22,9 @@ from ppas_ros.formats.map_file import read_mask
 from ppas_ros.formats.output import write_atomically
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import DEFAULT_MARGIN, FleetSpec
-from ppas_ros.model.geometry import Point
+from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.rules import Treatment
-from ppas_ros.roadmap import Report, Roadmap, build_roadmap, make_report
+from ppas_ros.roadmap import Report, Roadmap, build_for, make_report
 from ppas_ros.roadmap.access import Access
 from ppas_ros.roadmap.floor import ROUNDING
 from ppas_ros.views.roadmap_picture import roadmap_picture
@@ -43,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"metres kept free round a robot (default: the fleet file's, or {DEFAULT_MARGIN})",
     )
     add("--fleet", metavar="FLEET.yaml", help="take the stations, zones, radius and margin from a fleet file")
+    add("--robot", metavar="NAME", help="in a mixed fleet, report only on this robot's class, and draw that")
     add("--keepout", metavar="MASK.yaml", help="a Nav2 keep-out mask; its occupied cells count as walls")
     add_map_yaw(parser)
     add("--unknown-is-free", action="store_true", help="let robots drive on unknown cells")
@@ -56,32 +57,49 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("give the robot's size, with --robot-radius or --fleet")
     check_distinct_files(site_inputs(arguments), (arguments.out, arguments.picture))
     fleet = read_site_fleet(arguments)
-    roadmap = build_roadmap(
-        read_site_map(arguments, fleet),
-        fleet.robot_radius,
-        fleet.margin,
-        stations=fleet.stations,
-        keepout=None if arguments.keepout is None else read_mask(arguments.keepout, warn, arguments.map_yaw),
-        unknown_is_free=arguments.unknown_is_free,
-        rules=fleet.rules,
+    grid, bodies = read_site_map(arguments, fleet), fleet.bodies
+    keepout = None if arguments.keepout is None else read_mask(arguments.keepout, warn, arguments.map_yaw)
+    if arguments.robot is not None and arguments.robot not in bodies:
+        raise InputError(f"no robot of the fleet is named {arguments.robot!r}")
+    classes, accesses = (
+        fleet.classes if arguments.robot is None else (bodies[arguments.robot],),
+        list[Access](),
     )
-    if arguments.out:
-        write_atomically(arguments.out, roadmap_geojson(roadmap, fleet.chargers, fleet.parking))
-    report = None if roadmap.drawn else make_report(roadmap)
-    if arguments.picture:
-        write_atomically(arguments.picture, roadmap_picture(roadmap, report))
-    print("\n".join(_summary(roadmap, report, fleet)))
-    access = Access(roadmap)
-    troubles = (
-        (name, access.trouble(pose.xy)) for name, pose in roadmap.stations.items() if arguments.strict
-    )
-    for name in (cut_off := [name for name, trouble in troubles if trouble and trouble.is_fatal]):
+    for body in classes:
+        roadmap = build_for(
+            body,
+            grid,
+            fleet.margin,
+            stations=fleet.stations,
+            keepout=keepout,
+            unknown_is_free=arguments.unknown_is_free,
+            rules=fleet.rules,
+        )
+        report = None if roadmap.drawn or body.outline else make_report(roadmap)
+        if arguments.out and not accesses:
+            write_atomically(arguments.out, roadmap_geojson(roadmap, fleet.chargers, fleet.parking))
+        if arguments.picture and not accesses:
+            write_atomically(arguments.picture, roadmap_picture(roadmap, report))
+        if len(fleet.classes) > 1 or body.is_directed:
+            names = [name for name in bodies if bodies[name] == body]
+            more = f" and {len(names) - _LISTED:,} more" if len(names) > _LISTED else ""
+            print(
+                "\n" * bool(accesses) + f"for {body}: {', '.join(names[:_LISTED])}{more}".removesuffix(": ")
+            )
+        accesses.append(Access(roadmap))
+        print("\n".join(_summary(accesses[-1], report, fleet)))
+    stations = fleet.stations.items() if arguments.strict else ()
+    troubles = {name: [access.trouble(pose) for access in accesses] for name, pose in stations}
+    for name in (
+        cut_off := [n for n, some in troubles.items() if all(each and each.is_fatal for each in some)]
+    ):
         warn(f"the station {name!r} cannot be reached")
     return NO_PLAN if cut_off else DONE
 
 
-def _summary(roadmap: Roadmap, report: Report | None, fleet: FleetSpec) -> Iterator[str]:
-    """`report` is None for drawn lanes, which are not meant to reach all the floor."""
+def _summary(access: Access, report: Report | None, fleet: FleetSpec) -> Iterator[str]:
+    """`report` is None for drawn lanes, which are not meant to reach all the floor, and for outlines."""
+    roadmap = access.roadmap
     yield f"{len(roadmap.xy):,} vertices and {len(roadmap.edges):,} edges; spacing {roadmap.spacing:g} m"
     if report:
         reach, coverage = (
@@ -95,12 +113,16 @@ def _summary(roadmap: Roadmap, report: Report | None, fleet: FleetSpec) -> Itera
     yield from _section("separate islands", islands[1:])
     if report:
         yield from _passages(report, roadmap.spacing)
+    if roadmap.body.outline:
+        ends = (roadmap.course(edge) for edge in roadmap.aisles)
+        aisles = [f"from {_text(course[0])} to {_text(course[-1])}" for course in ends]
+        yield from _section("aisles that it drives straight through", aisles)
     yield from _rules(roadmap)
     if roadmap.stations:
         yield f"stations: {len(roadmap.stations):,}"
     for name, pose in roadmap.stations.items():
         mark = " (charger)" if name in fleet.chargers else " (parking)" if name in fleet.parking else ""
-        yield f"  {name}{mark}: {_access(roadmap, pose.xy)}"
+        yield f"  {name}{mark}: {_access(access, pose)}"
 
 
 def _passages(report: Report, spacing: float) -> Iterator[str]:
@@ -145,12 +167,13 @@ def _section(title: str, lines: list[str]) -> Iterator[str]:
         yield f"  and {len(lines) - _LISTED:,} more, which --picture shows"
 
 
-def _access(roadmap: Roadmap, station: Point) -> str:
-    if objection := Access(roadmap).objection(station):
+def _access(access: Access, station: Pose) -> str:
+    if objection := access.objection(station):
         return f"UNREACHABLE, {objection}"
-    (vertex,) = roadmap.joins(station, 1)
-    length = math.dist(station, roadmap.xy[vertex])
+    roadmap, vertex, berth = access.roadmap, access.vertex(station), access.berth(station)
+    length = math.dist(station.xy, berth.gateway if berth.ways else roadmap.xy[vertex])
     way = f"joined by a lane of {length:.2f} m" if length > ROUNDING else "on a vertex"
+    way = f"reached straight from {_text(berth.gateway)}, {length:.2f} m away" if berth.ways else way
     return way + (", of a SEPARATE ISLAND" if roadmap.islands[vertex] else "")
 
 

@@ -54,7 +54,7 @@ def read_site_fleet(arguments: argparse.Namespace) -> FleetSpec:
 
 def read_site_map(arguments: argparse.Namespace, fleet: FleetSpec) -> Grid:
     if fleet.rules.drawing and not arguments.map:
-        return lane_floor(fleet.rules.drawing, fleet.robot_radius, fleet.margin)
+        return lane_floor(fleet.rules.drawing, fleet.classes[-1].radius, fleet.margin)
     return read_map(arguments.map, warn, arguments.map_yaw)
 
 

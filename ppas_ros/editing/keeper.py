@@ -124,22 +124,27 @@ class SiteKeeper:
         self, site: SiteSpec, roadmap: Roadmap, new: SiteSpec, needs: Needs
     ) -> tuple[Review, Roadmap]:
         """As the fleet will, it keeps a roadmap that serves the new site."""
-        old = access = Access(roadmap, strict := self._fleet.settings.wrong_way == "never")
-        if new.needs_new_roadmap(site, old.is_as_good_as_any):
-            access = Access(self._build(roadmap, new), strict)
-        return review(site, old, new, access, needs), access.roadmap
+        strict = self._fleet.settings.wrong_way == "never"
+        old = accesses = {each.body: Access(each, strict) for each in roadmap.classes}
+        if new.needs_new_roadmap(
+            site, lambda place: all(each.is_as_good_as_any(place) for each in old.values())
+        ):
+            roadmap = self._build(roadmap, new)
+            accesses = {each.body: Access(each, strict) for each in roadmap.classes}
+        return review(site, old, new, accesses, needs), roadmap
 
     def _build(self, like: Roadmap, site: SiteSpec) -> Roadmap:
         worker = self._worker = self._worker or self._make_worker()
+        floor, bodies = like.floor, tuple(each.body for each in like.classes)
         job = MapJob(
-            like.floor.grid, like.floor.keepout, dict(site.stations), self._fleet.settings, site.rules
+            floor.grid, floor.keepout, dict(site.stations), self._fleet.settings, site.rules, 0, bodies
         )
         worker.submit(job, 0.0)
         result = self._until(lambda: worker.poll(0.0))
         if isinstance(result, Failure):
             raise InputError(f"no roadmap can be built: {result.reason}")
         assert isinstance(result, MapResult)
-        return result.links.roadmap
+        return result.links.layers[0]
 
     def _take(self, before: SiteSpec, draft: Draft) -> SiteSpec:
         """The file comes first, so that a restart undoes nothing that robots have acted on."""

@@ -10,8 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ppas_ros.model.geometry import Lane, Point, Pose, bearing, gap_between, runs_along, wrap_angle
+from ppas_ros.model.geometry import Lane, Point, Pose, gap_between, wrap_angle
 from ppas_ros.model.grid import Grid
+
+FOR_DIRECTED = "orientations, which only robots with a footprint or that reverse keep to"  # a remark
 
 _SUMMARISED = 5  # remarks of each kind
 _FACING = 0.2  # radians
@@ -92,6 +94,13 @@ class DrawnLane(NamedTuple):
     rule: LaneRule = LaneRule()
 
 
+class LaneManner(NamedTuple):
+    """Which way a robot must face on a drawn lane. Only robots with a footprint, or that reverse, obey it."""
+
+    backwards: bool | None = None  # None is either way
+    keeps_heading: bool = False  # it turns only on the lane's ends
+
+
 @dataclass(frozen=True)
 class Drawing:
     """One floor of a lane file as it was drawn, faults included, in metres of the map frame."""
@@ -104,20 +113,7 @@ class Drawing:
     remarks: tuple[Remark, ...] = ()  # on what the file says and this does not hold
     doors: tuple["Zone", ...] = ()  # those that are obeyed
     mutexes: tuple[str, ...] = ()  # the names of lanes that together take one robot at a time
-
-    def rules_along(self, way: Lane, reach: float) -> list[LaneRule]:
-        """Of each lane that a way runs along, as seen from its start. A lane and its way back are one."""
-        rules: dict[frozenset[int], LaneRule] = {}
-        for lane in self.lanes:
-            ends = self.nodes[lane.start].place, self.nodes[lane.end].place
-            if runs_along(way, ends, reach):
-                rule = lane.rule if math.cos(bearing(*ends) - bearing(*way)) > 0 else lane.rule.reversed()
-                back = rules.get(key := frozenset(lane[:2]), rule)
-                rule = rule.limited(back.speed_limit, back.speed_share).named(*back.names)
-                rules[key] = rule._replace(
-                    forward=rule.forward or back.forward, backward=rule.backward or back.backward
-                )
-        return list(rules.values())
+    manners: Mapping[int, LaneManner] = field(default_factory=dict)  # by lane, for those that have one
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
         if own.map_file:
             grid = read_map(own.map_file, yaw=own.map_yaw)
         elif fleet.rules.drawing:
-            grid = lane_floor(fleet.rules.drawing, fleet.robot_radius, fleet.margin)
+            grid = lane_floor(fleet.rules.drawing, fleet.classes[-1].radius, fleet.margin)
         else:
             raise InputError("no map: set the parameter map_file or lanes")
         keepout = read_mask(own.keepout_file, yaw=own.map_yaw) if own.keepout_file else None

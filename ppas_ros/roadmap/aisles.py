@@ -34,7 +34,7 @@ def with_aisles(roadmap: Roadmap) -> Roadmap:
             continue
         first, last = ((x, y) for x, y in roadmap.xy[pair].tolist())
         course, edge = list(dict.fromkeys([first, *aisle, last])), len(roadmap.edges) + len(ends)
-        rule = rule_along(roadmap.rules, course, roadmap.robot_radius, roadmap.margin)
+        rule = rule_along(roadmap.rules, roadmap.drawn_lanes, course, roadmap.robot_radius)
         if rule.is_passable:
             known.add(frozenset(pair))
             aisles.append(aisle)

@@ -2,7 +2,7 @@
 
 import math
 from functools import lru_cache
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from ppas_ros.model.geometry import Point, Pose, ahead_of, bearing, wrap_angle
@@ -12,6 +12,7 @@ from ppas_ros.roadmap.straight import Straight, fits, has_room_to_turn, headings
 
 _CACHED = 8192
 _SKEW = 2 / 3  # of the heading margin, by which a drive may differ from the heading at which it begins
+_VEERS = (0.2, -0.2, 0.6, -0.6)  # of the heading margin
 _GOAL_SKEW = 0.07  # radians by which a berth may differ from its goal, to lie along an aisle
 _LAST_STRETCH = 0.3  # metres along a berth's own heading
 _SAME_LINE = 1e-7  # metres
@@ -40,6 +41,7 @@ class Berths:
         self.are_plain = not (self._body.outline or roadmap.rules.approaches)
         self.at = lru_cache(_CACHED)(self._at)
         self.ways_out = lru_cache(_CACHED)(self._ways_out)
+        self.veering = lru_cache(_CACHED)(self._veering)
 
     def dock_at(self, place: Point) -> tuple[Pose, float] | None:
         """The station there that has an approach, and its metres."""
@@ -131,6 +133,15 @@ class Berths:
             return ()
         sides = (True, False) if body.reverses else (True,)
         ways = (self._way_out(stance.point, self._near(stance.heading), side, least) for side in sides)
+        return tuple(way for way in ways if way)
+
+    def _veering(self, stance: Mark, least: float) -> tuple[Straight, ...]:
+        """Straight ways out that differ a little from an outline's heading, to draw away from a neighbour."""
+        if stance.heading is None or not self._body.outline:
+            return ()
+        headings = (stance.heading + share * self._body.heading_margin for share in _VEERS)
+        lines = product(headings, (True, False) if self._body.reverses else (True,))
+        ways = (straight_from(self._roadmap, stance.point, *line, least, self._margin) for line in lines)
         return tuple(way for way in ways if way)
 
     def _way_out(self, place: Point, headings: list[float], is_ahead: bool, least: float) -> Straight | None:

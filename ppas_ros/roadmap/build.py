@@ -13,12 +13,14 @@ from ppas_ros.model.fleet import spacing_of
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.model.limits import MAX_COORDINATE
+from ppas_ros.model.marks import Mark
 from ppas_ros.model.rules import SiteRules
 from ppas_ros.roadmap.aisles import with_aisles
 from ppas_ros.roadmap.assembly import assemble
 from ppas_ros.roadmap.bays import open_bays
 from ppas_ros.roadmap.draft import Draft
 from ppas_ros.roadmap.drawn import drawn_network
+from ppas_ros.roadmap.drawn_lanes import DrawnLanes, drawing_for
 from ppas_ros.roadmap.finish import fill, tidy
 from ppas_ros.roadmap.floor import Floor
 from ppas_ros.roadmap.lattice import fit_lattice
@@ -39,10 +41,12 @@ def build_roadmap(
     keepout: Grid | None = None,
     unknown_is_free: bool = False,
     rules: SiteRules | None = None,
+    obeys_manners: bool = False,
 ) -> Roadmap:
     """A roadmap that is safe to share. The same input always gives the same roadmap.
 
     It follows the drawing in `rules` if there is one, and is generated from the map otherwise.
+    If it `obeys_manners`, it has no vertex inside a drawn lane on which robots may not turn.
     """
     if not (robot_radius > 0 and margin >= 0 and math.isfinite(robot_radius + margin)):
         raise InputError(
@@ -55,7 +59,10 @@ def build_roadmap(
     stations = dict(stations or {})
     if rules and rules.drawing:
         places = [pose.xy for pose in stations.values()]
-        network, remarks = drawn_network(rules.drawing, rules.zones, places, floor, robot_radius, spacing)
+        lanes = DrawnLanes(rules.drawing, margin) if obeys_manners and rules.drawing.manners else None
+        network, remarks = drawn_network(
+            rules.drawing, rules.zones, places, floor, robot_radius, spacing, lanes
+        )
         roadmap = assemble(network, rules, robot_radius, margin, floor, stations, remarks)
     else:
         docks = rules.approaches if rules else ()
@@ -83,20 +90,34 @@ def build_for(
 ) -> Roadmap:
     """The roadmap of one class. An outline has that of its turning circle, and the aisles that it fits."""
     stations, is_drawn = dict(stations or {}), bool(rules and rules.drawing)
-    pinned = stations if is_drawn or not body.outline else {}
+    if rules and rules.drawing and body.is_directed:
+        rules = replace(rules, drawing=drawing_for(body, rules.drawing))
     roadmap = build_roadmap(
         grid,
         body.radius,
         margin,
-        stations=pinned,
+        stations=stations if is_drawn or not body.outline else {},
         keepout=keepout,
         unknown_is_free=unknown_is_free,
         rules=rules,
+        obeys_manners=body.is_directed,
     )
     if not body.is_directed:
         return roadmap
     roadmap = replace(roadmap, shape=body, stations=stations)
-    return with_aisles(roadmap) if body.outline else roadmap
+    return _with_manners(with_aisles(roadmap) if body.outline else roadmap)
+
+
+def _with_manners(roadmap: Roadmap) -> Roadmap:
+    drawing, lanes, manners = roadmap.rules.drawing, roadmap.drawn_lanes, dict(roadmap.manners)
+    if not (drawing and drawing.manners and lanes):
+        return roadmap
+    for arc in range(2 * len(roadmap.edges)):
+        start, *course = roadmap.course(arc >> 1)[:: -1 if arc & 1 else 1]
+        marks = (Mark(start), *manners.get(arc, map(Mark, course)))
+        if (obeyed := lanes.obeyed(marks)) != marks:
+            manners[arc] = obeyed[1:]
+    return replace(roadmap, manners=manners)
 
 
 def _generate(

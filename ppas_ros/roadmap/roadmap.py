@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 
 import networkx as nx
 import numpy as np
@@ -18,6 +18,7 @@ from ppas_ros.model.fleet import spacing_of
 from ppas_ros.model.geometry import Point, Pose, distance_to_lane
 from ppas_ros.model.marks import Mark
 from ppas_ros.model.rules import LaneRule, Remark, SiteRules, lowest_limit
+from ppas_ros.roadmap.drawn_lanes import DrawnLanes
 from ppas_ros.roadmap.floor import ROUNDING, Floor
 from ppas_ros.roadmap.network import LaneNetwork
 from ppas_ros.roadmap.segments import along
@@ -57,6 +58,15 @@ class Roadmap:
     shape: Body | None = None  # of its robots, unless they are plain discs
     aisles: tuple[int, ...] = ()  # edges on which an outline cannot turn; these may pass near vertices
     manners: Mapping[int, tuple[Mark, ...]] = field(default_factory=dict)  # by arc, as `Links` numbers them
+    larger: tuple["Roadmap", ...] = ()  # those of a fleet's other classes, if this is of the smallest
+
+    @property
+    def classes(self) -> tuple["Roadmap", ...]:
+        return (self, *self.larger)
+
+    @cached_property
+    def drawn_lanes(self) -> DrawnLanes | None:
+        return DrawnLanes(self.rules.drawing, self.margin) if self.rules.drawing else None
 
     @cached_property
     def body(self) -> Body:
@@ -110,10 +120,16 @@ class Roadmap:
     @property
     def lines(self) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
         """For drawing: points, of which the first are the vertices, and the pairs that lanes join."""
-        if self.network is None:
-            return self.xy, self.edges
-        pieces = np.concatenate([self.network.pieces, self.edges[list(self.aisles)]])
-        return self.network.xy, pieces.astype(np.int32)
+        points, pieces = (self.network.xy, self.network.pieces) if self.network else (self.xy, self.edges)
+        pieces = pieces if self.network else pieces[: len(pieces) - len(self.aisles)]
+        for edge in self.aisles:
+            bends, (first, last) = self.bends.get(edge, ()), self.edges[edge]
+            chain = [first, *range(len(points), len(points) + len(bends)), last]
+            points, pieces = (
+                np.concatenate([points, np.reshape(bends, (-1, 2))]),
+                np.concatenate([pieces, np.array([*pairwise(chain)], np.int32)]),
+            )
+        return points, pieces.astype(np.int32, copy=False)
 
     def may_cut(self, starts: ArrayLike, ends: ArrayLike) -> NDArray[np.bool_]:
         """Whether straight shortcuts, given as two (K, 2) arrays, break no rule of the site.
@@ -233,7 +249,7 @@ class Roadmap:
     def _rules_along(self, a: Point, b: Point) -> list[LaneRule]:
         rules = list(self.network.rules_along(a, b, self._on_lane)) if self.network else []
         if self.network and self.body.outline and not rules:  # It may be in an aisle.
-            return [rule_along(self.rules, (a[:2], b[:2]), self.robot_radius, self.margin)]
+            return [rule_along(self.rules, self.drawn_lanes, (a[:2], b[:2]), self.robot_radius)]
         return rules
 
     @property

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ppas_ros.model.geometry import Point
 from ppas_ros.model.rules import LaneRule, Remark, SiteRules, SpeedMask, Treatment, Zone
+from ppas_ros.roadmap.drawn_lanes import DrawnLanes
 from ppas_ros.roadmap.floor import ROUNDING
 from ppas_ros.roadmap.network import UNRULED, LaneNetwork
 from ppas_ros.roadmap.segments import Points, segment_distances, side
@@ -84,19 +85,19 @@ def with_rules(
     return replace(network, rests=network.rests & may_wait(site.zones, network.xy, robot_radius), rules=rules)
 
 
-def rule_along(site: SiteRules, course: Sequence[Point], robot_radius: float, reach: float) -> LaneRule:
-    """Of a way that is in no network. It has the rules of the drawn lanes within `reach` along it."""
+def rule_along(site: SiteRules, lanes: DrawnLanes | None, course: Sequence[Point], radius: float) -> LaneRule:
+    """Of a way that is in no network, for a robot of this radius."""
     rule = UNRULED
     for start, end in pairwise(course):
         a, b = np.array([start]), np.array([end])
-        for drawn in site.drawing.rules_along((start, end), reach) if site.drawing else ():
+        for drawn in lanes.rules_along((start, end)) if lanes else ():
             rule = rule.limited(drawn.speed_limit, drawn.speed_share).named(*drawn.names)
             rule = rule._replace(
                 forward=rule.forward and drawn.forward,
                 backward=rule.backward and drawn.backward,
                 penalty=rule.penalty + drawn.penalty,
             )
-        for zone in (zone for zone in site.zones if touches(zone, a, b, robot_radius)[0]):
+        for zone in (zone for zone in site.zones if touches(zone, a, b, radius)[0]):
             rule = (_in_zone(rule, zone, b[0] - a[0]) if touches(zone, a, b)[0] else rule).named(zone.name)
         if mask := site.speed_mask:
             limit = float(mask_limits(mask, a, b)[0])

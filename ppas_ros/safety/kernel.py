@@ -254,7 +254,7 @@ class Kernel:
         if not body.outline:
             return self._ledger.blockers(name, (lane, body.radius), (lane[0], lane[0]), docks)
         capsules, found = body.capsules(Sweep(lane, mark.heading)), list[str]()
-        standing = body.capsules(Sweep((lane[0], lane[0]), mark.heading if before.turns else before.heading))
+        standing = body.capsules(Sweep((lane[0], lane[0]), mark.heading))
         may_be_tight = before.turns or mark.heading is not None
         for number, capsule in enumerate(capsules):
             found += self._ledger.blockers(

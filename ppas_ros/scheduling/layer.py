@@ -1,6 +1,7 @@
 """One class of robots in the index: its part of the roadmap, and its spurs onto places and off them."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
@@ -37,7 +38,8 @@ class Layer:
         self.vertex_at = {links.places[vertex]: vertex for vertex in range(first, end)}
         self.excess = body.radius - fleet.robot_radius  # as `Proximity` takes it
         self.reach = fleet.spacing - ROUNDING / 2 + self.excess  # within which `Proximity` finds its rivals
-        self._first = first
+        self._first, drawing = first, self.roadmap.rules.drawing
+        self._lanes = self.roadmap.drawn_lanes if body.is_directed and drawing and drawing.manners else None
         self.spurs = SpurFinder(self.roadmap, links.places[first:end], self.settings)
         self.berths = Berths(self.roadmap)
         self.exits = lru_cache(_CACHED)(self._exits)
@@ -70,38 +72,50 @@ class Layer:
     def round_exits(self, place: Point) -> list[Spur]:
         return self._along(self.spurs.plain(place), SpurKind.EXIT)
 
-    def straight_exits(self, stance: Mark, least: float = 0.0) -> list[Spur]:
+    def straight_exits(self, stance: Mark) -> list[Spur]:
+        return self._by_pivots(stance, self.berths.ways_out(stance), _FROM_A_PIVOT)
+
+    def _by_pivots(self, stance: Mark, ways: Iterable[Straight], most: int) -> list[Spur]:
         marks = (
             (stance, straight_to(way.pivot, stance.point, way.heading, True), *map(Mark, onward[1:]))
-            for way in self.berths.ways_out(stance, least)
-            for onward in self._from_pivot(way)
+            for way in ways
+            for onward in self._from_pivot(way)[:most]
         )
-        return [Spur.of(each, SpurKind.EXIT, self.number) for each in marks]
+        spurs = [Spur.of(each, SpurKind.EXIT, self.number) for each in marks]
+        return self._obeying(spurs) or spurs
 
     def from_among(self, stance: Mark, neighbours: tuple[Capsule, ...], kind: SpurKind) -> list[Spur]:
         """Further spurs for a place where resting robots are in the way of all others."""
         if stance.heading is None and not self.berths.dock_at(stance.point):
             return [] if self.roadmap.drawn else self._along(self.spurs.bent(stance.point, neighbours), kind)
-        legs = LEGS if kind is SpurKind.EXIT else ()
-        return [spur for leg in legs for spur in self.straight_exits(stance, leg * self.roadmap.spacing)]
+        berths, legs = (
+            self.berths,
+            [leg * self.roadmap.spacing for leg in LEGS] if kind is SpurKind.EXIT else [],
+        )
+        ways = [way for metres in legs for way in berths.ways_out(stance, metres)]
+        if legs and not berths.dock_at(stance.point):
+            ways += berths.veering(stance, legs[0])
+        return self._by_pivots(stance, ways, _FROM_A_PIVOT // 2)
 
     def backing(self, stance: Mark, yaw: float) -> list[Spur]:
         """The exits that lie behind a robot which could also turn, driven rear first."""
         spurs = self.round_exits(stance.point) if self.vertex_on(stance) is not None else self.exits(stance)
         plain = (spur.points for spur in spurs if len(spur.points) == 2 and spur.marks[1].heading is None)
-        return [spur for _, end in plain if (spur := self._backwards(stance, end, yaw, SpurKind.EXIT))]
+        return self._obeying(
+            [s for _, end in plain if (s := self._backwards(stance, end, yaw, SpurKind.EXIT))]
+        )
 
     def direct(self, stance: Mark, berth: Berth, yaw: float | None = None) -> list[Spur]:
         """To a place nearby, without joining the roadmap. With a `yaw` at rest, also backwards."""
         end, kind = berth.mark.point, SpurKind.ENTRY
         if berth.ways:
             marks = self.berths.along(stance, berth)
-            return [Spur.of(marks, kind, self.number)] if marks else []
+            return self._obeying([Spur.of(marks, kind, self.number)] if marks else [])
         if not (self.spurs.direct(stance.point, end) and self._may_turn(stance)) or berth.objection:
             return []
         backwards = yaw is not None and self.body.reverses and self._backwards(stance, end, yaw, kind)
         forwards = self._from(stance, Spur((stance.point, end), kind, self.number))
-        return [forwards, backwards] if backwards else [forwards]
+        return self._obeying([forwards, backwards] if backwards else [forwards])
 
     def _backwards(self, stance: Mark, end: Point, yaw: float, kind: SpurKind) -> Spur | None:
         if math.cos(bearing(stance.point, end) - yaw) > _BEHIND:
@@ -135,18 +149,28 @@ class Layer:
             for way in berth.ways
             for onward in self._from_pivot(way)
         )
-        return [Spur.of(each, SpurKind.ENTRY, self.number) for each in marks]
+        return self._obeying([Spur.of(each, SpurKind.ENTRY, self.number) for each in marks])
 
     def _from_pivot(self, way: Straight) -> list[Way]:
         ways = self.spurs.plain(way.pivot)[:_FROM_A_PIVOT]
         return [(way.pivot,), *ways] if way.pivot in self.vertex_at else ways
 
     def _along(self, ways: list[Way], kind: SpurKind) -> list[Spur]:
-        return [Spur.along(way, kind, self.number) for way in ways]
+        return self._obeying([Spur.along(way, kind, self.number) for way in ways])
+
+    def _obeying(self, spurs: list[Spur]) -> list[Spur]:
+        """Facing as the drawn lanes ask, and without those that cannot."""
+        if self._lanes is None:
+            return spurs
+        obeyed = ((spur.kind, self._lanes.obeyed(spur.marks)) for spur in spurs)
+        return [Spur.of(marks, kind, self.number) for kind, marks in obeyed if marks]
 
     @staticmethod
     def _from(stance: Mark, spur: Spur) -> Spur:
-        return spur if stance.turns else spur._replace(manner=(stance, *spur.marks[1:]))
+        """An outline that is found with a heading takes the room to turn on the first lane."""
+        if stance.turns:
+            return spur
+        return spur._replace(manner=(stance, spur.marks[1]._replace(heading=None), *spur.marks[2:]))
 
     def _measures(self, spur: Spur) -> tuple[int, int, int, int]:
         """Its WORK, LEAST, OUT and IN."""

@@ -34,6 +34,7 @@ class Links:
 
     @staticmethod
     def of(*layers: Roadmap) -> "Links":
+        layers = (replace(layers[0], larger=layers[1:]), *layers[1:]) if layers[1:] else layers
         firsts = [0, *accumulate(len(layer.xy) for layer in layers)]
         roadmap = layers[0] if len(layers) == 1 else _side_by_side(layers, firsts)
         shortcuts = [find_shortcuts(layer) + first for layer, first in zip(layers, firsts, strict=False)]

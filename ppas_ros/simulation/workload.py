@@ -11,6 +11,8 @@ from ppas_ros.execution import ErrorCode, Outcome, Refusal
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.geometry import Pose
+from ppas_ros.roadmap import Roadmap
+from ppas_ros.roadmap.access import Access
 from ppas_ros.simulation.faults import Faults
 from ppas_ros.simulation.orders import RandomGoals
 from ppas_ros.simulation.pace import Pace
@@ -73,7 +75,14 @@ class Workload:
         stations = (
             [spec.stations[name] for name in spec.work_stations] if to_stations else list(places) or None
         )
-        self._orders = RandomGoals(site.fleet.roadmap, stations, self._random)
+        is_mixed = bool(site.fleet.roadmap.larger)
+        self._orders = {
+            roadmap.body: RandomGoals(
+                roadmap, _open_to(roadmap, stations) if is_mixed else stations, self._random
+            )
+            for roadmap in site.fleet.roadmap.classes
+        }
+        self._bodies = {name: site.fleet.settings_of(name).body for name in site.names}
         limits = zip(site.follower_settings, site.robots.top_speeds.tolist(), strict=True)
         motions = [replace(own.motion, max_speed=speed) for own, speed in limits]
         self.pace = Pace(site.fleet.roadmap, motions, site.settings.goal_dwell)
@@ -109,11 +118,12 @@ class Workload:
         site = self.site
         idle = {name: self._idle.pop(name) for name in list(self._idle) if self.is_spare(name)}
         for name, goal in idle.items():
-            self._order(name, goal or self._orders.next_after(self.goals.get(name)))
+            orders = self._orders[self._bodies[name]]
+            self._order(name, goal or orders.next_after(self.goals.get(name)))
         self.struck += self.faults.strike(site, self._random)
         outcomes = site.step().outcomes
         self._stood += TICK * (np.abs(site.robots.velocities).max(axis=1) < _STANDING)
-        if site.robots.velocities[:, 0].max() > _STANDING:
+        if np.abs(site.robots.velocities[:, 0]).max() > _STANDING:
             self._drove_at = site.now
         for outcome in outcomes:
             if outcome.robot not in self._idle:  # Otherwise the goal was someone else's.
@@ -140,3 +150,10 @@ class Workload:
             self.waits.add(self._stood[number])
         else:
             self.refusals[outcome.code.name.lower()] += 1
+
+
+def _open_to(roadmap: Roadmap, stations: list[Pose] | None) -> list[Pose] | None:
+    """Those that a class can get to. With fewer than two, it is sent anywhere."""
+    access = Access(roadmap)
+    usable = [pose for pose in stations or () if not ((trouble := access.trouble(pose)) and trouble.is_fatal)]
+    return usable if len({pose.xy for pose in usable}) > 1 else None

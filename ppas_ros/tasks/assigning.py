@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 
 from ppas_ros.execution import Fleet, Log, RobotState
+from ppas_ros.model.body import Body
 from ppas_ros.model.fleet import Places
 from ppas_ros.tasks.deciding import Decider
 from ppas_ros.tasks.deciding.situation import STUCK_SECONDS, Decisions, Order, RobotSituation, Situation
@@ -52,6 +53,7 @@ class Assigner:
         self._chargers, self._parking = Places(site.chargers), Places(site.parking)
         self._unusable = set(site.parking).difference(site.usable_parking, self._parking.own.values())
         self._places = {name: pose.xy for name, pose in site.stations.items()}
+        self._headings = {name: pose.yaw for name, pose in site.stations.items()}
         self._orders.clear()
         self._impossible.clear()
 
@@ -87,11 +89,12 @@ class Assigner:
         avoided = {name for name, (until, _) in self._duties.avoided.items() if until > time}
         uses = [robot.battery.use for robot in self._robots.values() if robot.battery.use]
         usual_use = statistics.median(uses or [0.0])
+        sizes = {each.body: size for size, each in enumerate(roadmap.classes)}
         situation = Situation(
             now=self._duties.now,
             settings=self._settings,
             places=self._places,
-            robots=tuple(self._view(robot, usual_use) for robot in self._robots.values() if robot.xy),
+            robots=tuple(self._view(robot, usual_use, sizes) for robot in self._robots.values() if robot.xy),
             tasks=tuple(records.unbegun.values()),
             chargers=tuple(name for name in self._chargers if name not in avoided),
             parking=tuple(
@@ -101,6 +104,7 @@ class Assigner:
             one_way_is_strict=self._fleet.settings.wrong_way == "never",
             reserved=frozenset([*self._chargers.own.values(), *self._parking.own.values()]),
             is_whole=all(robot.xy for robot in self._robots.values()),
+            headings=self._headings,
         )
         self._asked_about = [task.id for task in situation.tasks] if situation.robots else []
         self._answer = self._decider.ask(roadmap, situation)
@@ -109,7 +113,7 @@ class Assigner:
         may_charge = bool(self._chargers) and (robot.battery.level is not None or robot.duty.is_charging)
         return may_charge or (bool(self._parking) and robot.may_park and robot.duty is Duty.IDLE)
 
-    def _view(self, robot: TaskRobot, usual_use: float) -> RobotSituation:
+    def _view(self, robot: TaskRobot, usual_use: float, sizes: Mapping[Body, int]) -> RobotSituation:
         """A robot whose use of energy has not been seen yet is taken to be like the others."""
         assert robot.xy
         time, battery = self._duties.time, robot.battery
@@ -149,6 +153,7 @@ class Assigner:
             doubted=robot.setbacks.doubted(time),
             own_charger=self._chargers.own.get(robot.name, ""),
             own_parking=self._parking.own.get(robot.name, ""),
+            size=sizes.get(robot.body, 0) if robot.body else 0,
         )
 
     def _may_break(self, robot: TaskRobot) -> bool:

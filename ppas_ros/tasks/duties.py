@@ -39,7 +39,7 @@ class Duties:
         """Raises the fleet's Refusal if the robot has been removed."""
         status = self._fleet.robot_status(robot.name, self.now)
         own = self._fleet.settings_of(robot.name)
-        robot.speed, robot.is_cut_off = own.max_speed, status.is_cut_off
+        robot.speed, robot.body, robot.is_cut_off = own.max_speed, own.body, status.is_cut_off
         robot.see(status.pose.xy if status.pose else None, self.time)
         robot.battery.review(self.time, robot.duty is Duty.CHARGING)
         holders = self._fleet.holders(robot.name)

@@ -342,17 +342,28 @@ class TaskManager:
             self._duties.end(status.task.id, TaskState.FAILED, TaskError.RECORD_LOST, detail)
 
     def _check_site(self, task: Task) -> None:
-        name = self._robot(task.robot).name if task.robot else next(iter(self._fleet.names), None)
+        fleet = self._fleet
+        names = [self._robot(task.robot).name] if task.robot else fleet.names
         for station in task.stations:
-            if station not in self._fleet.stations or station in self.leaving:
+            if station not in fleet.stations or station in self.leaving:
                 text = f"no station is named {station[:LONGEST_NAME]!r}"
                 raise TaskRefusal(TaskError.UNKNOWN_STATION, text)
+        refusals = []
+        for name in {fleet.settings_of(name).body: name for name in names}.values():
+            if (refusal := self._refusal_for(name, task)) is None:
+                return
+            refusals.append((fleet.settings_of(name).robot_radius, refusal))
+        if refusals:
+            raise min(refusals, key=lambda each: each[0])[1]
+
+    def _refusal_for(self, name: str, task: Task) -> TaskRefusal | None:
+        for station in task.stations:
             try:
-                if name is not None:
-                    self._fleet.check_goal(name, station)
+                self._fleet.check_goal(name, station)
             except Refusal as refusal:
                 code = TaskError.__members__.get(refusal.code.name, TaskError.INVALID_REQUEST)
-                raise TaskRefusal(code, f"{station}: {refusal.text}") from None
+                return TaskRefusal(code, f"{station}: {refusal.text}")
+        return None
 
     def _robot(self, name: str) -> TaskRobot:
         if name not in self._robots and name not in self._fleet.names:

@@ -7,6 +7,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from ppas_ros.execution import RobotState
+from ppas_ros.model.body import Body
 from ppas_ros.model.geometry import Point
 from ppas_ros.tasks.battery import STANDBY, Battery
 from ppas_ros.tasks.reports import Duty, RobotDuty
@@ -36,6 +37,7 @@ class TaskRobot:
     name: str
     battery: Battery
     speed: float = 0.0
+    body: Body | None = None
     xy: Point | None = None
     trouble: Trouble | None = None  # why it cannot be sent anywhere now
     duty: Duty = Duty.IDLE

@@ -6,7 +6,16 @@ from collections.abc import Iterable
 from ppas_ros.formats.text import Text, quoted
 from ppas_ros.formats.yaml_file import Value
 from ppas_ros.model.geometry import Point, Pose
-from ppas_ros.model.rules import Drawing, DrawnLane, DrawnNode, LaneRule, Remark, Treatment
+from ppas_ros.model.rules import (
+    FOR_DIRECTED,
+    Drawing,
+    DrawnLane,
+    DrawnNode,
+    LaneManner,
+    LaneRule,
+    Remark,
+    Treatment,
+)
 
 MAX_FEATURES = 200_000  # nodes and directed lanes together
 MAX_STATIONS = 10_000
@@ -24,6 +33,7 @@ class DrawingBuilder:
         self._nodes: list[DrawnNode] = []
         self._numbers: dict[str, int] = {}
         self._lanes: list[DrawnLane] = []
+        self._manners: dict[int, LaneManner] = {}
         self._stations: dict[str, tuple[int, float | None, Point]] = {}
         self._marks: dict[str, str] = {}
         self._remarks: dict[tuple[Treatment, str], dict[str, Point | None]] = {}
@@ -51,6 +61,15 @@ class DrawingBuilder:
         self._lanes.append(DrawnLane(start, end, rule._replace(backward=False).named(*filter(None, names))))
         (ax, ay), (bx, by) = self.place(start), self.place(end)
         return (ax + bx) / 2, (ay + by) / 2
+
+    def orient_lane(self, manner: LaneManner, item: str) -> None:
+        """The one that was added last."""
+        lane = self._lanes[-1]
+        if manner != LaneManner():
+            self._manners[len(self._lanes) - 1] = manner
+        if manner.backwards or manner.keeps_heading:
+            (ax, ay), (bx, by) = self.place(lane.start), self.place(lane.end)
+            self.remark(FOR_DIRECTED, item, ((ax + bx) / 2, (ay + by) / 2))
 
     def add_station(
         self, where: Value, name: str, node: int, yaw: float | None = None, offset: Point = (0.0, 0.0)
@@ -89,4 +108,12 @@ class DrawingBuilder:
             more = f" and {len(items) - _NAMED:,} more" if len(items) > _NAMED else ""
             places = tuple(place for place in items.values() if place)
             remarks.append(Remark(treatment, f"{text}: {', '.join(list(items)[:_NAMED])}{more}", places))
-        return Drawing(tuple(self._nodes), tuple(self._lanes), stations, chargers, parking, tuple(remarks))
+        return Drawing(
+            tuple(self._nodes),
+            tuple(self._lanes),
+            stations,
+            chargers,
+            parking,
+            tuple(remarks),
+            manners=self._manners,
+        )

@@ -1,19 +1,23 @@
 """The VDMA's Layout Interchange Format, version 1.0."""
 
+import math
 from collections.abc import Iterator
 
 from ppas_ros.formats.lanes.builder import DrawingBuilder
 from ppas_ros.formats.lanes.record import Record, choose, name_of
 from ppas_ros.formats.text import quoted
 from ppas_ros.formats.yaml_file import Value
-from ppas_ros.model.rules import Drawing, LaneRule, Treatment
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.geometry import Lane, Point, bearing
+from ppas_ros.model.rules import Drawing, LaneManner, LaneRule, Treatment
 
 _OF_NODE, _OF_EDGE = "vehicleTypeNodeProperties", "vehicleTypeEdgeProperties"
 _MEANINGS = {
     "trajectory": "curves; these lanes are driven straight",
     "actions": "actions, which are not started",
-    "vehicleOrientation": "vehicle orientations; robots drive forwards",
 }
+_ORIENTING = ("vehicleOrientation", "orientationType", "rotationAllowed")
+_ASKEW = 0.05  # radians by which an orientation may be off its edge
 
 
 def read_lif(root: Record, floor: str, vehicle_type: str) -> Drawing:
@@ -88,16 +92,33 @@ def _add_edge(builder: DrawingBuilder, edge: Record, properties: Record) -> None
     start, end = (builder.node(edge[key], name_of(edge[key])) for key in ("startNodeId", "endNodeId"))
     rule = LaneRule(speed_limit=properties.speed("maxSpeed"))
     middle = builder.add_lane(start, end, rule, (edge.name("edgeId"), edge.name("edgeName")))
-    rotations = ("rotationAtStartNodeAllowed", "rotationAtEndNodeAllowed")
-    keys = list(
-        properties.others(("vehicleTypeId", "maxSpeed", "orientationType", "rotationAllowed", *rotations))
+    _orient(
+        builder, f"edge {edge.name('edgeId')}", properties, (builder.place(start), builder.place(end)), middle
     )
+    rotations = ("rotationAtStartNodeAllowed", "rotationAtEndNodeAllowed")
+    keys = list(properties.others(("vehicleTypeId", "maxSpeed", *_ORIENTING, *rotations)))
     keys += [key for key in rotations if properties.name(key).upper() not in ("", "BOTH")]
     if "reentryAllowed" in properties:
         keys = [key for key in keys if key != "reentryAllowed"]
         keys += [] if properties.flag("reentryAllowed") else ["reentryAllowed"]
     for key in keys:
         builder.remark(_MEANINGS.get(key, quoted(key)), f"edge {edge.name('edgeId')}", middle)
+
+
+def _orient(builder: DrawingBuilder, item: str, properties: Record, lane: Lane, middle: Point) -> None:
+    """A value that cannot be understood is reported, like a key that is not known."""
+    backwards, keeps = None, False
+    try:
+        keeps = "rotationAllowed" in properties and not properties.flag("rotationAllowed")
+        if "vehicleOrientation" in properties:
+            is_global = properties.name("orientationType").upper() == "GLOBAL"
+            angle = properties["vehicleOrientation"].coordinate() - is_global * bearing(*lane)
+            backwards = math.cos(angle) < 0 if abs(math.sin(angle)) <= _ASKEW else None
+            if backwards is None:
+                builder.remark("orientations across a lane, since no robot drives sideways", item, middle)
+    except InputError:
+        builder.remark("orientations that cannot be understood", item, middle)
+    builder.orient_lane(LaneManner(backwards, keeps), item)
 
 
 def _add_stations(

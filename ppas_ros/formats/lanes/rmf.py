@@ -14,7 +14,7 @@ from ppas_ros.formats.lanes.record import Record, choose
 from ppas_ros.formats.text import quoted
 from ppas_ros.formats.yaml_file import Value
 from ppas_ros.model.geometry import Point, bearing
-from ppas_ros.model.rules import Drawing, LaneRule, Zone
+from ppas_ros.model.rules import Drawing, LaneManner, LaneRule, Zone
 
 # A robot may wait wherever there is room, so a holding point needs no rule. The rest are for simulators.
 _OF_VERTEX = ("name", "is_charger", "is_parking_spot", "is_passthrough_point", "is_holding_point")
@@ -25,8 +25,8 @@ _MEANINGS = {
     "lift": "lifts, which robots do not call",
     "mutex": "mutex groups, which several robots may enter without lanes_obey",
     "dock_name": "docking routines, which are not started",
-    "orientation_constraint": "orientation constraints; robots drive forwards",
 }
+_BACKWARDS = {"forward": False, "backward": True}  # by `orientation_constraint`
 _OBEYABLE = {"doors": "door_name", "mutexes": "mutex"}
 _BEFORE_DOOR, _HALF_DOOR = 0.5, 0.05  # metres of its lane that are left to wait on, and of its least size
 
@@ -66,9 +66,17 @@ def read_nav_graph(root: Record, floor: str, obey: Collection[str] = ()) -> Draw
         if "doors" in obey and (door := properties.name("door_name")):
             doors.setdefault(door, []).extend(_doorway(builder.place(start), builder.place(end)))
         middle = builder.add_lane(start, end, rule, closed_by)
+        constraint = properties.get("orientation_constraint")
+        backwards = next(
+            (way for word, way in _BACKWARDS.items() if constraint and constraint.is_one_of((word,))), None
+        )
+        builder.orient_lane(LaneManner(backwards), f"lane {index}")
         if properties.flag("is_bidirectional") or properties.flag("bidirectional"):
             builder.add_lane(end, start, rule, closed_by)
-        for key in properties.others(_OF_LANE + obeyed):
+            builder.orient_lane(LaneManner(None if backwards is None else not backwards), f"lane {index}")
+        for key in properties.others(
+            _OF_LANE + obeyed + ("orientation_constraint",) * (backwards is not None)
+        ):
             builder.remark(_MEANINGS.get(key, quoted(key)), f"lane {index}", middle)
     if len(doors) + len(mutexes) > MAX_ZONES:
         raise root.value.error(f"more doors and mutex groups than the limit of {MAX_ZONES:,}")

@@ -95,13 +95,21 @@ class MoveFleetServer(DeferredActionServer):
         if goal.station:
             place = self._fleet.stations.get(goal.station, Pose(math.nan, math.nan)).xy
         for other, held in taken.items():
-            if math.dist(place, held) < (least := self._fleet.settings.closest_goals) - ROUNDING:
+            least = self._half_width(goal.robot) + self._half_width(other) + self._fleet.settings.docking_gap
+            if math.dist(place, held) < least - ROUNDING:
                 text = f"the request sends {other} to the same place, or within {least:g} m of it"
                 return Outcome(0, goal.robot, ErrorCode.DUPLICATE_GOAL, text)
         entry = self._submit(goal.robot, goal.station or goal.pose)
         if isinstance(entry, int):
             taken[goal.robot] = place
         return entry
+
+    def _half_width(self, name: str) -> float:
+        """A robot that is not known is refused later, with that cause."""
+        try:
+            return self._fleet.settings_of(name).body.half_width
+        except Refusal:
+            return self._fleet.settings.body.half_width
 
     def _cancel(self, handle: Any) -> None:
         for request in self._requests:

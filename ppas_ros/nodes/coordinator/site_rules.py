@@ -30,7 +30,9 @@ class SiteRuleKeeper:
     def lay_floor(self, fleet: Fleet, settings: Settings) -> None:
         """Drawn lanes are the floor until a map comes."""
         if self.rules.drawing and not self._own.lanes_need_map:
-            fleet.set_map(lane_floor(self.rules.drawing, settings.robot_radius, settings.margin))
+            radii = (fleet.settings_of(name).robot_radius for name in fleet.names)
+            radius = max(radii, default=settings.robot_radius)
+            fleet.set_map(lane_floor(self.rules.drawing, radius, settings.margin))
 
     def hear_speed_mask(self, fleet: Fleet, grid: Grid) -> None:
         rules = fleet.next_site.rules

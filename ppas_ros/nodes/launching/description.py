@@ -194,7 +194,7 @@ def _stand_in_map(arguments: Arguments, scratch: Path) -> str:
     fleet = arguments.read_fleet(arguments.fleet) if arguments.lanes else FleetSpec(())
     if fleet.rules.drawing is None:
         return bundled("warehouse.yaml")
-    write_map(scratch / "lanes.yaml", lane_floor(fleet.rules.drawing, fleet.robot_radius, fleet.margin))
+    write_map(scratch / "lanes.yaml", lane_floor(fleet.rules.drawing, fleet.classes[-1].radius, fleet.margin))
     return str(scratch / "lanes.yaml")
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from ppas_ros.model.geometry import Point, distance_to_lane
 from ppas_ros.model.rules import Treatment, Zone
 from ppas_ros.roadmap.drawn.layout import LaneLayout
+from ppas_ros.roadmap.drawn_lanes import DrawnLanes
 from ppas_ros.roadmap.floor import ROUNDING
 from ppas_ros.roadmap.network import LaneNetwork
 from ppas_ros.roadmap.segments import SegmentIndex
@@ -38,7 +39,7 @@ class RestingPlaces:
             if layout.nodes[node].no_waiting:
                 self._passed.add(node, layout.place(node), layout.place(node))
 
-    def network(self, preferred: Sequence[int]) -> LaneNetwork:
+    def network(self, preferred: Sequence[int], lanes: DrawnLanes | None = None) -> LaneNetwork:
         """Where nodes are too close for all to rest, the `preferred` go first, then junctions and ends."""
         layout = self._layout
         others = sorted(self._links, key=lambda node: (len(self._links[node]) == 2, node))
@@ -53,7 +54,10 @@ class RestingPlaces:
                     layout.remark(Treatment.SHARED, f"{text}, so robots pass it without stopping", place)
             elif self._is_vacant(place):
                 self._take(node)
-        inner = [list(self._divisions(lane)) for lane in range(len(self._pairs))]
+        whole = [
+            lanes is not None and lanes.manner_on(layout.ends(pair)).keeps_heading for pair in self._pairs
+        ]
+        inner = [[] if is_whole else list(self._divisions(lane)) for lane, is_whole in enumerate(whole)]
         for pair, added in zip(self._pairs, inner, strict=True):
             layout.divide(pair, added)
         return LaneNetwork(

@@ -93,7 +93,12 @@ class ProcessDecider:
         watchdog.start()
         try:
             # The copy has none of the caches, which the fleet's thread may be filling.
-            pickle.dump((None if roadmap is self._sent else replace(roadmap), situation), child.stdin)
+            copy = (
+                None
+                if roadmap is self._sent
+                else replace(roadmap, larger=tuple(map(replace, roadmap.larger)))
+            )
+            pickle.dump((copy, situation), child.stdin)
             child.stdin.flush()
             self._sent = roadmap
             return cast(Decisions, pickle.load(child.stdout))

@@ -31,15 +31,13 @@ class Energy:
         most = self._settings.battery_full - _NEARLY_FULL if situation.chargers else math.inf
         firsts = {name: n for n, name in enumerate(dict.fromkeys(task.stations[0] for task in tasks))}
         columns = [firsts[task.stations[0]] for task in tasks]
-        onward: dict[tuple[float, str], NDArray[np.float64]] = {}
-        starts = [
-            (situation.places.get(r.stops_left[-1], r.xy) if r.stops_left else r.xy, r.speed) for r in robots
-        ]
+        onward: dict[tuple[float, int, str], NDArray[np.float64]] = {}
+        starts = [r.start(situation.places.get(r.stops_left[-1]) if r.stops_left else None) for r in robots]
         fetching = self._travel.to_stations(starts, list(firsts))[:, columns]
         for row, robot in enumerate(robots):
             if robot.battery is None or not (robot.energy_use and tasks):
                 continue
-            if (kind := (robot.speed, robot.own_charger)) not in onward:
+            if (kind := (robot.speed, robot.size, robot.own_charger)) not in onward:
                 onward[kind] = self._onward(robot, [(task.stations, task.dwell) for task in tasks])
             needed = _charge(robot, fetching[row] + onward[kind]) + self._settings.battery_critical
             lacking[row] = (
@@ -64,8 +62,8 @@ class Energy:
     def _rest_of_task(self, robot: RobotSituation) -> float:
         if not robot.stops_left:
             return 0.0
-        first = float(self._travel.to_stations([(robot.xy, robot.speed)], robot.stops_left[:1])[0, 0])
-        return first + self._driving(robot.stops_left, robot.speed) + STANDBY * robot.dwell_left
+        first = float(self._travel.to_stations([robot.start()], robot.stops_left[:1])[0, 0])
+        return first + self._driving(robot.stops_left, robot) + STANDBY * robot.dwell_left
 
     def _onward(
         self, robot: RobotSituation, routes: Sequence[tuple[Sequence[str], float]]
@@ -73,10 +71,12 @@ class Energy:
         """For each list of stops with its dwell, the seconds from the first stop to a charger."""
         ends = [self._situation.places.get(stops[-1], robot.xy) for stops, _ in routes]
         home = np.nan_to_num(seconds_to_chargers(self._situation, robot, ends, self._travel), posinf=0.0)
-        return home + [self._driving(stops, robot.speed) + STANDBY * dwell for stops, dwell in routes]
+        return home + [self._driving(stops, robot) + STANDBY * dwell for stops, dwell in routes]
 
-    def _driving(self, stops: Sequence[str], speed: float) -> float:
-        return sum(self._travel.between(*leg, speed) for leg in itertools.pairwise(stops))
+    def _driving(self, stops: Sequence[str], robot: RobotSituation) -> float:
+        return sum(
+            self._travel.classes[robot.size].between(*leg, robot.speed) for leg in itertools.pairwise(stops)
+        )
 
 
 def _charge(robot: RobotSituation, seconds: float | NDArray[np.float64]) -> NDArray[np.float64]:

@@ -137,7 +137,7 @@ def _seconds(
     """Until each robot would be at each task's first stop. A pair that is not allowed takes for ever."""
     stations = {name: number for number, name in enumerate(dict.fromkeys(t.stations[0] for t in tasks))}
     firsts = np.array([stations[task.stations[0]] for task in tasks], int)
-    seconds = travel.to_stations([(c.start, c.robot.speed) for c in candidates], list(stations))[:, firsts]
+    seconds = travel.to_stations([c.robot.start(c.start) for c in candidates], list(stations))[:, firsts]
     columns = {task.id: column for column, task in enumerate(tasks)}
     for row, (robot, _, delay, keeps_to_task, surcharges) in enumerate(candidates):
         seconds[row] += delay

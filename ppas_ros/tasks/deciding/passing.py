@@ -24,7 +24,7 @@ _KEPT_SECONDS = 10.0  # No move changes the answers, but a robot may be carried.
 
 
 class Passing:
-    """It judges only a robot on the roadmap, and a station on that robot's island."""
+    """It judges only a fleet of equal discs, a robot on the roadmap, and a station on that robot's island."""
 
     def __init__(self, roadmap: Roadmap) -> None:
         self._roadmap, self._graph, self._tree = roadmap, flatten(roadmap.graph()), KDTree(roadmap.xy)
@@ -39,7 +39,7 @@ class Passing:
             return
         self._seen, self._kinds, self._samples, self._answers = (now, names), {}, {}, {}
         taken: dict[int, str] = {}
-        for robot in robots:
+        for robot in () if self._roadmap.larger or self._roadmap.body.outline else robots:
             near = self._tree.query(robot.xy, range(1, min(_NEAREST, self._graph.size) + 1))[1].tolist()
             free = [vertex for vertex in near if vertex not in taken]
             if free and travel.is_on_roadmap(robot.xy):

@@ -76,7 +76,7 @@ def seconds_to_chargers(
     usable = [name for name in situation.chargers if name not in robot.barred]
     groups = [n for n in usable if n == robot.own_charger], [n for n in usable if n not in situation.reserved]
     own, common = (
-        travel.to_stations([(start, robot.speed) for start in starts], names).min(axis=1, initial=math.inf)
+        travel.to_stations([robot.start(start) for start in starts], names).min(axis=1, initial=math.inf)
         for names in groups
     )
     return np.asarray(np.where(own < math.inf, own, common))
@@ -86,7 +86,7 @@ def _preferences(
     situation: Situation, robots: Sequence[RobotSituation], places: Sequence[str], travel: TravelTimes
 ) -> NDArray[np.float64]:
     """The seconds from each robot to each place, but none to its own, and for ever to those of others."""
-    seconds = travel.to_stations([(robot.xy, robot.speed) for robot in robots], places)
+    seconds = travel.to_stations([robot.start() for robot in robots], places)
     for row, robot in zip(seconds, robots, strict=True):
         for column, name in enumerate(places if situation.reserved or robot.doubted else ()):
             is_own = name in (robot.own_charger, robot.own_parking)

@@ -32,13 +32,13 @@ class Policy:
         self.roadmap, self._matcher, self._passing = roadmap, matcher, Passing(roadmap)
         self._travel: dict[object, TravelTimes] = {}  # by the zones that are closed, and the obstacles
         self._traps: dict[tuple[str, ...], set[str]] = {}  # among these chargers and parking places
-        self._places: Mapping[str, Point] = {}
+        self._places: tuple[Mapping[str, Point], Mapping[str, float]] = {}, {}
 
     def decide(self, situation: Situation) -> Decisions:
         if not situation.robots:
             return Decisions()
-        if situation.places != self._places:
-            self._places, self._travel, self._traps = situation.places, {}, {}
+        if (situation.places, situation.headings) != self._places:
+            self._places, self._travel, self._traps = (situation.places, situation.headings), {}, {}
             self._passing = Passing(self.roadmap)
         stuck = tuple(
             (round(robot.xy[0], 1), round(robot.xy[1], 1))
@@ -48,7 +48,14 @@ class Policy:
         keys = ((), ()), (situation.closed, ()), (situation.closed, stuck)
         self._travel = {
             key: self._travel.get(key)
-            or TravelTimes(self.roadmap, situation.places, key[0], situation.one_way_is_strict, key[1])
+            or TravelTimes(
+                self.roadmap,
+                situation.places,
+                key[0],
+                situation.one_way_is_strict,
+                key[1],
+                situation.headings,
+            )
             for key in set(keys)
         }
         ways = Ways(*(self._travel[key] for key in keys))
@@ -100,7 +107,7 @@ def _candidates(situation: Situation, prospects: Prospects, travel: TravelTimes)
             continue
         surcharges, is_going = prospects.surcharges(robot), robot.still_for < STUCK_SECONDS
         if len(robot.stops_left) == 1 and is_going and not (robot.charge_to or robot.is_cut_off):
-            driving = float(travel.to_stations([(robot.xy, robot.speed)], robot.stops_left)[0, 0])
+            driving = float(travel.to_stations([robot.start()], robot.stops_left)[0, 0])
             start = situation.places.get(robot.stops_left[0], robot.xy)
             yield Candidate(robot, start, driving + robot.work_seconds, surcharges=surcharges)
         elif not robot.stops_left and not robot.charge_to:

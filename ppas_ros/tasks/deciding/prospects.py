@@ -92,11 +92,11 @@ class Prospects:
         """The stops between which no load can be carried now. It also finds the impossible tasks."""
         situation, speed = self._situation, self._situation.robots[0].speed
         routes = {task.stations for task in situation.tasks}
-        gaps = {route: gap for route in routes if (gap := _gap(route, ways.ever, speed))}
+        gaps = {route: gap for route in routes if (gap := self._gap_for_all(route, ways.ever, speed))}
         cut: dict[Route, Notice] = {}
         for (before, travel), (snag, why) in zip(itertools.pairwise(ways), _HINDERED, strict=True):
             for route in routes.difference(gaps, cut) if travel is not before else ():
-                if gap := _gap(route, travel, speed):
+                if gap := self._gap_for_all(route, travel, speed):
                     cut[route] = Notice(snag, f"{gap} {why}")
         kinds = {self._passing.kind(robot.name) for robot in situation.robots}
         for task in situation.tasks:
@@ -105,10 +105,31 @@ class Prospects:
                 self._hinder(task, cut[task.stations])
             if task.stations in gaps:
                 self.impossible[task.id] = gaps[task.stations]
+            elif task.robot in self._rows and (why := self._too_large(task, ways.ever)):
+                self.impossible[task.id] = why
             elif situation.is_whole and all(self._is_walled_off(kind, task.stations) for kind in able):
                 who = f"{task.robot} cannot" if task.robot else "no robot can"
                 self.impossible[task.id] = f"{who} get past the others to {' and '.join(task.stations[:4])}"
         return {*gaps, *cut}
+
+    @staticmethod
+    def _gap_for_all(route: Route, travel: TravelTimes, speed: float) -> str:
+        gaps = [_gap(route, each, speed) for each in travel.classes]
+        return gaps[0] if all(gaps) else ""
+
+    def _too_large(self, task: OpenTask, travel: TravelTimes) -> str:
+        """Why the robot that it names cannot do it, though one of another class could."""
+        robot = self._situation.robots[self._rows[task.robot]]
+        own = travel.classes[robot.size]
+        if len(travel.classes) == 1:
+            return ""
+        seconds = travel.to_stations(
+            [(robot.xy, robot.speed, size) for size in range(len(travel.classes))], task.stations[:1]
+        )
+        is_cut_off = seconds[robot.size, 0] == math.inf and bool(np.isfinite(seconds).any())
+        if not (is_cut_off or _gap(task.stations, own, robot.speed)):
+            return ""
+        return f"{robot.name}, {own.body}, is too large to get to {' and '.join(task.stations[:4])}"
 
     def _hinder(self, task: OpenTask, notice: Notice) -> None:
         self._hindered.setdefault(notice, []).append(task.id)
@@ -138,9 +159,17 @@ class Prospects:
         """A row for each robot and a column for each task, whatever the batteries hold."""
         robots, tasks = self._situation.robots, self.tasks
         firsts = {name: n for n, name in enumerate(dict.fromkeys(task.stations[0] for task in tasks))}
-        starts = [(robot.xy, robot.speed) for robot in robots]
+        starts = [robot.start() for robot in robots]
         seconds = self._travel.to_stations(starts, list(firsts))[:, [firsts[t.stations[0]] for t in tasks]]
         costs, walled = np.where(np.isinf(seconds), math.inf, 0.0), dict[Hashable, list[bool]]()
+        for size, travel in enumerate(self._travel.classes if self._travel.classes[1:] else ()):
+            unfit = {
+                route: bool(_gap(route, travel, robots[0].speed))
+                for route in {task.stations for task in tasks}
+            }
+            costs[np.ix_([r.size == size for r in robots], [unfit[task.stations] for task in tasks])] = (
+                math.inf
+            )
         for column, task in enumerate(tasks):
             if task.robot:
                 costs[np.arange(len(robots)) != self._rows.get(task.robot, -1), column] = math.inf
@@ -173,7 +202,8 @@ class Prospects:
 def _gap(stations: Sequence[str], travel: TravelTimes, speed: float) -> str:
     for name in stations:
         if not travel.is_joined(name):
-            return f"no robot can stand on {name}, or get there from the roadmap"
+            cause = f": it is {travel.objection(name)}" if travel.objection(name) else ""
+            return f"no robot can stand on {name}, or get there from the roadmap{cause}"
     for first, second in itertools.pairwise(stations):
         if travel.between(first, second, speed) == math.inf:
             return f"no route leads from {first} to {second}"

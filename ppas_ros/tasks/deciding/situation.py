@@ -7,6 +7,8 @@ from ppas_ros.model.geometry import Point
 from ppas_ros.tasks.reports import Duty, Notice
 from ppas_ros.tasks.settings import TaskSettings
 
+Start = tuple[Point, float] | tuple[Point, float, int]  # a place, a top speed and a `size`
+
 STUCK_SECONDS = 15.0  # Less is usual behind a robot that works at a stop.
 DOUBT_SECONDS = 3600.0  # that a station costs more for a robot which has failed to get there
 
@@ -53,6 +55,11 @@ class RobotSituation(NamedTuple):
     doubted: frozenset[str] = frozenset()  # and those that it may try again, if no other robot can
     own_charger: str = ""
     own_parking: str = ""
+    size: int = 0  # its place among the roadmap's `classes`
+
+    def start(self, place: Point | None = None) -> Start:
+        """From where it is, or from another place."""
+        return place or self.xy, self.speed, self.size
 
     @property
     def is_stuck(self) -> bool:
@@ -72,6 +79,7 @@ class Situation(NamedTuple):
     one_way_is_strict: bool = False
     reserved: frozenset[str] = frozenset()  # chargers and parking places that are some robot's own
     is_whole: bool = True  # the place of every robot is known
+    headings: Mapping[str, float] = {}  # of the stations
 
 
 class Order(NamedTuple):

@@ -11,11 +11,14 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from ppas_ros.model.geometry import Point
+from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.roadmap import Roadmap
+from ppas_ros.roadmap.berths import Berth, Berths
+from ppas_ros.tasks.deciding.situation import Start
 
 _WRONG_WAY_FACTOR = 10.0  # where a one-way edge may be driven backwards as a last resort
 _CACHED_POINTS = 20_000
+_IN_SIGHT = 32  # nodes that are tried
 _ON_NODE = 1e-3  # metres
 _CACHED_SECONDS = 50_000_000  # entries of all tables together, at four bytes each
 
@@ -30,8 +33,15 @@ class TravelTimes:
         closed: Collection[str] = (),
         one_way_is_strict: bool = False,
         obstacles: Collection[Point] = (),
+        headings: Mapping[str, float] | None = None,
     ) -> None:
         """No route leads onto the node that is nearest to an obstacle."""
+        others = (
+            TravelTimes(each, places, closed, one_way_is_strict, obstacles, headings)
+            for each in roadmap.larger
+        )
+        self.classes, self.body = (self, *others), roadmap.body
+        self._berths, self._headings = Berths(roadmap), headings or {}
         self.spacing, self._roadmap, self._places, self._closed = roadmap.spacing, roadmap, places, closed
         self._is_strict = one_way_is_strict
         points, self._pieces, edges = _cut(roadmap)
@@ -61,16 +71,23 @@ class TravelTimes:
         self._entry = lru_cache(None)(self._entry_of)
         self.vertex_of = lru_cache(None)(self._vertex_of)
 
-    def to_stations(
+    def to_stations(self, starts: Sequence[Start], stations: Sequence[str]) -> NDArray[np.float64]:
+        """A row for each start, and a column for each station. No route is infinity."""
+        seconds, sizes = np.empty((len(starts), len(stations))), [s[2] if len(s) > 2 else 0 for s in starts]
+        for size in set(sizes):
+            rows = [row for row, own in enumerate(sizes) if own == size]
+            seconds[rows] = self.classes[size]._to_stations([starts[row][:2] for row in rows], stations)
+        return seconds
+
+    def _to_stations(
         self, starts: Sequence[tuple[Point, float]], stations: Sequence[str]
     ) -> NDArray[np.float64]:
-        """A row for each place and top speed, and a column for each station. No route is infinity."""
         seconds = np.empty((len(starts), len(stations)))
         if starts and stations:
             if unknown := [point for point, _ in starts if point not in self._nodes]:
                 known = {point: self._nodes[point] for point, _ in starts if point in self._nodes}
                 self._nodes = self._nodes if len(self._nodes) < _CACHED_POINTS else known
-                self._nodes.update(zip(unknown, self._tree.query(unknown)[1].tolist(), strict=True))
+                self._nodes.update(zip(unknown, self._nearest(unknown), strict=True))
             nodes = np.array([self._nodes[point] for point, _ in starts])
             speeds = np.array([speed for _, speed in starts])
             for speed in set(speeds.tolist()):
@@ -86,6 +103,11 @@ class TravelTimes:
     def is_joined(self, station: str) -> bool:
         """Whether a robot may stand there, and can get there from the roadmap."""
         return self._entry(station) is not None
+
+    def objection(self, station: str) -> str:
+        """Why an outline could not stand there, or a robot not dock, if that is so. It follows "it is"."""
+        berth = self._berth(station)
+        return berth.objection if berth and (self.body.outline or berth.mark.heading is not None) else ""
 
     def is_on_roadmap(self, point: Point) -> bool:
         """Or between two of its nodes, with no wall in the way to the nearest."""
@@ -104,11 +126,30 @@ class TravelTimes:
         seconds = dijkstra(self._graph(1.0), indices=others, min_only=True)
         return {name for name in places if name in entries and seconds[entries[name]] == math.inf}
 
+    def _nearest(self, points: list[Point]) -> list[int]:
+        """An outline may stand deep in an aisle, with a wall between it and the nearest node."""
+        if not self.body.outline:
+            return list(self._tree.query(points)[1].tolist())
+        nodes, floor = (
+            self._tree.query(points, range(1, min(_IN_SIGHT, len(self._points)) + 1))[1],
+            self._roadmap.floor,
+        )
+        starts = np.repeat(points, nodes.shape[1], axis=0)
+        is_seen = floor.lane_clearances(starts, self._points[nodes.ravel()], 0.01).reshape(nodes.shape) > 0
+        return list(nodes[np.arange(len(nodes)), is_seen.argmax(axis=1)].tolist())
+
+    def _berth(self, station: str) -> Berth | None:
+        if self._berths.are_plain or station not in self._places:
+            return None
+        return self._berths.at(Pose(*self._places[station], self._headings.get(station, 0.0)))
+
     def _entry_of(self, station: str) -> int | None:
         """The nearest node may lie behind a wall, so a station off the roadmap takes a lane onto it."""
         place, roadmap = self._places.get(station), self._roadmap
-        if place is None:
+        if place is None or self.objection(station):
             return None
+        if (berth := self._berth(station)) and berth.ways:
+            return roadmap.joins(berth.gateway, 1)[0]
         distance, node = self._tree.query(place)
         if distance <= _ON_NODE:
             return int(node)
