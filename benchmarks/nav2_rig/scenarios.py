@@ -27,6 +27,7 @@ PLACES = (16.9, 1.4), (16.9, 6.9), (12.0, 2.5), (12.0, 7.5), (15.0, 9.0), (9.5, 
 OPEN_FLOOR = (15.0, 9.0), (13.8, 9.0), (12.0, 9.0)
 TRIP_LIMITS = {("pipelined", "paths"): 1.2, ("synchronized", "lanes"): 1.8, ("synchronized", "paths"): 1.8}
 MOST_RETRIES = 2
+AT_REST = 0.1  # rad/s
 OBSTACLE_RADIUS = 0.25
 REACTION = 0.3  # seconds allowed from Ctrl-C until the wheels begin to brake
 PATIENCE = 300.0  # simulated seconds for a goal
@@ -82,8 +83,10 @@ def fleet(options: Namespace) -> Iterator[Figure]:
         yield Figure(
             reached == 4 * options.rounds
             and retries <= MOST_RETRIES
+            and run.last_turn_rate <= AT_REST
             and not (run.world.contacts or _faults(run)),
-            f"fleet: {reached} of {4 * options.rounds} goals in {run.now - began:.0f} s; {_record(run)}",
+            f"fleet: {reached} of {4 * options.rounds} goals in {run.now - began:.0f} s, "
+            f"turning at up to {run.last_turn_rate:.2f} rad/s at a result; {_record(run)}",
         )
 
 
@@ -236,6 +239,7 @@ def _on_map(options: Namespace, places: tuple[tuple[float, float], ...]) -> list
 
 def _reached(run: Session, outcome: object) -> int:
     outcomes = run.result(outcome, PATIENCE).result.outcomes
+    run.last_turn_rate = max(run.last_turn_rate, *(abs(r.body.turn_rate) for r in run.robots.values()))
     for failed in (each for each in outcomes if each.error_code):
         print(f"  {failed.robot}: {failed.error_msg}")
     return sum(not each.error_code for each in outcomes)

@@ -67,6 +67,7 @@ class Session:
         self.now, self._stepped_at, self._status_at = 1.0, 0.0, float("inf")
         self.status = msg.FleetStatus()
         self.states_seen: set[int] = set()
+        self.last_turn_rate = 0.0  # the highest of any robot at the moment of a `move_fleet` result
         self.drivers: dict[str, subprocess.Popen[bytes]] = {}
         self._needed: dict[str, subprocess.Popen[bytes]] = {}  # by the name of its log
         self._speed = 0.0

@@ -6,3 +6,5 @@
     arrival_tolerance: 0.1
     # Nav2 turns slowly and waits for people to pass, which should not count as a stall.
     stall_timeout: 10.0
+    # Nav2 brakes a turn late, so a robot comes within heading_tolerance at nearly its full turn rate.
+    settle_time: 0.5

@@ -25,7 +25,11 @@ class Finisher:
         distance, turn = math.dist(pose[:2], goal.pose[:2]), abs(wrap_angle(pose.yaw - goal.pose.yaw))
         robot.evidence.note_progress(distance, turn, settings.arrival_tolerance / 2, time)
         goal.touched = distance <= (settings.margin if goal.touched else settings.arrival_tolerance)
-        if goal.touched and turn <= settings.heading_tolerance:
+        if not (goal.touched and turn <= settings.heading_tolerance):
+            goal.settling_since = None
+            return
+        goal.settling_since = time if goal.settling_since is None else min(goal.settling_since, time)
+        if time - goal.settling_since >= settings.settle_time:
             robot.orders.reach(time + settings.goal_dwell)
             self._end(robot, ErrorCode.NONE, "reached", time)
 

@@ -35,6 +35,7 @@ class Goal:
     map_number: int = 0  # it is not refused on an older map than the one that it was sent with
     accepted: bool = False  # a map once allowed it, so from now on it waits and does not fail
     touched: bool = False  # a pose has been within the arrival tolerance
+    settling_since: float | None = None  # it has kept to the spot and the heading
 
     @property
     def planned(self) -> Pose:

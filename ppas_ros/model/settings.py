@@ -117,6 +117,11 @@ class Settings(Parameters):
     heading_margin: float = parameter(
         DEFAULT_HEADING_MARGIN, "Radians allowed for heading error where an outline may not turn.", above=0
     )
+    settle_time: float = parameter(
+        0.0,
+        "Seconds for which a robot must keep to its goal and heading before it has reached it.",
+        at_least=0,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -25,6 +25,19 @@ def test_robots_end_exactly_on_goals_off_the_roadmap(mode):
     assert (bench.status().state, bench.status().goals_reached) == (FleetState.IDLE, 2)
 
 
+def test_with_a_settle_time_a_robot_that_swings_through_its_heading_has_not_arrived(mode):
+    bench = Bench(ROOM, {"a": tile(0, 0)}, mode=mode, settle_time=0.5)
+    goal = tile(2, 0, 1.0)
+    ticket = bench.send("a", goal)
+    bench.until(lambda: bench.is_at("a", goal))
+    for yaw in (1.0, 1.3, 1.0, 0.7):
+        bench.misreported["a"] = goal._replace(yaw=yaw)
+        bench.run(0.3)
+    assert ticket not in bench.outcomes
+    bench.misreported.clear()
+    assert bench.code(ticket) is ErrorCode.NONE
+
+
 def test_two_robots_swap_in_a_dead_end_and_both_end_on_their_goals(mode):
     bench = Bench(DEAD_END, {"a": tile(7, 1), "b": tile(5, 1)}, mode=mode)
     bench.reach(a=tile(5, 1, 1.0), b=tile(7, 1, 2.0))
