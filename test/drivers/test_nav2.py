@@ -201,3 +201,10 @@ def test_a_transform_that_lags_is_not_finite_or_is_frozen_in_the_future_is_stale
     assert not watch.update(Pose(math.nan, 0), 10, 10)
     assert watch.update(END, 1000, 10)
     assert watch.problem(11) == "has not changed for 1.0 s"
+
+
+def test_a_robot_that_nav2_would_leave_swinging_about_its_heading_has_arrived():
+    robot, short = driving(), END._replace(x=END.x - 0.035)
+    assert robot.wait(short._replace(yaw=0.5), 2).state is DriverState.DRIVING
+    assert robot.wait(short._replace(yaw=0.05)).state is DriverState.ARRIVED
+    assert (robot.cancelled, robot.driver.retries) == ([1], 0)

@@ -19,6 +19,7 @@ from ppas_ros.model.geometry import Pose, wrap_angle
 from ppas_ros.model.waypoint import DirectedPath, GrantedPath, Instruction
 
 _PROGRESS = 0.02  # metres
+_HALTED = 0.5  # seconds without progress
 
 
 class DriverState(Enum):
@@ -152,7 +153,7 @@ class Nav2Driver:
         left = route.length - along + offset
         if self._current and move == self._move and (move.end or self._serves(self._current, corners)):
             self._watch(self._current, left, now)
-            if self._current:
+            if self._current and not self._is_overlooked(self._current, move, pose, route.end, now):
                 return DriverStatus(DriverState.DRIVING)
         if status := self._reason_to_stand(move, pose, route.end, now):
             return status
@@ -191,6 +192,16 @@ class Nav2Driver:
             # Nav2 would never confirm a cancel of this goal. The next one replaces it.
             self._failures, self._current = 1, None
             self._failure = _Failure("Nav2 never started the goal", now, raced=True)
+
+    def _is_overlooked(self, attempt: _Attempt, move: Move, pose: Pose, end: Pose, now: float) -> bool:
+        """Pure pursuit may stop just short of where Nav2 sees it arrive. It then swings about its heading."""
+        return (
+            move.motion is Motion.FOLLOW
+            and attempt.accepted
+            and seconds_since(attempt.heard, now) > _HALTED
+            and math.dist(pose.xy, end.xy) <= self._settings.arrival_tolerance
+            and abs(wrap_angle(pose.yaw - end.yaw)) <= self._settings.turned_within
+        )
 
     def _reason_to_stand(self, move: Move, pose: Pose, end: Pose, now: float) -> DriverStatus | None:
         """The robot has arrived, may not go on, or must come to rest before a move of another kind."""

@@ -92,6 +92,9 @@ class _Situation:
 
     def may_go_on(self, move: Move) -> bool:
         margin, end = self._settings.margin, self._route.end
+        turn_left = _angle(self._pose.yaw, move.end.yaw) if move.end else math.inf
+        if move.motion is Motion.TURN and turn_left <= self._settings.turned_within:
+            return False
         if self._may_finish and any(move.is_same(Move(last, end)) for last in (Motion.FOLLOW, Motion.TURN)):
             return True
         slack = self._settings.heading_margin * (1 if self._grant.keep_heading else 2)

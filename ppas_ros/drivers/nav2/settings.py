@@ -8,6 +8,7 @@ from ppas_ros.model.fleet import DEFAULT_MARGIN, DEFAULT_MAX_ACCELERATION, DEFAU
 from ppas_ros.model.parameters import Parameters, parameter
 
 _REACTION = 0.3  # seconds from a new speed limit until the wheels feel it
+_TURNED = 0.6  # of the tolerance; the robot needs the rest to brake
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,11 @@ class Nav2Settings(Parameters):
         super().__post_init__()
         if self.arrival_tolerance >= self.margin:
             raise InputError(f"parameter arrival_tolerance must be less than margin ({self.margin:g})")
+
+    @property
+    def turned_within(self) -> float:
+        """Radians from its heading at which a turn is over, even if Nav2 has not noticed."""
+        return _TURNED * min(self.heading_tolerance, self.heading_margin)
 
     @property
     def braking_distance(self) -> float:
