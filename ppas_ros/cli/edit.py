@@ -60,7 +60,10 @@ def run(arguments: argparse.Namespace) -> int:
     settings = Settings(**spec.parameters, arrival_tolerance=min(Settings.arrival_tolerance, spec.margin / 2))
     with ExitStack() as stack:
         worker = stack.enter_context(closing(ProcessWorker()))
-        fleet = Fleet(settings, [], worker=worker, log=log, stations=spec.stations, rules=spec.rules)
+        profiles = {robot.name: robot.profile for robot in spec.robots}
+        fleet = Fleet(
+            settings, [], worker=worker, log=log, stations=spec.stations, profiles=profiles, rules=spec.rules
+        )
         fleet.set_map(read_site_map(arguments, spec))
         if arguments.keepout:
             fleet.set_keepout(read_mask(arguments.keepout, warn, arguments.map_yaw))

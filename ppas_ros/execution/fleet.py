@@ -68,6 +68,8 @@ class Fleet:
         )
         for name in names:
             self._new_robot(name)
+        for own in self._own_settings.values():
+            maps.need(own.body)
         self._doors, self._capacities = Doors(traffic, maps), Capacities(traffic, maps)
         self._doors.lay(self._site.rules.zones)
         self._goals, self._recaller = GoalIntake(traffic, maps), Recaller(traffic, maps, self._capacities)

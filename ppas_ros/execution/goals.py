@@ -37,6 +37,8 @@ class GoalIntake:
                 raise Refusal(ErrorCode.UNKNOWN_STATION, f"no station is named {goal!r}; known: {known}")
             goal = self._maps.site.stations[goal]
         check_pose(goal, f"{robot.name}'s goal")
+        if self._maps.current and robot.body in self._maps.unfit:
+            raise Refusal(ErrorCode.GOAL_UNREACHABLE, self._maps.unfit[robot.body])
         berths = self._maps.berths_of(robot.body) if self._maps.current else None
         if berths and (objection := berths.at(goal).objection):
             raise Refusal(ErrorCode.GOAL_IN_OBSTACLE, f"the goal ({goal.x:.2f}, {goal.y:.2f}) is {objection}")

@@ -47,6 +47,7 @@ class Maps:
         self._number_taken = self._overtaken = self._crashes = 0
         self._taken_at = self._not_before = 0.0
         self.links: Links | None = None
+        self.unfit: dict[Body, str] = {}  # why a class has no roadmap, though others have
         self.error = ""  # why the newest map is not in use
         self.number = self.number_in_use = 0  # count the changes
         self.closed: tuple[str, ...] = ()  # zones and lanes

@@ -1,6 +1,7 @@
 """Decides when the worker makes a roadmap or a plan, and hands the moving fleet over to what it has made."""
 
 import math
+from collections.abc import Mapping
 from itertools import pairwise
 
 from ppas_ros.execution.maps import Maps
@@ -9,6 +10,8 @@ from ppas_ros.execution.robot import Phase, Robot, reach_of
 from ppas_ros.execution.routes import Plan, Route
 from ppas_ros.execution.traffic import Traffic
 from ppas_ros.execution.workers import Worker
+from ppas_ros.model.body import Body
+from ppas_ros.model.errors import ErrorCode
 from ppas_ros.model.marks import Mark, swept
 from ppas_ros.model.settings import PLANNERS
 from ppas_ros.planning.timed.fields import ARRIVE
@@ -17,6 +20,7 @@ from ppas_ros.scheduling.jobs import (
     Choice,
     Drive,
     Failure,
+    Hindrance,
     JobResult,
     MapJob,
     MapResult,
@@ -128,6 +132,7 @@ class Replanner:
                 traffic.log.info(f"the roadmap has {len(result.links.places):,} vertices")
             self._note_choice(result.choice)
             maps.accept(job, result.links, time)
+            self._note_unfit(result.unfit, time)
             self._forget_plan()
             self._roadmap_is_new = True
             traffic.retry_goals("the roadmap is new")
@@ -135,6 +140,21 @@ class Replanner:
             maps.reject(job, _reason(result), isinstance(result, Failure) and result.final, time)
             traffic.log.error(maps.error)
             traffic.wake_all()
+
+    def _note_unfit(self, unfit: Mapping[Body, str], time: float) -> None:
+        """Such robots stand where they are. A goal that an earlier map allowed waits for a better one."""
+        traffic, before = self._traffic, self._maps.unfit
+        self._maps.unfit = {
+            body: f"the robot, {body}, is too large for this map: {why}" for body, why in unfit.items()
+        }
+        for robot in (robot for robot in traffic.robots.values() if robot.body in unfit):
+            text, goal = self._maps.unfit[robot.body], robot.orders.goal
+            if robot.body not in before:
+                traffic.log.warning(f"{robot.name} is not moved, since {text}")
+            if goal and not goal.accepted:
+                traffic.end_goal(robot, ErrorCode.GOAL_UNREACHABLE, text, time)
+            elif goal:
+                robot.orders.hindrance = Hindrance(text)
 
     def _note_choice(self, choice: Choice | None) -> None:
         if choice and choice.note != self._note:

@@ -121,15 +121,17 @@ class Roadmap:
     def lines(self) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
         """For drawing: points, of which the first are the vertices, and the pairs that lanes join."""
         points, pieces = (self.network.xy, self.network.pieces) if self.network else (self.xy, self.edges)
-        pieces = pieces if self.network else pieces[: len(pieces) - len(self.aisles)]
+        if not self.aisles:
+            return points, pieces.astype(np.int32, copy=False)
+        bends, pairs = list[Point](), list[tuple[int, int]]()
         for edge in self.aisles:
-            bends, (first, last) = self.bends.get(edge, ()), self.edges[edge]
-            chain = [first, *range(len(points), len(points) + len(bends)), last]
-            points, pieces = (
-                np.concatenate([points, np.reshape(bends, (-1, 2))]),
-                np.concatenate([pieces, np.array([*pairwise(chain)], np.int32)]),
-            )
-        return points, pieces.astype(np.int32, copy=False)
+            (first, last), before = self.edges[edge].tolist(), len(points) + len(bends)
+            bends += self.bends.get(edge, ())
+            pairs += pairwise([first, *range(before, len(points) + len(bends)), last])
+        others = pieces if self.network else pieces[: -len(self.aisles)]
+        return np.concatenate([points, np.reshape(bends, (-1, 2))]), np.concatenate([others, pairs]).astype(
+            np.int32
+        )
 
     def may_cut(self, starts: ArrayLike, ends: ArrayLike) -> NDArray[np.bool_]:
         """Whether straight shortcuts, given as two (K, 2) arrays, break no rule of the site.

@@ -37,6 +37,7 @@ class Choice(NamedTuple):
 class MapResult:
     links: Links
     choice: Choice
+    unfit: Mapping[Body, str] = field(default_factory=dict)  # why a class has no roadmap, though others have
 
 
 class Drive(NamedTuple):

@@ -53,29 +53,33 @@ class JobRunner:
 
     def _build(self, job: MapJob) -> MapResult:
         settings = job.settings
-        links = Links.of(*(_roadmap_for(body, job) for body in job.bodies or (settings.body,)))
+        roadmaps, refusals = list[Roadmap](), dict[Body, InputError]()
+        for body in job.bodies or (settings.body,):
+            try:
+                roadmaps.append(_roadmap_for(body, job))
+            except InputError as error:
+                refusals[body] = error
+        if not roadmaps:
+            raise next(iter(refusals.values()))
+        links = Links.of(*roadmaps)
         old, self._index = self._index, RoadmapIndex(links, settings)
         if old is not None:
             old.discard()
         choice = choose_planner(self._index, job.robots)
         self._planner = make_planner(choice.planner)
-        return MapResult(self._index.links, choice)
+        return MapResult(links, choice, {body: str(error) for body, error in refusals.items()})
 
 
 def _roadmap_for(body: Body, job: MapJob) -> Roadmap:
-    settings = job.settings
-    try:
-        return build_for(
-            body,
-            job.grid,
-            settings.margin,
-            stations=job.stations,
-            keepout=job.keepout,
-            unknown_is_free=settings.unknown_is_free,
-            rules=job.rules,
-        )
-    except InputError as error:
-        raise InputError(f"for {body}, {error}") if len(job.bodies) > 1 else error from None
+    return build_for(
+        body,
+        job.grid,
+        job.settings.margin,
+        stations=job.stations,
+        keepout=job.keepout,
+        unknown_is_free=job.settings.unknown_is_free,
+        rules=job.rules,
+    )
 
 
 def _better_plan(index: RoadmapIndex, job: PlanJob, planner: FleetPlanner | Windowed) -> PlanResult:

@@ -83,6 +83,8 @@ class Workload:
             for roadmap in site.fleet.roadmap.classes
         }
         self._bodies = {name: site.fleet.settings_of(name).body for name in site.names}
+        for name in (name for name, body in self._bodies.items() if body not in self._orders):
+            raise InputError(f"{name}, {self._bodies[name]}, is too large for this map")
         limits = zip(site.follower_settings, site.robots.top_speeds.tolist(), strict=True)
         motions = [replace(own.motion, max_speed=speed) for own, speed in limits]
         self.pace = Pace(site.fleet.roadmap, motions, site.settings.goal_dwell)

@@ -94,7 +94,11 @@ class Assigner:
             now=self._duties.now,
             settings=self._settings,
             places=self._places,
-            robots=tuple(self._view(robot, usual_use, sizes) for robot in self._robots.values() if robot.xy),
+            robots=tuple(
+                self._view(robot, usual_use, sizes)
+                for robot in self._robots.values()
+                if robot.xy and robot.body in sizes
+            ),
             tasks=tuple(records.unbegun.values()),
             chargers=tuple(name for name in self._chargers if name not in avoided),
             parking=tuple(

@@ -1,6 +1,7 @@
 """`ppas roadmap`, with the route file and the picture that it writes."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -120,3 +121,15 @@ def test_bad_input_exits_with_2_and_writes_nothing(folder, capsys, words, compla
     assert ppas_roadmap("--out out.geojson " + words) == 2
     assert complaint in capsys.readouterr().err
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_a_mixed_fleet_is_told_what_each_class_can_reach(capsys):
+    config = Path(__file__).parents[2] / "config"
+    words = f"{config}/aisles.yaml --fleet {config}/mixed_fleet.yaml --strict"
+    assert ppas_roadmap(f"{words} --out carts.geojson --picture carts.png") == 0
+    carts, carriers, forklift = capsys.readouterr().out.split("\n\n")
+    assert carts.startswith("for a disc of radius 0.2 m: cart1, cart2")
+    assert [part.count("UNREACHABLE") for part in (carts, carriers, forklift)] == [0, 1, 6]
+    assert "aisles that it drives straight through: 2" in carriers
+    assert ppas_roadmap(f"{words} --robot forklift --out forklift.geojson --picture forklift.png") == 1
+    assert capsys.readouterr().out == forklift

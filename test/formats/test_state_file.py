@@ -26,6 +26,9 @@ TROUBLED = SavedRobot(
     LANE,
     (LANE,),
     ((0.5, 0.0), *LANE),
+    manner=((False, None, True), (True, 3.9, False), (True, 3.9, True)),
+    retained_headings=(3.0,),
+    recalled_manner=((False, 0.0, False), (False, 0.0, True)),
 )
 ROBOTS = (ROBOT, SavedRobot("b", None, 0.0, None, Pose(1, 2, 3)), TROUBLED)
 STATE = SavedState(2**62 + 1, ROBOTS, True, 9, ("gone",), ("aisle",), ((1.0, 2.0),))

@@ -6,7 +6,7 @@ of recalling. A robot that is not chosen to move is stalled, and a message that 
 
 import math
 import pickle
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from itertools import chain, combinations, pairwise
 
 from support.drawings import drawing
@@ -17,6 +17,7 @@ from ppas_ros.model.fleet import Profile
 from ppas_ros.model.geometry import Pose, distance_to_lane
 from ppas_ros.model.rules import SiteRules
 from ppas_ros.model.settings import Settings
+from ppas_ros.model.waypoint import DirectedPath
 from ppas_ros.roadmap import Floor, lane_floor
 from ppas_ros.safety import Kernel, Mark
 
@@ -66,7 +67,7 @@ class Body:
 
 
 class World:
-    """Each public method is an event."""
+    """`events` names the methods that are events."""
 
     def __init__(self, layout):
         self.neighbours = {point: [] for point in layout.points(layout.places)}
@@ -91,7 +92,7 @@ class World:
         yield from [] if self.is_slow else [("disk_slows",)]
         for name, body in self.bodies.items():
             holding = self.holdings[name]
-            yield from (("grant", name, point) for point in self.neighbours.get(holding.grant.end, ()))
+            yield from (("grant", name, mark) for mark in self.grants(name))
             yield from (("deliver", name, index) for index in range(len(body.inbox)))
             yield from ((event, name) for event in ("move", "report", "repeat", "put_down"))
             yield ("hear" if body.late_pose else "measure", name)
@@ -102,10 +103,13 @@ class World:
             if holding.doubt:
                 yield ("acknowledge", name)
 
+    def grants(self, name):
+        return map(Mark, self.neighbours.get(self.holdings[name].grant.end, ()))
+
     # The coordinator
 
-    def grant(self, name, point):
-        if self.kernel.extend(name, [Mark(point)]) is None:
+    def grant(self, name, mark):
+        if self.kernel.extend(name, [mark]) is None:
             self.go_on(name)
 
     def go_on(self, name):
@@ -158,7 +162,7 @@ class World:
 
     def move(self, name):
         body = self.bodies[name]
-        body.place = _moved(body.place, body.obeys.points)
+        body.place = self.moved(body.place, body.obeys)
 
     def measure(self, name):
         self.time += 10
@@ -175,6 +179,18 @@ class World:
 
     def acknowledge(self, name):
         self.kernel.acknowledge(name, self.bodies[name].obeys.plan_id, self.time + 1)
+
+    # What the search asks
+
+    @staticmethod
+    def moved(place, told):
+        return _moved(place, told.points)
+
+    def check_safety(self):
+        check_safety(self)
+
+    def rest(self):
+        return _come_to_rest(self)
 
     # What the kernel asks of its surroundings
 
@@ -216,14 +232,15 @@ def _fingerprint(world):
         holding, acknowledged = world.holdings[name], world.kernel._acknowledged.get(name, (0, 0))
 
         def gist(told, holding=holding):
-            return told and (told.points, bool(holding.doubt) and told.plan_id > holding.doubted_plan_id)
+            is_later = told and bool(holding.doubt) and told.plan_id > holding.doubted_plan_id
+            return told and (told.points, is_later, isinstance(told, DirectedPath) and astuple(told)[4:])
 
         told = [gist(body.obeys), *map(gist, body.inbox)]
         parts += [
             (body.place, body.late_pose and (body.late_pose[0], body.late_pose[1] >= acknowledged[1])),
             tuple(this for this, before in zip(told, [None, *told], strict=False) if this != before),
-            (holding.grant.points, holding.grant.stop, frozenset(holding.doubt), holding.place, holding.seen),
-            (holding.last_driven and holding.last_driven.points, acknowledged[0] > holding.doubted_plan_id),
+            (holding.grant.marks, holding.grant.stop, frozenset(holding.doubt), holding.place, holding.seen),
+            (holding.last_driven and holding.last_driven.marks, acknowledged[0] > holding.doubted_plan_id),
             tuple(gist(stage.get(name)) for stage in outbox.values()),
             tuple(records and records[name] for records in (world.saved, world.saving)),
         ]
@@ -299,9 +316,9 @@ def check_progress(layout, robots, mode):
 def _under_way(world):
     """Each robot that can is granted a lane, the last robot first, and is seen half-way along it."""
     for name, body in reversed(world.bodies.items()):
-        for point in sorted(world.neighbours[body.place], reverse=True):
+        for mark in sorted(world.grants(name), key=lambda mark: (mark.point, not mark.turns), reverse=True):
             if world.holdings[name].grant.is_place:
-                world.grant(name, point)
+                world.grant(name, mark)
         if body.inbox:
             world.deliver(name, 0)
             world.move(name)
@@ -309,9 +326,9 @@ def _under_way(world):
     return world
 
 
-def explore(layout, depth):
+def explore(layout, depth, kind=World):
     """Yields for each depth the count of states so far, and the new states of rest that they lead to."""
-    roots = [World(layout), _under_way(World(layout))]
+    roots = [kind(layout), _under_way(kind(layout))]
     seen, rests = {hash(_fingerprint(root)) for root in roots}, set()
     frontier = [
         ((name,), pickle.dumps(root)) for name, root in zip(("at rest", "under way"), roots, strict=True)
@@ -326,12 +343,12 @@ def explore(layout, depth):
                     continue
                 seen.add(key)
                 try:
-                    check_safety(world)
+                    world.check_safety()
                 except AssertionError as error:
                     raise AssertionError(f"{error}, after {[*history, event]}") from None
                 if level < depth:
                     frontier.append(((*history, event), pickle.dumps(world)))
-                if (rest := _come_to_rest(world)) not in rests:
+                if (rest := world.rest()) and rest not in rests:
                     rests.add(rest)
                     new_rests.append(rest)
         yield len(seen), new_rests

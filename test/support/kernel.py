@@ -4,21 +4,22 @@ from ppas_ros.model.geometry import Pose, distance_to_lane
 from ppas_ros.model.settings import Settings
 from ppas_ros.safety import Kernel, Mark
 
+OUTLINED = Settings(footprint="[[0.5, 0.3], [0.5, -0.3], [-0.5, -0.3], [-0.5, 0.3]]", reverses=True)
+
 
 def marks(*points):
     return [Mark(point) for point in points]
 
 
 class Desk:
-    """Robots whose names begin with `p` take paths. Each instruction belongs to a plan of its own."""
+    """Names with `p` first take paths, and with `o` have an outline. Each instruction has its own plan."""
 
     def __init__(self, settings=None, **places):
         self.walls, self.plan_id, self.time, self.holdings = set(), 0, 0.0, {}
         self.kernel = Kernel(settings or Settings(), self, self._label, 0)
         for name, place in places.items():
-            self.holdings[name] = self.kernel.add(
-                name, Settings(grants="paths" if name[0] == "p" else "lanes")
-            )
+            own = OUTLINED if name[0] == "o" else Settings(grants="paths" if name[0] == "p" else "lanes")
+            self.holdings[name] = self.kernel.add(name, own)
             if place:
                 self.put(name, place)
         self.sent()

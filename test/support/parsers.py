@@ -25,6 +25,7 @@ from ppas_ros.formats.state_file import StateFile
 from ppas_ros.formats.task_file import read_tasks
 from ppas_ros.formats.task_store import read_history
 from ppas_ros.history.searches import moment
+from ppas_ros.model.body import Body
 from ppas_ros.model.waypoint import GrantedPath
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -158,6 +159,11 @@ PARSERS = {
     "rmf_lanes": Parser(read_lanes, [yaml.safe_dump(lane_samples.rmf(), default_flow_style=None).encode()]),
     "lif_lanes": Parser(read_lanes, _json(lane_samples.lif())),
     "fleet": Parser(read_fleet, _files("fleet.yaml")),
+    "mixed_fleet": Parser(read_fleet, [(SAMPLES.parents[2] / "config" / "mixed_fleet.yaml").read_bytes()]),
+    "footprint": Parser(
+        lambda path: Body.of(0.2, path.read_text("latin-1")).reach,
+        [b"[[1, .3], [1, -0.3], [0, 0], [-5e-1, 0.3]]"],
+    ),
     "map": Parser(_map, [_MAP, _MAP + b"mode: scale\n"]),
     "image": Parser(read_image, [*(_image(*kind) for kind in _IMAGES), b"P2\n# c\n2 1\n1000\n0 1000\n"]),
     "movingai_map": Parser(lambda p: read_instance(p, _beside(p, "s", _SCENARIO), warn=_ignore), [_GRID]),
