@@ -13,6 +13,7 @@ import statistics
 import sys
 import time
 from dataclasses import dataclass, replace
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,7 @@ from matplotlib.figure import Figure
 from ppas_ros.execution import InlineWorker, Settings
 from ppas_ros.formats.map_file import read_map
 from ppas_ros.model.collector import collect_seldom, collecting_afterwards
-from ppas_ros.model.fleet import FleetSpec, RobotSpec
+from ppas_ros.model.fleet import FleetSpec, Profile, RobotSpec
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid
 from ppas_ros.scheduling.jobs import PlanJob
@@ -52,7 +53,19 @@ class Case:
     mode: str = "pipelined"
     stations: int = 0
     rough: bool = False  # a margin of 0.2 m, 5 cm of wandering error and 0.2 s of latency each way
+    mixed: bool = False  # of ten robots, five are carriers, four are carts and one is a forklift
 
+
+def outline(ahead, behind, half_width):
+    corners = [[ahead, half_width], [ahead, -half_width], [-behind, -half_width], [-behind, half_width]]
+    return Profile(footprint=str(corners), reverses=True)
+
+
+MIXED = [
+    outline(1.0, 1.0, 0.5),
+    *[outline(0.5, 0.5, 0.3), outline(0.225, 0.225, 0.175)] * 4,
+    outline(0.5, 0.5, 0.3),
+]
 
 CASES = {
     "alone": Case("nav2/depot", 1),
@@ -69,6 +82,10 @@ CASES = {
     "bundled": Case(str(BUNDLED), 12, "lanes", "synchronized"),
     "five-hundred": Case("nav2/100by100_10", 500, "lanes", "synchronized"),
     "thousand": Case("nav2/100by100_10", 1000),
+    "mixed-depot": Case("nav2/depot", 10, mixed=True),
+    "mixed-warehouse": Case("nav2/warehouse", 40, mixed=True),
+    "mixed-hundred": Case("nav2/100by100_10", 100, mixed=True),
+    "mixed-synchronized": Case("nav2/100by100_10", 100, "lanes", "synchronized", mixed=True),
     **{f"bundled-{robots}": Case(str(BUNDLED), robots) for robots in (12, 30, 60)},
     **{f"{name}-{robots}": Case(TILED[name], robots) for name in TILED for robots in PEER[name]},
 }
@@ -101,11 +118,15 @@ def read_floor(case, maps, seed):
     return grid, [Pose(x, y, chance.uniform(-math.pi, math.pi)) for y, x in centres]
 
 
+def ends_on(route, goal):
+    return bool(route) and math.dist(route[-1], goal.xy) < 1e-3
+
+
 def run(case, maps, minutes, seed, planner):
     (grid, places), margin = read_floor(case, maps, seed), 0.2 if case.rough else 0.1
-    spec = FleetSpec(
-        tuple(RobotSpec(f"robot{n}") for n in range(case.robots)), margin=margin, max_acceleration=1.0
-    )
+    profiles = zip(range(case.robots), cycle(MIXED if case.mixed else [Profile()]))
+    robots = tuple(RobotSpec(f"robot{n}", profile=own) for n, own in profiles)
+    spec = FleetSpec(robots, margin=margin, max_acceleration=1.0)
     if case.stations:
         spread = FleetSpec(tuple(RobotSpec(f"s{n}") for n in range(case.stations)), margin=0.3)
         spec = replace(spec, stations={r.name: r.start for r in place_robots(grid, spread, seed + 1).robots})
@@ -121,7 +142,7 @@ def run(case, maps, minutes, seed, planner):
         now, sent = site.now, workload.step()
         first_half = workload.reached if workload.seconds < 30 * minutes else first_half
         unplanned.update(dict.fromkeys(sent if workload.seconds > WARM_UP else (), now))
-        for name in [name for name in unplanned if site.fleet.route(name)[-1:] == [workload.goals[name].xy]]:
+        for name in [name for name in unplanned if ends_on(site.fleet.route(name), workload.goals[name])]:
             delays.append(now - unplanned.pop(name))
         for name in [name for name in unplanned if site.fleet.robot_status(name, site.now).waiting_for]:
             delays.append(now - unplanned.pop(name))
