@@ -3,10 +3,7 @@
 `pytest -rP` shows each run's figures. The depot is read from the folder in PPAS_DATA.
 """
 
-import json
 import os
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +11,7 @@ import pytest
 import yaml
 from PIL import Image
 from scipy.spatial.distance import pdist
-from support.gazebo_classic import isolated, needs_gazebo
+from support.gazebo_classic import fleet_run, needs_gazebo
 
 from ppas_ros.execution import MODES, Settings
 from ppas_ros.formats.map_file import read_map
@@ -36,10 +33,7 @@ MOUTH = 12.6  # The warehouse's dead ends run from this x to its right wall.
 
 def drive(folder, map_file, **arguments):
     """Run a fleet, check that it came home untouched, and return its poses by time and robot."""
-    arguments = json.dumps({"map": str(map_file), **arguments})
-    command = isolated(sys.executable, "-m", "support.gazebo_fleet", str(folder), arguments)
-    subprocess.run(command, cwd=Path(__file__).parents[1], check=True, timeout=1800)
-    run = json.loads((folder / "run.json").read_text())
+    run = fleet_run(folder, map=map_file, **arguments)
     poses = np.array(run["poses"])
     places, errors = poses[..., :2], poses[-1] - run["goals"]
     robot_gap = min(pdist(moment).min() for moment in places) - 2 * SETTINGS.robot_radius

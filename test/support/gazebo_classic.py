@@ -1,8 +1,10 @@
 """Gazebo Classic from the folder that test/gazebo/install.sh fills, stepped through bridge_plugin.cc."""
 
+import json
 import os
 import socket
 import subprocess
+import sys
 import tempfile
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -29,6 +31,14 @@ def isolated(*command):
     namespaces = ["unshare", "--net", "--ipc", "--mount", "--pid", "--fork", "--kill-child", "--mount-proc"]
     prepare = 'ip link set lo up && mount -t tmpfs tmpfs /dev/shm && exec "$@"'
     return ["setpriv", "--pdeathsig", "KILL", *namespaces, "sh", "-c", prepare, "sh", *command]
+
+
+def fleet_run(folder, **arguments):
+    """What `gazebo_fleet` has seen of a launch with these arguments."""
+    arguments = json.dumps(arguments, default=str)
+    command = isolated(sys.executable, "-m", "support.gazebo_fleet", str(folder), arguments)
+    subprocess.run(command, cwd=Path(__file__).parents[1], check=True, timeout=1800)
+    return json.loads((folder / "run.json").read_text())
 
 
 @contextmanager

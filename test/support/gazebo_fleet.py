@@ -3,6 +3,7 @@
     python -m support.gazebo_fleet FOLDER ARGUMENTS_AS_JSON
 
 writes FOLDER/run.json: what Gazebo saw until all robots rested on their goals. Start it `isolated`.
+Among the launch's arguments, `then` may list robots and stations, each of which is sent when all are at rest.
 """
 
 import json
@@ -17,11 +18,12 @@ from rosgraph_msgs.msg import Clock
 from support.gazebo_classic import classic
 from support.ros import ros_domain
 
-from ppas_ros.msg import FleetStatus
+from ppas_ros.msg import FleetStatus, RobotGoal
 from ppas_ros.nodes import conversions
 from ppas_ros.nodes.launching.description import Arguments, describe
 from ppas_ros.simulation.gazebo import bridge_config, world_sdf
 from ppas_ros.simulation.gazebo.names import CLOCK_TOPIC
+from ppas_ros.srv import SendRobot
 
 TIME_LIMIT = 900  # simulated seconds
 REST = 3  # simulated seconds in which a robot that made way would set off for its goal again
@@ -82,12 +84,13 @@ class Bridge:
         return on_velocity
 
 
-def _all_are_home(status):
-    reached = status.goals_reached == len(status.robots)
+def _all_are_home(status, goals):
+    reached = status.goals_reached == goals
     return reached and all(robot.state in (robot.ARRIVED, robot.IDLE) for robot in status.robots)
 
 
 def run_fleet(folder, arguments):
+    errands = arguments.pop("then", [])
     description = describe(Arguments(simulator="gazebo", console="false", **arguments), folder)
     fleet = description.fleet
     with (
@@ -98,18 +101,22 @@ def run_fleet(folder, arguments):
         statuses = ros.collect(FleetStatus, "fleet/status", conversions.LATCHED)
         processes = [ros.start_spec(node) for node in description.nodes]
         reports, busy_at = [gazebo.report], 0.0
+        goals, given = fleet.goals, len(fleet.robots)
         while reports[-1].time < TIME_LIMIT and all(process.poll() is None for process in processes):
             reports.append(bridge.step())
-            if bridge.is_moving or not (statuses and _all_are_home(statuses[-1])):
+            if bridge.is_moving or not (statuses and _all_are_home(statuses[-1], given)):
                 busy_at = reports[-1].time
             elif reports[-1].time > busy_at + REST:
-                break
-    goals = [fleet.stations.get(robot.goal, robot.goal) for robot in fleet.robots]
+                if not errands:
+                    break
+                name, station = errands.pop(0)
+                assert ros.call(SendRobot, "set_goal", goal=RobotGoal(robot=name, station=station)).success
+                goals[name], given = station, given + 1
     return {
         "times": [report.time for report in reports],
         "poses": [[pose for _, pose in report.poses.values()] for report in reports],
         "contacts": sorted(set().union(*(report.contacts for report in reports))),
-        "goals": goals,
+        "goals": [fleet.stations.get(goal, goal) for goal in goals.values()],
         "goals_reached": statuses[-1].goals_reached if statuses else 0,
     }
 
