@@ -28,10 +28,18 @@ class Bench:
     """One vehicle, "agv", that starts on the station "home". It records all that the bridge puts out."""
 
     def __init__(
-        self, vehicles, reports, start=(0, 0, 0), origin=(0, 0, 0), drawn=None, body=DISC, **details
+        self,
+        vehicles,
+        reports,
+        start=(0, 0, 0),
+        origin=(0, 0, 0),
+        drawn=None,
+        body=DISC,
+        habits=None,
+        **details,
     ):
         self.body = body
-        self.spec = VehicleSpec("acme", "agv", "hall", Pose(*origin), only_at_nodes=reports == "nodes")
+        self.spec = VehicleSpec("acme", "agv", "hall", Pose(*origin), reports == "nodes", habits)
         self._vehicles, self._landmarks = vehicles, Landmarks(drawn, {"home": Pose(*start)})
         vehicles.ask("add", **{"name": "agv", "pose": start, "reports": reports, "node": "home", **details})
         self.now, self.loss, self.random = 0.0, 0.0, random.Random(0)
@@ -51,7 +59,12 @@ class Bench:
         return [message for message in self.sent if "orderId" in message]
 
     def instant(self, kind):
-        return [action for m in self.sent for action in m.get("actions", ()) if action["actionType"] == kind]
+        return [
+            action
+            for m in self.sent
+            for action in m.get("actions", m.get("instantActions", ()))
+            if action["actionType"] == kind
+        ]
 
     def ask(self, command, **details):
         return self._vehicles.ask(command, name="agv", **details)

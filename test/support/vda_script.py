@@ -35,8 +35,8 @@ IDLE = {
 class Script:
     """A 2.1 vehicle whose state changes only as the test says."""
 
-    def __init__(self, map_id="hall", only_at_nodes=False):
-        spec = VehicleSpec("acme", "agv", map_id, only_at_nodes=only_at_nodes)
+    def __init__(self, map_id="hall", only_at_nodes=False, habits=None):
+        spec = VehicleSpec("acme", "agv", map_id, only_at_nodes=only_at_nodes, habits=habits)
         self.bridge = Vehicle(spec, VehicleSettings(), 0.0, Landmarks(stations={"home": Pose(0, 0)}))
         self.bridge.set_broker("", 0.0)
         self.now, self.state = 0.0, dict(IDLE)

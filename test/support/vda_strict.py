@@ -13,6 +13,8 @@ _SPEED, _TURN_RATE = 1.0, 1.5
 
 
 class StrictVehicle:
+    prefix = PREFIX
+
     def __init__(self, options=()):
         """`options` are those of its factsheet."""
         self._options, self._now = options, 0.0
@@ -37,11 +39,12 @@ class StrictVehicle:
         self._now += seconds
         replies = []
         for topic, payload in messages:
-            message = json.loads(payload)
-            if topic.endswith("/order"):
-                self._take(message)
-            for action in message.get("actions", ()):
-                replies += self._act(action)
+            if topic == f"{self.prefix}/order":
+                self._take(json.loads(payload))
+            elif topic == f"{self.prefix}/instantActions":
+                replies += [
+                    reply for action in self._listed(json.loads(payload)) for reply in self._act(action)
+                ]
         is_driving = bool(self._ahead) and not self._is_blocked
         if is_driving:
             self._drive(seconds)
@@ -54,8 +57,17 @@ class StrictVehicle:
         }
         if self._reports == "nodes":
             del state["agvPosition"]
-        replies.append((f"{PREFIX}/state", json.dumps(state)))
+        replies = [(f"{self.prefix}/{kind}", json.dumps(body)) for kind, body in replies + self._told(state)]
         return {"poses": {"agv": tuple(self._pose)}, "refusals": self._refusals, "messages": replies}
+
+    def _listed(self, message):
+        return message["actions"]
+
+    def _told(self, state):
+        return [("state", state)]
+
+    def _reach(self, node):
+        return node["nodePosition"].get("allowedDeviationXY", 0.1)
 
     def _act(self, action):
         if action["actionType"] == "cancelOrder":
@@ -64,7 +76,8 @@ class StrictVehicle:
         if action["actionType"] != "factsheetRequest":
             return []
         features = {"optionalParameters": [{"parameter": option} for option in self._options]}
-        return [(f"{PREFIX}/factsheet", json.dumps({**HEADER, "protocolFeatures": features}))]
+        sheet = {**HEADER, "version": self._state["version"]}
+        return [("factsheet", {**sheet, "protocolFeatures": features} if self._options else sheet)]
 
     def _take(self, order):
         first, *rest = order["nodes"]
@@ -75,8 +88,7 @@ class StrictVehicle:
         if is_update:
             is_valid = first == self._last
         else:
-            reach = first["nodePosition"].get("allowedDeviationXY", 0.1)
-            is_valid = not self._ahead and math.dist(_place(first), self._pose[:2]) <= reach
+            is_valid = not self._ahead and math.dist(_place(first), self._pose[:2]) <= self._reach(first)
         if not is_valid:
             self._refusals.append(order)
             return
@@ -99,13 +111,16 @@ class StrictVehicle:
             assert edge.get("orientationType", "TANGENTIAL") == "TANGENTIAL"
             heading = math.atan2(y - from_y, x - from_x) + edge.get("orientation", 0.0)
             is_halfway = left < math.dist((x, y), self._from) / 2
-            if is_halfway and edge.get("rotationAllowed", True) and not self._has_spun:
+            if is_halfway and self._may_turn_on(edge) and not self._has_spun:
                 self._has_spun = self._turn_to(heading + 0.6, seconds)
             elif self._turn_to(heading, seconds):
                 share = min(1.0, _SPEED * seconds / left)
                 pose[:2] = pose[0] + share * (x - pose[0]), pose[1] + share * (y - pose[1])
         elif self._turn_to(node["nodePosition"].get("theta", pose[2]), seconds):
             self._pass(self._ahead.pop(0)[1])
+
+    def _may_turn_on(self, edge):
+        return edge.get("rotationAllowed", True)
 
     def _turn_to(self, heading, seconds):
         """Whether it faces that way already."""

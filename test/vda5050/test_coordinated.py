@@ -5,11 +5,17 @@ import math
 
 import numpy as np
 import pytest
+from support import outlines
+from support.vda_bench import Bench
+from support.vda_makers import Version3
+from support.vda_strict import StrictVehicle
 
 from ppas_ros.execution import ErrorCode, Fleet, InlineWorker, RobotState, Settings
+from ppas_ros.model.body import Body
 from ppas_ros.model.fleet import Profile
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import Grid
+from ppas_ros.model.rules import SiteRules
 from ppas_ros.roadmap import Floor
 
 pytestmark = pytest.mark.slow
@@ -26,13 +32,17 @@ def two_aisles():
 
 
 class Coordinated:
-    def __init__(self, bench, grants="paths"):
+    def __init__(self, bench, grants="paths", grid=None, goal=GOAL, body=None, **site):
         self.bench, self.outcomes, self.states = bench, [], set()
-        profile = Profile(grants, max_speed=1.0, stall_timeout=40.0 if bench.spec.only_at_nodes else None)
+        profile = Profile(
+            grants, max_speed=1.0, stall_timeout=40.0 if bench.spec.only_at_nodes else None, **body or {}
+        )
         settings, log = Settings(mode="pipelined", refine_work=2000), logging.getLogger("fleet")
-        self.fleet = Fleet(settings, ["agv"], worker=InlineWorker(), log=log, profiles={"agv": profile})
-        self.fleet.set_map(two_aisles())
-        self.fleet.set_goal("agv", GOAL, bench.now)
+        self.fleet = Fleet(
+            settings, ["agv"], worker=InlineWorker(), log=log, profiles={"agv": profile}, **site
+        )
+        self.fleet.set_map(grid or two_aisles())
+        self.fleet.set_goal("agv", goal, bench.now)
         self._heard = len(bench.poses)
         bench.observers.append(self._tick)
 
@@ -84,3 +94,25 @@ def test_a_trip_goes_on_after_the_broker_was_away(bench, at):
     bench.loss = 0
     bench.bridge.set_broker("", bench.now)
     run.finish()
+
+
+@pytest.mark.parametrize("is_stopped", [False, True])
+@pytest.mark.parametrize("maker", [StrictVehicle, Version3])
+def test_a_carrier_backs_out_of_a_dead_end_passes_an_aisle_and_docks(maker, is_stopped):
+    """If it is stopped in the aisle, it is recalled from there rear first, and takes another."""
+    body, grid = {"footprint": str(outlines.CORNERS["carrier"]), "reverses": True}, outlines.floor_of()[0]
+    bench = Bench(maker(), "stream", (13, 2, 2), body=Body.of(0.2, **body))
+    site = {"stations": outlines.STATIONS, "rules": SiteRules(approaches={outlines.DOCK: 1.5})}
+    run = Coordinated(bench, grid=grid, goal="end", body=body, **site)
+    bench.until(lambda: run.outcomes)
+    run.fleet.set_goal("agv", "dock", bench.now)
+    if is_stopped:
+        bench.until(lambda: bench.truth.x < 9)
+        bench.ask("block", blocked=True)
+        bench.until(lambda: bench.instant("cancelOrder"))
+        bench.ask("block", blocked=False)
+    bench.until(lambda: len(run.outcomes) == 2, 300)
+    assert ([outcome.code for outcome in run.outcomes], bench.refusals) == ([ErrorCode.NONE] * 2, [])
+    assert bench.truth.xy == pytest.approx(outlines.DOCK.xy, abs=0.05)
+    assert bool(bench.instant("cancelOrder")) == is_stopped
+    assert not any(outlines.is_in_a_wall(outlines.polygon_of("carrier", pose), grid) for pose in bench.track)

@@ -138,8 +138,8 @@ def test_a_restarted_bridge_does_not_move_a_vehicle_that_is_between_nodes_withou
 @pytest.mark.parametrize(
     ("topic", "version", "words"),
     [
-        ("uagv/v1/acme/agv/state", "1.1.0", "version 1,"),
-        ("vda5050/v3/acme/agv/connection", "3.0.0", "version 3,"),
+        ("uagv/v1/acme/agv/state", "1.1.0", "version 1.1.0,"),
+        ("vda5050/v4/acme/agv/connection", "4.0.0", "version 4,"),
         (f"{PREFIX}/state", "2.2.0", "version 2.2.0,"),
         ("site/v2/acme/agv/state", "2.0.0", "interface name 'site'"),
     ],

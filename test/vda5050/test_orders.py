@@ -45,6 +45,8 @@ def test_a_recall_sends_no_order_and_shows_no_obedience_until_the_cancel_has_fin
     script.give(path((0.5, 0), (0, 0)))
     script.poses.clear()
     script.wait(1.5)
+    assert len(script.cancels) == 1  # Only a state can show that it was lost.
+    script.report()
     assert len(script.cancels) == 2
     assert len(set(script.cancels)) == 1
     script.report(actionStates=cancel_state(script, "RUNNING"), nodeStates=[])

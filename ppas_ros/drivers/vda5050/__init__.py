@@ -1,4 +1,4 @@
-"""Master control for vehicles that speak VDA 5050, versions 2.0 and 2.1, without ROS or MQTT."""
+"""Master control for vehicles that speak VDA 5050, versions 2.0, 2.1 and 3.0, without ROS or MQTT."""
 
 from ppas_ros.drivers.vda5050.actions import Action, ActionResult
 from ppas_ros.drivers.vda5050.fields import MAX_MESSAGE_BYTES

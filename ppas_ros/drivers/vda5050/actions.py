@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ppas_ros.drivers.vda5050.reports import FINISHED, VehicleState
+from ppas_ros.drivers.vda5050.reports import FINISHED, RETRIABLE, VehicleState
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Point
 
@@ -71,7 +71,7 @@ class Work:
             self.is_begun = True
             if progress.status == FINISHED:
                 self.result = ActionResult(False, progress.result)
-            elif progress.has_ended:
+            elif progress.has_ended or progress.status == RETRIABLE:
                 causes = [error.text for error in state.problems if error.reference("actionId") == action_id]
                 self.fail(progress.result or "; ".join(causes[:3]) or "the vehicle gives no reason")
         elif self.is_begun:

@@ -2,11 +2,12 @@
 
 import math
 
-from ppas_ros.drivers.vda5050.link import VehicleLink
+from ppas_ros.drivers.vda5050.link import LONGEST_PAUSE, VehicleLink
 from ppas_ros.drivers.vda5050.order import VehicleOrder
 from ppas_ros.drivers.vda5050.outbox import InstantAction, Outbox
 from ppas_ros.drivers.vda5050.reports import FAILED, FINISHED, VehicleState
 from ppas_ros.drivers.vda5050.settings import VehicleSettings
+from ppas_ros.model.vehicle import Habit
 
 
 class Channel:
@@ -23,12 +24,19 @@ class Channel:
     def is_unconfirmed(self) -> bool:
         return self.order is not None and self.order.is_unconfirmed
 
+    @property
+    def can_turn(self) -> bool:
+        """Whether an order can give the vehicle a heading."""
+        return self._outbox.dialect.supports("theta")
+
     def send(self, order: VehicleOrder, state: VehicleState, now: float) -> None:
         """Send a new order, or the next update of the current one, if the vehicle can take it yet."""
-        limits = self._outbox.factsheet
+        limits = self._outbox.dialect.factsheet
         if now - self._sent_at >= limits.order_interval and order.propose(state, limits, now):
             self.order = order
             self._transmit(order, now)
+            if self._outbox.dialect.has(Habit.NO_STITCHING):
+                order.seal()
 
     def stop(self, now: float) -> None:
         """End the order. `is_stopping` lasts until the vehicle is known to be idle."""
@@ -53,12 +61,12 @@ class Channel:
         return refusal
 
     def pursue(self, state: VehicleState, now: float) -> bool:
-        """Repeat what is unanswered. Returns whether the channel is free for something new."""
+        """Repeat what is unanswered, ever more seldom. Returns whether something new may be sent."""
         order = self.order
         if order and order.is_unconfirmed:
-            if now - order.sent_at >= max(
-                self._settings.resend_interval, self._outbox.factsheet.order_interval
-            ):
+            least = max(self._settings.resend_interval, self._outbox.dialect.factsheet.order_interval)
+            pause = 0.0 if self.is_stopping else min((order.sent_at - order.proposed_at) / 2, LONGEST_PAUSE)
+            if now - order.sent_at >= max(least, pause):
                 if self.is_stopping:  # A cancel must not overtake the order that it is meant for.
                     self._link.ask_for_state(now)
                 elif not state.impediment:
@@ -79,6 +87,7 @@ class Channel:
 
     def _transmit(self, order: VehicleOrder, now: float) -> None:
         order.sent_at = self._sent_at = now
+        order.times_sent += 1
         self._outbox.send_order(order)
 
     def _pursue_stop(self, state: VehicleState, now: float) -> None:
@@ -89,7 +98,7 @@ class Channel:
             is_old = cancel and now - cancel.sent_at >= settings.resend_interval
             if cancel is None or cancel.status in (FINISHED, FAILED) or (is_unlisted and is_old):
                 self.is_stopping, self._cancel, self.order = False, None, None
-        elif state.is_automatic and (state.has_way_ahead or state.open_actions):
+        elif state.keeps_order and (state.has_way_ahead or state.open_actions):
             has_ended = cancel and cancel.status in (FINISHED, FAILED)
             if cancel is None or (has_ended and now - cancel.sent_at >= settings.retry_delay):
                 cancel = self._cancel = InstantAction("cancelOrder", now)

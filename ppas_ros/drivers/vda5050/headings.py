@@ -3,8 +3,8 @@
 import math
 from dataclasses import replace
 
+from ppas_ros.drivers.vda5050.dialect import Dialect
 from ppas_ros.drivers.vda5050.polyline import SAME_PLACE, Polyline
-from ppas_ros.drivers.vda5050.reports import Factsheet
 from ppas_ros.drivers.vda5050.settings import VehicleSettings
 from ppas_ros.model.body import Body
 from ppas_ros.model.errors import InputError
@@ -41,11 +41,12 @@ def checked_direction(grant: DirectedPath, body: Body) -> DirectedPath:
     return grant if heading is None or grant.turn_at_end else replace(grant, yaw=heading)
 
 
-def shortcoming(body: Body, factsheet: Factsheet, has_positions: bool) -> str:
+def shortcoming(body: Body, dialect: Dialect, has_positions: bool) -> str:
     """Why a vehicle cannot be driven as it is declared, if it cannot."""
     declared = "has a footprint" if body.outline else "is declared to reverse"
-    needs = ["orientation"] * body.is_directed + ["rotationAllowed", "theta"] * bool(body.outline)
-    if missing := [field for field in needs if not factsheet.supports(field)]:
+    of_outline = ["theta"] if dialect.is_3 else ["rotationAllowed", "theta"]
+    needs = ["orientation"] * body.is_directed + of_outline * bool(body.outline)
+    if missing := [field for field in needs if not dialect.supports(field)]:
         return f"{declared}, but its factsheet does not list {' or '.join(missing)}"
     if body.outline and not has_positions:
         return f"{declared}, but reports no position, so its heading is not known"

@@ -10,6 +10,8 @@ from ppas_ros.drivers.vda5050.actions import Action
 from ppas_ros.drivers.vda5050.layout import LayoutNode, NodeLayout
 from ppas_ros.drivers.vda5050.reports import Factsheet, VehicleProblem, VehicleState
 
+_FAIR_TRIES = 3
+
 
 class OrderKind(str, Enum):
     """How an order's id begins."""
@@ -39,12 +41,13 @@ class VehicleOrder:
         self.update_id = -1
         self.unsent = deque(rest)
         self.is_sealed = action is not None  # it takes no more nodes
-        self.is_unconfirmed = False
+        self.is_unconfirmed = self.is_withdrawn = False
         self.proposed_at = self.sent_at = -math.inf
+        self.times_sent = 0  # of the latest update
         self._nodes = {0: first}  # by sequence number, from the last one passed
         self._end = 0  # the sequence number of the last node that the vehicle is known to have
         self._passed = -1
-        self._old_refusals: Counter[VehicleProblem] = Counter()
+        self._old_problems: Counter[VehicleProblem] = Counter()
 
     @classmethod
     def inherited(cls, state: VehicleState, layout: NodeLayout) -> "VehicleOrder | None":
@@ -93,15 +96,15 @@ class VehicleOrder:
         for step in range(1, count + 1):
             self._nodes[self._end + 2 * step] = self.unsent.popleft()
         self.update_id += 1
-        self.is_unconfirmed, self.proposed_at = True, now
-        self._old_refusals = Counter(state.refusals)
+        self.is_unconfirmed, self.proposed_at, self.times_sent = True, now, 0
+        self._old_problems = Counter(state.problems)
         return True
 
     def withdraw(self) -> None:
         """Give up the unconfirmed update."""
         self._nodes = {number: node for number, node in self._nodes.items() if number <= self._end}
         self.update_id -= 1
-        self.is_unconfirmed = False
+        self.is_unconfirmed, self.is_withdrawn = False, True
         self.seal()
 
     def observe(self, state: VehicleState) -> None:
@@ -118,17 +121,28 @@ class VehicleOrder:
             self._nodes = {later: node for later, node in self._nodes.items() if later >= number}
 
     def refusal(self, state: VehicleState) -> str:
-        """Why the vehicle refused the unconfirmed update, if it did. Old refusals linger in its state."""
+        """Why the vehicle refused the unconfirmed update, if it did. Old refusals linger in its state.
+
+        An error in a maker's own words is one if it names the update, or if repeats have brought no echo.
+        """
         if self.is_unconfirmed:
-            for problem in Counter(state.refusals) - self._old_refusals:
+            for problem in Counter(state.problems) - self._old_problems:
                 is_ours = problem.reference("orderId") in (None, self.id)
-                if is_ours and problem.reference("topic") != "instantActions":
+                is_refusal = problem.is_refusal or self.times_sent > _FAIR_TRIES or self._is_named_in(problem)
+                if is_ours and is_refusal and problem.reference("topic") != "instantActions":
                     return problem.text
         return ""
+
+    def _is_named_in(self, problem: VehicleProblem) -> bool:
+        """Once the order runs, its id alone may also be in a warning about the way."""
+        if self.action and problem.reference("actionId") == self.action.id:
+            return True
+        is_this_update = self.update_id == 0 or problem.reference("orderUpdateId") == str(self.update_id)
+        return is_this_update and problem.reference("orderId") == self.id
 
     def is_lost(self, state: VehicleState) -> bool:
         """Whether the vehicle has dropped the order, by a restart, manual mode or someone's cancel."""
         if self.update_id < 0 or (self.update_id == 0 and self.is_unconfirmed):
             return False
         has_stopped_short = state.is_idle and not self.is_at_end and not self.action
-        return state.order_id != self.id or not state.is_automatic or has_stopped_short
+        return state.order_id != self.id or not state.keeps_order or has_stopped_short

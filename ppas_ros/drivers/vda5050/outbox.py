@@ -9,11 +9,13 @@ from datetime import datetime, timezone
 from itertools import pairwise
 from typing import Any
 
+from ppas_ros.drivers.vda5050.demands import demands_on
+from ppas_ros.drivers.vda5050.dialect import Dialect
 from ppas_ros.drivers.vda5050.layout import LayoutNode, NodeLayout
 from ppas_ros.drivers.vda5050.order import VehicleOrder
-from ppas_ros.drivers.vda5050.reports import FAILED, Factsheet, VehicleState
+from ppas_ros.drivers.vda5050.reports import FAILED, VehicleState
 from ppas_ros.drivers.vda5050.settings import VehicleSettings
-from ppas_ros.model.vehicle import VehicleSpec
+from ppas_ros.model.vehicle import Habit, VehicleSpec
 
 _DIGITS = 6
 _LARGEST_THETA = 3.141592  # Rounding pi would take it out of the allowed range.
@@ -35,14 +37,16 @@ class InstantAction:
 
 
 class Outbox:
-    """Gathers one vehicle's messages, in the version that the vehicle speaks."""
+    """Gathers one vehicle's messages, in the dialect that the vehicle speaks."""
 
     def __init__(self, spec: VehicleSpec, settings: VehicleSettings, layout: NodeLayout) -> None:
         self._spec, self._settings, self._layout = spec, settings, layout
         self.prefix = f"{settings.interface_name}/v2/{spec.manufacturer}/{spec.serial_number}"
-        self.version = "2.0.0"
+        self.dialect = Dialect(spec.habits)
         self.map_id = spec.map_id
-        self.factsheet = Factsheet()
+        self.heard_at = -math.inf  # when its last state came
+        self.needs_state = False  # in order to know whether to repeat an instant action
+        self.missed_demands: set[str] = set()
         self._header_ids: Counter[str] = Counter()
         self._messages: list[tuple[str, bytes]] = []
 
@@ -52,76 +56,82 @@ class Outbox:
         return messages
 
     def send_instant(self, action: InstantAction, now: float) -> None:
-        """Send it, unless the vehicle has it or it was sent a moment ago."""
-        if action.status or now - action.sent_at < self._settings.resend_interval:
+        """It is repeated only when a state shows that it was lost, since some vehicles would do it twice."""
+        dialect, due = self.dialect, action.sent_at + self._settings.resend_interval
+        is_request = action.kind.endswith("Request")
+        if action.status or (is_request and dialect.has(Habit.NO_REQUESTS)):
+            return
+        if self.heard_at < due:
+            self.needs_state |= now >= due
             return
         action.sent_at = now
-        blocking = "NONE" if action.kind.endswith("Request") else "HARD"
+        blocking = "NONE" if is_request or dialect.is_3 else "HARD"
         actions = [{"actionId": action.id, "actionType": action.kind, "blockingType": blocking}]
-        # Some 2.0 vehicles know the list only by the name that it had in version 1.
-        keys = ("actions", "instantActions") if self.version.startswith("2.0") else ("actions",)
+        keys = ["instantActions" if dialect.has(Habit.OLD_ACTION_LIST) else "actions"]
+        if dialect.has(Habit.SPARE_SPELLINGS) and dialect.version.startswith("2.0"):
+            keys.append("instantActions")
         self._send("instantActions", dict.fromkeys(keys, actions))
 
     def send_order(self, order: VehicleOrder) -> None:
         """The order's unconfirmed update. Every node is released: there is no horizon."""
         numbered = order.unconfirmed_nodes
         actions = [order.action.to_json()] if order.action else []
-        self._send(
-            "order",
-            {
-                "orderId": order.id,
-                "orderUpdateId": order.update_id,
-                "nodes": [{**self._node(*entry), "actions": actions} for entry in numbered],
-                "edges": [
-                    {**_edge(number + 1, start, end), **self._direction(end)}
-                    for (number, start), (_, end) in pairwise(numbered)
-                ],
-            },
-        )
+        body = {
+            "orderId": order.id,
+            "orderUpdateId": order.update_id,
+            "nodes": [{**self._node(*entry), "actions": actions} for entry in numbered],
+            "edges": [self._edge(number + 1, start, end) for (number, start), (_, end) in pairwise(numbered)],
+        }
+        self._send("order", body)
+        self.missed_demands.update(demands_on(body, len(self._messages[-1][1]), self.dialect))
 
     def _node(self, sequence: int, node: LayoutNode) -> dict[str, Any]:
         x, y, theta = (round(value, _DIGITS) for value in self._layout.to_vehicle(node.pose))
         position: dict[str, Any] = {"x": x, "y": y, "mapId": self.map_id or "map"}
-        if self.factsheet.supports("allowedDeviationXY"):
-            deviation = round(node.deviation or self._settings.arrival_tolerance, _DIGITS)
-            # Vehicles that were built from an early schema read only the second spelling, also in 2.1.
-            position |= {"allowedDeviationXY": deviation, "allowedDeviationXy": deviation}
-        if node.must_turn and self.factsheet.supports("theta"):
+        dialect, settings = self.dialect, self._settings
+        if dialect.supports("allowedDeviationXY"):
+            reach = round(node.deviation or settings.arrival_tolerance, _DIGITS)
+            position["allowedDeviationXY"] = {"a": reach, "b": reach, "theta": 0.0} if dialect.is_3 else reach
+            if dialect.has(Habit.SPARE_SPELLINGS):
+                position["allowedDeviationXy"] = reach
+        if (node.must_turn and dialect.supports("theta")) or dialect.has(Habit.THETA_ON_EVERY_NODE):
             position["theta"] = max(-_LARGEST_THETA, min(theta, _LARGEST_THETA))
-            if self.factsheet.supports("allowedDeviationTheta"):
-                widest = self._settings.heading_margin if node.keeps_heading else _LARGEST_THETA
-                position["allowedDeviationTheta"] = min(self._settings.heading_tolerance, widest)
+            if dialect.supports("allowedDeviationTheta"):
+                widest = settings.heading_margin if node.keeps_heading else _LARGEST_THETA
+                tolerance = settings.heading_tolerance if node.must_turn else widest
+                position["allowedDeviationTheta"] = min(tolerance, widest)
         return {"nodeId": node.id, "sequenceId": sequence, "released": True, "nodePosition": position}
+
+    def _edge(self, sequence: int, start: LayoutNode, end: LayoutNode) -> dict[str, Any]:
+        edge: dict[str, Any] = {"edgeId": f"{start.id}-{end.id}", "sequenceId": sequence, "released": True}
+        if not self.dialect.is_3:
+            edge |= {"startNodeId": start.id, "endNodeId": end.id}
+        edge["actions"] = []
+        if end.speed_limit:
+            edge[self.dialect.name_of("maxSpeed")] = round(end.speed_limit, _DIGITS)
+        return edge | self._direction(end)
 
     def _direction(self, end: LayoutNode) -> dict[str, Any]:
         """Of the edge to this node. An orientation is tangential also where that cannot be said."""
-        fields: dict[str, Any] = {}
+        dialect, fields = self.dialect, dict[str, Any]()
         if end.orientation is not None:
-            fields |= {"orientation": min(end.orientation, _LARGEST_THETA), "orientationType": "TANGENTIAL"}
-        if end.keeps_heading:
+            fields["orientation"] = min(end.orientation, _LARGEST_THETA)
+            if not dialect.has(Habit.NO_ORIENTATION_TYPE):
+                fields["orientationType"] = "TANGENTIAL"
+        if end.keeps_heading and not dialect.is_3:
             fields["rotationAllowed"] = False
-        return {name: value for name, value in fields.items() if self.factsheet.supports(name)}
+        elif end.keeps_heading and dialect.lists("reachOrientationBeforeEntering"):  # It can move sideways.
+            fields["reachOrientationBeforeEntering"] = True
+        return {name: value for name, value in fields.items() if dialect.supports(name)}
 
     def _send(self, topic: str, body: Mapping[str, Any]) -> None:
         header = {
             "headerId": self._header_ids[topic] % 2**32,
             "timestamp": datetime.now(timezone.utc).isoformat(timespec="milliseconds").replace("+00:00", "Z"),
-            "version": self.version,
+            "version": self.dialect.version,
             "manufacturer": self._spec.manufacturer,
             "serialNumber": self._spec.serial_number,
         }
         self._header_ids[topic] += 1
         payload = json.dumps({**header, **body}, separators=(",", ":"), allow_nan=False)
         self._messages.append((f"{self.prefix}/{topic}", payload.encode()))
-
-
-def _edge(sequence: int, start: LayoutNode, end: LayoutNode) -> dict[str, Any]:
-    return {
-        "edgeId": f"{start.id}-{end.id}",
-        "sequenceId": sequence,
-        "released": True,
-        "startNodeId": start.id,
-        "endNodeId": end.id,
-        "actions": [],
-        **({"maxSpeed": round(end.speed_limit, _DIGITS)} if end.speed_limit else {}),
-    }

@@ -105,7 +105,7 @@ class Pilot:
                 self.work.fail(f"the vehicle refused it: {refusal}")
             else:
                 self.refusal, self._refused_at = refusal, now
-        elif order and order.id == state.order_id and not (order.is_unconfirmed or order.is_sealed):
+        elif order and order.id == state.order_id and not (order.is_unconfirmed or order.is_withdrawn):
             self.refusal = ""
         if self._drives_unknown_order(state) and not self._channel.is_stopping:
             self._channel.order = inherited = VehicleOrder.inherited(state, self._layout)
@@ -189,6 +189,7 @@ class Pilot:
             return None
         distance = math.dist(place.xy, grant.pose.xy)
         is_facing = abs(wrap_angle(place.yaw - grant.pose.yaw)) <= settings.heading_tolerance
+        is_facing |= not self._channel.can_turn
         self._is_served |= is_facing and distance <= settings.arrival_tolerance
         if work and work.is_due and distance <= settings.margin:
             return self._action_order(work, place)

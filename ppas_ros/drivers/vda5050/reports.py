@@ -10,9 +10,14 @@ from typing import NamedTuple
 from ppas_ros.drivers.vda5050.fields import Fields, shown
 from ppas_ros.model.geometry import Pose
 
-FINISHED, FAILED = "FINISHED", "FAILED"
+FINISHED, FAILED, RETRIABLE = "FINISHED", "FAILED", "RETRIABLE"
 
-_REFUSALS = ("validationError", "orderError", "orderUpdateError", "noRouteError")
+_REFUSALS = (
+    *("validationError", "orderError", "orderUpdateError", "noRouteError"),  # of version 2
+    *("VALIDATION_FAILURE", "UNSUPPORTED_PARAMETER", "INVALID_ORDER_ACTION", "OUTDATED_ORDER_UPDATE"),
+    *("SAME_ORDER_UPDATE_ID", "ORDER_UPDATE_FOLLOWING_CANCEL", "OTHER_ORDER_ACTIVE", "NO_ROUTE_TO_TARGET"),
+    *("START_NODE_OUT_OF_RANGE", "MOBILE_ROBOT_NOT_AVAILABLE", "UNKNOWN_MAP_ID", "INSUFFICIENT_MEMORY"),
+)
 _INSTANT_ACTIONS = (
     "cancelOrder",
     "factsheetRequest",
@@ -50,14 +55,20 @@ class VehicleProblem(NamedTuple):
     is_fatal: bool
     references: tuple[tuple[str, str], ...]
 
+    @property
+    def is_refusal(self) -> bool:
+        """By the standard's words. A maker may have others."""
+        return self.kind in _REFUSALS
+
     def reference(self, key: str) -> str | None:
-        return next((value for name, value in self.references if name == key), None)
+        """Makers write `orderId` also as `order.orderId` and as `order_id`."""
+        return next((value for name, value in self.references if _plain(name) == key.lower()), None)
 
 
 class ActionState(NamedTuple):
-    """One entry of `actionStates`."""
+    """One entry of `actionStates` or `instantActionStates`."""
 
-    kind: str
+    is_instant: bool
     status: str
     result: str
 
@@ -96,7 +107,7 @@ class VehicleState:
     def open_actions(self) -> list[str]:
         """The ids of the order's actions that have not ended."""
         actions = self.actions.items()
-        return [key for key, action in actions if not (action.has_ended or action.kind in _INSTANT_ACTIONS)]
+        return [key for key, action in actions if not (action.has_ended or action.is_instant)]
 
     @property
     def is_idle(self) -> bool:
@@ -108,8 +119,12 @@ class VehicleState:
         return self.mode in ("AUTOMATIC", "SEMIAUTOMATIC")
 
     @property
+    def keeps_order(self) -> bool:
+        return self.is_automatic or self.mode == "INTERVENED"
+
+    @property
     def refusals(self) -> list[VehicleProblem]:
-        return [problem for problem in self.problems if problem.kind in _REFUSALS]
+        return [problem for problem in self.problems if problem.is_refusal]
 
     @property
     def impediment(self) -> str:
@@ -130,10 +145,11 @@ class Factsheet:
     order_interval: float = 0.0  # the least seconds between orders
     nodes_per_order: float = math.inf
     nodes_ahead: float = math.inf
-    options: frozenset[str] = frozenset()  # the optional fields that it supports, in lower case
-
-    def supports(self, field: str) -> bool:
-        return not self.options or field.lower() in self.options
+    options: frozenset[str] | None = None  # the optional fields that it supports, in lower case
+    required: frozenset[str] = frozenset()  # those of them that an order must have
+    longest_id: float = math.inf
+    longest_message: float = math.inf
+    has_numerical_ids: bool = False
 
 
 def read_state(message: Fields) -> VehicleState:
@@ -155,7 +171,11 @@ def read_state(message: Fields) -> VehicleState:
         distance_since_node=message.number("distanceSinceLastNode", math.nan),
         battery=_battery(message.part("batteryState")) if message.has("batteryState") else None,
         problems=tuple(map(_problem, message.parts("errors"))),
-        actions={action.text("actionId"): _action(action) for action in message.parts("actionStates")},
+        actions={
+            action.text("actionId"): _action(action, is_instant)
+            for key, is_instant in (("actionStates", False), ("instantActionStates", True))
+            for action in message.parts(key, required=not is_instant)
+        },
     )
 
 
@@ -166,13 +186,19 @@ def read_position(message: Fields) -> VehiclePosition | None:
     position = message.part("agvPosition")
     pose = Pose(position.number("x"), position.number("y"), position.number("theta"))
     stamp = _seconds(message.loose_text("timestamp"))
-    return VehiclePosition(pose, position.text("mapId"), position.flag("positionInitialized"), stamp)
+    is_valid = position.flag("positionInitialized") and message.loose_text("operatingMode") != "STARTUP"
+    return VehiclePosition(pose, position.text("mapId"), is_valid, stamp)
 
 
 def read_factsheet(message: Fields) -> Factsheet:
     limits = message.part("protocolLimits", required=False)
     lengths = limits.part("maxArrayLens", required=False)
-    options = message.part("protocolFeatures", required=False).parts("optionalParameters", required=False)
+    texts = limits.part("maxStringLens", required=False)
+    features = message.part("protocolFeatures", required=False)
+    options = [
+        (each.text("parameter"), each.loose_text("support"))
+        for each in features.parts("optionalParameters", required=False)
+    ]
 
     def most(nodes: str, edges: str, extra_nodes: int) -> float:
         """A limit of 0 is none."""
@@ -183,8 +209,18 @@ def read_factsheet(message: Fields) -> Factsheet:
         limits.part("timing", required=False).number("minOrderInterval", 0.0),
         most("order.nodes", "order.edges", 1),
         most("state.nodeStates", "state.edgeStates", 0),
-        frozenset(option.text("parameter").rpartition(".")[2].lower() for option in options),
+        frozenset(_plain(name) for name, _ in options) if features.has("optionalParameters") else None,
+        frozenset(
+            _plain(name) for name, support in options if support == "REQUIRED" and name.startswith("order")
+        ),
+        texts.count("idLen", 0) or math.inf,
+        texts.count("msgLen", 0) or math.inf,
+        texts.flag("idNumericalOnly", False),
     )
+
+
+def _plain(name: str) -> str:
+    return name.rpartition(".")[2].replace("_", "").lower()
 
 
 def _battery(battery: Fields) -> BatteryReport:
@@ -202,9 +238,10 @@ def _problem(error: Fields) -> VehicleProblem:
     return VehicleProblem(kind, text, error.text("errorLevel") == "FATAL", references)
 
 
-def _action(action: Fields) -> ActionState:
+def _action(action: Fields, is_instant: bool) -> ActionState:
     result = shown(action.loose_text("resultDescription"))
-    return ActionState(action.loose_text("actionType"), action.text("actionStatus"), result)
+    is_instant = is_instant or action.loose_text("actionType") in _INSTANT_ACTIONS
+    return ActionState(is_instant, action.text("actionStatus"), result)
 
 
 def _seconds(timestamp: str) -> float:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ppas_ros.drivers.vda5050.actions import Action, ActionResult
 from ppas_ros.drivers.vda5050.channel import Channel
 from ppas_ros.drivers.vda5050.charging import Charging
+from ppas_ros.drivers.vda5050.demands import standing_demands
 from ppas_ros.drivers.vda5050.fields import Fields
 from ppas_ros.drivers.vda5050.headings import checked_direction, shortcoming
 from ppas_ros.drivers.vda5050.layout import Landmarks, NodeLayout
@@ -74,20 +75,17 @@ class Vehicle:
 
     @property
     def subscriptions(self) -> list[tuple[str, int]]:
-        """Topic filters with their QoS. The wildcards find a vehicle that speaks another version."""
-        anywhere, ours = f"+/+/{self._spec.manufacturer}/{self._spec.serial_number}", self._outbox.prefix
-        return [
-            (f"{anywhere}/connection", 1),
-            (f"{anywhere}/state", 0),
-            (f"{ours}/visualization", 0),
-            (f"{ours}/factsheet", 0),
-        ]
+        """Topic filters with their QoS. The wildcards find a vehicle in whichever version it speaks."""
+        anywhere = f"+/+/{self._spec.manufacturer}/{self._spec.serial_number}"
+        kinds = {"connection": 1, "state": 0, "visualization": 0, "factsheet": 0}
+        return [(f"{anywhere}/{kind}", qos) for kind, qos in kinds.items()]
 
     @property
     def warnings(self) -> list[str]:
-        """The errors that the vehicle reports and that do not stop it."""
+        """The errors that the vehicle reports and that do not stop it, and its demands that are not met."""
         problems = self._link.state.problems if self._link.state else ()
-        return list(dict.fromkeys(problem.text for problem in problems if not problem.is_fatal))
+        errors = dict.fromkeys(problem.text for problem in problems if not problem.is_fatal)
+        return [*errors, *standing_demands(self._outbox.dialect), *sorted(self._outbox.missed_demands)]
 
     @property
     def action_result(self) -> ActionResult | None:
@@ -127,13 +125,11 @@ class Vehicle:
         prefix, _, kind = topic.rpartition("/")
         if is_retained and (not payload or kind in ("state", "visualization")):
             return  # A retained state may be of any age.
-        if prefix != self._outbox.prefix:
-            self._link.observe_stranger(*topic.split("/")[:2])
-            return
         try:
-            self._read(kind, Fields.parse(payload), is_retained, now)
+            if self._link.accepts(prefix, kind, message := Fields.parse(payload), is_retained, now):
+                self._read(kind, self._outbox.dialect.translated(message), is_retained, now)
         except InputError as error:
-            if kind == "state":
+            if kind == "state" and prefix == self._outbox.prefix:
                 self._link.complaint = str(error)
             raise
         self._notice_loss()
@@ -158,14 +154,13 @@ class Vehicle:
         if kind == "visualization":
             if position := read_position(message):
                 self._whereabouts.observe_position(position, now)
-        elif not self._link.accepts_version(message, is_retained, now):
-            return
         elif kind == "state":
+            self._outbox.dialect.observe_state(message)
             self._observe(read_state(message), now)
         elif kind == "connection":
             self._link.observe_connection(message, is_retained, now)
         elif kind == "factsheet":
-            self._outbox.factsheet = read_factsheet(message)
+            self._outbox.dialect.factsheet = read_factsheet(message)
 
     def _observe(self, state: VehicleState, now: float) -> None:
         before = self._link.state
@@ -189,7 +184,7 @@ class Vehicle:
     def _shortcoming(self) -> str:
         if not self.body.is_directed:
             return ""
-        return shortcoming(self.body, self._outbox.factsheet, self._whereabouts.has_positions)
+        return shortcoming(self.body, self._outbox.dialect, self._whereabouts.has_positions)
 
     def _may_set_off(self) -> bool:
         order = self._channel.order
