@@ -47,7 +47,7 @@ class Bench:
         self.fault = self.battery = self.grant = None
         self.observers, self._outgoing = [], []
         self.restart_bridge()
-        self.run(0.5)
+        self.run(1.5)  # The bridge asks nothing for a second after ONLINE.
 
     @property
     def truth(self):

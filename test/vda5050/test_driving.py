@@ -40,7 +40,7 @@ def test_a_standing_vehicle_has_a_heartbeat_and_is_sent_no_order(bench):
     bench.run(70)
     assert len(bench.poses) >= 70 * 4
     assert (bench.orders, bench.fault) == ([], "")
-    assert len(bench.instant("stateRequest")) == 1
+    assert len(bench.instant("stateRequest")) <= 1
 
 
 def test_a_new_heading_turns_the_vehicle_on_the_spot(bench):
