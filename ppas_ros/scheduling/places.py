@@ -87,10 +87,12 @@ class Places:
             self.spurs.append(spur)
         return arc
 
-    def marks(self, arc: int) -> tuple[Mark, ...]:
-        """From the arc's tail on."""
+    def plain_course(self, arc: int) -> tuple[Point, ...]:
+        """Its points if it is driven forwards with room to turn, and else none."""
         number, links = arc - self._network.fixed_arcs, self._index.links
-        return self.spurs[number].marks if number >= 0 else (Mark(links.course(arc)[0]), *links.marks(arc))
+        if number >= 0:
+            return () if self.spurs[number].manner else self.spurs[number].points
+        return () if arc in links.roadmap.manners else links.course(arc)
 
     def head(self, arc: int) -> int:
         return int(self._network.arc_table[arc, HEAD])

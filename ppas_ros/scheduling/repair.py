@@ -57,9 +57,7 @@ def _stop_in_passing(fitter: Fitter, robot: int) -> None:
     layer = draft.layers[robot]
     settings, floor = layer.settings, layer.roadmap.floor
     for visit in () if draft.berth(robot, place).ways else range(draft.committed[robot] + 1, len(route) - 1):
-        marks = draft.places.marks(int(route[visit, ARC]))
-        is_plain = all(mark.heading is None and not mark.backwards for mark in marks)
-        points = tuple(mark.point for mark in marks) if is_plain else ()
+        points = draft.places.plain_course(int(route[visit, ARC]))
         for number, (start, end) in enumerate(pairwise(points)):
             if place in (start, end) or distance_to_lane(place, start, end) > settings.margin:
                 continue

@@ -24,6 +24,14 @@ def test_the_demo_brings_every_robot_home(tmp_path):
     assert "robot12" in (tmp_path / "demo.html").read_text()
 
 
+def test_the_mixed_example_brings_every_robot_home(tmp_path):
+    example = ["--map", str(bundled("aisles.yaml")), "--fleet", str(bundled("mixed_fleet.yaml"))]
+    with in_terminal([DEMO, *example], tmp_path) as (demo, log):
+        assert demo.wait(900) == 0
+    assert "6 of 6 goals reached" in log.read_text()
+    assert " 0 contacts" in log.read_text()
+
+
 def test_ctrl_c_ends_the_demo_cleanly(tmp_path):
     with in_terminal([DEMO, "--clock-speed", "1"], tmp_path) as (demo, log):
         while "under way" not in log.read_text():
