@@ -31,13 +31,18 @@ class Dispatcher:
         self._traffic, self._maps, self._recaller, self._settings = traffic, maps, recaller, traffic.settings
         self._time = 0.0
         self._sent: dict[str, None] = {}
+        self._lining_up: dict[str, None] = {}  # robots that go on from a pivot without waiting for a step
         self._refused_since: dict[str, float] = {}
 
     def dispatch(self, time: float) -> None:
         traffic, synchronized = self._traffic, self._settings.synchronized
+        self._time = time
+        for name in [name for name in self._lining_up if name in traffic.awake] if traffic.barrier else ():
+            if name in traffic.robots and not traffic.robots[name].grant.is_told_whole:
+                self._advance(traffic.robots[name])
         if traffic.barrier or not traffic.awake:
             return
-        self._time, self._sent = time, {}
+        self._sent = {}
         traffic.step += synchronized
         names, traffic.awake = traffic.awake, {}
         for name in names:
@@ -227,4 +232,8 @@ class Dispatcher:
         self._traffic.tell(robot, yaw, self._time)
         robot.drive()
         self._sent[robot.name] = None
+        if not robot.grant.is_told_whole and any(mark.heading is not None for mark in robot.grant.marks[1:]):
+            self._lining_up[robot.name] = None
+        else:
+            self._lining_up.pop(robot.name, None)
         self._refused_since.pop(robot.name, None)

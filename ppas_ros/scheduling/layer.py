@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from ppas_ros.model.body import Capsule, footprint_text
 from ppas_ros.model.errors import ErrorCode
-from ppas_ros.model.geometry import Point, Pose, bearing
+from ppas_ros.model.geometry import Point, Pose, bearing, distance_to_lane
 from ppas_ros.model.marks import Mark, straight_to
 from ppas_ros.model.rules import lowest_limit
 from ppas_ros.model.settings import Settings
@@ -45,6 +45,7 @@ class Layer:
         self.exits = lru_cache(_CACHED)(self._exits)
         self.entries = lru_cache(_CACHED)(self._entries)
         self.objection = lru_cache(4 * _CACHED)(self._objection)
+        self.crosses_a_dock = lru_cache(_CACHED)(self._crosses_a_dock)
         self.measures = lru_cache(4 * _CACHED)(self._measures)
 
     def discard(self) -> None:
@@ -171,6 +172,17 @@ class Layer:
         if stance.turns:
             return spur
         return spur._replace(manner=(stance, spur.marks[1]._replace(heading=None), *spur.marks[2:]))
+
+    def _crosses_a_dock(self, spur: Spur) -> bool:
+        """Whether it leads over the second half of an approach, other than to dock or to get away."""
+        lanes = [(before.point, mark.point) for before, mark in pairwise(spur.marks) if mark.heading is None]
+        place = spur.points[0 if spur.kind is SpurKind.EXIT else -1]
+        return any(
+            distance_to_lane(dock.xy, *lane) < metres / 2
+            and (spur.manner or math.dist(place, dock.xy) >= metres / 2)
+            for dock, metres in self.roadmap.rules.approaches.items()
+            for lane in lanes
+        )
 
     def _measures(self, spur: Spur) -> tuple[int, int, int, int]:
         """Its WORK, LEAST, OUT and IN."""

@@ -17,7 +17,7 @@ from ppas_ros.scheduling.schedule import Spur, SpurKind
 
 # In the planner's work, which is millimetres.
 _BLOCKAGE = 300_000  # any other way is better, but with no other way the robot tries again
-_WRONG_WAY = 30_000
+_WRONG_WAY, _BESIDE_A_DOCK = 30_000, 15_000
 _IN_CLOSED_ZONE = 20_000  # for each metre, so that a robot leaves by the nearest way
 _BESIDE = 0.49  # spacings from a blockage within which a lane is blocked
 _LONGEST = 100.0  # metres of one link that count, so that sums of tolls stay in range
@@ -46,6 +46,7 @@ class Tolls:
         for link, metres in index.roadmap.penalties.items():
             by_link[link] = min(max(thousandths(metres), 0), _BLOCKAGE)
         tolls[self._against] += _WRONG_WAY
+        by_link[index.beside_docks] += _BESIDE_A_DOCK
         by_link[self.blocked_links] = _BLOCKAGE
         if self.closed_links:
             outwards = np.isin(index.links.pairs[self.closed_links], self.closed_vertices)
@@ -73,13 +74,19 @@ class Tolls:
 
     def of_spur(self, spur: Spur) -> int:
         roadmap, start, end = self._index.links.layers[spur.layer], spur.points[0], spur.points[-1]
-        if spur.kind is SpurKind.GRANT or not (
-            roadmap.has_one_way or self._job.blockages or self._job.closed
-        ):
+        if spur.kind is SpurKind.GRANT:
             return 0
-        toll = _WRONG_WAY * self._is_wrong_way(spur)
-        if toll and self.lawful:
-            return SHUT
+        toll = (
+            _BESIDE_A_DOCK * self._index.layers[spur.layer].crosses_a_dock(spur)
+            if roadmap.rules.approaches
+            else 0
+        )
+        if not (roadmap.has_one_way or self._job.blockages or self._job.closed):
+            return toll
+        if self._is_wrong_way(spur):
+            if self.lawful:
+                return SHUT
+            toll += _WRONG_WAY
         reach = _BESIDE * roadmap.spacing
         if self._is_blocked(start, spur.points[1], reach) or self._is_blocked(spur.points[-2], end, reach):
             toll += _BLOCKAGE
