@@ -11,13 +11,12 @@ from ppas_ros.execution.maps import Maps
 from ppas_ros.execution.robot import Exit, Recall, Robot
 from ppas_ros.model.body import Sweep
 from ppas_ros.model.geometry import STRAIGHT, Point, ahead_of, bearing, distance_to_lane, wrap_angle
-from ppas_ros.model.marks import is_drivable, straight_to
+from ppas_ros.model.marks import is_drivable, lies_behind, straight_to
 from ppas_ros.roadmap import Roadmap
 from ppas_ros.safety import Mark
 
 _ASIDE = math.pi / 6  # between two exits, or one would lead into what has stopped the robot on the other
 _BEYOND = 4  # margins
-_BEHIND = -0.7  # the cosine of the least angle from its heading
 _JOINS, _MOST_EXITS = 12, 4
 
 
@@ -77,19 +76,13 @@ def _driven(robot: Robot, points: Sequence[Point], sweeps: Sequence[Sweep]) -> l
         narrow.pop(end, None)
     marks = [Mark(points[0], heading=narrow.get(points[0]), turns=points[0] not in narrow)]
     for start, end in pairwise(points):
-        heading, direction = kept.get((min(start, end), max(start, end))), bearing(start, end)
-        if (
-            heading is None
-            and not marks[-1].turns
-            and abs(math.sin(direction - (marks[-1].heading or 0.0))) < STRAIGHT
-        ):
-            mark = straight_to(
-                end, start, direction + math.pi * (math.cos(direction - (marks[-1].heading or 0.0)) < 0)
-            )
-        elif heading is None:
-            mark = Mark(end, backwards=body.reverses and math.cos(direction - yaw) < _BEHIND)
-        else:
+        heading, before = kept.get((min(start, end), max(start, end))), marks[-1].stance.heading
+        if heading is not None:
             mark = straight_to(end, start, heading, end not in narrow)
+        elif before is not None and abs(math.sin(bearing(start, end) - before)) < STRAIGHT:
+            mark = straight_to(end, start, bearing(start, end) + math.pi * lies_behind(end, start, before))
+        else:
+            mark = Mark(end, backwards=body.reverses and lies_behind(end, start, yaw))
         marks.append(mark)
         yaw = mark.facing_from(start)
     return marks

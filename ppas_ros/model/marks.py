@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ppas_ros.model.body import Body, Sweep
 from ppas_ros.model.geometry import Point, Pose, bearing, wrap_angle
 
+_BEHIND = -0.7  # the cosine of the least angle
 _ASKEW = 1e-6  # metres by which a segment may leave the line of its heading
 
 
@@ -41,6 +42,11 @@ def straight_to(point: Point, start: Point, heading: float, turns: bool = False)
     """The mark of a point that lies straight ahead of a robot with this heading, or straight behind."""
     backwards = math.cos(bearing(start, point) - heading) < 0
     return Mark(point, backwards=backwards, heading=heading, turns=turns)
+
+
+def lies_behind(point: Point, start: Point, heading: float) -> bool:
+    """So nearly that a robot which reverses had better back than turn."""
+    return math.cos(bearing(start, point) - heading) < _BEHIND
 
 
 def swept(marks: Sequence[Mark]) -> list[Sweep]:

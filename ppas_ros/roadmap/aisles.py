@@ -1,38 +1,61 @@
 """Edges through the aisles and doors that an outline can drive straight through, but cannot turn in."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise, product
+from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import ndimage
 
-from ppas_ros.model.geometry import Point, Pose, ahead_of, bearing, distance_to_lane, wrap_angle
+from ppas_ros.model.geometry import Point, Pose, bearing, distance_to_lane, wrap_angle
 from ppas_ros.model.marks import Mark
 from ppas_ros.model.rules import LaneRule, Treatment
+from ppas_ros.roadmap.narrows import find_narrows
 from ppas_ros.roadmap.roadmap import Roadmap
-from ppas_ros.roadmap.straight import fits, headings_round, straight_from
+from ppas_ros.roadmap.straight import fits, has_room_to_turn, straight_from
 from ppas_ros.roadmap.zones import rule_along
 
-_OPPOSED = -0.9  # the cosine between the directions to two walls that have a passage between them
-_LONG = 0.5  # metres of a passage, from which its own course shows its direction
-_SHIFTS, _SKEW = (0.0, 0.5, -0.5, 1.0, -1.0, 2.0, -2.0), 0.02  # cells and radians by which a line is varied
 _JOINS = 4
 
 
 def with_aisles(roadmap: Roadmap) -> Roadmap:
-    """Each leads from a vertex to a pivot, straight on to another, and to a vertex there."""
+    """Each leads from a vertex to a pivot, straight on to another, and to a vertex there.
+
+    A place to turn that is too small for any edge, such as a junction of aisles, gets a vertex for them.
+    """
+    narrows = find_narrows(roadmap)
+    lobbies = [place for place in narrows.wide_places if _is_a_lobby(roadmap, place)]
+    wider = _with_vertices(roadmap, lobbies)
+    found = filter(None, (_first_through(wider, lines) for lines in narrows.passages))
+    courses = [(_vertex_at(wider, *aisle), *aisle, _vertex_at(wider, *aisle[::-1])) for aisle in found]
+    used = {course[end] for course in courses for end in (0, -1)}
+    return _with_edges(_with_vertices(roadmap, [place for place in lobbies if place in used]), courses)
+
+
+def _with_vertices(roadmap: Roadmap, places: list[Point]) -> Roadmap:
+    """A network's first nodes are the vertices."""
+    if not places:
+        return roadmap
+    network, first = roadmap.network, len(roadmap.xy)
+    if network:
+        network = replace(
+            network,
+            xy=np.insert(network.xy, first, places, axis=0),
+            pieces=network.pieces + len(places) * (network.pieces >= first),
+            rests=np.insert(network.rests, first, [True] * len(places)),
+        )
+    return replace(roadmap, xy=np.concatenate([roadmap.xy, places]), network=network)
+
+
+def _with_edges(roadmap: Roadmap, courses: list[tuple[Point, Point, Point, Point]]) -> Roadmap:
+    vertex_at = {(x, y): vertex for vertex, (x, y) in enumerate(roadmap.xy.tolist())}
     known = {frozenset(pair) for pair in roadmap.edges.tolist()}
     aisles: list[tuple[Point, Point]] = []
     ends: list[list[int]] = []
     bends, manners, rules = dict(roadmap.bends), dict(roadmap.manners), dict[int, LaneRule]()
-    for aisle in filter(None, (_first_through(roadmap, lines) for lines in _passages(roadmap))):
-        pair = [_vertex_at(roadmap, *aisle), _vertex_at(roadmap, *aisle[::-1])]
-        if len(set(pair)) < 2 or frozenset(pair) in known or _is_needless(roadmap, aisle, pair):
+    for first, entrance, way_out, last in courses:
+        aisle, pair = (entrance, way_out), [vertex_at[first], vertex_at[last]]
+        if first == last or frozenset(pair) in known or _is_needless(roadmap, aisle, pair):
             continue
-        first, last = ((x, y) for x, y in roadmap.xy[pair].tolist())
         course, edge = list(dict.fromkeys([first, *aisle, last])), len(roadmap.edges) + len(ends)
         rule = rule_along(roadmap.rules, roadmap.drawn_lanes, course, roadmap.robot_radius)
         if rule.is_passable:
@@ -99,15 +122,18 @@ def _first_through(roadmap: Roadmap, lines: list[Pose]) -> tuple[Point, Point] |
     return None
 
 
-def _vertex_at(roadmap: Roadmap, pivot: Point, other: Point) -> int:
+def _vertex_at(roadmap: Roadmap, pivot: Point, other: Point) -> Point:
     """Near the pivot, and on the way to the other end."""
 
-    def detour(vertex: int) -> float:
-        place = tuple(roadmap.xy[vertex].tolist())
+    def detour(place: Point) -> float:
         turn = abs(wrap_angle(bearing(place, pivot) - bearing(pivot, other)))
         return math.dist(place, pivot) + roadmap.spacing / 4 * turn
 
-    return min(roadmap.joins(pivot, _JOINS), key=detour)
+    return min(((x, y) for x, y in roadmap.xy[roadmap.joins(pivot, _JOINS)].tolist()), key=detour)
+
+
+def _is_a_lobby(roadmap: Roadmap, place: Point) -> bool:
+    return has_room_to_turn(roadmap, place) and roadmap.may_wait(place) and not roadmap.joins(place, 1)
 
 
 def _is_needless(roadmap: Roadmap, aisle: tuple[Point, Point], pair: list[int]) -> bool:
@@ -117,49 +143,3 @@ def _is_needless(roadmap: Roadmap, aisle: tuple[Point, Point], pair: list[int]) 
         roadmap.floor.lane_clearance(*aisle, needed) >= needed
         and len(set(roadmap.islands[pair].tolist())) < 2
     )
-
-
-def _passages(roadmap: Roadmap) -> Iterator[list[Pose]]:
-    """For each, the lines that may lead through it, as a place and a direction."""
-    floor, needed = roadmap.floor, roadmap.spacing / 2
-    if drawing := roadmap.rules.drawing:
-        for lane in drawing.lanes:
-            start, end = drawing.nodes[lane.start].place, drawing.nodes[lane.end].place
-            if start != end and 0 < floor.lane_clearance(start, end, needed) < needed:
-                places = np.linspace(start, end, 2 + int(math.dist(start, end) / roadmap.margin))
-                x, y = places[floor.clearance(places, needed).argmin()].tolist()
-                yield [Pose(x, y, bearing(start, end))]
-        return
-    for middles, across in _ridges(roadmap):
-        middle, offsets = middles.mean(axis=0), middles - middles.mean(axis=0)
-        is_long = np.ptp(middles, axis=0).max() >= _LONG
-        direction = _axis(offsets) if is_long else _axis(across) + math.pi / 2
-        lines = product(_SHIFTS, headings_round(direction, _SKEW))
-        yield [
-            Pose(*ahead_of(tuple(middle.tolist()), yaw + math.pi / 2, shift * floor.frame.resolution), yaw)
-            for shift, yaw in lines
-        ]
-
-
-def _axis(vectors: NDArray[np.float64]) -> float:
-    """The direction, up to a half turn, in which they mostly point."""
-    return float(np.angle(((vectors[:, 0] + 1j * vectors[:, 1]) ** 2).sum()) / 2)
-
-
-def _ridges(roadmap: Roadmap) -> Iterator[tuple[NDArray[np.float64], NDArray[np.float64]]]:
-    """For each stretch between opposite walls: the places midway, and the vectors from wall to wall."""
-    floor, cell = roadmap.floor, roadmap.floor.frame.resolution
-    cells, walls = ndimage.distance_transform_edt(np.pad(~floor.blocked, 1), return_indices=True)
-    least, most = roadmap.body.half_width + roadmap.margin - cell, roadmap.spacing / 2 + 2 * cell
-    here = np.argwhere((cells * cell >= least) & (cells * cell < most))
-    pairs = np.concatenate([np.stack([here, here + step]) for step in ((0, 1), (1, 0))], axis=1)
-    one, other = (walls[:, side[:, 0], side[:, 1]].T for side in pairs)
-    first, second = one - pairs[0], other - pairs[1]
-    is_ridge = (first * second).sum(axis=1) < _OPPOSED * np.hypot(*first.T) * np.hypot(*second.T)
-    ridge, marked = tuple(pairs[0][is_ridge].T), np.zeros(cells.shape, bool)
-    marked[ridge] = True
-    labels = ndimage.label(marked, np.ones((3, 3)))[0][ridge]
-    one, other = (floor.frame.to_map(side[is_ridge][:, ::-1] - 0.5) for side in (one, other))
-    order = np.argsort(labels, kind="stable")
-    for members in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(order) else ():
-        yield (one[members] + other[members]) / 2, other[members] - one[members]

@@ -18,6 +18,11 @@ _LAST_STRETCH = 0.3  # metres along a berth's own heading
 _SAME_LINE = 1e-7  # metres
 
 
+def reserved_round_dock(approach: float) -> float:
+    """The metres from a dock that other routes keep off, if they can."""
+    return min(0.8 * approach, 1.5)
+
+
 class Berth(NamedTuple):
     """How a robot stands on a goal. With no `ways` it comes from any side, and turns there."""
 
@@ -62,7 +67,8 @@ class Berths:
             bend = ahead_of(end, heading, stretch if is_behind else -stretch)
             marks.append(straight_to(bend, start.point, bearing(start.point, bend) + math.pi * is_behind))
         marks.append(straight_to(end, marks[-1].point, heading, berth.mark.turns))
-        if (is_behind and (berth.approach or not body.reverses)) or length < berth.approach:
+        is_against_approach = berth.approach and is_behind != berth.ways[0].is_ahead
+        if (is_behind and not body.reverses) or is_against_approach or length < berth.approach:
             return ()
         for before, mark in pairwise(marks):
             assert before.heading is not None
@@ -89,15 +95,18 @@ class Berths:
         return Berth(Mark(place)) if berth.objection and is_roomy else berth
 
     def _dock(self, pose: Pose, metres: float, turns: bool) -> Berth:
-        """A robot has as much room on its approach as it has at the dock, up to the margin."""
+        """It has as much room on its approach as at the dock, up to the margin. It backs in if it must."""
         mark, floor = Mark(pose.xy, heading=pose.yaw, turns=turns), self._roadmap.floor
         asides = [aside for aside in self._asides if fits(floor, self._body, (pose.xy,) * 2, pose.yaw, aside)]
         if not asides:
             return Berth(mark, objection=self._too_tight(pose.xy))
-        way = straight_from(self._roadmap, pose.xy, pose.yaw, False, metres, asides[0])
-        if way is None:
-            text = f"a dock whose approach of {metres:g} m leads from no place where the robot can turn"
-            return Berth(mark, objection=f"{text}, or is too narrow for the robot, {self._body}")
+        sides = (False, True) if self._body.reverses else (False,)
+        ways = (straight_from(self._roadmap, pose.xy, pose.yaw, side, metres, asides[0]) for side in sides)
+        if (way := next(filter(None, ways), None)) is None:
+            text = (
+                f"a dock with no clear approach of {metres:g} m along its heading for the robot, {self._body}"
+            )
+            return Berth(mark, objection=f"{text}, from a place where that can turn")
         return self._if_it_can_leave(Berth(mark, (way,), approach=metres))
 
     def _in_aisle(self, pose: Pose) -> Berth:
@@ -122,9 +131,10 @@ class Berths:
         if dock := self.dock_at(stance.point):
             yaw, least = dock[0].yaw, max(least, dock[1])
             if stance.turns:
-                heading = yaw if body.reverses else yaw + math.pi
-                if way := self._way_out(stance.point, [heading], not body.reverses, least):
-                    return (way,)
+                lines = [(yaw, False), (yaw, True)] if body.reverses else [(yaw + math.pi, True)]
+                for heading, is_ahead in lines:
+                    if way := self._way_out(stance.point, [heading], is_ahead, least):
+                        return (way,)
             elif heading is not None and body.reverses:
                 is_ahead = math.cos(heading - yaw) < 0
                 if way := self._way_out(stance.point, self._near(heading), is_ahead, least):

@@ -151,8 +151,8 @@ class Grant:
         told = self.marks[: self.stop + 1]
         first, last = told[0], told[-1]
         yaw = self.yaw if self.is_told_whole else self.marks[self.stop + 1].facing_from(self.target)
-        if not last.turns and last.heading is not None:
-            yaw = last.heading
+        if (heading := last.stance.heading) is not None:
+            yaw = heading
         if number is None:
             limit = lowest_limit(*(mark.speed_limit for mark in told[1:]))
             return Waypoint(plan_id, step, self.start, Pose(*self.target, yaw), limit)

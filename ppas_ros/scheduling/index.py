@@ -19,6 +19,7 @@ from ppas_ros.planning.timed.estimates import Estimator
 from ppas_ros.planning.timed.fields import ARC_SIZE, HEAD, IN, LEAST, LINK, OUT, WEIGHT, WORK
 from ppas_ros.planning.timed.network import Network
 from ppas_ros.planning.timed.search import TimedSearch
+from ppas_ros.roadmap.berths import reserved_round_dock
 from ppas_ros.roadmap.segments import point_distances
 from ppas_ros.roadmap.zones import touches
 from ppas_ros.safety.ledger import ROUNDING, SLIP
@@ -99,13 +100,18 @@ class RoadmapIndex:
 
     @cached_property
     def beside_docks(self) -> list[int]:
-        """The links that lead over the second half of an approach, where only a robot that docks belongs."""
+        """The links that pass close by a dock, where only a robot that docks belongs."""
         docks, xy, pairs = self.roadmap.rules.approaches.items(), self.roadmap.xy, self.links.pairs
         found = set[int]()
         for dock, metres in docks:
-            near = np.array(self.links_among(self.proximity.near(dock.xy, dock.xy, metres + self.clear)), int)
+            near = np.array(
+                self.links_among(
+                    self.proximity.near(dock.xy, dock.xy, reserved_round_dock(metres) + self.clear)
+                ),
+                int,
+            )
             distances = point_distances(np.array([dock.xy]), xy[pairs[near, 0]], xy[pairs[near, 1]])
-            found.update(near[distances < metres / 2].tolist())
+            found.update(near[distances < reserved_round_dock(metres)].tolist())
         return sorted(found)
 
     @cached_property

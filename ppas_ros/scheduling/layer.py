@@ -8,11 +8,11 @@ from itertools import pairwise
 
 from ppas_ros.model.body import Capsule, footprint_text
 from ppas_ros.model.errors import ErrorCode
-from ppas_ros.model.geometry import Point, Pose, bearing, distance_to_lane
-from ppas_ros.model.marks import Mark, straight_to
+from ppas_ros.model.geometry import Point, Pose, distance_to_lane
+from ppas_ros.model.marks import Mark, lies_behind, straight_to
 from ppas_ros.model.rules import lowest_limit
 from ppas_ros.model.settings import Settings
-from ppas_ros.roadmap.berths import Berth, Berths
+from ppas_ros.roadmap.berths import Berth, Berths, reserved_round_dock
 from ppas_ros.roadmap.straight import Straight, has_room_to_turn
 from ppas_ros.safety.ledger import ROUNDING
 from ppas_ros.scheduling.links import Links
@@ -22,7 +22,6 @@ from ppas_ros.scheduling.spurs import LEGS, SpurFinder, Way
 
 _CACHED = 8192
 _FROM_A_PIVOT = 6  # ways
-_BEHIND = -0.7  # the cosine of the least angle from its heading at which a robot may rather back than turn
 
 
 class Layer:
@@ -36,8 +35,8 @@ class Layer:
         )
         first, end = links.firsts[number : number + 2]
         self.vertex_at = {links.places[vertex]: vertex for vertex in range(first, end)}
-        self.excess = body.radius - fleet.robot_radius  # as `Proximity` takes it
-        self.reach = fleet.spacing - ROUNDING / 2 + self.excess  # within which `Proximity` finds its rivals
+        excess = body.radius - fleet.robot_radius  # as `Proximity` takes it
+        self.reach = fleet.spacing - ROUNDING / 2 + excess  # within which that finds its rivals
         self._first, drawing = first, self.roadmap.rules.drawing
         self._lanes = self.roadmap.drawn_lanes if body.is_directed and drawing and drawing.manners else None
         self.spurs = SpurFinder(self.roadmap, links.places[first:end], self.settings)
@@ -89,13 +88,11 @@ class Layer:
         """Further spurs for a place where resting robots are in the way of all others."""
         if stance.heading is None and not self.berths.dock_at(stance.point):
             return [] if self.roadmap.drawn else self._along(self.spurs.bent(stance.point, neighbours), kind)
-        berths, legs = (
-            self.berths,
-            [leg * self.roadmap.spacing for leg in LEGS] if kind is SpurKind.EXIT else [],
-        )
-        ways = [way for metres in legs for way in berths.ways_out(stance, metres)]
-        if legs and not berths.dock_at(stance.point):
-            ways += berths.veering(stance, legs[0])
+        if kind is SpurKind.ENTRY:
+            return []
+        ways = [way for leg in LEGS for way in self.berths.ways_out(stance, leg * self.roadmap.spacing)]
+        if not self.berths.dock_at(stance.point):
+            ways += self.berths.veering(stance, self.roadmap.spacing)
         return self._by_pivots(stance, ways, _FROM_A_PIVOT // 2)
 
     def backing(self, stance: Mark, yaw: float) -> list[Spur]:
@@ -119,9 +116,8 @@ class Layer:
         return self._obeying([forwards, backwards] if backwards else [forwards])
 
     def _backwards(self, stance: Mark, end: Point, yaw: float, kind: SpurKind) -> Spur | None:
-        if math.cos(bearing(stance.point, end) - yaw) > _BEHIND:
-            return None
-        return Spur.of((stance, Mark(end, backwards=True)), kind, self.number)
+        marks = (stance, Mark(end, backwards=True))
+        return Spur.of(marks, kind, self.number) if lies_behind(end, stance.point, yaw) else None
 
     def _exits(self, stance: Mark) -> list[Spur]:
         place = stance.point
@@ -139,12 +135,10 @@ class Layer:
 
     def _entries(self, berth: Berth) -> list[Spur]:
         place, turns = berth.mark.point, berth.mark.turns
+        if berth.objection and self.body.outline:
+            return []
         if not berth.ways:
-            return (
-                []
-                if berth.objection and self.body.outline
-                else self._along(self.spurs.plain(place), SpurKind.ENTRY)
-            )
+            return self._along(self.spurs.plain(place), SpurKind.ENTRY)
         marks = (
             (*map(Mark, onward[::-1]), straight_to(place, way.pivot, way.heading, turns))
             for way in berth.ways
@@ -174,13 +168,15 @@ class Layer:
         return spur._replace(manner=(stance, spur.marks[1]._replace(heading=None), *spur.marks[2:]))
 
     def _crosses_a_dock(self, spur: Spur) -> bool:
-        """Whether it leads over the second half of an approach, other than to dock or to get away."""
+        """Whether it passes close by a dock, other than to dock or to get away."""
         lanes = [(before.point, mark.point) for before, mark in pairwise(spur.marks) if mark.heading is None]
         place = spur.points[0 if spur.kind is SpurKind.EXIT else -1]
+        docks = (
+            (dock.xy, reserved_round_dock(metres)) for dock, metres in self.roadmap.rules.approaches.items()
+        )
         return any(
-            distance_to_lane(dock.xy, *lane) < metres / 2
-            and (spur.manner or math.dist(place, dock.xy) >= metres / 2)
-            for dock, metres in self.roadmap.rules.approaches.items()
+            distance_to_lane(dock, *lane) < reach and (spur.manner or math.dist(place, dock) >= reach)
+            for dock, reach in docks
             for lane in lanes
         )
 

@@ -138,6 +138,26 @@ def test_aisles_need_not_lie_along_the_map(degrees):
     Yard({"carrier": start}, grid, {}, SiteRules()).reach(carrier=goal)
 
 
+@pytest.mark.parametrize("zones", [(), (box("slow", 1, 1, 3, 3, speed_limit=0.6),)])
+@pytest.mark.parametrize("half", [0.8, 1.2])
+def test_a_carrier_turns_in_a_lobby_between_aisles_that_has_no_room_for_a_lane(half, zones):
+    lobby = (9 - half, 2 - half, 9 + half, 2 + half)
+    grid = floor_of([(0, 0, 5, 4), (5, 1.5, 9, 2.5), lobby, (8.5, 2, 9.5, 6), (7, 6, 12, 10)])[0]
+    yard = Yard({"tug": (2, 2, 0)}, grid, {}, SiteRules(zones=zones))
+    yard.reach(tug=Pose(10, 8))
+    yard.reach(tug=Pose(9, 2, 1.0))
+
+
+@pytest.mark.parametrize("name", ["backer", "carrier"])
+def test_a_dock_that_faces_away_from_its_wall_is_backed_into(name):
+    charger = Pose(0.7, 5.0, 0.0)
+    yard = Yard({name: HALL}, stations={"charger": charger}, rules=SiteRules(approaches={charger: 1.5}))
+    yard.reach(**{name: "charger"})
+    assert yard.backed[name] > 1.4
+    yard.reach(**{name: Pose(3, 8)})
+    assert most_askew(yard, name, 0, 1.8) < 0.15
+
+
 def test_carriers_that_are_parked_too_close_to_turn_first_drive_clear():
     yard = Yard({"tug1": (2, 2, 0.01), "tug2": (2, 2.93, -0.01)})
     yard.reach(tug1=Pose(2, 8), tug2=Pose(5, 8))

@@ -153,3 +153,13 @@ def test_a_nudge_leads_only_along_its_heading():
 @pytest.mark.parametrize(("y", "overlapping"), [(0.7, ["other"]), (0.75, [])])
 def test_outlines_overlap_if_their_allowances_do(y, overlapping):
     assert Desk(o=(0, 0, 0), other=(0, y, 0)).kernel.overlapping("o") == overlapping
+
+
+def test_it_may_turn_at_a_pivot_that_it_has_backed_to_and_when_it_sets_off_from_there():
+    desk = Desk(o=(0, 0, 0))
+    grant(desk, straight(-2, turns=True))
+    desk.see("o", (-2, 0, 0))
+    desk.kernel.tell_to_wait("o")
+    assert told(desk) == (((-2, 0),), 1.0, False, False, True, True)
+    grant(desk, straight(3))
+    assert told(desk) == (((-2, 0), (3, 0)), 0.0, False, True, True, False)
