@@ -163,3 +163,11 @@ def test_it_may_turn_at_a_pivot_that_it_has_backed_to_and_when_it_sets_off_from_
     assert told(desk) == (((-2, 0),), 1.0, False, False, True, True)
     grant(desk, straight(3))
     assert told(desk) == (((-2, 0), (3, 0)), 0.0, False, True, True, False)
+
+
+def test_on_a_lane_with_room_to_turn_it_frees_even_the_first_centimetres():
+    desk = Desk(o=(0, 0, 0))
+    grant(desk, Mark((4, 0)))
+    desk.see("o", (0.15, 0, 0))
+    desk.kernel.free_behind("o")
+    assert desk.holdings["o"].grant.start == (0.15, 0)
