@@ -80,7 +80,10 @@ def test_another_path_to_the_same_python_rebuilds_nothing(project, tmp_path, mon
 
 
 def test_on_a_sourced_ros_the_tests_run_in_the_venv(project):
-    assert run(project, "test", "-k", "maps").stdout == "the venv ran -m pytest -k maps\n"
+    assert (
+        run(project, "test", "-k", "maps").stdout
+        == "the venv ran -m pytest --numprocesses=auto --maxprocesses=8 -k maps\n"
+    )
     assert run(project, "test", "--quick").stdout.startswith("the venv ran -m pytest --quick")
 
 

@@ -3,6 +3,7 @@
 import argparse
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -26,6 +27,7 @@ from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.rules import Treatment
 from ppas_ros.roadmap import Report, Roadmap, build_for, make_report
 from ppas_ros.roadmap.access import Access
+from ppas_ros.roadmap.build import build_each
 from ppas_ros.roadmap.floor import ROUNDING
 from ppas_ros.views.roadmap_picture import roadmap_picture
 
@@ -65,16 +67,18 @@ def run(arguments: argparse.Namespace) -> int:
         fleet.classes if arguments.robot is None else (bodies[arguments.robot],),
         list[Access](),
     )
-    for body in classes:
-        roadmap = build_for(
-            body,
-            grid,
-            fleet.margin,
-            stations=fleet.stations,
-            keepout=keepout,
-            unknown_is_free=arguments.unknown_is_free,
-            rules=fleet.rules,
-        )
+    build = partial(
+        build_for,
+        grid=grid,
+        margin=fleet.margin,
+        stations=fleet.stations,
+        keepout=keepout,
+        unknown_is_free=arguments.unknown_is_free,
+        rules=fleet.rules,
+    )
+    roadmaps, refusals = build_each(classes, build)
+    for roadmap in roadmaps:
+        body = roadmap.body
         report = None if roadmap.drawn or body.outline else make_report(roadmap)
         if arguments.out and not accesses:
             write_atomically(arguments.out, roadmap_geojson(roadmap, fleet.chargers, fleet.parking))
@@ -88,13 +92,28 @@ def run(arguments: argparse.Namespace) -> int:
             )
         accesses.append(Access(roadmap))
         print("\n".join(_summary(accesses[-1], report, fleet)))
+    faults = [f"{body} has no room on this map: {error}" for body, error in refusals.items()]
+    faults += [
+        f"{each.roadmap.body} can reach no charger" for each in accesses if _lacks_a_charger(each, fleet)
+    ]
     stations = fleet.stations.items() if arguments.strict else ()
-    troubles = {name: [access.trouble(pose) for access in accesses] for name, pose in stations}
-    for name in (
-        cut_off := [n for n, some in troubles.items() if all(each and each.is_fatal for each in some)]
-    ):
-        warn(f"the station {name!r} cannot be reached")
-    return NO_PLAN if cut_off else DONE
+    faults += [
+        f"the station {name!r} cannot be reached"
+        for name, pose in stations
+        if not any(access.reaches(pose) for access in accesses)
+    ]
+    for fault in faults:
+        warn(fault)
+    return NO_PLAN if faults and arguments.strict else DONE
+
+
+def _lacks_a_charger(access: Access, fleet: FleetSpec) -> bool:
+    is_mixed = len(fleet.classes) > 1
+    return (
+        is_mixed
+        and bool(fleet.chargers)
+        and not any(access.reaches(fleet.stations[n]) for n in fleet.chargers)
+    )
 
 
 def _summary(access: Access, report: Report | None, fleet: FleetSpec) -> Iterator[str]:

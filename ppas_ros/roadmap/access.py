@@ -52,6 +52,10 @@ class Access:
             return Trouble("can be reached or left only against a one-way zone", self._strict)
         return None
 
+    def reaches(self, place: Place) -> bool:
+        """From the largest island."""
+        return not ((trouble := self.trouble(place)) and trouble.is_fatal)
+
     def is_as_good_as_any(self, place: Point) -> bool:
         """Whether a roadmap that was built for a station there could do no better."""
         floor, roadmap = self.roadmap.floor, self.roadmap

@@ -155,12 +155,13 @@ class Berths:
         return tuple(way for way in ways if way)
 
     def _way_out(self, place: Point, headings: list[float], is_ahead: bool, least: float) -> Straight | None:
-        """With as much room to spare as any has."""
-        for aside in (*self._asides, None) if self._body.outline else self._asides:
-            for heading in headings:
-                if way := straight_from(self._roadmap, place, heading, is_ahead, least, aside):
-                    return way
-        return None
+        """With as much room to spare as any has. One that would take it to a wall is none."""
+        floor, body, margin = self._roadmap.floor, self._body, self._margin
+        asides: list[float | None] = [margin, margin / 2]
+        if not fits(floor, body, (place, place), headings[0], margin / 2):
+            asides += [margin / 4, *[0.0] * bool(self.dock_at(place)), *[None] * bool(body.outline)]
+        lines = ((heading, is_ahead, least, aside) for aside in asides for heading in headings)
+        return next(filter(None, (straight_from(self._roadmap, place, *line) for line in lines)), None)
 
     def _near(self, heading: float) -> list[float]:
         return list(headings_round(heading, _SKEW * self._body.heading_margin))

@@ -1,7 +1,7 @@
 """From a map and a robot's size to a roadmap."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -106,6 +106,21 @@ def build_for(
         return roadmap
     roadmap = replace(roadmap, shape=body, stations=stations)
     return _with_manners(with_aisles(roadmap) if body.outline else roadmap)
+
+
+def build_each(
+    bodies: Iterable[Body], build: Callable[[Body], Roadmap]
+) -> tuple[list[Roadmap], dict[Body, str]]:
+    """The roadmaps of the classes that have room, and why the others have none. It raises if none has."""
+    roadmaps, refusals = list[Roadmap](), dict[Body, InputError]()
+    for body in bodies:
+        try:
+            roadmaps.append(build(body))
+        except InputError as error:
+            refusals[body] = error
+    if not roadmaps:
+        raise next(iter(refusals.values()))
+    return roadmaps, {body: str(error) for body, error in refusals.items()}
 
 
 def _with_manners(roadmap: Roadmap) -> Roadmap:

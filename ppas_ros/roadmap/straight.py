@@ -30,17 +30,12 @@ def fits(floor: Floor, body: Body, lane: Lane, heading: float, aside: float = 0.
     if not body.outline:
         needed = body.radius + aside
         return floor.lane_clearance(*lane, needed) >= needed - _SLACK
-    lines, half = body.strips(lane, heading, _count(body))
-    left = aside * np.array([-math.sin(heading), math.cos(heading)])
-    ends = np.concatenate([np.array(lines) + side * left for side in ((-1, 0, 1) if aside else (0,))])
-    return bool(floor.lane_clearances(ends[:, 0], ends[:, 1], half).min() >= half - _SLACK)
+    return _are_clear(floor, *body.strips(lane, heading, _count(body)), heading, aside)
 
 
-def draws_clear(floor: Floor, body: Body, lane: Lane, heading: float) -> bool:
-    """Whether all that it newly sweeps is clear, though it may touch something where it stands."""
-    lines, half = body.leading_strips(lane, heading, _count(body))
-    ends = np.array(lines)
-    return bool(floor.lane_clearances(ends[:, 0], ends[:, 1], half).min() >= half - _SLACK)
+def draws_clear(floor: Floor, body: Body, lane: Lane, heading: float, aside: float = 0.0) -> bool:
+    """The same for all that an outline newly sweeps. It may touch something where it stands."""
+    return _are_clear(floor, *body.leading_strips(lane, heading, _count(body)), heading, aside)
 
 
 def has_room_to_turn(roadmap: Roadmap, place: Point) -> bool:
@@ -51,12 +46,12 @@ def has_room_to_turn(roadmap: Roadmap, place: Point) -> bool:
 def straight_from(
     roadmap: Roadmap, place: Point, heading: float, is_ahead: bool, least: float, aside: float | None
 ) -> Straight | None:
-    """To the first pivot that is `least` metres off. With no room `aside`, it need only draw clear."""
+    """To the first pivot that is `least` metres off. With no `aside`, it need only draw well clear."""
     floor, body = roadmap.floor, roadmap.body
     for pivot in _roomy_places(roadmap, place, heading + math.pi * (not is_ahead), least):
         lane = (place, pivot)
         if not (
-            draws_clear(floor, body, lane, heading)
+            draws_clear(floor, body, lane, heading, roadmap.margin / 2)
             if aside is None
             else fits(floor, body, lane, heading, aside)
         ):
@@ -88,6 +83,12 @@ def _roomy_places(roadmap: Roadmap, place: Point, direction: float, least: float
                 wanted = distance + needed
                 yield ahead_of(place, direction, distance)
         first += _STRIDE * _STRIDES
+
+
+def _are_clear(floor: Floor, lines: list[Lane], half: float, heading: float, aside: float) -> bool:
+    left = aside * np.array([-math.sin(heading), math.cos(heading)])
+    ends = np.concatenate([np.array(lines) + side * left for side in ((-1, 0, 1) if aside else (0,))])
+    return bool(floor.lane_clearances(ends[:, 0], ends[:, 1], half).min() >= half - _SLACK)
 
 
 def _count(body: Body) -> int:

@@ -65,7 +65,7 @@ class Holding:
     @property
     def _unexplained(self) -> list[Lane]:
         leap = self.witness.leap
-        return [(place, place) for place in (self.seen, leap and leap.trusted) if place and self.seen]
+        return [(place, place) for place in (self.seen, leap and leap.trusted) if place]
 
     @property
     def record(self) -> Record:

@@ -199,6 +199,14 @@ class Layer:
             set(self.roadmap.islands[[vertex - self._first for vertex in vertices]].tolist())
             for vertices in (self.vertices_after(stance), self.vertices_before(berth))
         )
+        if not origins and self.body.outline:
+            ways = (
+                "straight ahead or back" if self.body.reverses else "straight ahead, and it does not reverse"
+            )
+            return (
+                ErrorCode.GOAL_UNREACHABLE,
+                f"the robot has no room to turn where it stands, nor to drive {ways}",
+            )
         if not origins:
             text = "the robot stands in an obstacle, or where no clear lane joins the roadmap"
             return ErrorCode.GOAL_UNREACHABLE, text

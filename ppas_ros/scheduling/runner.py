@@ -6,6 +6,7 @@ from functools import partial
 from ppas_ros.model.body import Body
 from ppas_ros.model.errors import InputError
 from ppas_ros.roadmap import Roadmap, build_for
+from ppas_ros.roadmap.build import build_each
 from ppas_ros.scheduling.aims import choose_aims
 from ppas_ros.scheduling.draft import DraftSchedule
 from ppas_ros.scheduling.fitting import Fitter
@@ -53,21 +54,14 @@ class JobRunner:
 
     def _build(self, job: MapJob) -> MapResult:
         settings = job.settings
-        roadmaps, refusals = list[Roadmap](), dict[Body, InputError]()
-        for body in job.bodies or (settings.body,):
-            try:
-                roadmaps.append(_roadmap_for(body, job))
-            except InputError as error:
-                refusals[body] = error
-        if not roadmaps:
-            raise next(iter(refusals.values()))
+        roadmaps, unfit = build_each(job.bodies or (settings.body,), partial(_roadmap_for, job=job))
         links = Links.of(*roadmaps)
         old, self._index = self._index, RoadmapIndex(links, settings)
         if old is not None:
             old.discard()
         choice = choose_planner(self._index, job.robots)
         self._planner = make_planner(choice.planner)
-        return MapResult(links, choice, {body: str(error) for body, error in refusals.items()})
+        return MapResult(links, choice, unfit)
 
 
 def _roadmap_for(body: Body, job: MapJob) -> Roadmap:

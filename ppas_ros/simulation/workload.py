@@ -156,6 +156,5 @@ class Workload:
 
 def _open_to(roadmap: Roadmap, stations: list[Pose] | None) -> list[Pose] | None:
     """Those that a class can get to. With fewer than two, it is sent anywhere."""
-    access = Access(roadmap)
-    usable = [pose for pose in stations or () if not ((trouble := access.trouble(pose)) and trouble.is_fatal)]
+    usable = list(filter(Access(roadmap).reaches, stations or ()))
     return usable if len({pose.xy for pose in usable}) > 1 else None

@@ -133,3 +133,15 @@ def test_a_mixed_fleet_is_told_what_each_class_can_reach(capsys):
     assert "aisles that it drives straight through: 2" in carriers
     assert ppas_roadmap(f"{words} --robot forklift --out forklift.geojson --picture forklift.png") == 1
     assert capsys.readouterr().out == forklift
+
+
+def test_a_class_with_no_room_or_no_charger_is_named(folder, capsys):
+    robots = "[{name: a}, {name: b, robot_radius: 0.5}, {name: c, robot_radius: 4}]"
+    (folder / "mixed.yaml").write_text(f"robots: {robots}\nstations: {{plug: [0.4, 3]}}\nchargers: [plug]")
+    assert (
+        ppas_roadmap("map.yaml --fleet mixed.yaml"),
+        ppas_roadmap("map.yaml --fleet mixed.yaml --strict"),
+    ) == (0, 1)
+    warnings = capsys.readouterr().err
+    assert "radius 4 m has no room" in warnings
+    assert ("radius 0.5 m can reach no charger" in warnings, "radius 0.2 m" in warnings) == (True, False)

@@ -158,6 +158,14 @@ def test_a_dock_that_faces_away_from_its_wall_is_backed_into(name):
     assert most_askew(yard, name, 0, 1.8) < 0.15
 
 
+@pytest.mark.parametrize(("yaw", "is_moved"), [(-0.09, True), (-0.19, False)])
+def test_a_carrier_that_stands_askew_in_an_aisle_is_never_sent_along_a_wall(yaw, is_moved):
+    for seed in range(3):
+        yard = Yard({"carrier": (8.5, 1.96, yaw)}, seed=seed)
+        outcome = yard.outcome(yard.send("carrier", "east"))
+        assert outcome.code is ErrorCode.NONE if is_moved else "no room to turn" in outcome.text
+
+
 def test_carriers_that_are_parked_too_close_to_turn_first_drive_clear():
     yard = Yard({"tug1": (2, 2, 0.01), "tug2": (2, 2.93, -0.01)})
     yard.reach(tug1=Pose(2, 8), tug2=Pose(5, 8))

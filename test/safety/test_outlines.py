@@ -7,7 +7,7 @@ from support.kernel import OUTLINED, Desk
 
 from ppas_ros.model.body import Body
 from ppas_ros.model.marks import is_drivable
-from ppas_ros.safety import Grant, Mark, Veto
+from ppas_ros.safety import Grant, Mark, Record, Veto
 
 
 def straight(x, y=0.0, turns=False):
@@ -171,3 +171,20 @@ def test_on_a_lane_with_room_to_turn_it_frees_even_the_first_centimetres():
     desk.see("o", (0.15, 0, 0))
     desk.kernel.free_behind("o")
     assert desk.holdings["o"].grant.start == (0.15, 0)
+
+
+@pytest.mark.parametrize(
+    ("marks", "yaw", "is_in_doubt"),
+    [
+        ([Mark((0, 0))], 0.0, True),
+        ([STANDING], 1.0, False),
+        ([STANDING, straight(0.1)], 0.0, False),
+        ([STANDING, straight(0.1)], 0.25, True),
+        ([STANDING, straight(3)], 0.0, True),
+    ],
+)
+def test_one_that_is_put_down_is_in_doubt_if_its_old_grant_could_turn_or_move_it(marks, yaw, is_in_doubt):
+    desk = Desk(o=None)
+    desk.kernel.restore("o", Record(tuple(marks), 0.0))
+    desk.put("o", (0.02, 0, yaw))
+    assert bool(desk.holdings["o"].doubt) == is_in_doubt
