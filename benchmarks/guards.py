@@ -21,9 +21,8 @@ FILES = sorted((ROOT / "ppas_ros" / "safety").glob("*.py"))
 ONLY_SAVE_WORK = {
     ("kernel", "`changed` as True"),  # books again what is booked
     ("kernel", "`is_on_grant` as False"),  # measures again what is measured
-    ("holding", "`self.doubt` as True"),  # adds no lanes
-    ("holding", "`self.seen is None` as False"),  # the same
-    ("holding", "`self.body.outline` as True"),  # covers a disc by the general rule
+    ("holding", "`not (self.doubt or self.seen)` as False"),  # adds no lanes
+    ("holding", "`self.body.is_directed` as True"),  # covers a disc by the general rule
     ("ledger", "`not self._holders[cell]` as False"),  # keeps an empty list
 }
 

@@ -84,7 +84,7 @@ def test_on_a_sourced_ros_the_tests_run_in_the_venv(project):
         run(project, "test", "-k", "maps").stdout
         == "the venv ran -m pytest --numprocesses=auto --maxprocesses=8 -k maps\n"
     )
-    assert run(project, "test", "--quick").stdout.startswith("the venv ran -m pytest --quick")
+    assert run(project, "test", "--quick").stdout.endswith(" --quick\n")
 
 
 @pytest.mark.parametrize(

@@ -47,8 +47,9 @@ class Holding:
         """The lines along which its centre may be."""
         if not self.is_seated:
             return ()
-        lanes = self.grant.lanes + self.doubted_lanes if self.doubt else self.grant.lanes
-        return lanes if self.seen is None else (*lanes, *self._unexplained)
+        if not (self.doubt or self.seen):
+            return self.grant.lanes
+        return (*self.grant.lanes, *self.doubted_lanes, *self._unexplained)
 
     @property
     def doubted_lanes(self) -> tuple[Lane, ...]:
@@ -57,7 +58,7 @@ class Holding:
     @property
     def capsules(self) -> list[Capsule]:
         """All the space that it holds. Where it is seen off that, it may face any way."""
-        if not (self.body.outline and self.is_seated):
+        if not (self.body.is_directed and self.is_seated):
             radius = self.body.radius
             return [(lane, radius) for lane in self.lanes]
         return self.covering((*self.grant.sweeps, *self.doubt, *map(Sweep, self._unexplained)))
