@@ -55,6 +55,18 @@ def test_it_finds_nav2_through_the_driver_and_names_the_topic_on_which_the_costm
     assert "suggested margin: 0.3 " in text
 
 
+def test_it_names_what_a_carriers_nav2_lacks_though_its_driver_has_ended(ros, tmp_path):
+    (tmp_path / "fleet.yaml").write_text("robots: [{name: ada, reverses: true}]")
+    server = rclpy.create_node("controller_server", namespace="/ada", context=ros.node.context)
+    server.declare_parameter("controller_plugins", ["FollowPath"])
+    ros.node.executor.add_node(server)
+    arguments = "--fleet", str(tmp_path / "fleet.yaml"), "--seconds", "1", "--wait", "3"
+    text = ros.until(lambda: "no controller Straight" in (said := check(ros, *arguments)[1]) and said)
+    ros.node.executor.remove_node(server)
+    server.destroy_node()
+    assert "FAIL body     a disc of radius" in text
+
+
 def test_a_robot_that_is_not_there_fails(ros):
     status, text = check(ros, "bob", "--seconds", "0.1", "--wait", "0.1")
     assert (status, "start its driver" in text, "does not answer" in text) == (1, True, True)
