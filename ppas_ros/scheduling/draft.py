@@ -17,10 +17,10 @@ from ppas_ros.planning.timed.timetable import Timetable
 from ppas_ros.roadmap.berths import Berth
 from ppas_ros.scheduling.index import RoadmapIndex
 from ppas_ros.scheduling.jobs import PlanCounts, PlanJob, RobotSnapshot
-from ppas_ros.scheduling.joins import Joins
 from ppas_ros.scheduling.layer import Layer
 from ppas_ros.scheduling.pace import heading, headway, pace_of, step_seconds, thousandths
 from ppas_ros.scheduling.schedule import Schedule, Spur, SpurKind
+from ppas_ros.scheduling.spurs import Joins
 from ppas_ros.scheduling.tolls import Tolls
 
 _HANDOVER = 0.2  # seconds until a robot at rest can act on this plan

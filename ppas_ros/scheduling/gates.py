@@ -6,8 +6,8 @@ from dataclasses import replace
 from ppas_ros.model.geometry import Point
 from ppas_ros.scheduling.draft import DraftSchedule
 from ppas_ros.scheduling.jobs import Hindrance, Verdicts
-from ppas_ros.scheduling.joins import Joins
 from ppas_ros.scheduling.obstruction import leads_through_closed, quickest_way
+from ppas_ros.scheduling.spurs import Joins
 from ppas_ros.scheduling.tolls import Tolls
 
 _SAME_MOUTH = 4.0  # spacings within which a robot keeps the place by which it waits

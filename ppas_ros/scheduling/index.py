@@ -26,8 +26,8 @@ from ppas_ros.safety.ledger import ROUNDING, SLIP
 from ppas_ros.scheduling.layer import Layer
 from ppas_ros.scheduling.links import Links
 from ppas_ros.scheduling.pace import headings, work_of
-from ppas_ros.scheduling.places import Places
 from ppas_ros.scheduling.proximity import LANE, REST, Proximity
+from ppas_ros.scheduling.spurs import Places
 
 _CACHED_ESTIMATES = 50_000_000  # vertices in all the tables that are kept, at four bytes each
 _CACHED = 32_768

@@ -7,9 +7,9 @@ from ppas_ros.planning.constants import FOREVER
 from ppas_ros.planning.timed.fields import ARC, SHUT, WEIGHT
 from ppas_ros.scheduling.draft import DraftSchedule
 from ppas_ros.scheduling.jobs import Hindrance
-from ppas_ros.scheduling.joins import Joins
 from ppas_ros.scheduling.layer import Layer
 from ppas_ros.scheduling.schedule import Spur
+from ppas_ros.scheduling.spurs import Joins
 
 
 def leads_through_closed(draft: DraftSchedule, robot: int) -> bool:
