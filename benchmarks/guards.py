@@ -23,6 +23,8 @@ ONLY_SAVE_WORK = {
     ("kernel", "`is_on_grant` as False"),  # measures again what is measured
     ("holding", "`not (self.doubt or self.seen)` as False"),  # adds no lanes
     ("holding", "`self.body.is_directed` as True"),  # covers a disc by the general rule
+    ("kernel", "`holding.body.outline` as True"),  # the same
+    ("kernel", "`not body.outline` as False"),  # the same
     ("ledger", "`not self._holders[cell]` as False"),  # keeps an empty list
 }
 

@@ -293,8 +293,8 @@ class Kernel:
 
 def _towards(aim: Point, place: Mark) -> Mark:
     """As near to the aim as a robot gets from that place."""
-    if place.turns or place.heading is None:
+    if (heading := place.stance.heading) is None:
         return Mark(aim)
-    (x, y), cos, sin = place.point, math.cos(place.heading), math.sin(place.heading)
+    (x, y), cos, sin = place.point, math.cos(heading), math.sin(heading)
     ahead = (aim[0] - x) * cos + (aim[1] - y) * sin
-    return straight_to((x + ahead * cos, y + ahead * sin), place.point, place.heading)
+    return straight_to((x + ahead * cos, y + ahead * sin), place.point, heading)

@@ -188,3 +188,36 @@ def test_one_that_is_put_down_is_in_doubt_if_its_old_grant_could_turn_or_move_it
     desk.kernel.restore("o", Record(tuple(marks), 0.0))
     desk.put("o", (0.02, 0, yaw))
     assert bool(desk.holdings["o"].doubt) == is_in_doubt
+
+
+def test_a_stretch_that_it_has_not_been_told_is_no_progress():
+    desk = Desk(o=(0, 0, 0))
+    grant(desk, straight(1, turns=True), Mark((1, 3)))
+    assert desk.see("o", (1, 2, 0)).position is None
+
+
+def test_it_may_stop_beside_a_robot_where_it_could_not_turn():
+    assert grant(Desk(o=(0, 0, 0), other=(2, 1.0, 0)), straight(2)) is None
+
+
+def test_only_one_that_has_room_to_turn_may_leave_a_near_robot_on_a_lane_that_needs_it():
+    away = [Mark((0, 0)), Mark((0, -0.05))]
+    for stance, veto in ((STANDING, Veto(("a",))), (away[0], None)):
+        desk = Desk(o=None, a=(0, 0.85))
+        desk.kernel.restore("o", Record((stance,), 0.0))
+        assert grant(desk, away[1]) == veto
+    assert Desk(o=(0, 0, 0), a=(0, 0.85)).kernel.redirect("o", away, 0.0) == Veto(("a",))
+    assert Desk(b=(0, 0), a=(0, 0.5)).kernel.redirect("b", away, 0.0) is None
+
+
+def test_it_is_not_nudged_sideways():
+    assert Desk(o=(0, 0, 0)).kernel.nudge("o", (0, 0.03)) == Veto()
+
+
+def test_a_disc_that_docks_may_face_any_way():
+    desk = Desk(a=(0, 0))
+    grant(desk, straight(2, turns=True), name="a")
+    desk.see("a", (0.5, 0, 0))
+    assert desk.redirect("a", (0, 0), (0, 2)) is None
+    desk.see("a", (1.2, 0, 2.0))
+    assert desk.holdings["a"].seen is None
