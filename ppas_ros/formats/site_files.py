@@ -8,6 +8,7 @@ import numpy as np
 
 from ppas_ros.formats.fleet_file import read_fleet
 from ppas_ros.formats.lane_file import read_lanes
+from ppas_ros.formats.lanes.transform import transformed
 from ppas_ros.formats.map_file import read_mask
 from ppas_ros.formats.output import write_atomically
 from ppas_ros.model.fleet import FleetSpec
@@ -26,6 +27,9 @@ class LaneChoice(Parameters):
         "Which of an Open-RMF nav graph's doors and mutex groups robots wait for.",
         choices=("none", "doors", "mutexes", "both"),
     )
+    lanes_transform: str = parameter(
+        "", "From the lane file's frame to the map's: `x,y,yaw` or `x,y,yaw,scale`, in metres and radians."
+    )
 
     def __post_init__(self) -> None:
         for name in ("lanes_floor", "lanes_vehicle_type"):
@@ -35,7 +39,10 @@ class LaneChoice(Parameters):
 
     def read(self) -> Drawing | None:
         obey = ("doors", "mutexes") if self.lanes_obey == "both" else (self.lanes_obey,)
-        return read_lanes(self.lanes, self.lanes_floor, self.lanes_vehicle_type, obey) if self.lanes else None
+        if not self.lanes:
+            return None
+        drawing = read_lanes(self.lanes, self.lanes_floor, self.lanes_vehicle_type, obey)
+        return transformed(drawing, self.lanes_transform) if self.lanes_transform.strip() else drawing
 
     def read_fleet(self, path: str | None) -> FleetSpec:
         """A fleet file, or else no robots, with the drawing and its stations."""

@@ -40,6 +40,7 @@ _OPTIONS += (
     "lanes_floor",
     "lanes_vehicle_type",
     "lanes_obey",
+    "lanes_transform",
     "speed_mask",
     "grants",
     "step_seconds",
