@@ -53,3 +53,10 @@ def test_an_intruder_counts_only_if_the_lanes_lead_into_it():
     lanes = [disc((0, 0), (1, 0)), disc((1, 0), (1, 1))]
     ledger = holding(me=(1, 0), ahead=(1.3, 1), beside=(0.5, -0.5), behind=(-0.3, 0), far=(2, 2))
     assert ledger.intruders("me", lanes, [disc((0, 0), (0, 0))]) == ["ahead"]
+
+
+def test_a_large_robot_is_found_from_many_cells_away():
+    ledger = Ledger(Settings())
+    ledger.hold("large", [(((0, 0), (0, 0)), 9.0)])
+    ledger.hold("small", [disc((30, 0), (30, 0))])
+    assert [ledger.blockers("me", disc((x, 0), (x, 1))) for x in (9.35, 9.45)] == [["large"], []]
