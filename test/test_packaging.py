@@ -1,5 +1,6 @@
 """The versions that the build files declare, and the pip build: a working `ppas` with no ROS."""
 
+import ast
 import configparser
 import json
 import os
@@ -8,6 +9,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
@@ -45,6 +47,25 @@ def test_ci_pins_the_oldest_version_declared_of_each_dependency():
     declared += [("Cython", re.search(r"oldest_cython ([\d.]+)", text_of("cmake/check_cython.cmake"))[1])]
     for name, oldest in declared:
         assert f"{pinned[name]}.".startswith(f"{oldest}."), name
+
+
+def imported_by(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.partition(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield node.module.partition(".")[0]
+
+
+def test_rosdep_installs_all_that_is_imported_and_nothing_that_is_not():
+    manifest = ElementTree.parse(ROOT / "package.xml").getroot()
+    declared = {entry.text for entry in manifest if entry.tag in ("depend", "exec_depend")}
+    files = [*ROOT.glob("ppas_ros/**/*.py"), *ROOT.glob("launch/*.py")]
+    modules = {module for path in files for module in imported_by(path)} - set(sys.stdlib_module_names)
+    modules -= {"ppas_ros", "cython", "rmf_door_msgs"}  # Cython is compiled away, and RMF brings its own.
+    keys = {name: f"python3-{name}" for name in ("aiohttp", "networkx", "numpy", "scipy", "yaml")}
+    keys |= {"PIL": "python3-pil", "paho": "python3-paho-mqtt", "tf2_ros": "tf2_ros_py"}
+    assert {keys.get(name, name) for name in modules} == declared - {"ros2launch", "rosidl_default_runtime"}
 
 
 def test_the_command_gives_the_version_of_the_ros_package(capsys):

@@ -1,3 +1,3 @@
 """The release's number. setup.cfg reads it, and a test holds package.xml to it."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"

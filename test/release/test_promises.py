@@ -10,15 +10,19 @@ from functools import reduce
 from pathlib import Path
 
 import pytest
+from support.release import interfaces, opened
 
 from ppas_ros.cli import main
 from ppas_ros.execution import Fleet, FleetState, InlineWorker, Settings
 from ppas_ros.formats.fleet_file import read_fleet
 from ppas_ros.formats.state_file import StateFile
+from ppas_ros.model.version import VERSION
 
 ROOT = Path(__file__).parents[2]
 RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+FIRST = RELEASES[0]  # Its record is smaller than those that tools/record_release.py has made since.
+each_later_release = pytest.mark.parametrize("release", RELEASES[1:], ids=lambda folder: folder.name)
 
 
 def lines(text):
@@ -55,6 +59,19 @@ def same_on_the_wire(old, new):
     return [line for line in new if line in old or "=" not in line] == old
 
 
+def lost(old, new, path=""):
+    """The paths of what is gone or has changed. An object may gain keys."""
+    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        old, new = dict(enumerate(old)), dict(enumerate(new))
+    if isinstance(old, dict) and isinstance(new, dict):
+        return [gone for key in old for gone in lost(old[key], new.get(key, ...), f"{path}/{key}")]
+    return [] if old == new else [path]
+
+
+def test_this_version_is_recorded():
+    assert VERSION in [folder.name for folder in RELEASES]
+
+
 @each_release
 def test_python_names_keep_their_parameters_and_values(release):
     assert [line for line in lines((release / "python.txt").read_text()) if not is_kept(line)] == []
@@ -88,19 +105,32 @@ def test_a_changed_message_is_noticed(new):
     assert not same_on_the_wire(["int8 A=1", "int8 a"], new)
 
 
-@each_release
-def test_the_fleet_file_opens_whole(release):
-    spec = read_fleet(release / "fleet.yaml")
+@each_later_release
+def test_flags_routes_and_ros_names_are_kept(release):
+    assert set(lines((release / "interfaces.txt").read_text())) - set(interfaces(ROOT)) == set()
+
+
+@each_later_release
+def test_stored_files_open_to_all_that_the_release_found_in_them(release):
+    assert lost(json.loads((release / "opened.json").read_text()), opened(release)) == []
+
+
+def test_a_lost_value_is_noticed():
+    old = {"a": [1, {"b": None, "c": 2}], "d": [3]}
+    assert lost(old, {"a": [1, {"c": 4, "e": 5}], "d": []}) == ["/a/1/b", "/a/1/c", "/d"]
+
+
+def test_the_first_fleet_file_opens_whole():
+    spec = read_fleet(FIRST / "fleet.yaml")
     assert (len(spec.robots), len(spec.goals), len(spec.stations)) == (12, 12, 8)
     assert (spec.robot_radius, spec.margin, spec.stations["dock_a"]) == (0.2, 0.1, (0.7, 1.9, 3.14))
     assert (spec.robots[0].start, spec.goals["robot1"]) == ((15.4, 4.3, 0.0), "pick_b")
     assert spec.goals["robot12"] == (11.3, 3.1, -1.57)
 
 
-@each_release
-def test_the_state_file_opens_whole(release, tmp_path):
-    saved = json.loads((release / "state.json").read_text())
-    store = StateFile(shutil.copy(release / "state.json", tmp_path))
+def test_a_fleet_resumes_from_the_first_state_file(tmp_path):
+    saved = json.loads((FIRST / "state.json").read_text())
+    store = StateFile(shutil.copy(FIRST / "state.json", tmp_path))
     fleet = Fleet(
         Settings(), [], worker=InlineWorker(), log=logging.getLogger(), store=store, first_plan_id=1
     )
