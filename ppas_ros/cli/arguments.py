@@ -8,9 +8,10 @@ from pathlib import Path
 
 from ppas_ros.formats.map_yaw import YAW_HELP, YAW_RULES
 from ppas_ros.formats.output import check_writable
-from ppas_ros.formats.text import parse_number, quoted, user_path
+from ppas_ros.formats.text import parse_number, user_path
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.limits import MAX_ROBOTS
+from ppas_ros.model.text import quoted
 
 
 def positive_number(word: str) -> float:

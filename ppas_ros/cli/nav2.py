@@ -14,10 +14,10 @@ from ppas_ros.drivers.nav2.adaptation import Adaptation, Change, adapt, distribu
 from ppas_ros.drivers.nav2.tuning import DISTRIBUTIONS
 from ppas_ros.formats.output import STANDARD_OUTPUT, write_atomically
 from ppas_ros.formats.ros_parameters import read_ros_parameters, ros_parameters_text
-from ppas_ros.formats.text import quoted
 from ppas_ros.model.body import footprint_text
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import check_robot_names
+from ppas_ros.model.text import quoted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,9 +7,9 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ppas_ros.formats.text import quoted
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.parameters import Parameters, parameter
+from ppas_ros.model.text import quoted
 
 DEFAULT_PORT = 8750
 TOKEN_VARIABLE, VIEW_TOKEN_VARIABLE = "PPAS_CONSOLE_TOKEN", "PPAS_CONSOLE_VIEW_TOKEN"

@@ -5,9 +5,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ppas_ros.execution import Fleet, SiteSpec
-from ppas_ros.formats.text import quoted
 from ppas_ros.model.body import Body
 from ppas_ros.model.geometry import Pose
+from ppas_ros.model.text import quoted
 from ppas_ros.roadmap.access import Access, Trouble
 from ppas_ros.tasks import TaskManager
 

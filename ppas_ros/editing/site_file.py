@@ -11,11 +11,12 @@ import yaml
 from ppas_ros.formats.fleet_file import parse_fleet
 from ppas_ros.formats.output import write_atomically
 from ppas_ros.formats.site_edit import SiteEdit, edited, site_document, with_edited_rules, written
-from ppas_ros.formats.text import AnyPath, decode_text, encoding_of, quoted, read_bytes, user_path
+from ppas_ros.formats.text import AnyPath, decode_text, encoding_of, read_bytes, user_path
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.fleet import FleetSpec
 from ppas_ros.model.limits import MAX_YAML_BYTES
 from ppas_ros.model.site import SiteSpec
+from ppas_ros.model.text import quoted
 from ppas_ros.tasks import TaskError, TaskRefusal
 
 _NO_FILE = "robots: [robot1]\n"

@@ -7,7 +7,7 @@ from typing import Any
 
 from ppas_ros.formats.fleet_vehicles import check_vehicles_differ, with_vehicle
 from ppas_ros.formats.fleet_zones import read_zones
-from ppas_ros.formats.text import AnyPath, Text, quoted, read_text, suggestion
+from ppas_ros.formats.text import AnyPath, Text, read_text
 from ppas_ros.formats.yaml_file import Value, parse_yaml, read_yaml
 from ppas_ros.model.body import checked_outline, footprint_text, parse_footprint
 from ppas_ros.model.errors import InputError
@@ -15,6 +15,7 @@ from ppas_ros.model.fleet import GRANT_KINDS, FleetSpec, Profile, RobotSpec, che
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.limits import MAX_APPROACH, MAX_ROBOTS, MAX_YAML_BYTES
 from ppas_ros.model.rules import Drawing, SiteRules
+from ppas_ros.model.text import quoted, suggestion
 
 _DRIVE = ("max_speed", "max_turn_rate", "max_acceleration", "grants")  # of the fleet, or of one robot
 _BODY = ("robot_radius", "footprint", "reverses")

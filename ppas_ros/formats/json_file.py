@@ -1,37 +1,23 @@
 """JSON as the same tree of values as YAML, so that both are checked alike. A value is known by its keys."""
 
-import json
 from typing import Any
 
-from ppas_ros.formats.text import Text, quoted
+from ppas_ros.formats.text import Text
 from ppas_ros.formats.yaml_file import Node, Value
+from ppas_ros.model.json_values import NotJsonError, parse_json
 from ppas_ros.model.limits import MAX_YAML_DEPTH
 
 MAX_JSON_VALUES = 3_000_000
-_TOO_DEEP = f"values are nested deeper than the limit of {MAX_YAML_DEPTH}"
 
 
 def load_json(source: Text) -> Any:
     """Numbers stay text until they are asked for, so a number in quotes is as good as one without."""
     if sum(map(source.content.count, ",[{")) > MAX_JSON_VALUES:
         raise source.error(f"more values than the limit of {MAX_JSON_VALUES:,}")
-
-    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        entries: dict[str, Any] = {}
-        for key, value in pairs:
-            if key.strip() in entries:
-                raise source.error(f"the key {quoted(key)} is repeated within one pair of braces")
-            entries[key.strip()] = value
-        return entries
-
     try:
-        return json.loads(
-            source.content, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=mapping
-        )
-    except json.JSONDecodeError as error:
-        raise source.error(f"not valid JSON: {error.msg}, at column {error.colno}", error.lineno) from error
-    except RecursionError:
-        raise source.error(_TOO_DEEP) from None
+        return parse_json(source.content, like_yaml=True)
+    except NotJsonError as error:
+        raise source.error(error.cause, error.line) from error
 
 
 def value_tree(source: Text, document: Any) -> Value:
@@ -39,7 +25,7 @@ def value_tree(source: Text, document: Any) -> Value:
 
     def node(plain: Any, depth: int) -> Node:
         if depth > MAX_YAML_DEPTH:
-            raise source.error(_TOO_DEEP)
+            raise source.error(f"values are nested deeper than the limit of {MAX_YAML_DEPTH}")
         if isinstance(plain, dict):
             return Node(0, {key: node(value, depth + 1) for key, value in plain.items()})
         if isinstance(plain, list):

@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 
 from ppas_ros.formats.map_image import read_image
 from ppas_ros.formats.map_yaw import under_yaw_rule
-from ppas_ros.formats.text import AnyPath, quoted, suggestion, user_path
+from ppas_ros.formats.text import AnyPath, user_path
 from ppas_ros.formats.yaml_file import Value, read_yaml
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from ppas_ros.model.limits import MAX_RESOLUTION, MIN_RESOLUTION
+from ppas_ros.model.text import quoted, suggestion
 
 _LOG = logging.getLogger(__name__)
 _REQUIRED = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")

@@ -12,11 +12,12 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from ppas_ros.formats.text import AnyPath, Text, parse_number, quoted, read_text, suggestion
+from ppas_ros.formats.text import AnyPath, Text, parse_number, read_text
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.grid import FREE, OCCUPIED, Grid
 from ppas_ros.model.limits import MAX_MOVINGAI_BYTES, MAX_MOVINGAI_CELLS, MAX_ROBOTS
+from ppas_ros.model.text import quoted, suggestion
 
 Vertex = tuple[int, int]
 

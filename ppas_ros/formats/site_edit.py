@@ -10,13 +10,14 @@ from ppas_ros.formats.fleet_file import read_approach, read_pose
 from ppas_ros.formats.fleet_zones import read_zone, zone_fields
 from ppas_ros.formats.json_file import load_json, value_tree
 from ppas_ros.formats.lanes.record import name_of
-from ppas_ros.formats.text import Text, quoted
+from ppas_ros.formats.text import Text
 from ppas_ros.formats.yaml_edit import YamlText
 from ppas_ros.formats.yaml_file import Node, Value
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
 from ppas_ros.model.rules import SiteRules, Zone
 from ppas_ros.model.site import SiteSpec
+from ppas_ros.model.text import quoted
 
 MAX_EDIT_BYTES, MAX_CHANGES = 1024 * 1024, 1000
 _LISTS = {"charger": "chargers", "parking": "parking"}

@@ -10,8 +10,9 @@ import unicodedata
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from ppas_ros.formats.text import AnyPath, Text, parse_number, quoted, read_text, suggestion
+from ppas_ros.formats.text import AnyPath, Text, parse_number, read_text
 from ppas_ros.model.errors import InputError
+from ppas_ros.model.text import quoted, suggestion
 from ppas_ros.tasks.task import MAX_DWELL, MAX_PRIORITY, Stop, Task
 
 MAX_ROWS = 200_000

@@ -1,10 +1,8 @@
-"""The one place where a file's bytes become text, and how that text is quoted in messages."""
+"""The one place where a file's bytes become text."""
 
 import codecs
-import difflib
 import os
 import re
-from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -79,20 +77,6 @@ def parse_number(word: str) -> float | None:
     """Any decimal spelling, such as `5e-2`, `+1.` or `007`; None for all else, also NaN."""
     word = word.strip().replace("\N{MINUS SIGN}", "-")
     return float(word) if _DECIMAL.fullmatch(word) else None
-
-
-def quoted(word: str) -> str:
-    """A user's text as it is shown in a message: on one line, and short."""
-    return repr(word if len(word) <= 60 else word[:57] + "...")
-
-
-def suggestion(word: str, choices: Collection[str]) -> str:
-    """The end of a message about a word that is not one of the choices."""
-    by_lower_case = {choice.lower(): choice for choice in choices}
-    if close := difflib.get_close_matches(word.lower()[:100], by_lower_case, 1):
-        return f"did you mean {by_lower_case[close[0]]!r}?"
-    shown = ", ".join(list(choices)[:10]) + (", ..." if len(choices) > 10 else "")
-    return f"the choices are {shown}" if choices else "none is defined"
 
 
 def encoding_of(data: bytes) -> str:

@@ -13,9 +13,10 @@ from dataclasses import dataclass
 
 import yaml
 
-from ppas_ros.formats.text import AnyPath, Text, parse_number, quoted, read_text, suggestion
+from ppas_ros.formats.text import AnyPath, Text, parse_number, read_text
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.limits import MAX_COORDINATE, MAX_YAML_BYTES, MAX_YAML_DEPTH, MAX_YAML_VALUES
+from ppas_ros.model.text import quoted, suggestion
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 # A version header (OpenCV's is not valid YAML), and the fence that comes along with pasted Markdown.

@@ -5,23 +5,17 @@ from enum import Enum
 from typing import Any
 
 from ppas_ros.history.searches import Event, KeptTask
-from ppas_ros.tasks import Duty, Stop, Task, TaskError, TaskState, TaskStatus
+from ppas_ros.model.errors import InputError
+from ppas_ros.model.json_values import JsonReader, parse_json
+from ppas_ros.tasks import TaskState, TaskStatus
 from ppas_ros.tasks.saved import Record, SavedDuty
-from ppas_ros.tasks.task import checked_task
+from ppas_ros.tasks.task import check_task
 
 Document = dict[str, Any]
 
-_NUMBER, _OPTIONAL_NUMBER = (int, float), (int, float, type(None))
-_TYPES: dict[str, tuple[type, ...]] = {
-    **dict.fromkeys(("id", "robot", "station", "action", "parameters", "detail", "load"), (str,)),
-    **dict.fromkeys(("awaits_confirmation", "confirmed", "ordered", "may_park"), (bool,)),
-    **dict.fromkeys(("stop", "state", "error_code", "duty"), (int,)),
-    **dict.fromkeys(("priority", "confirm", "dwell", "earliest_start", "submitted"), _NUMBER),
-    **dict.fromkeys(("charge_to", "energy_use"), _NUMBER),
-    **dict.fromkeys(("begun", "ended", "battery"), _OPTIONAL_NUMBER),
-    **dict.fromkeys(("stops", "places"), (list,)),
-    "task": (dict,),
-}
+_READER = JsonReader(
+    takes_flags_for_numbers=True
+)  # A journal holds what a program gave, such as `confirm=1`.
 
 
 def word(member: Enum) -> str:
@@ -83,29 +77,16 @@ def record_text(record: Record) -> str:
 def record_from(text: str | bytes) -> Record | None:
     """None if it is damaged."""
     try:
-        return _record(_checked(json.loads(text)))
-    except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
+        return _record(_READER.read(parse_json(text), dict))
+    except InputError:
         return None
 
 
-def _record(fields: Document) -> Record:
-    if "task" not in fields:
-        return SavedDuty(**{**fields, "duty": Duty(fields["duty"])})
-    given = _checked(fields["task"])
-    task = checked_task(Task(**{**given, "stops": tuple(Stop(**_checked(stop)) for stop in given["stops"])}))
-    state, code = TaskState(fields["state"]), TaskError(fields["error_code"])
-    places = tuple((float(x), float(y)) for x, y in fields.get("places", ()))
-    status = TaskStatus(**{**fields, "task": task, "state": state, "error_code": code, "places": places})
-    lacks_robot = not (status.robot or state is TaskState.QUEUED or state.is_ended)
-    if lacks_robot or not task.id or not 0 <= status.stop < len(task.stops):
-        raise ValueError("the record contradicts itself")
-    return status
-
-
-def _checked(document: object) -> Document:
-    if not isinstance(document, dict):
-        raise TypeError("not an object")
-    for key, value in document.items():
-        if not isinstance(value, _TYPES[key]) or (isinstance(value, _NUMBER) and float(value) - value != 0):
-            raise TypeError(f"{key} has the wrong type, or is not finite")
-    return document
+def _record(fields: Document) -> Record | None:
+    record: Record = _READER.read(fields, TaskStatus if "task" in fields else SavedDuty)
+    if isinstance(record, SavedDuty):
+        return record
+    check_task(record.task)
+    has_robot = record.robot or record.state is TaskState.QUEUED or record.state.is_ended
+    is_whole = record.task.id and "state" in fields and "error_code" in fields
+    return record if is_whole and has_robot and 0 <= record.stop < len(record.task.stops) else None

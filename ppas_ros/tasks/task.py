@@ -1,11 +1,11 @@
 """A task as its client gives it."""
 
-import json
 import sys
 from dataclasses import dataclass, replace
 from numbers import Real
 
 from ppas_ros.model.errors import InputError
+from ppas_ros.model.json_values import json_object
 
 MAX_STOPS = 32
 MAX_PRIORITY = 1000
@@ -96,14 +96,8 @@ def _check_name(name: str, what: str) -> None:
 
 
 def _is_json_object(text: str) -> bool:
-    if len(text) > LONGEST_TEXT:
-        return False
-    try:
-        value = json.loads(text)
-        json.dumps(value, allow_nan=False, ensure_ascii=False).encode()
-    except (ValueError, RecursionError):
-        return False
-    return isinstance(value, dict) and _is_shallow(value, DEEPEST_PARAMETERS)
+    value = json_object(text) if len(text) <= LONGEST_TEXT else None
+    return value is not None and _is_shallow(value, DEEPEST_PARAMETERS)
 
 
 def _is_shallow(value: object, levels: int) -> bool:

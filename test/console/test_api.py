@@ -77,9 +77,9 @@ def test_each_route_gives_the_fleet_its_command(serve):
 def test_a_bad_body_is_refused_with_its_cause_and_never_reaches_the_fleet(serve):
     api, fleet = serve()
     for path, body, cause in [
-        ("robots/ada/goal", "{", "not JSON"),
-        ("robots/ada/goal", "[" * 60_000, "not JSON"),
-        ("robots/ada/goal", b"\xff", "not JSON"),
+        ("robots/ada/goal", "{", "not valid JSON"),
+        ("robots/ada/goal", "[" * 60_000, "too deeply"),
+        ("robots/ada/goal", b"\xff", "not valid JSON"),
         ("robots/ada/goal", [1, 2], "must be an object"),
         ("robots/ada/goal", {"pose": [1, 2], "station": "dock"}, "either"),
         ("robots/ada/goal", {"pose": [1]}, "[x, y]"),
@@ -93,7 +93,7 @@ def test_a_bad_body_is_refused_with_its_cause_and_never_reaches_the_fleet(serve)
         ("robots/ada/goal", {"station": "\ud800"}, "Unicode"),
         ("robots/ada%00x/hold", None, "NUL"),
         ("tasks", {}, "1 to 32 stops"),
-        ("tasks", {"stops": [{"dwell": 1}]}, 'stop 0 needs "station"'),
+        ("tasks", {"stops": [{"dwell": 1}]}, "stops[0].station is missing"),
         ("tasks", {"stops": ["dock"], "priority": 1.5}, "whole number"),
         ("tasks", {"stops": ["dock"], "id": ".."}, "no address"),
         ("tasks/x/confirm", {"stop": -1}, "index"),

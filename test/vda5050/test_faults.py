@@ -155,16 +155,16 @@ def test_a_vehicle_of_another_version_is_named_and_not_driven(topic, version, wo
 @pytest.mark.parametrize(
     ("payload", "cause"),
     [
-        (b"", "not JSON"),
-        (b"\xff\x00", "not JSON"),
-        (b"[]", "not a JSON object"),
+        (b"", "not valid JSON"),
+        (b"\xff\x00", "not valid JSON"),
+        (b"[]", "must be an object"),
         (b"[" * 100_000, "nested too deeply"),
         (b" " * MAX_MESSAGE_BYTES + b"{}", "larger than the limit of 256 KiB"),
-        ({"agvPosition": position(float("nan"))}, "agvPosition.x is not a finite number"),
-        ({"agvPosition": position(10**400)}, "agvPosition.x is not a finite number"),
-        ({"agvPosition": position(True)}, "agvPosition.x is not a number"),
+        ({"agvPosition": position(float("nan"))}, "agvPosition.x must be a number that is finite"),
+        ({"agvPosition": position(10**400)}, "agvPosition.x must be a number that is finite"),
+        ({"agvPosition": position(True)}, "agvPosition.x must be a number"),
         ({"nodeStates": [{"nodeId": "a"}]}, r"nodeStates\[0\].sequenceId is missing"),
-        ({"driving": "false"}, "driving is not true or false"),
+        ({"driving": "false"}, "driving must be true or false"),
     ],
     ids=range(10),
 )

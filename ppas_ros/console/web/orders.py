@@ -18,10 +18,10 @@ from ppas_ros.console.web.asking import Coordinator
 from ppas_ros.console.web.live import LiveFleet
 from ppas_ros.console.web.past import Past
 from ppas_ros.console.web.replies import reply
-from ppas_ros.formats.text import quoted, suggestion
 from ppas_ros.history.documents import task_document
 from ppas_ros.history.searches import TaskSearch
 from ppas_ros.model.errors import InputError
+from ppas_ros.model.text import quoted, suggestion
 from ppas_ros.tasks import TaskStatus
 
 _ROUTES = {

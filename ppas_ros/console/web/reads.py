@@ -22,10 +22,10 @@ from ppas_ros.console.web.live import LiveFleet
 from ppas_ros.console.web.past import Past, asked, asks_for
 from ppas_ros.console.web.queries import number, text, whole_number
 from ppas_ros.console.web.replies import reply
-from ppas_ros.formats.text import quoted
 from ppas_ros.history import EventSearch, Period, Span, TaskSearch, WaitPeriod
 from ppas_ros.history.documents import event_document, kept_task_document
 from ppas_ros.history.replays import recording_of
+from ppas_ros.model.text import quoted
 from ppas_ros.views.replay import replay_page
 
 _LONGEST_WAIT = 1.0  # seconds for which a request for a newer status is held

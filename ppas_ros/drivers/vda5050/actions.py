@@ -1,13 +1,13 @@
 """The work that a task's stop asks of a vehicle, and how it ended."""
 
 import hashlib
-import json
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ppas_ros.drivers.vda5050.reports import FINISHED, RETRIABLE, VehicleState
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Point
+from ppas_ros.model.json_values import json_object
 
 
 @dataclass(frozen=True)
@@ -25,12 +25,8 @@ class Action:
         return "ppas-" + hashlib.sha256(self.key.encode(errors="replace")).hexdigest()[:16]
 
     def to_json(self) -> dict[str, Any]:
-        try:
-            parameters = json.loads(self.parameters or "{}")
-            json.dumps(parameters, allow_nan=False)
-        except (ValueError, RecursionError):
-            parameters = None
-        if not isinstance(parameters, dict) or None in parameters.values():
+        parameters = json_object(self.parameters or "{}")
+        if parameters is None or None in parameters.values():
             raise InputError("its parameters must be a JSON object whose values are not null")
         return {
             "actionId": self.id,

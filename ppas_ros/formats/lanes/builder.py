@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from ppas_ros.formats.text import Text, quoted
+from ppas_ros.formats.text import Text
 from ppas_ros.formats.yaml_file import Value
 from ppas_ros.model.geometry import Point, Pose
 from ppas_ros.model.rules import (
@@ -16,6 +16,7 @@ from ppas_ros.model.rules import (
     Remark,
     Treatment,
 )
+from ppas_ros.model.text import quoted
 
 MAX_FEATURES = 200_000  # nodes and directed lanes together
 MAX_STATIONS = 10_000

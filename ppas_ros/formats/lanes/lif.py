@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from ppas_ros.formats.lanes.builder import DrawingBuilder
 from ppas_ros.formats.lanes.record import Record, choose, name_of
-from ppas_ros.formats.text import quoted
 from ppas_ros.formats.yaml_file import Value
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Lane, Point, bearing
 from ppas_ros.model.rules import Drawing, LaneManner, LaneRule, Treatment
+from ppas_ros.model.text import quoted
 
 _OF_NODE, _OF_EDGE = "vehicleTypeNodeProperties", "vehicleTypeEdgeProperties"
 _MEANINGS = {

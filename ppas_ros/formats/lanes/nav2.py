@@ -5,11 +5,11 @@ import math
 
 from ppas_ros.formats.lanes.builder import DrawingBuilder
 from ppas_ros.formats.lanes.record import Record, name_of, number_or_name
-from ppas_ros.formats.text import quoted
 from ppas_ros.formats.yaml_file import Value
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Point, distance_to_lane
 from ppas_ros.model.rules import Drawing, LaneRule
+from ppas_ros.model.text import quoted
 
 _OF_NODE = ("name", "stations", "is_charger", "is_parking_spot", "no_waiting")
 _OF_EDGE = ("name", "names", "speed_limit", "abs_speed_limit", "penalty")

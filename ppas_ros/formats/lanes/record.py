@@ -3,8 +3,9 @@
 import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 
-from ppas_ros.formats.text import parse_number, quoted
+from ppas_ros.formats.text import parse_number
 from ppas_ros.formats.yaml_file import Value
+from ppas_ros.model.text import quoted
 
 _MOST_KEYS = 200
 _LONGEST_NAME = 200

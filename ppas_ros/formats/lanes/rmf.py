@@ -11,10 +11,10 @@ from scipy.spatial import ConvexHull
 from ppas_ros.formats.fleet_zones import MAX_ZONES
 from ppas_ros.formats.lanes.builder import DrawingBuilder, check_feature_count
 from ppas_ros.formats.lanes.record import Record, choose
-from ppas_ros.formats.text import quoted
 from ppas_ros.formats.yaml_file import Value
 from ppas_ros.model.geometry import Point, bearing
 from ppas_ros.model.rules import Drawing, LaneManner, LaneRule, Zone
+from ppas_ros.model.text import quoted
 
 # A robot may wait wherever there is room, so a holding point needs no rule. The rest are for simulators.
 _OF_VERTEX = ("name", "is_charger", "is_parking_spot", "is_passthrough_point", "is_holding_point")

@@ -3,11 +3,12 @@
 import math
 from dataclasses import replace
 
-from ppas_ros.formats.text import parse_number, quoted
+from ppas_ros.formats.text import parse_number
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Point, Pose, wrap_angle
 from ppas_ros.model.limits import MAX_COORDINATE
 from ppas_ros.model.rules import Drawing
+from ppas_ros.model.text import quoted
 
 _LEAST_SCALE, _MOST_SCALE = 1e-4, 1e4
 
