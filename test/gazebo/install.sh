@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
-# Installs Gazebo Classic 11 from Debian's packages into a folder (2 GB), and builds the tests'
-# plugin there. A repeat with nothing changed does nothing and needs no network.
+# Installs Gazebo Harmonic from conda-forge into a folder (3 GB), and builds the tests' stepper there.
+# A repeat with nothing changed does nothing and needs no network.
 set -euo pipefail
 
-suite=bullseye # the last Debian release that has Gazebo
+packages=(gz-sim8 gz-tools2)
 here=$(dirname "${BASH_SOURCE[0]}")
 
 fail() {
@@ -11,48 +11,50 @@ fail() {
   exit 2
 }
 
-debian_mirror() {
-  # shellcheck disable=SC2016 # apt expands the field itself
-  apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Label: Debian' | sed -n 1p
+# The log comes first, and marks the folder as this script's.
+claim_folder() {
+  [[ ! -x $root/usr/bin/gzserver ]] ||
+    fail "$root holds Gazebo Classic, which the tests no longer use; delete it, or name another folder"
+  [[ -f $log || ! -e $root || (-d $root && -z $(ls -A "$root")) ]] ||
+    fail "$root holds something else; name a new or empty folder"
+  mkdir -p "$root"
+  exec 9>>"$log"
+  flock 9
 }
 
 install_gazebo() {
-  local mirror
-  command -v apt-get >/dev/null || fail "needs a system with apt"
-  command -v mmdebstrap >/dev/null || fail "needs mmdebstrap: apt-get install mmdebstrap"
-  mirror=${PPAS_DEBIAN_MIRROR:-$(debian_mirror)}
-  [[ -n $mirror ]] || fail "apt knows no Debian mirror: run apt-get update, or name one in PPAS_DEBIAN_MIRROR"
-
-  echo "Installing Gazebo Classic into $root (a few minutes)" >&2
-  # Only a finished installation gets the real name, so an interrupted one is never trusted.
-  rm -rf --one-file-system "$root.partial"
-  mkdir -p "$(dirname "$root")"
-  mmdebstrap --mode=root --variant=apt --include=gazebo,libgazebo-dev,g++,pkg-config,python3 \
-    --dpkgopt=force-unsafe-io --dpkgopt='path-exclude=/usr/share/doc/*' \
-    "$suite" "$root.partial" "deb $mirror $suite main" >"$root.log" 2>&1 ||
-    fail "mmdebstrap failed; its output is in $root.log"
-  mv -T "$root.partial" "$root"
+  command -v micromamba >/dev/null ||
+    fail "needs micromamba on the PATH, to install Gazebo Harmonic from conda-forge"
+  echo "Installing Gazebo Harmonic into $root (a download of 0.8 GB)" >&2
+  rm -rf --one-file-system "$root/installed" "$root/stepper.built" "$prefix"
+  micromamba create --yes --prefix "$prefix" --override-channels --channel conda-forge "${packages[@]}" \
+    >"$log" 2>&1 9>&- || fail "micromamba failed; its output is in $log"
+  echo "$wanted" >"$root/installed"
 }
 
-build_plugin() {
-  echo "Building the tests' Gazebo plugin" >&2
-  rm -f "$root/opt/bridge_plugin.built"
-  cp "$here/bridge_plugin.cc" "$root/opt/"
-  # shellcheck disable=SC2016 # the folder's own pkg-config is meant
-  chroot "$root" sh -c 'g++ -std=c++17 -shared -fPIC -o /opt/libbridge_plugin.so \
-    /opt/bridge_plugin.cc $(pkg-config --cflags --libs gazebo)' || fail "the plugin does not compile"
-  cp "$here/bridge_plugin.cc" "$root/opt/bridge_plugin.built"
+build_stepper() {
+  local folder options=(-isystem "$prefix/include")
+  command -v g++ >/dev/null || fail "needs g++: apt-get install g++"
+  echo "Building the tests' stepper for Gazebo" >&2
+  rm -f "$root/stepper.built"
+  for folder in "$prefix"/include/gz/*/; do options+=(-isystem "$folder"); done
+  # Gazebo's library names all the others that are needed.
+  g++ -std=c++17 -DNDEBUG -pthread "${options[@]}" -o "$root/stepper" "$here/stepper.cc" -L"$prefix/lib" \
+    -Wl,-rpath,"$prefix/lib",--disable-new-dtags,--copy-dt-needed-entries -lgz-sim8 ||
+    fail "the stepper does not compile"
+  cp "$here/stepper.cc" "$root/stepper.built"
 }
 
 [[ $# == 1 && -n $1 && $1 != -* ]] || fail "usage: $0 FOLDER"
-[[ $EUID == 0 ]] || fail "needs root, for chroot and network namespaces"
+[[ $EUID == 0 ]] || fail "the tests need root, for network namespaces"
 for tool in ip:iproute2 setpriv:util-linux unshare:util-linux; do
   command -v "${tool%:*}" >/dev/null || fail "the tests need ${tool%:*}: apt-get install ${tool#*:}"
 done
 root=$(realpath -m "$1")
+prefix=$root/harmonic log=$root/harmonic.log
+# Only a finished installation has this stamp. It names the place, since an installation cannot be moved.
+wanted="${packages[*]} in $prefix"
 
-if [[ ! -x $root/usr/bin/gzserver ]]; then
-  [[ ! -e $root || -z $(ls -A "$root") ]] || fail "$root holds something else; name a new or empty folder"
-  install_gazebo
-fi
-cmp -s "$here/bridge_plugin.cc" "$root/opt/bridge_plugin.built" || build_plugin
+claim_folder
+[[ -f $root/installed && $(<"$root/installed") == "$wanted" ]] || install_gazebo
+cmp -s "$here/stepper.cc" "$root/stepper.built" || build_stepper

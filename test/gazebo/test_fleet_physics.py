@@ -11,7 +11,7 @@ import pytest
 import yaml
 from PIL import Image
 from scipy.spatial.distance import pdist
-from support.gazebo_classic import fleet_run, needs_gazebo
+from support.gazebo_server import fleet_run, needs_gazebo
 
 from ppas_ros.execution import MODES, Settings
 from ppas_ros.formats.map_file import read_map

@@ -1,12 +1,11 @@
 """The generated robot and walls in real physics, without ROS."""
 
 import math
-import subprocess
 
 import numpy as np
 import pytest
 from support.driving import off, path
-from support.gazebo_classic import classic, inside_root, isolated, needs_gazebo
+from support.gazebo_server import harmonic, needs_gazebo, validate
 from support.recordings import FORKS
 
 from ppas_ros.drivers.follower import Follower, FollowerSettings
@@ -14,14 +13,10 @@ from ppas_ros.model.fleet import FleetSpec, Profile, RobotSpec
 from ppas_ros.model.geometry import Pose, wrap_angle
 from ppas_ros.model.grid import OCCUPIED, Grid
 from ppas_ros.model.motion import Motion
-from ppas_ros.simulation.gazebo import world_sdf
+from ppas_ros.simulation.gazebo import bridge_config, world_sdf
 from ppas_ros.simulation.gazebo.names import pose_topic, velocity_topic
 
 pytestmark = needs_gazebo
-
-# sdformat's own check, as `ign sdf -k` runs it. Classic's `gz sdf -k` passes anything.
-CHECK = "import ctypes, sys; sys.exit(ctypes.CDLL('libsdformat9.so.9').cmdCheck(sys.argv[1].encode()))"
-
 
 CARRIER = "[[0.5, 0.3], [0.5, -0.3], [-0.5, -0.3], [-0.5, 0.3]]"
 WEDGE = "[[1.5, 0], [-0.05, 0.4], [-0.05, -0.4]]"
@@ -34,10 +29,14 @@ def room(origin=(0, 0, 0)):
     return Grid(cells, 0.1, Pose(*origin))
 
 
-def world(grid, size=0.2, **starts):
+def fleet_of(size=0.2, **starts):
     """`size` is a radius or a footprint."""
     body = {"footprint" if isinstance(size, str) else "robot_radius": size}
-    return world_sdf(grid, FleetSpec(tuple(RobotSpec(*item) for item in starts.items()), **body))
+    return FleetSpec(tuple(RobotSpec(*item) for item in starts.items()), **body)
+
+
+def running(grid, fleet):
+    return harmonic(world_sdf(grid, fleet), bridge_config(fleet.names))
 
 
 def drive(gazebo, seconds, **velocities):
@@ -49,26 +48,19 @@ def drive(gazebo, seconds, **velocities):
 
 
 def pose(gazebo, name):
-    return gazebo.report.poses[pose_topic(name)][1]
-
-
-def check(text):
-    with inside_root(text) as (enter, path):
-        command = isolated(*enter, "python3", "-c", CHECK, path)
-        result = subprocess.run(command, capture_output=True, text=True, timeout=300)
-    return result.returncode, (result.stdout + result.stderr).strip()
+    return gazebo.report.poses[pose_topic(name)].pose
 
 
 def test_sdformat_accepts_the_world_and_refuses_a_broken_one():
-    text = world(room(), world=Pose(1, 1), map=Pose(2, 1), sun=Pose(3, 1))
-    assert check(text) == check(world(room(), FORKS, one=Pose(3, 3))) == (0, "Valid.")
-    assert check(text.replace("<child>left_wheel<", "<child>no_wheel<"))[0] != 0
+    text = world_sdf(room(), fleet_of(world=Pose(1, 1), map=Pose(2, 1), sun=Pose(3, 1)))
+    assert validate(text) == validate(world_sdf(room(), fleet_of(FORKS, one=Pose(3, 3)))) == (0, "Valid.")
+    assert validate(text.replace("<child>left_wheel<", "<child>no_wheel<"))[0] != 0
 
 
 @pytest.mark.parametrize("size", [0.08, 0.2, 0.6, CARRIER, FORKS, WEDGE])
 def test_a_robot_stands_drives_and_turns_as_it_is_told(size):
     start = Pose(3, 3, 0.7)
-    with classic(world(room(), size, one=start)) as gazebo:
+    with running(room(), fleet_of(size, one=start)) as gazebo:
         contacts = drive(gazebo, 20)
         assert pose(gazebo, "one") == pytest.approx(tuple(start), abs=0.002)
 
@@ -95,7 +87,7 @@ def test_the_follower_rounds_corners_within_half_the_margin_at_the_robots_own_sp
     robot = RobotSpec("one", Pose(2, 2, 2.0), profile=Profile(max_speed=speed))
     follower, places = Follower(FollowerSettings(max_speed=speed)), []
     follower.set_waypoint(grant)
-    with classic(world_sdf(room(), FleetSpec((robot,)))) as gazebo:
+    with running(room(), FleetSpec((robot,))) as gazebo:
         while (now := gazebo.report.time) < 1.05 * planned:
             follower.set_pose(pose(gazebo, "one"), now)
             gazebo.step({velocity_topic("one"): follower.command(now)})
@@ -116,7 +108,7 @@ def test_walls_and_robots_are_solid_exactly_where_a_turned_map_and_the_radius_sa
     starts = {"to_wall": at(70, 20, 0), "to_edge": at(10, 20, math.pi)}
     starts |= {"east": at(30, 60, 0), "west": at(50, 60, math.pi)}
     touched_at = {}
-    with classic(world(grid, **starts)) as gazebo:
+    with running(grid, fleet_of(**starts)) as gazebo:
         while gazebo.report.time < 10:
             for pair in drive(gazebo, 0.01, **dict.fromkeys(starts, (0.1, 0))):
                 robot = min(set(pair) & set(starts))
@@ -135,7 +127,7 @@ def test_each_robot_of_a_mixed_fleet_is_solid_exactly_to_its_own_outline():
         RobotSpec("tiny", Pose(3.1, 8, math.pi), profile=Profile(robot_radius=0.05)),
     )
     driving, touched_at = ["nose", "corner", "forks", "tiny"], {}
-    with classic(world_sdf(room(), FleetSpec(robots))) as gazebo:
+    with running(room(), FleetSpec(robots)) as gazebo:
         while gazebo.report.time < 12:
             for pair in drive(gazebo, 0.01, **dict.fromkeys(driving, (0.1, 0))):
                 (robot,) = set(pair) & set(driving)

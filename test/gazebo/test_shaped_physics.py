@@ -13,7 +13,7 @@ import pytest
 from PIL import Image
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
-from support.gazebo_classic import fleet_run, needs_gazebo
+from support.gazebo_server import fleet_run, needs_gazebo
 
 from ppas_ros.execution import MODES, Settings
 from ppas_ros.formats.fleet_file import read_fleet

@@ -1,4 +1,4 @@
-"""Run gazebo.launch.py's nodes against Gazebo Classic, with `Bridge` in the place of ros_gz_bridge.
+"""Run gazebo.launch.py's nodes against Gazebo Harmonic, with `Bridge` in the place of ros_gz_bridge.
 
     python -m support.gazebo_fleet FOLDER ARGUMENTS_AS_JSON
 
@@ -15,7 +15,7 @@ import pytest
 import yaml
 from geometry_msgs.msg import PoseStamped, Twist
 from rosgraph_msgs.msg import Clock
-from support.gazebo_classic import classic
+from support.gazebo_server import harmonic
 from support.ros import ros_domain
 
 from ppas_ros.msg import FleetStatus, RobotGoal
@@ -61,8 +61,8 @@ class Bridge:
         """On a loaded machine the clock waits for a moving robot's follower, as a slow Gazebo would."""
         began, before = time.monotonic(), self._gazebo.report.time
         report = self._gazebo.step(self._velocities)
-        for topic, (frame, pose) in report.poses.items():
-            header = conversions.header_to_ros(frame, report.time)
+        for topic, (frame, stamp, pose) in report.poses.items():
+            header = conversions.header_to_ros(frame, stamp)
             self._publishers[topic].publish(conversions.stamped_pose_to_ros(pose, header))
         self._publishers[CLOCK_TOPIC].publish(Clock(clock=conversions.time_to_ros(report.time)))
         pace = FASTEST if self.is_moving else 1
@@ -93,11 +93,12 @@ def run_fleet(folder, arguments):
     errands = arguments.pop("then", [])
     description = describe(Arguments(simulator="gazebo", console="false", **arguments), folder)
     fleet = description.fleet
+    config = bridge_config(fleet.names)
     with (
-        classic(world_sdf(description.grid, fleet)) as gazebo,
+        harmonic(world_sdf(description.grid, fleet), config) as gazebo,
         ros_domain(folder, pytest.MonkeyPatch()) as ros,
     ):
-        bridge = Bridge(ros, gazebo, bridge_config(fleet.names))
+        bridge = Bridge(ros, gazebo, config)
         statuses = ros.collect(FleetStatus, "fleet/status", conversions.LATCHED)
         processes = [ros.start_spec(node) for node in description.nodes]
         reports, busy_at = [gazebo.report], 0.0
@@ -114,7 +115,7 @@ def run_fleet(folder, arguments):
                 goals[name], given = station, given + 1
     return {
         "times": [report.time for report in reports],
-        "poses": [[pose for _, pose in report.poses.values()] for report in reports],
+        "poses": [[seen.pose for seen in report.poses.values()] for report in reports],
         "contacts": sorted(set().union(*(report.contacts for report in reports))),
         "goals": [fleet.stations.get(goal, goal) for goal in goals.values()],
         "goals_reached": statuses[-1].goals_reached if statuses else 0,
