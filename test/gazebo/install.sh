@@ -13,10 +13,11 @@ fail() {
 
 # The log comes first, and marks the folder as this script's.
 claim_folder() {
-  [[ ! -x $root/usr/bin/gzserver ]] ||
-    fail "$root holds Gazebo Classic, which the tests no longer use; delete it, or name another folder"
-  [[ -f $log || ! -e $root || (-d $root && -z $(ls -A "$root")) ]] ||
+  if [[ -f $root/opt/bridge_plugin.cc ]]; then
+    echo "$root also holds Gazebo Classic (2 GB), which no test uses; delete the folder to be rid of it" >&2
+  elif [[ ! -f $log && -e $root && (! -d $root || -n $(ls -A "$root")) ]]; then
     fail "$root holds something else; name a new or empty folder"
+  fi
   mkdir -p "$root"
   exec 9>>"$log"
   flock 9
