@@ -210,7 +210,7 @@ def test_a_robot_that_cannot_be_written_is_refused(robot, cause):
         world_sdf(OPEN, FleetSpec((robot,)))
 
 
-def test_the_window_anchors_its_panels_by_title_and_has_nothing_that_only_classic_reads():
+def test_the_window_anchors_its_panels_by_title_and_holds_only_plugins():
     gui = parse().find("gui")
     title = gui.findtext("plugin[@filename='MinimalScene']/gz-gui/title")
     assert [anchors.get("target") for anchors in gui.iter("anchors")] == [title, title]

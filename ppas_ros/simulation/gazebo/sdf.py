@@ -45,13 +45,8 @@ def add_patch(link: Element, middle: Pose, size: Point, z: float, colour: Sequen
 def add_collision(link: Element, name: str, shape: dict[str, Value], friction: float | None = None) -> None:
     collision = fill(add(link, "collision", name=f"{name}-collision"), shape)
     if friction is not None:
-        # Without a depth that contacts may rest at, ODE's jitter makes a standing robot drift.
-        surface: dict[str, Value] = {
-            "friction/ode/mu": friction,
-            "friction/ode/mu2": friction,
-            "contact/ode/min_depth": 0.001,
-        }
-        fill(add(collision, "surface"), surface)
+        # DART, which is Gazebo's physics engine, reads the friction from ODE's elements.
+        fill(add(collision, "surface/friction/ode"), {"mu": friction, "mu2": friction})
 
 
 def _text(value: Value) -> str:

@@ -31,7 +31,6 @@ def world_sdf(grid: Grid, fleet: FleetSpec) -> str:
     world = add(root, "world", name=WORLD)
     physics = add(world, "physics", name="default-physics", type="ode")  # Harmonic ignores the type.
     fill(physics, {"max_step_size": _PHYSICS_STEP, "real_time_factor": 1})
-    add(physics, "ode/solver/type", "world")  # Under ODE's iterative solver, a standing robot creeps.
     for system in ("Physics", "UserCommands", "SceneBroadcaster"):  # Naming one turns off the defaults.
         add_system(world, system)
     add_view(world, grid)
