@@ -118,4 +118,5 @@ def harmonic(world, config):
         ours.settimeout(PATIENCE)
         server = Server(stack.enter_context(ours.makefile("rw")), log, poses)
         yield server
-        assert not server.output()
+        ours.shutdown(socket.SHUT_WR)
+        assert (process.wait(PATIENCE), server.output()) == (0, "")
