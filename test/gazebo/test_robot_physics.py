@@ -78,6 +78,21 @@ def test_a_robot_stands_drives_and_turns_as_it_is_told(size):
     assert not contacts
 
 
+def test_each_robot_keeps_to_its_own_limits_and_to_its_last_command():
+    """SDF reserves the one's name, and the other's is that of the world."""
+    robots = (
+        RobotSpec("world", Pose(1, 1), profile=Profile(max_speed=0.3)),
+        RobotSpec("map", Pose(1, 3), profile=Profile(max_turn_rate=0.5)),
+    )
+    with running(room(), FleetSpec(robots)) as gazebo:
+        gazebo.step({velocity_topic("world"): (5, 0), velocity_topic("map"): (0, 5)})
+        drive(gazebo, 4)
+        assert pose(gazebo, "world") == pytest.approx((2.2, 1, 0), abs=0.02)
+        assert pose(gazebo, "map") == pytest.approx((1, 3, 2), abs=0.02)
+        seen = gazebo.report.poses.values()
+        assert {(frame, stamp) for frame, stamp, _ in seen} == {("map", gazebo.report.time)}
+
+
 @pytest.mark.parametrize("speed", [0.8, 1.2])
 def test_the_follower_rounds_corners_within_half_the_margin_at_the_robots_own_speed(speed):
     legs, motion = [(2, 0), (0.85, 45), (0.6, -45), (3, 90), (1.2, 90), (0.3, 45)], Motion(speed)

@@ -119,4 +119,5 @@ def harmonic(world, config):
         server = Server(stack.enter_context(ours.makefile("rw")), log, poses)
         yield server
         ours.shutdown(socket.SHUT_WR)
-        assert (process.wait(PATIENCE), server.output()) == (0, "")
+        status, output = process.wait(PATIENCE), server.output()
+        assert (status, output) == (0, ""), f"Gazebo ended with status {status}, and said:\n{output}"
