@@ -16,6 +16,9 @@ rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES geometry_m
 # the sources are installed beside the generated messages instead.
 ament_get_python_install_dir(python_dir)
 install(DIRECTORY ppas_ros DESTINATION "${python_dir}" PATTERN "__pycache__" EXCLUDE)
+# A node that may not write there would otherwise compile its modules again at every start.
+install(CODE "execute_process(COMMAND \"${Python3_EXECUTABLE}\" -m compileall -q
+  \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${python_dir}/ppas_ros\")")
 
 include(cmake/compile_modules.cmake)
 compile_modules("${python_dir}")

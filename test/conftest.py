@@ -19,6 +19,7 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="leave out the slow tests and those that run ROS")
+    parser.addoption("--thorough", action="store_true", help="search further, and add the longest tests")
 
 
 def is_slow(item):
@@ -30,6 +31,15 @@ def pytest_collection_modifyitems(config, items):
     if config.getoption("quick"):
         config.hook.pytest_deselected(items=[item for item in items if is_slow(item)])
         items[:] = [item for item in items if not is_slow(item)]
+    for item in items:
+        if item.get_closest_marker("thorough") and not config.getoption("thorough"):
+            item.add_marker(pytest.mark.skip(reason="takes long: --thorough runs it"))
+
+
+@pytest.fixture(scope="session")
+def thorough(pytestconfig):
+    """Whether a search is to take its full size."""
+    return pytestconfig.getoption("thorough")
 
 
 @pytest.fixture

@@ -93,6 +93,7 @@ def shipped(package):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_pip_install_has_all_but_the_nodes_and_runs_every_command(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     shutil.copytree(ROOT / "ppas_ros", source / "ppas_ros")

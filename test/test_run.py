@@ -80,10 +80,9 @@ def test_another_path_to_the_same_python_rebuilds_nothing(project, tmp_path, mon
 
 
 def test_on_a_sourced_ros_the_tests_run_in_the_venv(project):
-    assert (
-        run(project, "test", "-k", "maps").stdout
-        == "the venv ran -m pytest --numprocesses=auto --maxprocesses=8 -k maps\n"
-    )
+    workers = 2 * int(subprocess.check_output(["nproc"]))
+    expected = f"the venv ran -m pytest --numprocesses={workers} --maxprocesses=8 -k maps\n"
+    assert run(project, "test", "-k", "maps").stdout == expected
     assert run(project, "test", "--quick").stdout.endswith(" --quick\n")
 
 

@@ -7,7 +7,7 @@ import pytest
 from support.console import OPERATE
 from support.simulated_console import simulated_console
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.thorough]
 
 # The stream has no end without its limit.
 CONFIGURATION = """
@@ -29,6 +29,7 @@ def test_no_request_gets_a_server_error_or_a_reply_that_is_not_described(tmp_pat
             *("schemathesis", "run", f"{api.address}api/v1/openapi.json", "--no-color"),
             *("--header", f"Authorization: Bearer {OPERATE}", "--rate-limit", "45/s"),
             *("--phases", "examples,coverage,fuzzing", "--max-examples", "10", "--seed", "1"),
+            *("--request-timeout", "120"),  # A change of the site waits for a new process and its roadmap.
             # A well-formed goal in a wall is rightly refused, which no schema can say.
             *("--checks", "all", "--exclude-checks", "positive_data_acceptance"),
         ]

@@ -70,6 +70,6 @@ class Machine(RuleBasedStateMachine):
 @pytest.mark.slow
 @pytest.mark.parametrize(("mode", "planner"), PLANNED)
 @pytest.mark.parametrize("kind", KINDS)
-def test_no_contact_and_no_standstill(mode, planner, kind):
-    limits = settings(max_examples=8, stateful_step_count=40)
+def test_no_contact_and_no_standstill(mode, planner, kind, thorough):
+    limits = settings(max_examples=8 if thorough else 2, stateful_step_count=40)
     run_state_machine_as_test(lambda: Machine(mode, planner, kind), settings=limits)

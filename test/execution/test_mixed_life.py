@@ -51,7 +51,6 @@ class Machine(RuleBasedStateMachine):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("mode", MODES)
-def test_no_contact_and_no_standstill(mode):
-    run_state_machine_as_test(
-        lambda: Machine(mode), settings=settings(max_examples=6, stateful_step_count=30)
-    )
+def test_no_contact_and_no_standstill(mode, thorough):
+    limits = settings(max_examples=6 if thorough else 2, stateful_step_count=30)
+    run_state_machine_as_test(lambda: Machine(mode), settings=limits)

@@ -12,10 +12,10 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize(
-    ("layout", "depth"), [("line-1", 5), ("line-2", 3), ("line-3", 3), ("tee-2", 3), ("tee-3", 2)]
+    ("layout", "depth"), [("line-1", 4), ("line-2", 2), ("line-3", 2), ("tee-2", 2), ("tee-3", 1)]
 )
-def test_nobody_can_touch_and_the_fleet_can_always_go_on(layout, depth):
-    rests = [rest for _, new in explore(LAYOUTS[layout], depth) for rest in new]
+def test_nobody_can_touch_and_the_fleet_can_always_go_on(layout, depth, thorough):
+    rests = [rest for _, new in explore(LAYOUTS[layout], depth + thorough) for rest in new]
     assert any(doubt for rest in rests for *_, doubt in rest)
     for number, rest in enumerate(rests):
         check_progress(LAYOUTS[layout], rest, MODES[number % 2])

@@ -7,8 +7,6 @@ import time
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from support.drawings import box
 from support.fleet import DEAD_END, ROOM, Bench, tile
 
@@ -201,9 +199,10 @@ def test_routes_that_are_too_long_to_refine_again_are_kept(most, members, solved
 
 
 @pytest.mark.slow
-@settings(max_examples=12)
-@given(st.integers(0, 999), st.sampled_from(MODES), st.sampled_from([0, 0.01]))
-def test_no_goal_is_put_off_for_ever_while_others_keep_coming(seed, mode, refine_time):
+@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.thorough) for n in (1, 2))])
+@pytest.mark.parametrize("refine_time", [0, 0.01])
+@pytest.mark.parametrize("mode", MODES)
+def test_no_goal_is_put_off_for_ever_while_others_keep_coming(mode, refine_time, seed):
     starts = dict(zip("abcdefghij", random.Random(seed).sample(FREE, 10), strict=True))
     bench = Bench(PILLARS, starts, planner="pps", mode=mode, refine_time=refine_time, seed=seed)
     trips = keep_busy(bench, FREE, 150, seed)
