@@ -19,7 +19,7 @@ def fleet_document(snapshot: Snapshot, tasks: TaskList | None) -> Document:
     return {
         "state": word(snapshot.state),
         "waiting_for": snapshot.waiting_for,
-        "warnings": [*snapshot.warnings, *(tasks.warnings if tasks else ())],
+        "warnings": list(dict.fromkeys([*snapshot.warnings, *(tasks.warnings if tasks else ())])),
         "goals_reached": snapshot.goals_reached,
         "closed": list(snapshot.closed),
     }

@@ -6,6 +6,7 @@ import json
 import math
 import os
 import weakref
+from dataclasses import replace
 from itertools import pairwise
 
 from ppas_ros.execution.saved import FARTHEST, SavedRobot, SavedState
@@ -100,15 +101,11 @@ def _state(document: object) -> SavedState:
     if min(state.plan_id, state.grant_number) < 0:
         raise ValueError("its plan_id or grant_number is negative")
     check_robot_names([robot.name for robot in state.robots])
-    for robot in state.robots:
-        _check(robot)
-    return state
+    return replace(state, robots=tuple(map(_checked, state.robots)))
 
 
-def _check(robot: SavedRobot) -> None:
+def _checked(robot: SavedRobot) -> SavedRobot:
     name, lane = robot.name, robot.lane
-    if robot.speed_limit < 0:
-        raise ValueError(f"{name}'s speed_limit is negative")
     if any(heading is None and not turns for _, heading, turns in (*robot.manner, *robot.recalled_manner)):
         raise ValueError(f"{name}'s manner does not say how a point is reached")
     if len(robot.retained_headings) > len(robot.retained):
@@ -118,3 +115,4 @@ def _check(robot: SavedRobot) -> None:
     grant = pairwise((lane[0], *robot.via, lane[1])) if lane else ()
     if any(math.dist(*ends) > _LONGEST_LANE for ends in (*grant, *robot.retained, *pairwise(robot.recalled))):
         raise ValueError(f"{name}'s lane is longer than {_LONGEST_LANE:g} m")
+    return robot._replace(speed_limit=max(robot.speed_limit, 0.0))

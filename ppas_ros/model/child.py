@@ -22,6 +22,7 @@ from ppas_ros.model.collector import collect_seldom
 _Result = TypeVar("_Result")
 
 _NICENESS = 5  # its work may fill every core, and must not delay a waypoint
+_DYING_SECONDS = 5.0  # from closing its pipe to its exit
 # The child finds its modules exactly where we did, whatever its working folder holds.
 _PROGRAM = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
@@ -67,7 +68,7 @@ class Child:
     def ask(self, question: object, seconds: float) -> Any:
         """Waits for the answer. If none comes, the process is ended, and a ChildProcessError says why."""
         assert self._running is not None
-        pipe, is_late = self._running[1], threading.Event()
+        (process, pipe), is_late = self._running, threading.Event()
 
         def give_up() -> None:
             is_late.set()
@@ -80,8 +81,8 @@ class Child:
             pipe.send(question)
             return pipe.recv()
         except Exception as error:  # also from unpickling an answer, which may raise anything
+            cause = f"gave no answer in {seconds:g} s" if is_late.is_set() else _fate(process, error)
             self._reap()
-            cause = f"gave no answer in {seconds:g} s" if is_late.is_set() else "died"
             raise ChildProcessError(f"its process {cause}") from error
         finally:
             watchdog.cancel()
@@ -124,6 +125,14 @@ class Child:
             process.communicate()
 
 
+def _fate(process: "subprocess.Popen[bytes]", error: Exception) -> str:
+    try:
+        status = process.wait(_DYING_SECONDS)
+    except subprocess.TimeoutExpired:
+        return f"failed ({type(error).__name__}: {error})"
+    return f"died of signal {-status}" if status < 0 else f"died with status {status}"
+
+
 def live(descriptor: int) -> None:
     """The child's whole life."""
 
@@ -135,7 +144,8 @@ def live(descriptor: int) -> None:
     with contextlib.suppress(OSError):  # Linux may share the processor out by sessions first.
         Path("/proc/self/autogroup").write_text(str(os.nice(0)))
     threading.Thread(target=exit_with_parent, daemon=True).start()
-    with contextlib.suppress(EOFError, ConnectionError), Connection(descriptor) as pipe:
+    pipe = Connection(descriptor)  # It stays open until a traceback has been printed.
+    with contextlib.suppress(EOFError, ConnectionError):
         serve = pipe.recv()
         collect_seldom()
         serve(pipe)

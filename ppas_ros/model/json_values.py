@@ -54,11 +54,14 @@ def parse_json(text: str | bytes, *, unique_keys: bool = False, like_yaml: bool 
             text, parse_float=number, parse_int=number, parse_constant=number, object_pairs_hook=pairs
         )
     except json.JSONDecodeError as error:
-        raise NotJsonError(f"not valid JSON: {error.msg}, at column {error.colno}", error.lineno) from None
+        cause = f"not valid JSON: {error.msg.removesuffix(' at')}, at column {error.colno}"
+        raise NotJsonError(cause, error.lineno) from None
     except NotJsonError:
         raise
-    except ValueError as error:  # such as bytes that are no text
-        raise NotJsonError(f"not valid JSON: {error}") from None
+    except UnicodeError:
+        raise NotJsonError("not valid JSON: it is no Unicode text") from None
+    except ValueError:
+        raise NotJsonError("a number in the JSON has too many digits") from None
     except RecursionError:
         raise NotJsonError("the JSON is nested too deeply") from None
 

@@ -17,6 +17,7 @@ from ppas_ros.tasks.robot import Cause, TaskRobot
 from ppas_ros.tasks.settings import TaskSettings
 
 _SHORTEST_GAP, _LONGEST_GAP = 0.3, 2.0  # seconds between questions: after a change, and with none
+_SLOW_SECONDS = 30.0  # for which a decision may be awaited before that is reported
 _CHANGES_PER_TICK = 4
 _CONFIRMATION_SECONDS = 10.0  # a guess
 _LATENESS = 0.25  # seconds expected still to come, for each that a robot has spent on its last leg or stop
@@ -59,7 +60,9 @@ class Assigner:
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        return (Notice(Snag.SYSTEM, self._error), *self._hindrances)
+        is_slow = self._answer is not None and self._duties.time - self._asked_at > _SLOW_SECONDS
+        delay = f"assigning tasks has taken over {_SLOW_SECONDS:g} s, and no new one starts meanwhile"
+        return (Notice(Snag.SYSTEM, self._error or delay * is_slow), *self._hindrances)
 
     def advance(self, look: Callable[[TaskRobot], bool]) -> None:
         """`look` brings a robot up to date, and says whether it is still in the fleet."""

@@ -86,7 +86,7 @@ def check_task(task: Task) -> None:
         if stop.parameters and not _is_json_object(stop.parameters):
             raise InputError(
                 f"the parameters of stop {index} must be a JSON object of at most {LONGEST_TEXT:,} "
-                f"characters and {DEEPEST_PARAMETERS} levels"
+                f"characters and {DEEPEST_PARAMETERS} levels, whose numbers are finite"
             )
 
 

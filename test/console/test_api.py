@@ -257,3 +257,11 @@ def test_health_needs_no_token_and_fails_while_the_coordinator_is_not_heard(serv
         503,
         "no_coordinator",
     )
+
+
+def test_a_warning_of_the_tasks_that_the_snapshot_repeats_is_listed_once(serve):
+    api, fleet = serve()
+    fleet.tasks = replace(fleet.tasks, warnings=("slow",))
+    fleet.change(warnings=("slow", "dark"))
+    until(lambda: "dark" in api.get("status").json["warnings"])
+    assert api.get("status").json["warnings"] == ["slow", "dark"]

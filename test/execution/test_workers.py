@@ -63,7 +63,7 @@ def test_the_map_outlives_a_bad_map_a_crash_and_a_hang(worker):
     worker.submit(PLAN, 0)
     os.kill(worker.pid, signal.SIGKILL)
     first = eventually(lambda: worker.poll(0))
-    assert isinstance(first, PlanResult) or first == Failure("its process died")
+    assert isinstance(first, PlanResult) or first == Failure("its process died of signal 9")
     assert "a" in answer(worker, PLAN).changed
 
     os.kill(worker.pid, signal.SIGSTOP)

@@ -55,6 +55,11 @@ def test_format_1_opens_whole(tmp_path):
     assert StateFile(tmp_path / "state.json").load() == SavedState(7, (robot,), paused=True)
 
 
+def test_a_speed_limit_below_zero_is_none(tmp_path):
+    (tmp_path / "state.json").write_text(document({"speed_limit": -1}))
+    assert StateFile(tmp_path / "state.json").load().robots == (ROBOT,)
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
@@ -74,7 +79,6 @@ def test_format_1_opens_whole(tmp_path):
         (document({"lane": [[0, 0], [1e8, 1e8]]}), "longer"),
         (document({"goal": [0, float("nan"), 0]}), r"goal\[1\] must be a number"),
         (document({"yaw": "north"}), "yaw must be a number"),
-        (document({"speed_limit": -1}), "a's speed_limit"),
         (document({"manner": [[False, None, False]]}), "a's manner"),
     ],
     ids=lambda value: value[:12],

@@ -71,6 +71,15 @@ def test_a_repeated_key_counts_last_or_is_refused():
         parse_json('{"a": 1, "a": 2}', unique_keys=True)
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [('\n"a', "line 2: not valid JSON: Unterminated string starting, at column 1"), (b"\xff", "no Unicode")],
+)
+def test_what_is_not_json_is_refused_with_its_cause(text, cause):
+    with pytest.raises(InputError, match=cause):
+        parse_json(text)
+
+
 @pytest.mark.parametrize("text", ["[]", "{", '{"a": NaN}', '{"a": 1e999}', r'{"a": "\ud800"}'])
 def test_an_object_that_cannot_be_passed_on_is_none(text):
     assert json_object(text) is None

@@ -135,7 +135,7 @@ def test_a_planner_that_works_again_ends_the_warning(monkeypatch):
 @pytest.mark.parametrize(
     ("body", "cause"),
     [
-        ("os._exit(1)", "process died"),
+        ("os._exit(1)", "process died with status 1"),
         ("os._exit(1) if os.fork() else time.sleep(999)", "gave no answer"),
         ("signal.alarm(0); time.sleep(99)", "gave no answer"),
     ],

@@ -4,6 +4,7 @@ import os
 import signal
 import time
 from concurrent.futures import Executor, Future
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given, settings
@@ -167,3 +168,16 @@ def test_decisions_are_made_in_a_child_process_that_is_replaced_when_it_dies():
         assert decider.pid != child
     finally:
         decider.close()
+
+
+def test_a_decision_that_does_not_come_is_reported_until_it_does():
+    answer = Future()
+    depot = Depot(1, marks=False, manager={"decider": SimpleNamespace(ask=lambda *_: answer)})
+    depot.submit("a")
+    depot.run(20)
+    assert depot.manager.status(depot.now).warnings == ()
+    depot.run(20)
+    assert "has taken over 30 s" in depot.manager.status(depot.now).warnings[0]
+    answer.set_exception(ChildProcessError("it was ended"))
+    depot.run(1)
+    assert depot.manager.status(depot.now).warnings == ("it was ended",)
