@@ -12,7 +12,7 @@ from typing import Any
 
 import rclpy
 import yaml
-from composition_interfaces.srv import LoadNode
+from composition_interfaces.srv import ListNodes, LoadNode
 from diagnostic_msgs.msg import DiagnosticArray
 from lifecycle_msgs.srv import GetState
 from rclpy.action import ActionClient
@@ -34,6 +34,7 @@ from ppas_ros.nodes.launching.processes import started
 
 MARGIN = 0.25
 START_PATIENCE = 300.0  # simulated seconds
+ANSWER_PATIENCE = 5.0  # simulated seconds, after which a service's answer counts as lost
 LONGEST_HOLD = 3.0  # real seconds that the clock waits for a stream that has ended
 STATUS_LAG = 0.5  # simulated seconds by which the coordinator's status may trail the clock
 
@@ -70,6 +71,7 @@ class Session:
         self.last_turn_rate = 0.0  # the highest of any robot at the moment of a `move_fleet` result
         self.drivers: dict[str, subprocess.Popen[bytes]] = {}
         self._needed: dict[str, subprocess.Popen[bytes]] = {}  # by the name of its log
+        self._clients: dict[str, Any] = {}  # by the name of the service
         self._speed = 0.0
         self.fleet_keys: dict[str, Any] = {}  # for the fleet file, beyond those of the guide
         self._clock = self.node.create_publisher(Clock, "/clock", 1)
@@ -90,17 +92,28 @@ class Session:
             log = self._log(f"{name}_nav2")
             self._needed[log.name] = self._stack.enter_context(started(*nav2.container(), output=log))
             for request in nav2.requests():
-                if not (
-                    answer := self._call(LoadNode, f"{name}/ComponentManager/_container/load_node", request)
-                ).success:
-                    raise RunError(f"cannot load {request.plugin_name}: {answer.error_message}")
+                self.load(name, request)
         for name in self.robots:
-            last = f"{name}/{nav2.last_server}/get_state"
-            deadline = self.now + START_PATIENCE
-            while self._call(GetState, last, GetState.Request()).current_state.label != "active":
-                if self.now > deadline:
-                    raise RunError(f"{name}'s Nav2 did not become active")
-                self.wait(1)
+            self.await_active(f"{name}/{nav2.last_server}")
+
+    def load(self, name: str, request: LoadNode.Request) -> None:
+        """Loading twice would make two nodes, so with no answer the container is asked what it holds."""
+        container, node = f"{name}/ComponentManager/_container", f"/{name}/{request.node_name}"
+        answer = self._call(LoadNode, f"{container}/load_node", request)
+        if answer is None:
+            self._ask_until(
+                ListNodes,
+                f"{container}/list_nodes",
+                lambda held: node in held.full_node_names,
+                f"load {node}",
+            )
+        elif not answer.success:
+            raise RunError(f"cannot load {request.plugin_name}: {answer.error_message}")
+
+    def await_active(self, node: str) -> None:
+        self._ask_until(
+            GetState, f"{node}/get_state", lambda got: got.current_state.label == "active", f"activate {node}"
+        )
 
     def start_drivers(self, grants: str = "paths", action: str = "auto") -> list[str]:
         """Returns the launch arguments that the coordinator shares with them."""
@@ -200,9 +213,20 @@ class Session:
             robot.hear_diagnostics(message)
 
     def _call(self, kind: Any, service: str, request: Any) -> Any:
-        client = self.node.create_client(kind, service)
-        self.until(client.service_is_ready, service, START_PATIENCE)
-        return self.result(client.call_async(request))
+        """The answer, or None. A server drops its answer to a client that it has not yet discovered."""
+        if service not in self._clients:
+            self._clients[service] = self.node.create_client(kind, service)
+        self.until(self._clients[service].service_is_ready, service, START_PATIENCE)
+        answer, end = self._clients[service].call_async(request), self.now + ANSWER_PATIENCE
+        self.until(lambda: answer.done() or self.now >= end, service, START_PATIENCE)
+        return answer.result()
+
+    def _ask_until(self, kind: Any, service: str, holds: Callable[[Any], bool], what: str) -> None:
+        deadline = self.now + START_PATIENCE
+        while (answer := self._call(kind, service, kind.Request())) is None or not holds(answer):
+            if self.now > deadline:
+                raise RunError(f"Nav2 did not {what}; see its log in {self._folder}")
+            self.wait(1)
 
     def _log(self, name: str) -> Any:
         return self._stack.enter_context((self._folder / f"{name}.log").open("w+", encoding="utf-8"))
