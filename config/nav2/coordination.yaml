@@ -7,4 +7,5 @@
     # Nav2 turns slowly and waits for people to pass, which should not count as a stall.
     stall_timeout: 10.0
     # Nav2 brakes a turn late, so a robot comes within heading_tolerance at nearly its full turn rate.
-    settle_time: 0.5
+    # One that rolls in within that tolerance only then begins the turn to Nav2's narrower one.
+    settle_time: 1.0

@@ -1,11 +1,13 @@
 """Goals in both modes: flow, exact arrival, turns, refusals, pause and cancel."""
 
 import math
+from pathlib import Path
 
 import pytest
 from support.fleet import CORRIDOR, DEAD_END, ROOM, TWO_DOORS, Bench, drawn, tile
 
 from ppas_ros.execution import MODES, ErrorCode, FleetState, Refusal, RobotState, Settings
+from ppas_ros.formats.ros_parameters import read_ros_parameters
 from ppas_ros.model.errors import InputError
 from ppas_ros.model.geometry import Pose
 
@@ -33,6 +35,22 @@ def test_with_a_settle_time_a_robot_that_swings_through_its_heading_has_not_arri
     for yaw in (1.0, 1.3, 1.0, 0.7):
         bench.misreported["a"] = goal._replace(yaw=yaw)
         bench.run(0.3)
+    assert ticket not in bench.outcomes
+    bench.misreported.clear()
+    assert bench.code(ticket) is ErrorCode.NONE
+
+
+def test_the_settle_time_for_nav2_outlasts_a_last_turn_inside_the_heading_tolerance(mode):
+    """A real Nav2 rolled in at the edge of the tolerance, and was still turning 0.6 s later."""
+    tuning = read_ros_parameters(Path(__file__).parents[2] / "config/nav2/coordination.yaml")
+    settle_time = tuning["/**"]["ros__parameters"]["settle_time"]
+    bench = Bench(ROOM, {"a": tile(0, 0)}, mode=mode, settle_time=settle_time)
+    goal = tile(2, 0, 1.0)
+    ticket = bench.send("a", goal)
+    bench.until(lambda: bench.is_at("a", goal))
+    for error in (-0.3, -0.14, -0.1, 0.0, 0.1):
+        bench.misreported["a"] = goal._replace(yaw=goal.yaw + error)
+        bench.run(0.2)
     assert ticket not in bench.outcomes
     bench.misreported.clear()
     assert bench.code(ticket) is ErrorCode.NONE
