@@ -47,6 +47,7 @@ def test_only_a_slow_door_is_a_bottleneck(ppas, tmp_path, seconds, is_named):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_the_sizes_say_which_fleets_meet_the_demand(ppas, capsys):
     fleet = FLEET.replace("}", ", up: [1, 5], far: [9, 5]}")
     options = "--mode pipelined --tasks random --task-rate 200 --minutes 10 --fleet-sizes 1 4"

@@ -16,6 +16,7 @@ def report(capsys, *options, status=0):
     return dict(line.split(": ", 1) for line in capsys.readouterr().out.splitlines())
 
 
+@pytest.mark.thorough
 def test_a_run_with_faults_is_safe_and_repeatable(capsys):
     options = ["--minutes", "2", "--mode", "pipelined", "--stalls", "10", "--silences", "10", "--loss", "0.1"]
     first = report(capsys, *options)

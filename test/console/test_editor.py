@@ -41,6 +41,7 @@ def apply(page):
     expect(page.locator("#editor-state")).to_have_text("There is nothing to apply.")
 
 
+@pytest.mark.thorough
 def test_a_new_file_is_made_with_no_typed_coordinate_and_runs_tasks(browser, tmp_path, capsys):
     map_file, path = write_site(tmp_path)[0], tmp_path / "new.yaml"
     command = [sys.executable, "-m", "ppas_ros.cli", "edit", map_file, "--fleet", path, "--port", "0"]

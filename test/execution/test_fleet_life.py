@@ -71,5 +71,7 @@ class Machine(RuleBasedStateMachine):
 @pytest.mark.parametrize(("mode", "planner"), PLANNED)
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_contact_and_no_standstill(mode, planner, kind, thorough):
+    if not thorough and list(KINDS).index(kind) % len(PLANNED) != list(PLANNED).index((mode, planner)):
+        pytest.skip("takes long: the planners take the kinds of site in turn, and --thorough runs every pair")
     limits = settings(max_examples=8 if thorough else 2, stateful_step_count=40)
     run_state_machine_as_test(lambda: Machine(mode, planner, kind), settings=limits)

@@ -69,7 +69,8 @@ def hosts(tmp_path_factory):
         yield server, floor
 
 
-@pytest.mark.parametrize("mode", ["synchronized", pytest.param("pipelined", marks=pytest.mark.thorough)])
+@pytest.mark.thorough
+@pytest.mark.parametrize("mode", ["synchronized", "pipelined"])
 def test_loss_and_a_partition_cause_no_contact_and_lose_no_goal(hosts, mode, tmp_path):
     server, floor = hosts
     fleet = yaml.safe_load(Path(bundled("fleet.yaml")).read_text())

@@ -33,6 +33,7 @@ def start_site(ros, folder):
     return api, specs, processes
 
 
+@pytest.mark.thorough
 def test_an_operator_runs_the_fleet_from_chromium_through_a_restart(ros, tmp_path):
     from support.browser import chromium, console_tab, expect, on_screen
     from support.operating import agree, button, concern, fill_task, open_tab, order, outcome, row
@@ -111,6 +112,7 @@ def test_an_operator_runs_the_fleet_from_chromium_through_a_restart(ros, tmp_pat
             expect(concern(page, "robot1 does not answer")).to_contain_text("Check its power")
 
 
+@pytest.mark.thorough
 def test_the_history_outlasts_a_kill_and_says_who_gave_each_command(ros, tmp_path):
     api, specs, processes = start_site(ros, tmp_path)
     began = time.time()
@@ -188,6 +190,7 @@ def until_served_again(log):
     until(lambda: api.get("health").status == 200)
 
 
+@pytest.mark.thorough
 def test_the_demo_that_stays_keeps_a_fleet_with_no_stations_busy_and_its_console_running(tmp_path):
     command = [NodeSpec("demo", {}).path(), "--stay", "--map", write_site(tmp_path)[0], "--robots", "2"]
     with in_terminal([*command, "--clock-speed", "5", "--console-port", "0"], tmp_path) as (demo, log):

@@ -24,6 +24,7 @@ def test_the_demo_brings_every_robot_home(tmp_path):
     assert "robot12" in (tmp_path / "demo.html").read_text()
 
 
+@pytest.mark.thorough
 def test_the_mixed_example_brings_every_robot_home(tmp_path):
     example = ["--map", str(bundled("aisles.yaml")), "--fleet", str(bundled("mixed_fleet.yaml"))]
     with in_terminal([DEMO, *example], tmp_path) as (demo, log):

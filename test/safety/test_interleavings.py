@@ -37,7 +37,7 @@ def test_the_search_finds_robots_that_can_meet():
         check_safety(world)
 
 
-@pytest.mark.parametrize("layout", outlined.LAYOUTS)
+@pytest.mark.parametrize("layout", ["abreast", pytest.param("in-line", marks=pytest.mark.thorough)])
 def test_no_outlines_can_touch(layout):
     *_, (states, _) = explore(outlined.LAYOUTS[layout], 3, outlined.OutlinedWorld)
     assert states > 1000

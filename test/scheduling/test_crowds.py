@@ -109,6 +109,7 @@ def test_directions_take_turns_in_a_single_lane_and_nobody_queues_in_it(ways, op
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_crowd_crosses_a_long_single_lane_both_ways():
     rows, chance = halls(24), random.Random(5)
     places = [(x, y) for x, y in floor_of(rows) if not 6 <= x < 30]
@@ -169,6 +170,7 @@ def test_a_route_leads_to_its_goal_though_the_plan_ends_with_the_window():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.thorough
 def test_no_goal_starves_in_rooms_that_are_half_full(seed):
     chance = random.Random(seed)
     bench = crowd(TWO_ROOMS, 20, chance, planner="windowed", seed=seed)

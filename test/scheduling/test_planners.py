@@ -201,7 +201,7 @@ def test_routes_that_are_too_long_to_refine_again_are_kept(most, members, solved
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.thorough) for n in (1, 2))])
 @pytest.mark.parametrize("refine_time", [0, 0.01])
-@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("mode", ["synchronized", pytest.param("pipelined", marks=pytest.mark.thorough)])
 def test_no_goal_is_put_off_for_ever_while_others_keep_coming(mode, refine_time, seed):
     starts = dict(zip("abcdefghij", random.Random(seed).sample(FREE, 10), strict=True))
     bench = Bench(PILLARS, starts, planner="pps", mode=mode, refine_time=refine_time, seed=seed)

@@ -16,6 +16,7 @@ FOLLOWER = "  - {name: cart, start: [3.4, 1.9]}\n"
 
 
 @pytest.mark.skipif(bool(NO_BROKER or NO_VEHICLES), reason=NO_BROKER or NO_VEHICLES)
+@pytest.mark.thorough
 def test_a_mixed_fleet_swaps_and_works_through_restarts(ros, tmp_path):
     pytest.importorskip("paho.mqtt", reason="needs paho-mqtt: apt install python3-paho-mqtt")
     with mixed_fleet(ros, tmp_path, without_position=["robot1", "robot5"]) as fleet:
