@@ -31,7 +31,7 @@ def checked_text(text: str, what: str) -> str:
     return text
 
 
-_READER = JsonReader("the body", checked_text=checked_text)
+_READER = JsonReader("the body", largest=1e300, checked_text=checked_text)
 
 
 def parsed(body: bytes) -> object:

@@ -13,9 +13,8 @@ from ppas_ros.tasks.task import check_task
 
 Document = dict[str, Any]
 
-_READER = JsonReader(
-    takes_flags_for_numbers=True
-)  # A journal holds what a program gave, such as `confirm=1`.
+# A journal holds what a program gave, such as `confirm=1`.
+_READER = JsonReader(takes_flags_for_numbers=True)
 
 
 def word(member: Enum) -> str:

@@ -95,6 +95,7 @@ def test_a_bad_body_is_refused_with_its_cause_and_never_reaches_the_fleet(serve)
         ("tasks", {}, "1 to 32 stops"),
         ("tasks", {"stops": [{"dwell": 1}]}, "stops[0].station is missing"),
         ("tasks", {"stops": ["dock"], "priority": 1.5}, "whole number"),
+        ("tasks", {"stops": ["dock"], "earliest_start": 1e301}, "sensible size"),
         ("tasks", {"stops": ["dock"], "id": ".."}, "no address"),
         ("tasks/x/confirm", {"stop": -1}, "index"),
     ]:

@@ -164,9 +164,10 @@ def test_a_vehicle_of_another_version_is_named_and_not_driven(topic, version, wo
         ({"agvPosition": position(10**400)}, "agvPosition.x must be a number that is finite"),
         ({"agvPosition": position(True)}, "agvPosition.x must be a number"),
         ({"nodeStates": [{"nodeId": "a"}]}, r"nodeStates\[0\].sequenceId is missing"),
+        ({"orderUpdateId": 10**13}, "orderUpdateId must be a number that is finite"),
         ({"driving": "false"}, "driving must be true or false"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_malformed_state_is_refused_with_its_cause_and_changes_nothing(script, payload, cause):
     if isinstance(payload, dict):

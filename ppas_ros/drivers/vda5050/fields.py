@@ -47,6 +47,7 @@ class Fields:
         return float(self._value(key, float, default))
 
     def count(self, key: str, default: int | None = None) -> int:
+        self.number(key, default)  # which holds it to the same bound
         return int(self._value(key, int, default))
 
     def part(self, key: str, required: bool = True) -> "Fields":
